@@ -1,0 +1,48 @@
+// Installs and builds whatever a checkout lacks. It runs before any dependency is there.
+import { spawnSync } from 'node:child_process';
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { inCheckout, root } from './paths.js';
+
+const SOURCES = ['src', 'electron', 'renderer', 'build', 'docs/examples'];
+
+/** Runs a step with its output on standard error, since standard output may be read as JSON. */
+export function attempt(command, args, options = {}) {
+  const shell = process.platform === 'win32' && command === 'npm';
+  return (
+    spawnSync(command, args, { cwd: root, stdio: ['ignore', 2, 2], shell, ...options }).status === 0
+  );
+}
+
+function run(what, command, args) {
+  console.error(`${what}…`);
+  if (attempt(command, args)) return;
+  console.error(`${what} failed.`);
+  process.exit(2);
+}
+
+const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+function newestIn(folder) {
+  const files = readdirSync(inCheckout(folder), { recursive: true });
+  return Math.max(...files.map((file) => changedAt(join(inCheckout(folder), file))));
+}
+
+export function setUp() {
+  const locked = changedAt(inCheckout('package-lock.json'));
+  if (changedAt(inCheckout('node_modules/.package-lock.json')) < locked) {
+    run('Installing the dependencies', 'npm', [
+      'ci',
+      '--include=dev',
+      '--ignore-scripts',
+      '--loglevel=error',
+    ]);
+  }
+  // The build writes this file last.
+  if (
+    changedAt(inCheckout('dist/node-sqlite3-wasm.wasm')) <
+    Math.max(locked, ...SOURCES.map(newestIn))
+  ) {
+    run('Building', process.execPath, ['build/build.js']);
+  }
+}

@@ -1,0 +1,46 @@
+// `npm test`: installs what the tests need, runs them, and ends with a line of counts.
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { root } from './paths.js';
+import { attempt, setUp } from './set-up.js';
+
+// With this set, nothing that loads the electron package can start its download.
+process.env.ELECTRON_OVERRIDE_DIST_PATH ??= join(tmpdir(), 'no-electron');
+setUp();
+
+const { findBrowser, findProgram } = await import('../test/support/machine.js');
+const lacking = [
+  ...(findBrowser() ? [] : ['chromium']),
+  ...(findProgram('ip') ? [] : ['iproute2']),
+  ...(findProgram('nft') ? [] : ['nftables']),
+];
+if (lacking.length > 0 && process.getuid?.() === 0 && existsSync('/etc/debian_version')) {
+  const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
+  attempt('apt-get', ['update', '-qq'], { env });
+  attempt('apt-get', ['install', '-y', '-qq', '--no-install-recommends', ...lacking], { env });
+}
+if (!findBrowser())
+  attempt(process.execPath, ['node_modules/playwright-core/cli.js', 'install', 'chromium']);
+
+const scratch = mkdtempSync(join(tmpdir(), 'ringleader-report-'));
+const report = join(scratch, 'report.json');
+const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--config=build/vitest.config.js'];
+const reporters = ['--reporter=verbose', '--reporter=json', `--outputFile.json=${report}`];
+const { status } = spawnSync(
+  process.execPath,
+  [...vitest, ...reporters, ...process.argv.slice(2)],
+  { cwd: root, stdio: 'inherit' },
+);
+
+const {
+  numPassedTests = 0,
+  numFailedTests = 0,
+  numPendingTests = 0,
+} = existsSync(report) ? JSON.parse(readFileSync(report, 'utf8')) : {};
+rmSync(scratch, { recursive: true });
+// A file that fails to load fails the run without failing any test.
+const failed = status === 0 ? 0 : Math.max(1, numFailedTests);
+console.log(`${numPassedTests} passed, ${failed} failed, ${numPendingTests} skipped`);
+process.exit(status ?? 1);

@@ -1,0 +1,89 @@
+import js from '@eslint/js';
+import { createTypeScriptImportResolver } from 'eslint-import-resolver-typescript';
+import { importX } from 'eslint-plugin-import-x';
+import svelte from 'eslint-plugin-svelte';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import { builtinModules } from 'node:module';
+import ts from 'typescript-eslint';
+
+const PURE = 'base,algorithms,overlay,trace,protocol,membership,services,node,sim';
+const IMPURE = ['lan', 'store', 'config', 'app', 'web', 'cli', 'electron', 'renderer'];
+const IMPURE_PACKAGES = [
+  'electron',
+  'ws',
+  'bonjour-service',
+  'dgram-as-promised',
+  'node-sqlite3-wasm',
+];
+const IMPURE_GLOBALS = [
+  'Date',
+  'setTimeout',
+  'setInterval',
+  'setImmediate',
+  'performance',
+  'process',
+  'console',
+  'crypto',
+  'fetch',
+  'Buffer',
+  'globalThis',
+];
+const message = 'Pure code gets time, randomness, network and storage from its host.';
+
+export default defineConfig(
+  { ignores: ['dist', 'release'] },
+  js.configs.recommended,
+  {
+    files: ['**/*.js', 'test/**'],
+    languageOptions: { globals: { ...globals.node, ...globals.browser } },
+  },
+  { files: ['test/**/*.ts'], extends: [ts.configs.recommended] },
+  {
+    files: ['{src,electron,renderer}/**/*.{ts,svelte}'],
+    extends: [ts.configs.strictTypeChecked],
+    languageOptions: {
+      parserOptions: { projectService: true, extraFileExtensions: ['.svelte'] },
+    },
+    rules: {
+      // `return node.decide(id)` is how a rule of an algorithm says "and stop".
+      '@typescript-eslint/no-confusing-void-expression': 'off',
+      '@typescript-eslint/no-invalid-void-type': 'off',
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/no-unused-vars': [
+        'error',
+        { argsIgnorePattern: '^_', ignoreRestSiblings: true },
+      ],
+    },
+  },
+  {
+    files: ['renderer/**/*.svelte', 'renderer/**/*.svelte.ts'],
+    extends: [svelte.configs.recommended],
+    languageOptions: { globals: globals.browser, parserOptions: { parser: ts.parser } },
+  },
+  {
+    files: ['src/**/*.ts'],
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts'],
+      'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
+      'import-x/resolver-next': [createTypeScriptImportResolver()],
+    },
+    rules: { 'import-x/no-cycle': ['error', { ignoreExternal: true }] },
+  },
+  {
+    files: [`src/{${PURE}}/**`],
+    rules: {
+      'no-restricted-globals': ['error', ...IMPURE_GLOBALS.map((name) => ({ name, message }))],
+      'no-restricted-properties': ['error', { object: 'Math', property: 'random', message }],
+      'no-restricted-syntax': ['error', { selector: 'ImportExpression', message }],
+      'no-restricted-imports': [
+        'error',
+        {
+          paths: [...builtinModules, ...IMPURE_PACKAGES].map((name) => ({ name, message })),
+          patterns: [{ regex: `^node:|^(\\.\\./)+(${IMPURE.join('|')})/`, message }],
+        },
+      ],
+    },
+  },
+);

@@ -1,0 +1,16 @@
+const FNV_PRIME = 16_777_619;
+
+/**
+ * A short fingerprint of a JSON value, by which nodes notice that they differ.
+ * It is FNV-1a run twice with different mixing, and no defence against a forger.
+ */
+export function digest(value: unknown): string {
+  const text = JSON.stringify(value);
+  let first = 0x811c9dc5;
+  let second = text.length;
+  for (let index = 0; index < text.length; index++) {
+    first = Math.imul(first ^ text.charCodeAt(index), FNV_PRIME);
+    second = Math.imul(second ^ (first >>> 13), FNV_PRIME);
+  }
+  return [first, second].map((half) => (half >>> 0).toString(36).padStart(7, '0')).join('');
+}

@@ -1,0 +1,21 @@
+/** Bad input or an impossible request. Its message is for the user, who never sees a stack. */
+export class Refusal extends Error {}
+
+/** Unwraps a value whose absence would be our own mistake. */
+export function must<T>(value: T | null | undefined): T {
+  if (value === null || value === undefined) throw new Error('a required value is missing');
+  return value;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Runs `action`, and says where the input came from if it is refused. */
+export function within<T>(place: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof Refusal ? new Refusal(`${place}: ${error.message}`) : error;
+  }
+}

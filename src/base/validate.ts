@@ -1,0 +1,43 @@
+import { z } from 'zod';
+import { Refusal } from './errors';
+import { unknown } from './words';
+
+/** An object that refuses a field it does not know, and suggests the nearest one it does. */
+export function fields<Shape extends z.ZodRawShape>(shape: Shape) {
+  return z.strictObject(shape, {
+    error: (issue) =>
+      issue.code === 'unrecognized_keys'
+        ? unknown('field', issue.keys[0] ?? '', Object.keys(shape))
+        : 'must be an object, as in {"field": value}',
+  });
+}
+
+export function wholeNumber(least: number, most: number) {
+  const error = `must be a whole number from ${least} to ${most}`;
+  return z.int({ error, abort: true }).min(least, { error }).max(most, { error });
+}
+
+export function numberBetween(least: number, most: number) {
+  const error = `must be a number from ${least} to ${most}`;
+  return z.number({ error }).min(least, { error }).max(most, { error });
+}
+
+/** Of a union's alternatives, the one that got deepest is the one that the user meant. */
+function explain(issue: z.core.$ZodIssue): { path: PropertyKey[]; message: string } {
+  if (issue.code !== 'invalid_union') return issue;
+  const inner = issue.errors.flat().find((candidate) => candidate.path.length > 0);
+  if (!inner) return issue;
+  const { path, message } = explain(inner);
+  return { path: [...issue.path, ...path], message };
+}
+
+/** Checks a user's input, and refuses it with the field and the cause. */
+export function validate<T>(schema: z.ZodType<T>, input: unknown): T {
+  const result = schema.safeParse(input);
+  if (result.success) return result.data;
+  // A misspelt field also shows as a missing one; the misspelling is the better clue.
+  const { issues } = result.error;
+  const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
+  const { path, message } = issue ? explain(issue) : { path: [], message: 'is not valid' };
+  throw new Refusal(path.length > 0 ? `${z.core.toDotPath(path)}: ${message}` : message);
+}
