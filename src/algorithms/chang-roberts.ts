@@ -1,0 +1,39 @@
+/**
+ * Chang and Roberts (1979): ids travel round the ring, and a larger id swallows a smaller one.
+ *
+ * Assumes  a one-way ring; no failures.
+ * Elects   the highest id.
+ * Costs    from 2n messages to n(n + 1)/2 + n, when all start and the ids descend.
+ */
+import type { Algorithm, Id, Node } from 'ringleader';
+
+type State = { participant: boolean; leader: Id | null };
+type Message = { type: 'ELECTION' | 'COORDINATOR'; id: Id };
+
+function propose(node: Node<State, Message>, id: Id) {
+  node.state.participant = true;
+  node.send(node.next, { type: 'ELECTION', id });
+}
+
+export default {
+  name: 'chang-roberts',
+  overlay: 'ring',
+  elects: 'highest',
+  init: () => ({ participant: false, leader: null }),
+  onStart(node) {
+    if (node.size === 1) node.decide(node.id);
+    else if (!node.state.participant) propose(node, node.id);
+  },
+  onMessage(node, _from, { type, id }) {
+    if (type === 'ELECTION' && id > node.id) {
+      propose(node, id);
+    } else if (type === 'ELECTION' && id < node.id) {
+      if (!node.state.participant) propose(node, node.id);
+    } else if (node.state.leader === null) {
+      // My own id has come round, or the winner's announcement has.
+      node.state.leader = id;
+      node.decide(id);
+      node.send(node.next, { type: 'COORDINATOR', id });
+    }
+  },
+} satisfies Algorithm<State, Message>;

@@ -1,0 +1,36 @@
+import { z } from 'zod';
+import { Refusal } from '../base/errors';
+import { idSchema, type Id } from '../base/id';
+import { canonical, unknown } from '../base/words';
+
+export const OVERLAY_KINDS = ['tree', 'ring', 'hypercube', 'mesh', 'complete', 'custom'] as const;
+export type OverlayKind = (typeof OVERLAY_KINDS)[number];
+
+export const weightSchema = z.number({ error: 'must be a weight: a number' });
+export const linkSchema = z.tuple([idSchema, idSchema, weightSchema]);
+
+/** Two ends and a weight. In a tree the parent comes first. */
+export type Link = z.infer<typeof linkSchema>;
+export type Pair = [Id, Id];
+
+export const overlaySchema = z.object({
+  kind: z.enum(OVERLAY_KINDS),
+  /** The way round a ring, the addresses of a hypercube, the rows of a mesh. */
+  order: z.array(idSchema),
+  links: z.array(linkSchema),
+  /** Of a mesh. */
+  columns: z.int().positive().optional(),
+});
+
+/** The logical graph on a lab's members. */
+export type Overlay = z.infer<typeof overlaySchema>;
+
+export function overlayNamed(name: string): OverlayKind {
+  const kind = OVERLAY_KINDS.find((candidate) => candidate === canonical(name));
+  if (!kind) throw new Refusal(unknown('overlay', name, OVERLAY_KINDS));
+  return kind;
+}
+
+export function joins([a, b]: Link | Pair, [c, d]: Link | Pair): boolean {
+  return (a === c && b === d) || (a === d && b === c);
+}

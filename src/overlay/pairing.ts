@@ -1,0 +1,51 @@
+import type { Algorithm } from '../algorithms/api';
+import { algorithmNamed } from '../algorithms/catalogue';
+import { Refusal } from '../base/errors';
+import { overlayNamed, type OverlayKind } from './overlay';
+
+const USUAL_ALGORITHM: Record<OverlayKind, string> = {
+  tree: 'tree',
+  ring: 'chang-roberts',
+  hypercube: 'hypercube',
+  mesh: 'ghs',
+  complete: 'bully',
+  custom: 'ghs',
+};
+
+export interface Pairing {
+  algorithm: string;
+  overlay: OverlayKind;
+}
+
+export function runsOn(algorithm: Algorithm, overlay: OverlayKind): boolean {
+  return algorithm.overlay === 'any' || algorithm.overlay === overlay;
+}
+
+export function usualOverlay(algorithm: Algorithm): OverlayKind {
+  return algorithm.overlay === 'any' ? 'mesh' : algorithm.overlay;
+}
+
+export function requireRunsOn(algorithm: Algorithm, overlay: OverlayKind): void {
+  if (runsOn(algorithm, overlay)) return;
+  throw new Refusal(
+    `${algorithm.name} needs the ${algorithm.overlay} overlay and cannot run on ${overlay}`,
+  );
+}
+
+/** What is left of a cut ring or hypercube is no ring or hypercube; a cut tree is two trees. */
+export function survivesCuts(algorithm: Algorithm): boolean {
+  return algorithm.overlay === 'any' || algorithm.overlay === 'tree';
+}
+
+/** Applies a choice of algorithm, overlay or both. One chosen alone brings a partner if it must. */
+export function pair(present: Pairing, wish: { algorithm?: string; overlay?: string }): Pairing {
+  const algorithm = algorithmNamed(wish.algorithm ?? present.algorithm);
+  const overlay = overlayNamed(wish.overlay ?? present.overlay);
+  if (!runsOn(algorithm, overlay)) {
+    if (wish.algorithm === undefined) return { algorithm: USUAL_ALGORITHM[overlay], overlay };
+    if (wish.overlay === undefined)
+      return { algorithm: algorithm.name, overlay: usualOverlay(algorithm) };
+  }
+  requireRunsOn(algorithm, overlay);
+  return { algorithm: algorithm.name, overlay };
+}

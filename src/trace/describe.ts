@@ -1,0 +1,82 @@
+import { count, shorten } from '../base/words';
+import type { EventOf, TraceEvent } from './trace';
+
+type Message = EventOf<'send'>['message'];
+
+function brief(value: unknown): string | null {
+  if (typeof value === 'number' || typeof value === 'string') return String(value);
+  const few =
+    Array.isArray(value) && value.length <= 5 && value.every((item) => typeof item === 'number');
+  return few ? `[${value.join(' ')}]` : null;
+}
+
+/** A message as it is written on its arrow: the type and the first thing that it carries. */
+export function messageLabel({ type, ...content }: Message): string {
+  const [first] = Object.values(content);
+  const detail = brief(first);
+  return shorten(detail === null ? type : `${type} ${detail}`, 28);
+}
+
+/** A node's state in a few words: the flags that are set, its words, and its small numbers. */
+export function stateLabel(state: unknown): string {
+  if (typeof state !== 'object' || state === null) return brief(state) ?? '';
+  const parts = Object.entries(state).flatMap(([key, value]: [string, unknown]) => {
+    if (value === true) return [key];
+    if (typeof value === 'string') return [value];
+    return typeof value === 'number' && key !== 'leader' ? [`${key} ${value}`] : [];
+  });
+  return shorten(parts.slice(0, 2).join(' · '), 22);
+}
+
+/** One stable line for an event, after its node: "sends ELECTION to 3". */
+export function describe(event: TraceEvent): string {
+  switch (event.kind) {
+    case 'send':
+      return `sends ${messageLabel(event.message)} to ${event.to}`;
+    case 'receive':
+      return `receives ${messageLabel(event.message)} from ${event.from}`;
+    case 'start':
+      return 'starts';
+    case 'timer':
+      return `has its timer "${event.name}" run out`;
+    case 'neighbour':
+      return `notices that ${event.id} is ${event.up ? 'up' : 'down'}`;
+    case 'decide':
+      return `decides for ${event.leader}`;
+    case 'mark':
+      return `marks its link to ${event.id}`;
+    case 'log':
+      return `logs: ${event.text}`;
+    case 'state':
+      return 'changes state';
+    case 'crash':
+      return 'goes down';
+    case 'restart':
+      return 'comes up';
+    case 'overlay':
+      return `the overlay has ${count(event.overlay.links.length, 'link')}${event.afresh ? ', and the election starts afresh' : ''}`;
+    case 'positions':
+      return 'the nodes move';
+  }
+}
+
+export interface Change {
+  path: string;
+  before: unknown;
+  after: unknown;
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** The fields in which two states differ. */
+export function changes(before: unknown, after: unknown, path: string[] = []): Change[] {
+  if (isRecord(before) && isRecord(after) && path.length < 3) {
+    const keys = new Set([...Object.keys(before), ...Object.keys(after)]);
+    return [...keys].flatMap((key) => changes(before[key], after[key], [...path, key]));
+  }
+  return JSON.stringify(before) === JSON.stringify(after)
+    ? []
+    : [{ path: path.join('.') || 'state', before, after }];
+}

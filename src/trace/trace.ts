@@ -1,0 +1,75 @@
+import { z } from 'zod';
+import { idSchema } from '../base/id';
+import { overlaySchema } from '../overlay/overlay';
+
+export const TRACE_FORMAT = 'ringleader-trace';
+export const TRACE_VERSION = 1;
+export const MAX_TRACE_EVENTS = 500_000;
+export const MAX_TRACE_BYTES = 128 * 1024 * 1024;
+
+export const messageSchema = z.looseObject({ type: z.string().max(64) });
+
+/** A message's name, which its send and its receipt share. */
+const ref = z.string().max(64);
+
+/** Milliseconds since the run began. */
+const time = z.number().min(0).max(1e12);
+const onNode = { time, node: idSchema };
+
+export const pointSchema = z.tuple([z.number(), z.number()]);
+export type Point = z.infer<typeof pointSchema>;
+
+export const traceEventSchema = z.discriminatedUnion('kind', [
+  z.object({ ...onNode, kind: z.literal('send'), to: idSchema, ref, message: messageSchema }),
+  z.object({ ...onNode, kind: z.literal('receive'), from: idSchema, ref, message: messageSchema }),
+  z.object({ ...onNode, kind: z.literal('start') }),
+  z.object({ ...onNode, kind: z.literal('timer'), name: z.string() }),
+  z.object({ ...onNode, kind: z.literal('neighbour'), id: idSchema, up: z.boolean() }),
+  z.object({ ...onNode, kind: z.literal('decide'), leader: idSchema }),
+  z.object({ ...onNode, kind: z.literal('mark'), id: idSchema }),
+  z.object({ ...onNode, kind: z.literal('log'), text: z.string() }),
+  z.object({ ...onNode, kind: z.literal('state'), state: z.unknown() }),
+  z.object({ ...onNode, kind: z.literal('crash') }),
+  z.object({ ...onNode, kind: z.literal('restart') }),
+  // `afresh` says that the algorithm starts over on it.
+  z.object({ time, kind: z.literal('overlay'), overlay: overlaySchema, afresh: z.boolean() }),
+  z.object({
+    time,
+    kind: z.literal('positions'),
+    points: z.array(z.tuple([idSchema, pointSchema])),
+  }),
+]);
+
+export type TraceEvent = z.infer<typeof traceEventSchema>;
+export type EventOf<Kind extends TraceEvent['kind']> = Extract<TraceEvent, { kind: Kind }>;
+export type NodeEvent = Extract<TraceEvent, { node: number }>;
+
+/** What happened to the lab, as opposed to what an algorithm did. */
+export function isOfWorld({ kind }: TraceEvent): boolean {
+  return kind === 'crash' || kind === 'restart' || kind === 'overlay' || kind === 'positions';
+}
+
+export const traceSchema = z.object({
+  format: z.literal(TRACE_FORMAT),
+  version: z.literal(TRACE_VERSION),
+  source: z.enum(['lab', 'simulation']),
+  algorithm: z.string().max(64),
+  nodes: z.array(
+    z.object({ id: idSchema, name: z.string().max(64), address: z.string().max(300) }),
+  ),
+  /** As it was when the run began. */
+  overlay: overlaySchema,
+  /** Where mobile nodes roam, in metres. */
+  field: z.object({ size: z.number().positive(), range: z.number().min(0) }).optional(),
+  /** Nodes whose own record could not be had. */
+  missing: z.array(idSchema),
+  /** Whether events were dropped to keep within the limits. */
+  truncated: z.boolean(),
+  /** Whether the run was still going, so that a message not yet received need not be lost. */
+  unfinished: z.boolean(),
+  /** In order of time, and no message is received before it is sent. */
+  events: z.array(traceEventSchema).max(MAX_TRACE_EVENTS),
+});
+
+/** The record of one run. */
+export type Trace = z.infer<typeof traceSchema>;
