@@ -1,0 +1,123 @@
+import { Timer, type Cancel } from '../base/clock';
+import { Signal } from '../base/signal';
+import type { Host } from '../protocol/host';
+import type { FaultFilter } from './fault-filter';
+import type { Departure, Peer, Roster } from './roster';
+import type { Above, Wire } from './wire';
+
+/**
+ * The least time between probes. With the usual patience of 16, a pulled cable takes 64 ms to
+ * prove, and a link that loses a fifth of its packets fails every probe once in 12 million tries.
+ */
+const PROBE_GAP_MS = 4;
+
+/** How many probes go unanswered before the first knock, by why the member is being checked. */
+const PROBES_BEFORE_KNOCK = { routine: 3, broken: 1, rumour: 1 };
+const PROBES_BETWEEN_KNOCKS = 4;
+const MAX_KNOCKS = 3;
+
+/** A process whose kernel still answers is only busy, and gets 3 s more. */
+const GRACE_PROBES = 60;
+const GRACE_GAP_MS = 50;
+
+export type Doubt = keyof typeof PROBES_BEFORE_KNOCK;
+
+interface Check {
+  readonly peer: Peer;
+  readonly doubt: Doubt;
+  readonly timer: Timer;
+  readonly knocks: Cancel[];
+  probes: number;
+  busy: boolean;
+}
+
+/**
+ * Decides whether a member is dead, and only ever first-hand: an alarm from another node starts
+ * a check here but proves nothing, so one deaf node cannot evict anybody for the others.
+ *
+ * A check is a burst of probes that any answer ends. If the first few go unanswered, it also
+ * knocks on the TCP port, which the kernel answers: open means busy, closed means gone, and
+ * silence means the cable. It counts probes, never time, so a node that was itself asleep does
+ * not wake to find everybody overdue.
+ */
+export class Detector {
+  readonly suspicionChanged = new Signal();
+  readonly #checks = new Map<Peer, Check>();
+
+  constructor(
+    private readonly host: Host,
+    private readonly roster: Roster,
+    private readonly wire: Wire,
+    private readonly faults: FaultFilter,
+    private readonly above: Above,
+  ) {
+    roster.left.on(({ peer }) => this.clear(peer));
+  }
+
+  suspects(peer: Peer): boolean {
+    return (this.#checks.get(peer)?.probes ?? 0) > PROBES_BEFORE_KNOCK.routine;
+  }
+
+  check(peer: Peer, doubt: Doubt = 'routine'): void {
+    if (!peer.alive || this.#checks.has(peer)) return;
+    const timer = new Timer(this.host.clock, () => this.#probe(check));
+    const check: Check = { peer, doubt, timer, knocks: [], probes: 0, busy: false };
+    this.#checks.set(peer, check);
+    this.#probe(check);
+  }
+
+  clear(peer: Peer): void {
+    const check = this.#checks.get(peer);
+    if (!check) return;
+    const suspected = this.suspects(peer);
+    this.#checks.delete(peer);
+    check.timer.clear();
+    for (const cancel of check.knocks) cancel();
+    if (suspected) this.suspicionChanged.emit();
+  }
+
+  #probe(check: Check): void {
+    const { peer, probes } = check;
+    const patience = this.above.patience();
+    if (probes >= patience + (check.busy ? GRACE_PROBES : 0)) return this.#convict(check, 'silent');
+
+    const knockAt = PROBES_BEFORE_KNOCK[check.doubt] + check.knocks.length * PROBES_BETWEEN_KNOCKS;
+    if (probes === knockAt && !check.busy && check.knocks.length < MAX_KNOCKS) this.#knock(check);
+    this.wire.ping(peer.address, peer);
+    if (check.probes++ === PROBES_BEFORE_KNOCK.routine) this.suspicionChanged.emit();
+
+    // The first and the last probe get a whole round trip; a slow link spreads the rest.
+    const share = probes === 0 || probes === patience - 1 ? 1 : 1 / 4;
+    const gapMs = Math.max(PROBE_GAP_MS, peer.roundTrip.allowanceMs * share);
+    check.timer.set(probes < patience ? gapMs : GRACE_GAP_MS);
+  }
+
+  #knock(check: Check): void {
+    // Raised this early, the alarm has everyone reach a verdict at nearly the same moment.
+    if (check.knocks.length === 0) this.#alarm(check);
+    const { address, profile } = check.peer;
+    const cancel = this.host.network.knock(address, (open) => {
+      if (this.faults.blocks(profile.token)) return;
+      if (open) check.busy = true;
+      else this.#convict(check, 'stopped');
+    });
+    check.knocks.push(cancel);
+  }
+
+  #alarm({ peer, doubt }: Check): void {
+    if (doubt === 'rumour') return;
+    for (const other of this.roster.living) {
+      if (other === peer || this.suspects(other)) continue;
+      this.wire.send(other.address, { type: 'alarm', suspect: peer.profile.token });
+    }
+  }
+
+  #convict(check: Check, departure: Departure): void {
+    this.#alarm(check);
+    this.roster.bury(check.peer, departure);
+    // Silence may be this node's own cable, or half the lab's.
+    if (departure === 'silent' && check.doubt !== 'rumour') {
+      for (const other of this.roster.living) this.check(other);
+    }
+  }
+}

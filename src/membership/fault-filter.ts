@@ -1,0 +1,46 @@
+import { digest } from '../base/digest';
+import { Refusal } from '../base/errors';
+import { Signal } from '../base/signal';
+import { MAX_FAULTY, type Faults } from '../protocol/datagrams';
+import type { Token } from '../protocol/profile';
+import { isNewer } from '../protocol/version';
+import type { Roster } from './roster';
+
+/**
+ * Faults injected on purpose. They only say whose traffic to drop: nobody is declared dead, so
+ * the failure detector has to find out as it would with a real cable. They name launches, so a
+ * node that is started again is free of them.
+ */
+export class FaultFilter {
+  readonly changed = new Signal<{ before: Faults }>();
+  current: Faults = { version: [0, 0, 0, ''], off: [], apart: [] };
+
+  constructor(private readonly roster: Roster) {}
+
+  blocks(other: Token): boolean {
+    const { off, apart } = this.current;
+    const own = this.roster.self.token;
+    return (
+      off.includes(own) || off.includes(other) || apart.includes(own) !== apart.includes(other)
+    );
+  }
+
+  set(edit: Partial<Omit<Faults, 'version'>>): void {
+    const { off, apart, version } = { ...this.current, ...edit };
+    if (off.length + apart.length > MAX_FAULTY) {
+      throw new Refusal(`at most ${MAX_FAULTY} nodes can be switched off or split away`);
+    }
+    this.hear({
+      off,
+      apart,
+      version: [version[0] + 1, 0, this.roster.self.id, digest([off, apart])],
+    });
+  }
+
+  hear(faults: Faults): void {
+    const before = this.current;
+    if (!isNewer(faults.version, before.version)) return;
+    this.current = faults;
+    this.changed.emit({ before });
+  }
+}

@@ -1,0 +1,220 @@
+import { Timer } from '../base/clock';
+import { Signal } from '../base/signal';
+import type { Datagram, DatagramOf, Gossip } from '../protocol/datagrams';
+import type { Host } from '../protocol/host';
+import {
+  addressText,
+  isLoopback,
+  type Address,
+  type Introduction,
+  type Profile,
+  type Token,
+} from '../protocol/profile';
+import { isNewer } from '../protocol/version';
+import { Detector } from './detector';
+import { FaultFilter } from './fault-filter';
+import { Roster, type Peer } from './roster';
+import { Search } from './search';
+import { Watch } from './watch';
+import { Wire, type Above } from './wire';
+
+/** The period of routine checks. It bounds how long a follower's death goes unnoticed. */
+const ROUND_MS = 300;
+
+/** An answer to an older ping does not show that its sender is alive now. */
+const MAX_ANSWER_AGE_MS = 2000;
+
+/** Ages closer than this cannot be told apart across a network. */
+const SAME_AGE_MS = 500;
+
+/** Answers "who is alive?", and nothing else: it has no coordinator and picks no leader. */
+export class Membership {
+  readonly roster: Roster;
+  readonly faults: FaultFilter;
+  readonly detector: Detector;
+  readonly search: Search;
+  readonly watch: Watch;
+  readonly gossip = new Signal<{ peer: Peer; gossip: Gossip }>();
+  /** A member took this node for dead in the meantime, so frames between the two were lost. */
+  readonly forgottenBy = new Signal<Peer>();
+  /** An older launch that still answers has this node's id. */
+  readonly outranked = new Signal<Profile>();
+  readonly #wire: Wire;
+  readonly #round: Timer;
+
+  constructor(
+    private readonly host: Host,
+    self: Profile,
+    private readonly above: Above,
+  ) {
+    const { clock, network } = host;
+    this.roster = new Roster(clock, self);
+    this.faults = new FaultFilter(this.roster);
+    this.#wire = new Wire(host, this.roster, this.faults, above);
+    this.detector = new Detector(host, this.roster, this.#wire, this.faults, above);
+    this.search = new Search(clock, this.roster, this.#wire, this.detector);
+    this.watch = new Watch(clock, this.#wire, this.detector);
+
+    network.datagrams.on(({ datagram, source }) => this.#receive(datagram, source));
+    this.#round = new Timer(clock, () => {
+      this.#round.set(ROUND_MS);
+      const address = network.address();
+      if (address.host !== this.roster.self.address.host) this.edit({ address });
+      this.watch.round();
+      this.search.round();
+    });
+    this.#round.set(ROUND_MS);
+  }
+
+  /** Changes this node's profile. Each member is probed until it has heard. */
+  edit(edit: Partial<Profile>): void {
+    this.roster.editSelf(edit);
+    for (const peer of this.roster.living) this.detector.check(peer);
+  }
+
+  /** Tells members the gossip now, ahead of the next probe. */
+  tell(peers: readonly Peer[]): void {
+    const gossip = this.above.gossip();
+    for (const { address } of peers) this.#wire.send(address, { type: 'news', gossip });
+  }
+
+  /** Injects or undoes faults. This datagram alone passes them. */
+  inject(edit: Parameters<FaultFilter['set']>[0]): void {
+    this.faults.set(edit);
+    for (const peer of this.roster.known) {
+      this.#wire.send(peer.address, { type: 'faults', faults: this.faults.current });
+    }
+  }
+
+  sayGoodbye(): void {
+    for (const { address } of this.roster.living) this.#wire.send(address, { type: 'bye' });
+  }
+
+  /** Carries on as another launch with another id, which the members get to know afresh. */
+  relaunch(id: number, token: Token): void {
+    const peers = this.roster.living;
+    this.sayGoodbye();
+    for (const peer of peers) this.roster.bury(peer, 'renumbered');
+    this.roster.editSelf({ id, token });
+    for (const peer of peers) this.#wire.ping(peer.address, peer);
+  }
+
+  /** Takes in a node that has proved that traffic passes both ways, unless it has to wait. */
+  meet(introduction: Introduction, address: Address): Peer | undefined {
+    const { profile } = introduction;
+    const { roster } = this;
+    if (this.faults.blocks(profile.token)) return;
+    const known = roster.launch(profile.token);
+    if (known?.alive) {
+      this.#update(known, introduction);
+      return known;
+    }
+    if (profile.id === roster.self.id) {
+      if (!this.#isYoungerThan(introduction)) return;
+      this.outranked.emit(profile);
+      this.search.hint(address);
+      return;
+    }
+
+    // One port has one owner: whoever had it before is gone.
+    const former = roster.living.find((peer) => addressText(peer.address) === addressText(address));
+    if (former) roster.bury(former, 'stopped');
+
+    const holder = roster.member(profile.id);
+    if (holder) {
+      // Either this is a restart and the holder is dead, or the two must hear of each other.
+      this.detector.check(holder, 'broken');
+      this.search.hint(address);
+      this.search.sendRoll(address);
+      return;
+    }
+    if (roster.full) return;
+    const peer = roster.admit(introduction, address);
+    // It may not know that it was buried here; the probe says so.
+    if (peer.burials > 0) this.detector.check(peer);
+    return peer;
+  }
+
+  #receive(datagram: Datagram, source: Address): void {
+    if (datagram.from === this.roster.self.token) return;
+    if (datagram.type === 'faults') return this.#hearFaults(datagram);
+    if (datagram.type === 'ping' && isNewer(this.faults.current.version, datagram.faults)) {
+      this.#wire.send(source, { type: 'faults', faults: this.faults.current });
+    }
+    if (this.faults.blocks(datagram.from)) return;
+
+    const peer = this.roster.launch(datagram.from);
+    if (datagram.type === 'ping') return this.#answer(datagram, source, peer);
+    if (datagram.type === 'pong') return this.#answered(datagram, source, peer);
+    if (datagram.type === 'roll') return this.search.readRoll(datagram, source, peer);
+    if (!peer?.alive) return;
+    switch (datagram.type) {
+      case 'beat':
+        return this.#heard(peer);
+      case 'news':
+        return this.gossip.emit({ peer, gossip: datagram.gossip });
+      case 'bye':
+        return this.roster.bury(peer, 'quit');
+      case 'alarm': {
+        const suspect = this.roster.launch(datagram.suspect);
+        if (suspect) this.detector.check(suspect, 'rumour');
+      }
+    }
+  }
+
+  #hearFaults({ faults }: DatagramOf<'faults'>): void {
+    const blocked = this.roster.known.filter(({ profile }) => this.faults.blocks(profile.token));
+    this.faults.hear(faults);
+    for (const peer of blocked) {
+      if (!this.faults.blocks(peer.profile.token)) this.#wire.ping(peer.address, peer);
+    }
+  }
+
+  /** A ping shows only that traffic passes one way, so a stranger is pinged in return. */
+  #answer(ping: DatagramOf<'ping'>, source: Address, peer: Peer | undefined): void {
+    this.#wire.pong(source, peer, ping.sentAt);
+    if (!peer?.alive) return this.search.hint(source);
+    this.#update(peer, ping);
+    this.#compare(peer, ping);
+    if (ping.wantsBeats) this.watch.beatFor(peer);
+  }
+
+  #answered(pong: DatagramOf<'pong'>, source: Address, known: Peer | undefined): void {
+    const roundTripMs = this.host.clock.now() - pong.sentAt;
+    const stale = roundTripMs > MAX_ANSWER_AGE_MS || (known && pong.sentAt < known.since);
+    if (roundTripMs < 0 || (stale && !known?.alive)) return;
+    const wasMember = known?.alive;
+    const peer = this.meet(pong, source);
+    if (!peer) return;
+    // Nodes on one PC stay together whatever happens to its adapters.
+    if (isLoopback(source)) peer.address = source;
+    peer.roundTrip.sample(roundTripMs);
+    if (wasMember && !stale) this.#heard(peer);
+    this.#compare(peer, pong);
+  }
+
+  #heard(peer: Peer): void {
+    peer.heardAt = this.host.clock.now();
+    this.detector.clear(peer);
+    this.watch.heard(peer);
+  }
+
+  #update(peer: Peer, { profile, burials }: Introduction): void {
+    this.roster.revise(peer, profile);
+    if (burials <= peer.theirBurials) return;
+    peer.theirBurials = burials;
+    this.forgottenBy.emit(peer);
+  }
+
+  #compare(peer: Peer, { members, gossip }: DatagramOf<'ping' | 'pong'>): void {
+    if (members !== this.roster.digest) this.search.sendRoll(peer.address);
+    this.gossip.emit({ peer, gossip });
+  }
+
+  #isYoungerThan({ profile, ageMs }: Introduction): boolean {
+    const own = this.roster.introduce(undefined);
+    if (Math.abs(ageMs - own.ageMs) > SAME_AGE_MS) return own.ageMs < ageMs;
+    const later = own.profile.startedAt - profile.startedAt;
+    return later === 0 ? own.profile.token > profile.token : later > 0;
+  }
+}

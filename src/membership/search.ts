@@ -1,0 +1,113 @@
+import type { Clock } from '../base/clock';
+import { MAX_ID } from '../base/id';
+import { MAX_MEMBERS } from '../overlay/plan';
+import { ROLL_PAGE, type DatagramOf } from '../protocol/datagrams';
+import { addressText, isLoopback, type Address } from '../protocol/profile';
+import type { Detector } from './detector';
+import type { Peer, Roster } from './roster';
+import type { Wire } from './wire';
+
+const MAX_HINTS = 8 * MAX_MEMBERS;
+
+/** A hint is tried in this many rounds; a lasting one goes on, in every `SLOW_ROUNDS`th. */
+const TRIES = 8;
+const SLOW_ROUNDS = 4;
+
+/** No address is greeted, or sent a roll, more often than this. */
+const QUIET_MS = 50;
+
+/** A roll that leaves out a member casts doubt on it, unless either was seen this recently. */
+const FRESH_MS = 500;
+
+interface Hint {
+  address: Address;
+  lasting: boolean;
+  rounds: number;
+}
+
+/** Looks for nodes that should be members: from hints, from others' rolls, among the dead. */
+export class Search {
+  readonly #hints = new Map<string, Hint>();
+  readonly #sentAt = new Map<string, number>();
+  #turn = 0;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly roster: Roster,
+    private readonly wire: Wire,
+    private readonly detector: Detector,
+  ) {
+    // A node that had to wait for a dead launch with its id can now come in.
+    roster.left.on(() => {
+      for (const { address, lasting } of this.#hints.values()) if (!lasting) wire.ping(address);
+    });
+    roster.joined.on(({ address }) => {
+      const key = addressText(address);
+      if (!this.#hints.get(key)?.lasting) this.#hints.delete(key);
+    });
+  }
+
+  /** A node may be at this address. Only its answer counts. */
+  hint(address: Address, lasting = false): void {
+    const key = addressText(address);
+    const known = this.#hints.get(key);
+    if (known) known.lasting ||= lasting;
+    else if (this.#hints.size < MAX_HINTS) this.#hints.set(key, { address, lasting, rounds: 0 });
+    if (this.#due(`greet ${key}`)) this.wire.ping(address);
+  }
+
+  round(): void {
+    this.#sentAt.clear();
+    const taken = new Set(this.roster.living.map(({ address }) => addressText(address)));
+    for (const [key, hint] of this.#hints) {
+      const eager = ++hint.rounds < TRIES;
+      if (!eager && !hint.lasting) this.#hints.delete(key);
+      else if (!taken.has(key) && (eager || hint.rounds % SLOW_ROUNDS === 0))
+        this.wire.ping(hint.address);
+    }
+    // Each node takes the dead in its own turn, so that between them they try many at once.
+    const dead = this.roster.known.filter(({ alive }) => !alive);
+    const next = dead[(this.roster.self.id + this.#turn++) % dead.length];
+    if (next) this.wire.ping(next.address, next);
+  }
+
+  /** Tells a node who is alive here. */
+  sendRoll(to: Address): void {
+    if (!this.#due(`roll ${addressText(to)}`)) return;
+    const { living } = this.roster;
+    for (let at = 0; at === 0 || at < living.length; at += ROLL_PAGE) {
+      const first = at === 0 ? 1 : (living[at]?.profile.id ?? 1);
+      const last = (living[at + ROLL_PAGE]?.profile.id ?? MAX_ID + 1) - 1;
+      const page = living.slice(at, at + ROLL_PAGE);
+      this.wire.send(to, {
+        type: 'roll',
+        span: [first, last],
+        members: page.map(({ profile, address }) => [profile.token, address]),
+      });
+    }
+  }
+
+  readRoll({ span, members }: DatagramOf<'roll'>, source: Address, sender: Peer | undefined): void {
+    for (const [token, address] of members) {
+      if (token === this.roster.self.token || this.roster.launch(token)?.alive) continue;
+      // What is loopback to the sender is on the sender's PC.
+      this.hint(isLoopback(address) ? { ...address, host: source.host } : address);
+    }
+
+    const stale = this.clock.now() - FRESH_MS;
+    if (!sender?.alive || sender.since > stale) return;
+    for (const peer of this.roster.living) {
+      const { id } = peer.profile;
+      if (peer !== sender && id >= span[0] && id <= span[1] && peer.heardAt < stale)
+        this.detector.check(peer);
+    }
+  }
+
+  #due(key: string): boolean {
+    const now = this.clock.now();
+    const last = this.#sentAt.get(key) ?? -Infinity;
+    if (now - last < QUIET_MS || this.#sentAt.size >= 2 * MAX_HINTS) return false;
+    this.#sentAt.set(key, now);
+    return true;
+  }
+}

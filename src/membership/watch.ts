@@ -1,0 +1,61 @@
+import { Timer, type Clock } from '../base/clock';
+import type { Detector } from './detector';
+import type { Peer } from './roster';
+import type { Wire } from './wire';
+
+/** Each node watches this many, so that its traffic does not grow with the lab. */
+const WATCHED = 2;
+
+/** The leader's death is what everyone waits for, so it beats this fast to one guard. */
+const BEAT_MS = 20;
+const BEAT_SLACK_MS = 10;
+
+/** How long the leader beats for a guard that has stopped asking. */
+const LEASE_MS = 1000;
+
+/** The routine of looking after a few members. Whoever is late is handed to the detector. */
+export class Watch {
+  readonly #nextBeat: Timer;
+  readonly #beatOverdue: Timer;
+  /** Until when each guard wants beats. */
+  readonly #leases = new Map<Peer, number>();
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly wire: Wire,
+    private readonly detector: Detector,
+  ) {
+    this.#nextBeat = new Timer(clock, () => this.#beat());
+    this.#beatOverdue = new Timer(clock, () => {
+      const leader = wire.guardedLeader();
+      if (leader) detector.check(leader);
+    });
+  }
+
+  round(): void {
+    for (const peer of this.wire.watched(WATCHED)) this.detector.check(peer);
+  }
+
+  /** Call when the leader or the members change: the guard may be another node now. */
+  rearm(): void {
+    if (this.wire.guardedLeader()) this.#beatOverdue.ensure(0);
+  }
+
+  heard(peer: Peer): void {
+    if (peer !== this.wire.guardedLeader()) return;
+    this.#beatOverdue.set(BEAT_MS + Math.max(BEAT_SLACK_MS, peer.roundTrip.allowanceMs));
+  }
+
+  beatFor(guard: Peer): void {
+    this.#leases.set(guard, this.clock.now() + LEASE_MS);
+    this.#nextBeat.ensure(BEAT_MS);
+  }
+
+  #beat(): void {
+    for (const [guard, until] of this.#leases) {
+      if (!guard.alive || until < this.clock.now()) this.#leases.delete(guard);
+      else this.wire.send(guard.address, { type: 'beat' });
+    }
+    if (this.#leases.size > 0) this.#nextBeat.set(BEAT_MS);
+  }
+}

@@ -1,0 +1,116 @@
+import { algorithmNamed, paramsOf } from '../algorithms/catalogue';
+import { Refusal } from '../base/errors';
+import type { Id } from '../base/id';
+import type { Random } from '../base/random';
+import { joins, type Link, type Pair } from '../overlay/overlay';
+import { pair, survivesCuts } from '../overlay/pairing';
+import type { Settings } from '../protocol/settings';
+import type { CommandOf } from './contract';
+import type { View } from './view';
+
+export type Choice = CommandOf<'configure' | 'step' | 'link' | 'unlink' | 'cut' | 'mend' | 'route'>;
+
+/** The settings as they are after a command. What makes no sense is refused with the reason. */
+export function choose(view: View, choice: Choice, random: Random): Settings {
+  const { settings } = view;
+  switch (choice.type) {
+    case 'configure':
+      return configure(view, choice, random);
+    case 'step':
+      if (!settings.paused) throw new Refusal('the lab is not paused; pause it first');
+      return { ...settings, steps: settings.steps + 1 };
+    case 'link':
+      return draw(view, [choice.a, choice.b], choice.weight, random);
+    case 'unlink':
+      return draw(view, [choice.a, choice.b], null, random);
+    case 'cut':
+      return cut(view, [choice.a, choice.b]);
+    case 'mend': {
+      const cuts = settings.cuts.filter((other) => !joins(other, [choice.a, choice.b]));
+      if (cuts.length === settings.cuts.length)
+        throw new Refusal(`the link ${choice.a}-${choice.b} is not cut`);
+      return { ...settings, cuts };
+    }
+    case 'route':
+      return route(settings, choice);
+  }
+}
+
+function configure(view: View, choice: CommandOf<'configure'>, random: Random): Settings {
+  const { type, algorithm, overlay, params, ...plain } = choice;
+  const before = view.settings;
+  const settings = { ...before, ...plain, ...pair(before, { algorithm, overlay }) };
+  const chosen = algorithmNamed(settings.algorithm);
+
+  if (params) {
+    const overrides = { ...before.params[chosen.name], ...params };
+    settings.params = { ...before.params, [chosen.name]: paramsOf(chosen, overrides) };
+  }
+  if (plain.ringOrder === 'shuffled') settings.shuffleSeed = random.integer(0, 2 ** 31 - 1);
+  if (settings.overlay !== before.overlay || !survivesCuts(chosen)) settings.cuts = [];
+  // A first drawing starts from the links on the screen, not from loose nodes.
+  if (settings.overlay === 'custom' && before.overlay !== 'custom' && before.edges.length === 0) {
+    settings.edges = view.planned.links;
+  }
+  return settings;
+}
+
+function requireEnds({ planned }: View, [a, b]: Pair): void {
+  if (a === b) throw new Refusal('a link needs two different nodes');
+  const stranger = [a, b].find((id: Id) => !planned.order.includes(id));
+  if (stranger !== undefined) throw new Refusal(`node ${stranger} is not in the overlay`);
+}
+
+function requireLink({ planned }: View, ends: Pair): void {
+  if (!planned.links.some((link) => joins(link, ends)))
+    throw new Refusal(`there is no link ${ends.join('-')}`);
+}
+
+/** Adds, weighs or removes a link. Whatever the overlay was, it is a custom one afterwards. */
+function draw(view: View, ends: Pair, weight: number | null, random: Random): Settings {
+  requireEnds(view, ends);
+  if (weight === null) requireLink(view, ends);
+  const { overlay, algorithm, routing, edges, cuts } = view.settings;
+  const drawn = overlay === 'custom' && !(algorithm in routing) ? edges : view.planned.links;
+  const added: Link[] = weight === null ? [] : [[...ends, weight]];
+  const settings = configure(view, { type: 'configure', overlay: 'custom' }, random);
+  return {
+    ...route(settings, { algorithm: settings.algorithm, table: null }),
+    edges: [...drawn.filter((link) => !joins(link, ends)), ...added],
+    cuts: cuts.filter((other) => !joins(other, ends)),
+  };
+}
+
+function cut(view: View, ends: Pair): Settings {
+  const { algorithm, settings } = view;
+  requireEnds(view, ends);
+  requireLink(view, ends);
+  if (!survivesCuts(algorithm)) {
+    throw new Refusal(
+      `${algorithm.name} needs every link of its ${algorithm.overlay} overlay; switch a node off or split the lab instead`,
+    );
+  }
+  return { ...settings, cuts: [...settings.cuts.filter((other) => !joins(other, ends)), ends] };
+}
+
+function route(
+  settings: Settings,
+  { algorithm, table }: Omit<CommandOf<'route'>, 'type'>,
+): Settings {
+  const { name, overlay } = algorithmNamed(algorithm);
+  const others = Object.entries(settings.routing).filter(([owner]) => owner !== name);
+  if (table === null) return { ...settings, routing: Object.fromEntries(others) };
+  if (overlay === 'complete' || overlay === 'hypercube') {
+    throw new Refusal(`${name} takes no routing table: the ${overlay} overlay fixes its links`);
+  }
+  const ids = table.map(({ id }) => id);
+  for (const [row, { id, neighbours }] of table.entries()) {
+    if (ids.indexOf(id) !== row) throw new Refusal(`node ${id} has two rows`);
+    for (const neighbour of neighbours) {
+      if (neighbour.id === id) throw new Refusal(`node ${id} lists itself`);
+      if (!ids.includes(neighbour.id))
+        throw new Refusal(`node ${id} lists ${neighbour.id}, which has no row`);
+    }
+  }
+  return { ...settings, routing: { ...Object.fromEntries(others), [name]: table } };
+}

@@ -1,0 +1,175 @@
+// What a node takes and gives. The console, the window and the tests all speak this.
+import { z } from 'zod';
+import { idSchema, type Id } from '../base/id';
+import { fields } from '../base/validate';
+import type { Departure } from '../membership/roster';
+import { weightSchema, type Link, type Overlay, type OverlayKind } from '../overlay/overlay';
+import { MAX_MEMBERS, routingTableSchema } from '../overlay/plan';
+import { profileEditSchema, valueSchema, type AnswerAbout } from '../protocol/frames';
+import { settingsSchema, type Settings } from '../protocol/settings';
+import type { Collected } from '../services/collection';
+import type { Trace } from '../trace/trace';
+
+const name = z.string().max(64);
+const ends = { a: idSchema, b: idSchema };
+
+function command<Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) {
+  return fields({ type: z.literal(type), ...shape });
+}
+
+const choicesSchema = settingsSchema
+  .pick({
+    manual: true,
+    ringOrder: true,
+    meshColumns: true,
+    patience: true,
+    paceMs: true,
+    paused: true,
+  })
+  .extend({ algorithm: name, overlay: name, params: z.record(name, z.number()) })
+  .partial();
+
+export const commandSchema = z.discriminatedUnion('type', [
+  command('elect', {
+    algorithm: name.optional(),
+    from: z.enum(['here', 'random', 'all']).optional(),
+  }),
+  command('collect', {}),
+  command('status', {}),
+  command('value', { value: valueSchema }),
+
+  command('configure', choicesSchema.shape),
+  command('step', {}),
+  command('link', { ...ends, weight: weightSchema }),
+  command('unlink', ends),
+  command('cut', ends),
+  command('mend', ends),
+  command('route', { algorithm: name, table: routingTableSchema.nullable() }),
+  command('edit-node', { id: idSchema, ...profileEditSchema.shape }),
+
+  command('switch', { id: idSchema, on: z.boolean() }),
+  command('split', { ids: z.array(idSchema).min(1).max(MAX_MEMBERS) }),
+  command('heal', {}),
+
+  command('trace', { run: name.optional() }),
+  command('inspect', { id: idSchema }),
+
+  // These are for the launch that the node belongs to.
+  command('add-local', {}),
+  command('remove-local', { id: idSchema }),
+]);
+
+export type Command = z.infer<typeof commandSchema>;
+export type CommandOf<Type extends Command['type']> = Extract<Command, { type: Type }>;
+export type NodeCommand = Exclude<Command, CommandOf<'add-local' | 'remove-local'>>;
+
+export type Inspection = Omit<AnswerAbout<'node'>, 'about'>;
+
+export interface Status {
+  id: Id;
+  members: Id[];
+  leader: Id | null;
+  algorithm: string;
+  overlay: OverlayKind;
+  neighbours: Id[];
+  parent: Id | null;
+  children: Id[];
+  next: Id | null;
+  /** This node's messages in the latest run. */
+  sent: number;
+}
+
+/** What commands answer with. The others only succeed or are refused. */
+interface Results {
+  status: Status;
+  trace: Trace;
+  inspect: Inspection;
+}
+export type ResultOf<C extends Command> = C['type'] extends keyof Results
+  ? Results[C['type']]
+  : unknown;
+
+export type NodeEvent =
+  | { event: 'ready'; id: Id; port: number; ui: string | null }
+  | { event: 'renumbered'; id: Id; was: Id }
+  | { event: 'members'; ids: Id[] }
+  | { event: 'joined'; id: Id; name: string }
+  | { event: 'left'; id: Id; name: string; cause: Departure }
+  | { event: 'leader'; leader: Id | null; algorithm: string }
+  | ({ event: 'collected' } & Collected)
+  | ({ event: 'status' } & Status)
+  | ({ event: 'settings'; changed: string[]; pace: number } & Omit<Settings, 'run'>)
+  | { event: 'faults'; off: Id[]; apart: Id[] }
+  | { event: 'value'; value: number }
+  | { event: 'saved'; file: string }
+  | { event: 'help'; commands: { usage: string; does: string }[] }
+  | { event: 'warning' | 'error'; message: string };
+
+export type EventOf<Name extends NodeEvent['event']> = Extract<NodeEvent, { event: Name }>;
+
+export interface NodeSummary {
+  id: Id;
+  name: string;
+  address: string;
+  health: 'alive' | 'suspect' | 'dead';
+  parent: Id | null;
+  observer: boolean;
+  /** Injected faults. */
+  off: boolean;
+  apart: boolean;
+}
+
+export interface RunSummary {
+  name: string;
+  algorithm: string;
+  dynamic: boolean;
+  /** By this PC's wall clock. */
+  startedAt: number;
+  leader: Id | null;
+  /** Changes whenever this node's record of the run does. */
+  activity: number;
+}
+
+export interface NodeSnapshot {
+  status: Status;
+  value: number;
+  /** The members, and those who were until lately. */
+  nodes: NodeSummary[];
+  settings: Settings;
+  overlay: Overlay;
+  /** Links of the overlay that are cut. */
+  cuts: Link[];
+  /** This node's piece of the overlay. */
+  team: Id[];
+  electing: boolean;
+  collecting: boolean;
+  collected: Collected | null;
+  /** The latest first. */
+  runs: RunSummary[];
+}
+
+/** All that a window shows. */
+export interface Snapshot extends NodeSnapshot {
+  lab: string;
+  /** The further nodes that this launch runs. */
+  locals: Id[];
+}
+
+export interface LogEntry {
+  at: number;
+  text: string;
+  kind: NodeEvent['event'];
+}
+
+/** From a window to its node. */
+export const requestSchema = z.object({ serial: z.int(), command: z.unknown() });
+
+/** From a node to its windows. */
+export type Update =
+  | { type: 'snapshot'; snapshot: Snapshot }
+  | { type: 'log'; entries: LogEntry[] }
+  | { type: 'result'; serial: number; result: unknown }
+  | { type: 'refusal'; serial: number; message: string };
+
+/** How many log entries a node and a window keep. */
+export const MAX_LOG_ENTRIES = 300;

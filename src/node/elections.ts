@@ -1,0 +1,288 @@
+import type { Setup } from '../algorithms/instance';
+import { Timer } from '../base/clock';
+import type { Id } from '../base/id';
+import { Signal } from '../base/signal';
+import type { Links } from '../membership/links';
+import type { Membership } from '../membership/membership';
+import type { Peer } from '../membership/roster';
+import type { Frame, Letter } from '../protocol/frames';
+import type { Host } from '../protocol/host';
+import type { Initiators, Settings } from '../protocol/settings';
+import { newToken } from '../protocol/token';
+import { EpochRuns } from './epoch-runs';
+import type { Epochs } from './epochs';
+import { Run } from './run';
+import type { SharedSettings } from './shared-settings';
+import type { Stage } from './stage';
+import { StandingRuns } from './standing-runs';
+import { programOf, viewOf, type View } from './view';
+
+/** How many runs keep their records. */
+const MAX_RUNS = 12;
+
+/** Nodes arrive and vanish in bunches. Waiting this long makes each bunch one epoch. */
+const JOIN_SETTLE_MS = 15;
+const LEAVE_SETTLE_MS = 0;
+
+/** A node that has just started looks for a lab this long before it elects itself. */
+const LOOK_AROUND_MS = 400;
+
+/** Turns members and settings into runs of the chosen algorithm, and their outcome into a leader. */
+export class Elections {
+  readonly viewChanged = new Signal<{ before: View }>();
+  /** A decision, even one for the same node; or null, when the leader is lost. */
+  readonly decided = new Signal<Id | null>();
+  /** The view or the leader has changed, and the elections have finished reacting to it. */
+  readonly moved = new Signal();
+  readonly failed = new Signal<string>();
+  readonly stirred = new Signal();
+  view: View;
+  leader: Id | null = null;
+  /** The latest first. */
+  runs: Run[] = [];
+  readonly #inEpochs: EpochRuns;
+  readonly #standing: StandingRuns;
+  readonly #settling: Timer;
+  readonly #lookingAround: Timer;
+  readonly #announcing: Timer;
+  /** Launches whose frames may have been lost since the view was last made. */
+  readonly #lostTouch = new Set<string>();
+  #stale = false;
+  #boot: number;
+
+  constructor(
+    private readonly host: Host,
+    private readonly membership: Membership,
+    private readonly links: Links,
+    private readonly settings: SharedSettings,
+    private readonly epochs: Epochs,
+  ) {
+    const { roster } = membership;
+    const stage: Stage = {
+      roster,
+      epochs,
+      now: () => host.clock.now(),
+      open: (...args) => this.#open(...args),
+      close: () => this.runs[0]?.end(),
+      send: (to, frame) => this.#send(to, frame),
+      tell: (ids) => membership.tell(ids.flatMap((id) => roster.member(id) ?? [])),
+    };
+    this.#inEpochs = new EpochRuns(stage);
+    this.#standing = new StandingRuns(stage);
+    this.#boot = host.store.read('boot') ?? 0;
+    this.view = viewOf(roster.self, roster.members(), settings.current);
+    this.#settling = new Timer(host.clock, () => this.#advance());
+    this.#lookingAround = new Timer(host.clock, () => this.#advance());
+    this.#lookingAround.set(LOOK_AROUND_MS);
+    this.#announcing = new Timer(host.clock, () => {
+      this.#tellObservers();
+      membership.watch.rearm();
+      this.moved.emit();
+    });
+
+    roster.joined.on((peer) => this.#joined(peer));
+    roster.left.on(({ peer }) => this.#left(peer));
+    roster.edited.on(() => this.#outdate(LEAVE_SETTLE_MS));
+    links.interrupted.on((peer) => this.#lose(peer));
+    links.frames.on(({ peer, frame }) => this.#receive(peer, frame));
+    settings.changed.on(() => (this.#stale = true));
+    membership.gossip.on(({ peer, gossip }) => {
+      epochs.hear(gossip.epoch);
+      settings.compare(peer, gossip.settings);
+      if (!this.#settling.pending) this.#advance();
+    });
+    membership.faults.changed.on(({ before }) => {
+      const { token } = roster.self;
+      if (before.off.includes(token) && !membership.faults.current.off.includes(token)) {
+        this.#standing.reawaken();
+      }
+    });
+  }
+
+  /** Whether an election is on whose result this node does not have. */
+  get electing(): boolean {
+    if (this.view.algorithm.dynamic) return this.leader === null && this.#standing.run !== null;
+    return this.#inEpochs.undecided;
+  }
+
+  /** Brings the view up to date at once, for a command that is about to rely on it. */
+  settle(): View {
+    if (this.#stale) this.#advance();
+    return this.view;
+  }
+
+  /** Holds an election in a manual lab that has no leader. Any other lab gets one by itself. */
+  seekLeader(): void {
+    const { settings, self } = this.settle();
+    if (settings.manual && this.leader === null && !this.electing) this.apply(settings, [self.id]);
+  }
+
+  /** Changes the lab's settings, and with `initiators` also holds an election under them. */
+  apply(next: Settings, initiators?: Initiators): void {
+    const before = this.settings.current;
+    const { algorithm, members } = viewOf(this.view.self, this.membership.roster.members(), next);
+    const renewed =
+      programOf(next) !== programOf(before) || (before.manual && !next.manual && !next.run);
+    if (algorithm.dynamic && (initiators || (renewed && !next.manual))) {
+      const founders = members.map(({ token }) => token);
+      const run = { name: newToken(this.host.random), founders, initiators: initiators ?? [] };
+      this.settings.change({ ...next, run });
+    } else if (next !== before) {
+      this.settings.change(renewed ? { ...next, run: null } : next);
+    }
+    this.#advance(initiators);
+    if (this.settings.current !== before) this.settings.publish();
+  }
+
+  #joined({ profile }: Peer): void {
+    const [run] = this.runs;
+    if (run && run === this.#standing.run) {
+      run.cast.set(profile.id, profile);
+      run.note({ kind: 'restart', node: profile.id });
+    }
+    this.#outdate(JOIN_SETTLE_MS);
+  }
+
+  #left(peer: Peer): void {
+    const { id } = peer.profile;
+    const [run] = this.runs;
+    if (run && !run.ended && (run.view.algorithm.dynamic || run.choice === null)) {
+      run.note({ kind: 'crash', node: id });
+    }
+    this.#stale = true;
+    if (id === this.leader) this.#decide(null);
+    this.#lose(peer);
+  }
+
+  #lose(peer: Peer): void {
+    this.#standing.lose(peer.profile.id);
+    this.#lostTouch.add(peer.profile.token);
+    this.#outdate(LEAVE_SETTLE_MS);
+  }
+
+  #outdate(settleMs: number): void {
+    this.#stale = true;
+    if (settleMs === LEAVE_SETTLE_MS) this.#settling.set(settleMs);
+    else this.#settling.ensure(settleMs);
+  }
+
+  #receive(peer: Peer, frame: Frame): void {
+    const from = peer.profile.id;
+    switch (frame.type) {
+      case 'settings':
+        // The epoch first, so that new settings lead into the sender's epoch and not another.
+        this.epochs.hear(frame.epoch);
+        this.settings.receive(peer, frame);
+        return this.#advance();
+      case 'epoch-letter':
+        this.epochs.hear(frame.epoch);
+        this.#inEpochs.receive(from, frame);
+        return this.#advance();
+      case 'run-letter':
+      case 'arrived':
+      case 'roster':
+        return this.#standing.receive(from, frame, this.settle());
+      case 'leading':
+        if (this.settle().self.observer) this.#decide(from);
+    }
+  }
+
+  #advance(initiators?: Initiators): void {
+    const before = this.view;
+    const view = this.#stale ? this.#refresh() : before;
+    const { paused, steps } = view.settings;
+    const stepped = paused && before.settings.paused && steps > before.settings.steps;
+    const mayBegin =
+      (!paused || stepped) && (!this.#lookingAround.pending || view.members.length > 1);
+
+    const [run] = this.runs;
+    if (view.settings !== before.settings) run?.pacer.setPace(view.settings);
+    if (stepped) run?.pacer.step();
+
+    if (initiators) this.#inEpochs.elect(view, initiators);
+    else this.#inEpochs.advance(view, mayBegin);
+    if (view !== before || !this.#standing.run) this.#standing.advance(view, mayBegin);
+    if (view === before) return;
+
+    // A dynamic algorithm may have named a node before membership had heard from it.
+    const choice = this.#standing.run?.choice ?? null;
+    if (this.leader === null && choice !== null && view.team.includes(choice)) this.#decide(choice);
+    this.#announcing.ensure(0);
+    this.stirred.emit();
+  }
+
+  #refresh(): View {
+    const { roster } = this.membership;
+    const before = this.view;
+    const view = viewOf(roster.self, roster.members(), this.settings.current);
+    this.view = view;
+    this.#stale = false;
+    this.#settling.clear();
+    // One who is gone changes the digest. One who is still here, or back, does not.
+    if (view.members.some(({ token }) => this.#lostTouch.has(token))) this.#inEpochs.spoil();
+    this.#lostTouch.clear();
+
+    this.viewChanged.emit({ before });
+    const joinedManualLab =
+      view.settings.manual && !before.settings.manual && this.settings.version[0] === 0;
+    const selfMade =
+      joinedManualLab && this.leader === before.self.id && this.runs[0]?.cast.size === 1;
+    const renumbered = view.self.id !== before.self.id;
+    if (this.leader !== null && (selfMade || renumbered || !view.team.includes(this.leader)))
+      this.#decide(null);
+    return view;
+  }
+
+  #open(
+    name: string,
+    view: View,
+    { late }: Pick<Setup, 'late'>,
+    wrap: (letter: Letter) => Frame,
+  ): Run {
+    const { place, params, algorithm } = view;
+    this.runs[0]?.end();
+    // The lab's own count covers a node whose data folder was wiped.
+    this.#boot = Math.max(this.#boot, this.epochs.highest) + 1;
+    if (algorithm.dynamic) this.host.store.write('boot', this.#boot);
+    if (late && this.leader === view.self.id) this.#decide(null);
+
+    const setup = place && { place, params, late, boot: this.#boot, down: [] };
+    let first = true;
+    const run = new Run(name, view, setup, this.host, {
+      send: (to, letter) => this.#send(to, wrap(letter)),
+      decided: (leader) => {
+        const here =
+          this.view.team.includes(leader) &&
+          (leader === view.self.id || this.membership.roster.member(leader));
+        if (here && (first || leader !== this.leader)) this.#decide(leader);
+        else if (!here && this.leader !== null) this.#decide(null);
+        first = false;
+      },
+      failed: (cause) =>
+        this.failed.emit(`${algorithm.name} failed on node ${view.self.id}: ${cause}`),
+      stirred: () => this.stirred.emit(),
+    });
+    this.runs = [run, ...this.runs.filter((other) => other.name !== name)].slice(0, MAX_RUNS);
+    this.stirred.emit();
+    return run;
+  }
+
+  #decide(leader: Id | null): void {
+    this.leader = leader;
+    this.decided.emit(leader);
+    this.#announcing.ensure(0);
+  }
+
+  #tellObservers(): void {
+    if (this.leader !== this.view.self.id || this.#inEpochs.undecided) return;
+    for (const { id, observer } of this.view.members)
+      if (observer) this.#send(id, { type: 'leading' });
+  }
+
+  #send(to: Id, frame: Frame): void {
+    const peer = this.membership.roster.member(to);
+    if (!peer) return;
+    this.settings.inform(peer);
+    this.links.send(peer, frame);
+  }
+}

@@ -1,0 +1,165 @@
+import type { Message } from '../algorithms/api';
+import {
+  Instance,
+  type Effects,
+  type Input,
+  type Place,
+  type Route,
+  type Setup,
+} from '../algorithms/instance';
+import { messageOf } from '../base/errors';
+import type { Id } from '../base/id';
+import { MAX_RECORD_EVENTS, type Letter } from '../protocol/frames';
+import type { Host } from '../protocol/host';
+import type { Profile } from '../protocol/profile';
+import { Journal } from '../trace/journal';
+import { Pacer } from './pacer';
+import type { View } from './view';
+
+const MAX_RECORD_SIZE = 1024 * 1024;
+
+export interface RunListener {
+  send(to: Id, letter: Letter): void;
+  decided(leader: Id): void;
+  failed(cause: string): void;
+  /** Something was added to the record. */
+  stirred(): void;
+}
+
+/** This node's part in one run: the algorithm, its pacing and its record. */
+export class Run {
+  readonly journal: Journal;
+  readonly pacer: Pacer;
+  readonly startedAt: number;
+  /** Everyone who has been a member during the run. */
+  readonly cast = new Map<Id, Profile>();
+  /** Messages by type. Those to this node itself do not count. */
+  readonly sent = new Map<string, number>();
+  readonly received = new Map<string, number>();
+  /** Whom the algorithm named last. */
+  choice: Id | null = null;
+  /** Rises with each input, so that a window can tell when to look again. */
+  activity = 0;
+  ended = false;
+  readonly #instance: Instance | null;
+  #letters = 0;
+
+  /** An observer has no `setup`: it only keeps the run's name and cast, to ask others about it. */
+  constructor(
+    readonly name: string,
+    readonly view: View,
+    private readonly setup: Setup | null,
+    private readonly host: Host,
+    private readonly listener: RunListener,
+  ) {
+    this.startedAt = host.clock.now();
+    this.journal = new Journal(() => Math.round(this.ageMs * 1000) / 1000, {
+      events: MAX_RECORD_EVENTS,
+      size: MAX_RECORD_SIZE,
+      keep: 'last',
+    });
+    this.pacer = new Pacer(host.clock, view.settings, (input) => this.#handle(input));
+    for (const member of view.members) this.cast.set(member.id, member);
+    this.#instance = setup && new Instance(view.algorithm, setup, this.#effects());
+    if (this.#instance) this.journal.state(view.self.id, this.#instance.state);
+  }
+
+  get ageMs(): number {
+    return this.host.clock.now() - this.startedAt;
+  }
+
+  get state(): unknown {
+    return this.#instance?.state ?? null;
+  }
+
+  get neighbours(): readonly Id[] {
+    return this.#instance?.neighbours ?? [];
+  }
+
+  feed(input: Input): void {
+    if (this.ended) return;
+    if (this.pacer.overflowing) this.#fail('too many messages are held back');
+    else this.pacer.push(input);
+  }
+
+  deliver(from: Id, letter: Letter): void {
+    this.feed({ kind: 'receive', from, ...letter });
+  }
+
+  move(place: Place): void {
+    this.#instance?.move(place);
+  }
+
+  /** Records something that befell the lab. */
+  note(event: Parameters<Journal['add']>[0]): void {
+    this.journal.add(event);
+    this.#stir();
+  }
+
+  end(): void {
+    this.ended = true;
+    this.pacer.stop();
+  }
+
+  #handle(input: Input): void {
+    const instance = this.#instance;
+    if (!instance || this.ended) return;
+    const { id } = this.view.self;
+    if (input.kind === 'receive' && input.from !== id) tally(this.received, input.message);
+    this.journal.input(id, input);
+    try {
+      instance.handle(input);
+    } catch (error) {
+      this.#fail(messageOf(error));
+    }
+    this.journal.state(id, instance.state);
+    this.#stir();
+  }
+
+  #stir(): void {
+    this.activity++;
+    this.listener.stirred();
+  }
+
+  #fail(cause: string): void {
+    this.end();
+    this.listener.failed(cause);
+  }
+
+  #send(to: Id, message: Message, route: Route): void {
+    const { id, token } = this.view.self;
+    const ref = `${token}.${this.setup?.boot ?? 0}.${++this.#letters}`;
+    // The copy is what the wire would make of it, and the sender may go on changing the original.
+    const letter = {
+      ref,
+      route,
+      message: JSON.parse(JSON.stringify(message)) as Letter['message'],
+    };
+    this.journal.send(id, to, ref, message);
+    if (to === id) return this.deliver(id, letter);
+    tally(this.sent, message);
+    this.listener.send(to, letter);
+  }
+
+  #effects(): Effects {
+    const node = this.view.self.id;
+    return {
+      send: (to, message, route) => this.#send(to, message, route),
+      decide: (leader) => {
+        this.journal.add({ node, kind: 'decide', leader });
+        if (leader === this.choice && !this.view.algorithm.dynamic) return;
+        this.choice = leader;
+        this.listener.decided(leader);
+      },
+      mark: (id) => this.journal.add({ node, kind: 'mark', id }),
+      log: (text) => this.journal.add({ node, kind: 'log', text }),
+      setTimer: (name, ms) => this.pacer.setTimer(name, ms),
+      clearTimer: (name) => this.pacer.clearTimer(name),
+      random: () => this.host.random.fraction(),
+    };
+  }
+}
+
+function tally(counts: Map<string, number>, { type }: Message): void {
+  counts.set(type, (counts.get(type) ?? 0) + 1);
+}

@@ -1,0 +1,114 @@
+import type { Id } from '../base/id';
+import { capitalise, count, duration, list, nodes } from '../base/words';
+import type { EventOf, NodeEvent } from './contract';
+
+const DEPARTURES = {
+  quit: 'left the lab',
+  stopped: 'is no longer running',
+  silent: 'stopped answering',
+};
+
+/** An event in plain words. Null if it says nothing that another event does not. */
+export function sentence(event: NodeEvent): string | null {
+  switch (event.event) {
+    case 'ready':
+      return `Node ${event.id} is listening on port ${event.port}.`;
+    case 'renumbered':
+      return `An older node has id ${event.was}, so this one is now node ${event.id}.`;
+    case 'members':
+      return event.ids.length === 1
+        ? 'This node is now a lab of one.'
+        : `The lab has ${event.ids.length} nodes.`;
+    case 'joined':
+      return `Node ${event.id} (${event.name}) joined.`;
+    case 'left':
+      return event.cause === 'renumbered' ? null : `Node ${event.id} ${DEPARTURES[event.cause]}.`;
+    case 'leader':
+      return event.leader === null
+        ? 'The leader is lost.'
+        : `Node ${event.leader} was elected by ${event.algorithm}.`;
+    case 'collected':
+      return collected(event);
+    case 'status':
+      return status(event);
+    case 'settings':
+      return event.changed.map((key) => setting(key, event)).join(' ') || null;
+    case 'faults':
+      return faults(event);
+    case 'value':
+      return `This node's number is now ${event.value}.`;
+    case 'saved':
+      return `The trace is saved in ${event.file}.`;
+    case 'help':
+      return [
+        'Commands:',
+        ...event.commands.map(({ usage, does }) => `  ${usage.padEnd(26)}${does}`),
+      ].join('\n');
+    case 'warning':
+    case 'error':
+      return `${capitalise(event.event)}: ${event.message}${/[.?]$/.test(event.message) ? '' : '.'}`;
+  }
+}
+
+function collected({ leader, chunks, sum, missing }: EventOf<'collected'>): string {
+  const absent = missing.length > 0 ? ` Nothing came from ${nodes(missing)}.` : '';
+  return `Node ${leader} collected ${count(chunks.length, 'chunk')}, whose sum is ${sum}.${absent}`;
+}
+
+function status(event: EventOf<'status'>): string {
+  const some = (ids: Id[]) => list(ids) || 'none';
+  return [
+    `This is node ${event.id}.`,
+    `Members: ${some(event.members)}.`,
+    `Leader: ${event.leader ?? 'none'}.`,
+    `Algorithm: ${event.algorithm}, on the ${event.overlay} overlay.`,
+    `Neighbours: ${some(event.neighbours)}.`,
+    `Sent in the latest run: ${count(event.sent, 'message')}.`,
+  ].join(' ');
+}
+
+function faults({ off, apart }: EventOf<'faults'>): string {
+  const parts = [
+    off.length > 0 && `Switched off: ${nodes(off)}.`,
+    apart.length > 0 && `Split from the rest: ${nodes(apart)}.`,
+  ];
+  return parts.filter(Boolean).join(' ') || 'Every node is switched on, and the lab is whole.';
+}
+
+function setting(key: string, settings: EventOf<'settings'>): string {
+  const { algorithm, paceMs, cuts } = settings;
+  switch (key) {
+    case 'algorithm':
+      return `The algorithm is now ${algorithm}.`;
+    case 'overlay':
+      return `The overlay is now ${settings.overlay}.`;
+    case 'params':
+      return `Parameters of ${algorithm}: ${list(Object.entries(settings.params[algorithm] ?? {}).map((entry) => entry.join(' ')))}.`;
+    case 'ringOrder':
+      return `A ring's order is now ${settings.ringOrder}.`;
+    case 'shuffleSeed':
+      return 'The ring was shuffled.';
+    case 'meshColumns':
+      return `A mesh is now ${settings.meshColumns === null ? 'near square' : `${settings.meshColumns} wide`}.`;
+    case 'edges':
+      return `The custom overlay has ${count(settings.edges.length, 'link')}.`;
+    case 'cuts':
+      return cuts.length > 0
+        ? `Cut: ${list(cuts.map((cut) => cut.join('-')))}.`
+        : 'No link is cut.';
+    case 'routing':
+      return 'A routing table was changed.';
+    case 'manual':
+      return settings.manual ? 'The lab elects only when asked.' : 'The lab elects by itself.';
+    case 'patience':
+      return `A node counts as dead after ${settings.patience} unanswered probes.`;
+    case 'paceMs':
+      return paceMs === 0
+        ? 'Messages travel at full speed.'
+        : `Each message takes ${duration(paceMs)}.`;
+    case 'paused':
+      return settings.paused ? 'The lab is paused.' : 'The lab runs again.';
+    default:
+      return 'The lab took one step.';
+  }
+}

@@ -1,0 +1,108 @@
+import { digest } from '../base/digest';
+import { Signal } from '../base/signal';
+import type { Links } from '../membership/links';
+import type { Peer, Roster } from '../membership/roster';
+import { pair } from '../overlay/pairing';
+import type { Epoch } from '../protocol/datagrams';
+import type { FrameOf } from '../protocol/frames';
+import type { Store } from '../protocol/host';
+import { DEFAULT_SETTINGS, storedSettingsSchema, type Settings } from '../protocol/settings';
+import { isNewer, type Version } from '../protocol/version';
+
+/** The settings that a launch may be given as options. */
+export interface Preferences {
+  election?: string;
+  overlay?: string;
+  manual?: boolean;
+  /** For a node added to a launch: it has no say, and elects nobody until it has met the lab. */
+  follows?: boolean;
+}
+
+const RANK = { follower: -1, defaults: 0, stored: 1, options: 2 };
+
+/**
+ * The lab's settings: one record, of which the highest version wins. Every launch starts at
+ * counter 0, so a running lab's choice beats a newcomer's options, and those beat what it stored.
+ */
+export class SharedSettings {
+  readonly changed = new Signal<{ before: Settings }>();
+  current: Settings;
+  version: Version;
+  /** The members that have this version, or have it on its way. */
+  #informed = new WeakSet<Peer>();
+  #stored: string;
+
+  constructor(
+    private readonly store: Store,
+    private readonly roster: Roster,
+    private readonly links: Links,
+    private readonly epoch: () => Epoch,
+    { election, overlay, follows, manual = follows }: Preferences,
+  ) {
+    const stored = store.read('settings');
+    const base = { ...DEFAULT_SETTINGS, ...stored };
+    this.current = {
+      ...base,
+      ...pair(base, { algorithm: election, overlay }),
+      manual: manual ?? base.manual,
+    };
+    const given = (election ?? overlay ?? manual) !== undefined;
+    const rank = follows
+      ? RANK.follower
+      : given
+        ? RANK.options
+        : stored
+          ? RANK.stored
+          : RANK.defaults;
+    this.version = [0, rank, rank === RANK.defaults ? 0 : roster.self.id, digest(this.current)];
+    this.#stored = digest(stored ?? null);
+
+    roster.left.on(({ peer }) => this.#informed.delete(peer));
+    links.interrupted.on((peer) => this.#informed.delete(peer));
+  }
+
+  /** Changes the settings here. `publish` then tells the others. */
+  change(settings: Settings): void {
+    this.#adopt(settings, [this.version[0] + 1, 0, this.roster.self.id, digest(settings)]);
+  }
+
+  publish(): void {
+    for (const peer of this.roster.living) this.inform(peer);
+  }
+
+  /** Makes sure that the next frame to this member arrives after the present settings. */
+  inform(peer: Peer): void {
+    if (this.#informed.has(peer)) return;
+    this.#informed.add(peer);
+    const { version, current: settings } = this;
+    this.links.send(peer, { type: 'settings', version, settings, epoch: this.epoch() });
+  }
+
+  /** A member has said which version it has. */
+  compare(peer: Peer, version: Version): void {
+    if (isNewer(this.version, version)) this.inform(peer);
+    else this.#informed.add(peer);
+  }
+
+  receive(peer: Peer, { settings, version }: FrameOf<'settings'>): void {
+    if (isNewer(version, this.version)) this.#adopt(settings, version);
+    this.compare(peer, version);
+  }
+
+  #adopt(settings: Settings, version: Version): void {
+    const before = this.current;
+    this.current = settings;
+    this.version = version;
+    this.#informed = new WeakSet();
+    this.changed.emit({ before });
+    // Options are for one launch. Only what somebody chose is kept.
+    if (version[0] > 0) this.#keep();
+  }
+
+  #keep(): void {
+    const lasting = storedSettingsSchema.parse(this.current);
+    if (digest(lasting) === this.#stored) return;
+    this.#stored = digest(lasting);
+    this.store.write('settings', lasting);
+  }
+}

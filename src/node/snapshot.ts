@@ -1,0 +1,68 @@
+import { ascending, type Id } from '../base/id';
+import type { Membership } from '../membership/membership';
+import { joins, type Link } from '../overlay/overlay';
+import type { Host } from '../protocol/host';
+import { addressText, type Profile } from '../protocol/profile';
+import type { NodeSummary, RunSummary, Status } from './contract';
+import type { Elections } from './elections';
+
+/** How long the dead stay in the picture, unless an injected fault keeps them there. */
+const REMEMBER_MS = 60_000;
+
+export function statusOf({ view, leader, runs }: Elections): Status {
+  const { self, members, place, settings, overlay } = view;
+  return {
+    id: self.id,
+    members: members.map(({ id }) => id),
+    leader,
+    algorithm: settings.algorithm,
+    overlay: settings.overlay,
+    neighbours: ascending(place?.weights.keys() ?? []),
+    parent: place?.parent ?? null,
+    children: ascending(place?.children ?? []),
+    next: overlay.kind === 'ring' && place ? place.next : null,
+    sent: [...(runs[0]?.sent.values() ?? [])].reduce((total, sent) => total + sent, 0),
+  };
+}
+
+export function nodesOf(
+  { view }: Elections,
+  { roster, detector, faults }: Membership,
+  now: number,
+): NodeSummary[] {
+  const summary = (profile: Profile, health: NodeSummary['health']): NodeSummary => ({
+    id: profile.id,
+    name: profile.name,
+    address: addressText(profile.address),
+    health,
+    parent: profile.parent,
+    observer: profile.observer,
+    off: faults.current.off.includes(profile.token),
+    apart: faults.current.apart.includes(profile.token),
+  });
+  const nodes = new Map<Id, NodeSummary>();
+  for (const { profile, since, alive } of roster.known) {
+    const remembered = now - since < REMEMBER_MS || faults.blocks(profile.token);
+    if (!alive && remembered) nodes.set(profile.id, summary(profile, 'dead'));
+  }
+  for (const profile of view.members) {
+    const peer = roster.member(profile.id);
+    nodes.set(profile.id, summary(profile, peer && detector.suspects(peer) ? 'suspect' : 'alive'));
+  }
+  return [...nodes.values()].sort((a, b) => a.id - b.id);
+}
+
+export function cutsOf({ view }: Elections): Link[] {
+  return view.planned.links.filter((link) => view.settings.cuts.some((cut) => joins(link, cut)));
+}
+
+export function runsOf({ runs }: Elections, host: Host): RunSummary[] {
+  return runs.map(({ name, view, ageMs, choice, activity }) => ({
+    name,
+    algorithm: view.algorithm.name,
+    dynamic: view.algorithm.dynamic ?? false,
+    startedAt: Math.round(host.wallTime() - ageMs),
+    leader: choice,
+    activity,
+  }));
+}

@@ -1,0 +1,73 @@
+import type { Algorithm } from '../algorithms/api';
+import { algorithmNamed } from '../algorithms/catalogue';
+import type { Place } from '../algorithms/instance';
+import { digest } from '../base/digest';
+import { ascending, type Id } from '../base/id';
+import { withoutLinks } from '../overlay/cuts';
+import type { Overlay } from '../overlay/overlay';
+import { piecesOf, placesOf } from '../overlay/places';
+import { plannedOverlay } from '../overlay/plan';
+import type { Profile } from '../protocol/profile';
+import type { Initiators, Settings } from '../protocol/settings';
+
+/** The lab as one node sees it at one moment. */
+export interface View {
+  self: Profile;
+  members: Profile[];
+  settings: Settings;
+  algorithm: Algorithm;
+  params: Record<string, number>;
+  /** The overlay before and after links are cut. */
+  planned: Overlay;
+  overlay: Overlay;
+  /** Null for an observer. */
+  place: Place | null;
+  /** This node's piece of the overlay, ascending. For an observer, all of it. */
+  team: Id[];
+  /** The lowest id of each piece. */
+  firsts: Id[];
+  /** Equal on nodes that would run the same election. */
+  digest: string;
+}
+
+export function viewOf(self: Profile, members: Profile[], settings: Settings): View {
+  const algorithm = algorithmNamed(settings.algorithm);
+  const params = { ...algorithm.params, ...settings.params[algorithm.name] };
+  const planned = plannedOverlay(
+    algorithm,
+    members.filter(({ observer }) => !observer),
+    settings,
+  );
+  const overlay = withoutLinks(planned, settings.cuts);
+  const pieces = piecesOf(overlay).map(ascending);
+  return {
+    self,
+    members,
+    settings,
+    algorithm,
+    params,
+    planned,
+    overlay,
+    place: placesOf(overlay).get(self.id) ?? null,
+    team: pieces.find((piece) => piece.includes(self.id)) ?? ascending(overlay.order),
+    firsts: pieces.flatMap((piece) => piece.slice(0, 1)),
+    digest: digest([
+      members.map(({ token }) => token),
+      overlay,
+      algorithm.name,
+      params,
+      settings.manual,
+    ]),
+  };
+}
+
+export function isInitiator({ self, team, algorithm }: View, initiators: Initiators): boolean {
+  if (initiators === 'all' || algorithm.starts === 'all') return true;
+  const here = initiators.filter((id) => team.includes(id));
+  return here.length > 0 ? here.includes(self.id) : team[0] === self.id;
+}
+
+/** What a standing run is a run of. When it changes, the run ends. */
+export function programOf(settings: Settings): string {
+  return digest([settings.algorithm, settings.params[settings.algorithm] ?? {}]);
+}

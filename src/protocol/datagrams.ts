@@ -1,0 +1,67 @@
+import { z } from 'zod';
+import { idSchema } from '../base/id';
+import { addressSchema, introductionSchema, tokenSchema } from './profile';
+import { initiatorsSchema } from './settings';
+import { versionSchema } from './version';
+
+/** These two keep the largest datagram within 1,200 bytes, below any LAN's MTU. */
+export const ROLL_PAGE = 9;
+export const MAX_FAULTY = 64;
+
+const digestSchema = z.string().max(16);
+
+export const epochSchema = z.object({
+  counter: z.int().min(0),
+  /** Of the members and of the settings that shape a run. */
+  digest: digestSchema,
+  /** Null when nobody has asked for an election in a manual lab. */
+  initiators: initiatorsSchema.nullable(),
+});
+export type Epoch = z.infer<typeof epochSchema>;
+
+/** Rides on every probe, so that nodes which differ find out. */
+const gossipSchema = z.object({ settings: versionSchema, epoch: epochSchema });
+export type Gossip = z.infer<typeof gossipSchema>;
+
+export const faultsSchema = z
+  .object({
+    version: versionSchema,
+    /** These hear nobody. */
+    off: z.array(tokenSchema),
+    /** These hear only each other. */
+    apart: z.array(tokenSchema),
+  })
+  .refine(({ off, apart }) => off.length + apart.length <= MAX_FAULTY);
+export type Faults = z.infer<typeof faultsSchema>;
+
+const from = tokenSchema;
+
+const probe = introductionSchema.extend({
+  from,
+  /** When the ping left, by its sender's clock. The pong hands it back. */
+  sentAt: z.number(),
+  members: digestSchema,
+  faults: versionSchema,
+  gossip: gossipSchema,
+});
+
+export const datagramSchema = z.discriminatedUnion('type', [
+  probe.extend({ type: z.literal('ping'), wantsBeats: z.boolean() }),
+  probe.extend({ type: z.literal('pong') }),
+  z.object({ type: z.literal('beat'), from }),
+  z.object({ type: z.literal('news'), from, gossip: gossipSchema }),
+  z.object({ type: z.literal('alarm'), from, suspect: tokenSchema }),
+  // One page of the sender's members: all of those whose ids lie within `span`.
+  z.object({
+    type: z.literal('roll'),
+    from,
+    span: z.tuple([idSchema, idSchema]),
+    members: z.array(z.tuple([tokenSchema, addressSchema])).max(ROLL_PAGE),
+  }),
+  z.object({ type: z.literal('faults'), from, faults: faultsSchema }),
+  z.object({ type: z.literal('bye'), from }),
+]);
+
+/** What travels over UDP. Any of it may be lost. */
+export type Datagram = z.infer<typeof datagramSchema>;
+export type DatagramOf<Type extends Datagram['type']> = Extract<Datagram, { type: Type }>;

@@ -1,0 +1,112 @@
+import { z } from 'zod';
+import { idSchema } from '../base/id';
+import { numberBetween } from '../base/validate';
+import { MAX_MEMBERS } from '../overlay/plan';
+import { messageSchema, traceEventSchema } from '../trace/trace';
+import { epochSchema } from './datagrams';
+import { introductionSchema, MAX_NAME_LENGTH, tokenSchema } from './profile';
+import { settingsSchema } from './settings';
+import { versionSchema } from './version';
+
+export const MAX_ROSTER = 2 * MAX_MEMBERS;
+export const MAX_RECORD_EVENTS = 10_000;
+
+export const valueSchema = numberBetween(-1e12, 1e12);
+const runName = z.string().max(64);
+const requestId = z.string().max(32);
+
+export const chunkSchema = z.object({
+  id: idSchema,
+  value: valueSchema,
+  name: z.string().max(MAX_NAME_LENGTH),
+  address: z.string().max(32),
+  /** Of the node. */
+  uptimeMs: z.number(),
+  /** Of the whole PC. */
+  cpuPercent: z.number(),
+  memoryPercent: z.number(),
+});
+export type Chunk = z.infer<typeof chunkSchema>;
+
+export const profileEditSchema = z.object({
+  parent: idSchema.nullable().optional(),
+  observer: z.boolean().optional(),
+});
+
+const questionSchema = z.discriminatedUnion('about', [
+  z.object({ about: z.literal('record'), run: runName }),
+  z.object({ about: z.literal('node') }),
+  z.object({ about: z.literal('edit'), edit: profileEditSchema }),
+]);
+export type Question = z.infer<typeof questionSchema>;
+
+const answerSchema = z.discriminatedUnion('about', [
+  z.object({
+    about: z.literal('record'),
+    /** Null if the node took no part in that run, or has forgotten it. */
+    events: z.array(traceEventSchema).max(MAX_RECORD_EVENTS).nullable(),
+    truncated: z.boolean(),
+    /** On the record's own clock. */
+    nowMs: z.number(),
+  }),
+  z.object({
+    about: z.literal('node'),
+    chunk: chunkSchema,
+    state: z.unknown(),
+    sent: z.record(z.string(), z.int()),
+    received: z.record(z.string(), z.int()),
+  }),
+  z.object({ about: z.literal('edit') }),
+]);
+export type Answer = z.infer<typeof answerSchema>;
+export type AnswerAbout<About extends Answer['about']> = Extract<Answer, { about: About }>;
+
+const letterSchema = z.object({
+  message: messageSchema,
+  route: z.enum(['link', 'direct', 'reply']),
+  ref: z.string().max(64),
+});
+
+/** An algorithm's message on its way. */
+export type Letter = z.infer<typeof letterSchema>;
+
+export const frameSchema = z.discriminatedUnion('type', [
+  // The first frame of a connection.
+  introductionSchema.extend({
+    type: z.literal('open'),
+    to: tokenSchema,
+    lane: z.enum(['prompt', 'bulk']),
+  }),
+  z.object({
+    type: z.literal('settings'),
+    version: versionSchema,
+    settings: settingsSchema,
+    epoch: epochSchema,
+  }),
+
+  z.object({ type: z.literal('epoch-letter'), epoch: epochSchema, letter: letterSchema }),
+  z.object({ type: z.literal('run-letter'), run: runName, letter: letterSchema }),
+  // The sender has joined a dynamic run with a fresh state.
+  z.object({ type: z.literal('arrived'), run: runName }),
+  z.object({ type: z.literal('roster'), run: runName, ids: z.array(idSchema).max(MAX_ROSTER) }),
+  // From a leader to the observers, who hear no algorithm.
+  z.object({ type: z.literal('leading') }),
+
+  z.object({ type: z.literal('DataRequest'), requestId, toLeader: z.boolean() }),
+  z.object({ type: z.literal('DataChunk'), requestId, chunk: chunkSchema }),
+  z.object({
+    type: z.literal('CompleteData'),
+    requestId,
+    chunks: z.array(chunkSchema).max(MAX_MEMBERS),
+  }),
+
+  z.object({ type: z.literal('question'), serial: z.int(), question: questionSchema }),
+  z.object({ type: z.literal('answer'), serial: z.int(), answer: answerSchema }),
+]);
+
+/** What travels over TCP, in order. */
+export type Frame = z.infer<typeof frameSchema>;
+export type FrameOf<Type extends Frame['type']> = Extract<Frame, { type: Type }>;
+
+/** Bulk transfers have connections of their own, so that they never delay an election. */
+export type Lane = FrameOf<'open'>['lane'];

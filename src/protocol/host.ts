@@ -1,0 +1,52 @@
+import type { Cancel, Clock } from '../base/clock';
+import type { Id } from '../base/id';
+import type { Random } from '../base/random';
+import type { Signal } from '../base/signal';
+import type { Datagram } from './datagrams';
+import type { Frame } from './frames';
+import type { Address } from './profile';
+import type { StoredSettings } from './settings';
+
+/** An ordered stream of frames, in both directions. */
+export interface Connection {
+  readonly remoteHost: string;
+  readonly frames: Signal<Frame>;
+  /** The other end closed it, it failed, or it never opened. Not raised by `close`. */
+  readonly broken: Signal;
+  send(frame: Frame): void;
+  close(): void;
+}
+
+export interface Network {
+  readonly datagrams: Signal<{ datagram: Datagram; source: Address }>;
+  readonly connections: Signal<Connection>;
+  /** This node's best address at present. */
+  address(): Address;
+  send(to: Address, datagram: Datagram): void;
+  connect(to: Address): Connection;
+  /** Asks the other PC's kernel whether the port is open. Silence gives no answer. */
+  knock(to: Address, answered: (open: boolean) => void): Cancel;
+}
+
+/** What a node keeps from one launch to the next. */
+export interface Stored {
+  id: Id;
+  boot: number;
+  settings: StoredSettings;
+}
+
+export interface Store {
+  read<Key extends keyof Stored>(key: Key): Stored[Key] | undefined;
+  write<Key extends keyof Stored>(key: Key, value: Stored[Key]): void;
+}
+
+/** All that the pure code is given. It is real in `app/` and simulated in `sim/`. */
+export interface Host {
+  readonly clock: Clock;
+  readonly random: Random;
+  readonly network: Network;
+  readonly store: Store;
+  /** Milliseconds since 1970, by a clock that may be wrong and may jump. */
+  wallTime(): number;
+  load(): { cpuPercent: number; memoryPercent: number };
+}

@@ -1,0 +1,48 @@
+import { z } from 'zod';
+import { idSchema } from '../base/id';
+import { wholeNumber } from '../base/validate';
+
+export const MAX_NAME_LENGTH = 64;
+export const TOKEN_LENGTH = 8;
+
+/** A random name for one launch of a node. */
+export const tokenSchema = z.string().length(TOKEN_LENGTH);
+export type Token = string;
+
+export const portSchema = wholeNumber(1, 65_535);
+
+export const addressSchema = z.object({ host: z.ipv4(), port: portSchema });
+export type Address = z.infer<typeof addressSchema>;
+
+export function addressText({ host, port }: Address): string {
+  return `${host}:${port}`;
+}
+
+export function isLoopback({ host }: Address): boolean {
+  return host.startsWith('127.');
+}
+
+export const profileSchema = z.object({
+  id: idSchema,
+  token: tokenSchema,
+  /** Rises with each edit, so that a delayed datagram cannot undo one. */
+  revision: z.int().min(0),
+  name: z.string().max(MAX_NAME_LENGTH),
+  /** Where the node believes itself to be. Others reach it where they hear it from. */
+  address: addressSchema,
+  parent: idSchema.nullable(),
+  observer: z.boolean(),
+  /** By its own wall clock, which may be wrong. It only settles near ties of age. */
+  startedAt: z.number(),
+});
+
+/** A member's record, as it describes itself. */
+export type Profile = z.infer<typeof profileSchema>;
+
+export const introductionSchema = z.object({
+  profile: profileSchema,
+  ageMs: z.number().min(0),
+  /** How often the sender has taken the recipient for dead, and dropped their links. */
+  burials: z.int().min(0),
+});
+export type Introduction = z.infer<typeof introductionSchema>;

@@ -1,0 +1,212 @@
+import { group, max } from 'd3-array';
+import { scaleLinear, scaleLog } from 'd3-scale';
+import { element, svg, type Markup } from '../base/markup';
+import { colour } from '../base/palette';
+import type { RangeRow, SizeRow } from './sweep';
+
+export const PANEL = { width: 520, height: 340, left: 68, right: 500, top: 44, bottom: 290 };
+
+/** Values that span more than this factor get a logarithmic axis. */
+const LOG_SPAN = 60;
+
+type Values = [x: number, y: number][];
+
+interface Series {
+  name: string;
+  colour: string;
+  measured: Values;
+  theory: Values;
+}
+
+/** One plot, in pixels. The window and the SVG file both draw from this. */
+export interface Panel {
+  title: string;
+  xLabel: string;
+  xTicks: { at: number; label: string }[];
+  yTicks: { at: number; label: string }[];
+  series: Series[];
+}
+
+export interface Chart {
+  panels: Panel[];
+  legend: { name: string; colour: string }[];
+  hasTheory: boolean;
+}
+
+function axis(values: number[], from: number, to: number) {
+  const [least, most] = [Math.min(...values), max(values) ?? 1];
+  const logarithmic = least > 0 && most / least > LOG_SPAN;
+  const scale = (
+    logarithmic ? scaleLog([least, most], [from, to]) : scaleLinear([0, most || 1], [from, to])
+  ).nice();
+  const ticks = logarithmic
+    ? scale.ticks().filter((tick) => /^[0.]*10*$/.test(String(tick)))
+    : scale.ticks(5);
+  return {
+    scale,
+    logarithmic,
+    ticks: ticks.map((tick) => ({ at: scale(tick), label: tick.toLocaleString('en') })),
+  };
+}
+
+function panel(title: string, xLabel: string, series: Series[]): Panel {
+  const all = series.flatMap(({ measured, theory }) => [...measured, ...theory]);
+  const x = axis(
+    all.map(([value]) => value),
+    PANEL.left,
+    PANEL.right,
+  );
+  const y = axis(
+    all.map(([, value]) => value),
+    PANEL.bottom,
+    PANEL.top,
+  );
+  const place = (values: Values): Values =>
+    values.toSorted((a, b) => a[0] - b[0]).map(([a, b]) => [x.scale(a), y.scale(b)]);
+  const note = ({ logarithmic }: typeof x) => (logarithmic ? ' (log scale)' : '');
+  return {
+    title: title + note(y),
+    xLabel: xLabel + note(x),
+    xTicks: x.ticks,
+    yTicks: y.ticks,
+    series: series.map((one) => ({
+      ...one,
+      measured: place(one.measured),
+      theory: place(one.theory),
+    })),
+  };
+}
+
+type Reading<Row> = (row: Row) => number | null;
+
+function chart<Row>(
+  rows: readonly Row[],
+  nameOf: (row: Row) => string,
+  x: [label: string, of: (row: Row) => number],
+  plots: [title: string, measured: Reading<Row>, theory?: Reading<Row>][],
+): Chart {
+  const lines = [...group(rows, nameOf)].map(([name, own], index) => ({
+    name,
+    own,
+    colour: colour(index),
+  }));
+  const values = (own: Row[], read?: Reading<Row>): Values =>
+    own.flatMap((row) => {
+      const value = read?.(row) ?? null;
+      return value === null ? [] : [[x[1](row), value]];
+    });
+  const panels = plots.map(([title, measured, theory]) =>
+    panel(
+      title,
+      x[0],
+      lines.map(({ own, ...line }) => ({
+        ...line,
+        measured: values(own, measured),
+        theory: values(own, theory),
+      })),
+    ),
+  );
+  return {
+    panels,
+    legend: lines.map(({ own, ...line }) => line),
+    hasTheory: panels.some(({ series }) => series.some(({ theory }) => theory.length > 0)),
+  };
+}
+
+export function sizeChart(rows: readonly SizeRow[]): Chart {
+  return chart(
+    rows,
+    ({ algorithm, order, initiators }) =>
+      `${algorithm}, ${order} order, ${initiators === 'all' ? 'all start' : 'one starts'}`,
+    ['Nodes', ({ n }) => n],
+    [
+      ['Messages', ({ messages }) => messages, ({ theory }) => theory],
+      ['Time, ms', ({ time }) => time],
+    ],
+  );
+}
+
+export function rangeChart(rows: readonly RangeRow[]): Chart {
+  return chart(
+    rows,
+    ({ algorithm }) => algorithm,
+    ['Radio range, m', ({ range }) => range],
+    [
+      ['Instability, % of nodes', ({ instability }) => instability],
+      ['Messages a second', ({ messagesPerSecond }) => messagesPerSecond],
+      [
+        'Messages a second, a broadcast counted once',
+        ({ transmissionsPerSecond }) => transmissionsPerSecond,
+      ],
+      ['Longest path to the leader ÷ diameter', ({ pathToLeader }) => pathToLeader],
+    ],
+  );
+}
+
+export const THEORY_KEY = 'theory: the exact count, or else its upper bound';
+
+export function polyline(values: Values): string {
+  return values.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join(' ');
+}
+
+function panelMarkup({ title, xLabel, xTicks, yTicks, series }: Panel): Markup[] {
+  const { left, right, top, bottom } = PANEL;
+  return [
+    element('text', { x: left, y: top - 18, 'font-size': 15, 'font-weight': 600 }, title),
+    element('text', { x: (left + right) / 2, y: bottom + 40, 'text-anchor': 'middle' }, xLabel),
+    ...xTicks.map(({ at, label }) =>
+      element('text', { x: at, y: bottom + 20, 'text-anchor': 'middle' }, label),
+    ),
+    ...yTicks.flatMap(({ at, label }) => [
+      element('line', { x1: left, x2: right, y1: at, y2: at, stroke: '#dfe3ea' }),
+      element('text', { x: left - 8, y: at + 4, 'text-anchor': 'end' }, label),
+    ]),
+    ...series.flatMap(({ colour: stroke, measured, theory }) => [
+      element('polyline', {
+        points: polyline(theory),
+        fill: 'none',
+        stroke,
+        'stroke-width': 6,
+        'stroke-dasharray': '3 5',
+        opacity: 0.45,
+      }),
+      element('polyline', { points: polyline(measured), fill: 'none', stroke, 'stroke-width': 2 }),
+      ...measured.map(([cx, cy]) => element('circle', { cx, cy, r: 4, fill: stroke })),
+    ]),
+  ];
+}
+
+export function chartSvg({ panels, legend, hasTheory }: Chart): string {
+  const plotsHeight = Math.ceil(panels.length / 2) * PANEL.height;
+  const keys = [...legend, ...(hasTheory ? [{ name: THEORY_KEY, colour: '#8a93a3' }] : [])];
+  return svg(
+    2 * PANEL.width,
+    plotsHeight + 22 * keys.length + 24,
+    panels.map(({ title }) => title).join('; '),
+    panels.map((one, index) =>
+      element(
+        'g',
+        {
+          transform: `translate(${(index % 2) * PANEL.width} ${Math.floor(index / 2) * PANEL.height})`,
+        },
+        panelMarkup(one),
+      ),
+    ),
+    keys.map(({ name, colour: stroke }, index) => {
+      const y = plotsHeight + 16 + 22 * index;
+      const dashes = name === THEORY_KEY ? '3 5' : undefined;
+      return [
+        element('line', {
+          x1: PANEL.left,
+          x2: PANEL.left + 28,
+          y1: y,
+          y2: y,
+          stroke,
+          'stroke-width': 4,
+          'stroke-dasharray': dashes,
+        }),
+        element('text', { x: PANEL.left + 38, y: y + 4 }, name),
+      ];
+    }),
+  );
+}

@@ -1,0 +1,71 @@
+import type { Cancel, Clock } from '../base/clock';
+import type { Random } from '../base/random';
+import type { Host, Store, Stored } from '../protocol/host';
+import type { SimulatedLan, Station } from './simulated-lan';
+
+export class MemoryStore implements Store {
+  readonly #values: Partial<Stored> = {};
+
+  read<Key extends keyof Stored>(key: Key): Stored[Key] | undefined {
+    return this.#values[key];
+  }
+
+  write<Key extends keyof Stored>(key: Key, value: Stored[Key]): void {
+    this.#values[key] = value;
+  }
+}
+
+/** A process on virtual time, for a whole node to run in. It can be frozen and killed. */
+export class SimulatedHost implements Host {
+  readonly clock: Clock;
+  readonly network: Station;
+  #dead = false;
+  /** While frozen, what would have run. */
+  #backlog: (() => void)[] | null = null;
+
+  constructor(
+    private readonly lan: SimulatedLan,
+    address: string,
+    readonly random: Random,
+    readonly store: Store,
+  ) {
+    this.clock = { now: () => lan.clock.now(), after: (ms, action) => this.#after(ms, action) };
+    this.network = lan.attach(address, this.clock);
+  }
+
+  wallTime(): number {
+    return this.clock.now();
+  }
+
+  load(): ReturnType<Host['load']> {
+    return { cpuPercent: 0, memoryPercent: 0 };
+  }
+
+  kill(): void {
+    this.#dead = true;
+    this.lan.detach(this.network);
+  }
+
+  freeze(): void {
+    this.#backlog ??= [];
+  }
+
+  thaw(): void {
+    const backlog = this.#backlog ?? [];
+    this.#backlog = null;
+    for (const run of backlog) run();
+  }
+
+  #after(ms: number, action: () => void): Cancel {
+    let wanted = true;
+    const run = () => {
+      if (this.#backlog) this.#backlog.push(run);
+      else if (wanted && !this.#dead) action();
+    };
+    const cancel = this.lan.clock.after(ms, run);
+    return () => {
+      wanted = false;
+      cancel();
+    };
+  }
+}

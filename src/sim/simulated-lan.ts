@@ -1,0 +1,164 @@
+import type { Cancel, Clock } from '../base/clock';
+import type { Random } from '../base/random';
+import { Signal } from '../base/signal';
+import type { Datagram } from '../protocol/datagrams';
+import type { Frame } from '../protocol/frames';
+import type { Connection, Network } from '../protocol/host';
+import type { Address } from '../protocol/profile';
+
+const PORT = 27450;
+
+/** As Linux does it: how soon TCP tries again, and how long a dial is given. */
+const RETRANSMIT_MS = 200;
+const DIAL_MS = 3000;
+
+export interface Weather {
+  /** One way, least and most. */
+  delayMs: [number, number];
+  /** The share of packets lost. */
+  loss: number;
+}
+
+/** A process on the simulated LAN. What reaches it runs by its own clock, which may be frozen. */
+export class Station implements Network {
+  readonly datagrams: Network['datagrams'] = new Signal();
+  readonly connections = new Signal<Connection>();
+  readonly ends = new Set<End>();
+
+  constructor(
+    private readonly lan: SimulatedLan,
+    readonly host: string,
+    readonly clock: Clock,
+  ) {}
+
+  address(): Address {
+    return { host: this.host, port: PORT };
+  }
+
+  send(to: Address, datagram: Datagram): void {
+    this.lan.packets++;
+    this.lan.carry(this.host, to.host, () => {
+      const station = this.lan.stations.get(to.host);
+      station?.clock.after(0, () => station.datagrams.emit({ datagram, source: this.address() }));
+    });
+  }
+
+  knock(to: Address, answered: (open: boolean) => void): Cancel {
+    let wanted = true;
+    this.lan.carry(this.host, to.host, () => {
+      const open = this.lan.stations.has(to.host);
+      this.lan.carry(to.host, this.host, () =>
+        this.clock.after(0, () => {
+          if (wanted) answered(open);
+        }),
+      );
+    });
+    return () => (wanted = false);
+  }
+
+  connect(to: Address): Connection {
+    const near = new End(this.lan, this, to.host);
+    const giveUp = this.clock.after(DIAL_MS, () => near.fail());
+    near.transmit(() => {
+      giveUp();
+      const station = this.lan.stations.get(to.host);
+      if (!station) return near.fail();
+      const far = new End(this.lan, station, this.host);
+      [near.other, far.other] = [far, near];
+      station.clock.after(0, () => station.connections.emit(far));
+    });
+    return near;
+  }
+}
+
+/** One end of a connection. What it sends arrives in order, however long the path is down. */
+class End implements Connection {
+  readonly frames = new Signal<Frame>();
+  readonly broken = new Signal();
+  other: End | undefined;
+  #open = true;
+  readonly #unsent: (() => void)[] = [];
+
+  constructor(
+    private readonly lan: SimulatedLan,
+    private readonly station: Station,
+    readonly remoteHost: string,
+  ) {
+    station.ends.add(this);
+  }
+
+  send(frame: Frame): void {
+    if (this.#open) this.transmit(() => this.other?.receive(frame, this));
+  }
+
+  receive(frame: Frame, sender: End): void {
+    if (!this.#open) return sender.fail();
+    this.station.clock.after(0, () => {
+      if (this.#open) this.frames.emit(frame);
+    });
+  }
+
+  /** Like a reset, which is sent once: if it is lost, the other end finds out by sending. */
+  close(): void {
+    this.#open = false;
+    this.station.ends.delete(this);
+    this.lan.carry(this.station.host, this.remoteHost, () => this.other?.fail());
+  }
+
+  fail(): void {
+    this.station.clock.after(0, () => {
+      if (!this.#open) return;
+      this.close();
+      this.broken.emit();
+    });
+  }
+
+  transmit(arrive: () => void): void {
+    if (this.#unsent.push(arrive) === 1) this.#flush();
+  }
+
+  #flush(): void {
+    const batch = this.#unsent.length;
+    const arrived = () => {
+      for (const arrive of this.#unsent.splice(0, batch)) if (this.#open) arrive();
+      if (this.#unsent.length > 0 && this.#open) this.#flush();
+    };
+    const lost = () => {
+      if (this.#open) this.lan.clock.after(RETRANSMIT_MS, () => this.#flush());
+    };
+    this.lan.carry(this.station.host, this.remoteHost, arrived, lost);
+  }
+}
+
+/** A switch with delay, loss and partitions, on virtual time. */
+export class SimulatedLan {
+  readonly stations = new Map<string, Station>();
+  weather: Weather = { delayMs: [0.1, 0.6], loss: 0 };
+  /** Whether packets pass from one host to another. */
+  passes: (from: string, to: string) => boolean = () => true;
+  /** Datagrams sent so far. */
+  packets = 0;
+
+  constructor(
+    readonly clock: Clock,
+    private readonly random: Random,
+  ) {}
+
+  attach(host: string, clock: Clock): Station {
+    const station = new Station(this, host, clock);
+    this.stations.set(host, station);
+    return station;
+  }
+
+  /** The process is gone, and its kernel closes what it had open. */
+  detach(station: Station): void {
+    this.stations.delete(station.host);
+    for (const end of station.ends) end.close();
+  }
+
+  carry(from: string, to: string, arrived: () => void, lost?: () => void): void {
+    const { delayMs, loss } = this.weather;
+    const dropped = !this.passes(from, to) || this.random.fraction() < loss;
+    this.clock.after(this.random.between(...delayMs), () => (dropped ? lost?.() : arrived()));
+  }
+}

@@ -1,0 +1,326 @@
+import type { Place } from '../algorithms/instance';
+
+import { must } from '../base/errors';
+import { ascending, pairKey, type Id } from '../base/id';
+import { Random } from '../base/random';
+import type { Overlay, Pair } from '../overlay/overlay';
+import { piecesOf, placesOf } from '../overlay/places';
+import { Journal } from '../trace/journal';
+import {
+  MAX_TRACE_BYTES,
+  MAX_TRACE_EVENTS,
+  TRACE_FORMAT,
+  TRACE_VERSION,
+  type Trace,
+} from '../trace/trace';
+import { Engine, type SimNode } from './engine';
+import { Meter, rounded, SAMPLE_MS, type Metrics } from './metrics';
+import { Field } from './mobility';
+import type { ScenarioEvent } from './scenario-file';
+import type { Scenario } from './scenario';
+import { World } from './world';
+
+/** How often moving nodes' links are worked out, and how many of those ticks a trace skips. */
+const TICK_MS = 100;
+const TICKS_PER_FRAME = 2;
+
+export interface Outcome {
+  /** The common choice of the live nodes, if they have one. */
+  leader: Id | null;
+  leaders: Record<Id, Id | null>;
+  messages: number;
+  byType: Record<string, number>;
+  time: number;
+  marked: Pair[];
+  seed: number;
+  metrics?: Metrics;
+  /** Why it was ended before it went quiet. */
+  stopped?: string;
+}
+
+export interface Simulated {
+  outcome: Outcome;
+  initiators: Id[];
+  trace: Trace | null;
+}
+
+export interface SimulationOptions {
+  trace?: boolean;
+  progress?: (state: { now: number; messages: number }) => void;
+}
+
+/** Runs a scenario's algorithm alone, without membership. One seed always gives one result. */
+export function simulate(scenario: Scenario, options: SimulationOptions = {}): Simulated {
+  return new Simulation(scenario, options).run();
+}
+
+class Simulation {
+  readonly #random: Random;
+  readonly #world: World;
+  readonly #engine: Engine;
+  readonly #field: Field | null;
+  /** For a dynamic algorithm, the links as they were when notices last went out. */
+  #noticed = new Map<Id, Map<Id, number>>();
+  /** For an ordinary one, whether the world has changed since it last started afresh. */
+  #outdated = false;
+  #begunAt = 0;
+  readonly #started = new Set<Id>();
+
+  constructor(
+    private readonly scenario: Scenario,
+    private readonly options: SimulationOptions,
+  ) {
+    const { seed, mobility, overlay } = scenario;
+    this.#random = new Random(seed);
+    // Forked first, so that two algorithms with one seed meet the same movements.
+    this.#field = mobility && new Field(mobility, overlay.order, this.#random.fork());
+    this.#world = new World(scenario);
+    this.#engine = new Engine(scenario, this.#world, this.#random.fork());
+    const limits = { events: MAX_TRACE_EVENTS, size: MAX_TRACE_BYTES / 2, keep: 'first' } as const;
+    if (options.trace) this.#engine.journal = new Journal(() => rounded(this.#engine.now), limits);
+  }
+
+  run(): Simulated {
+    const { scenario } = this;
+    const engine = this.#engine;
+    this.#locate(true);
+    const overlay = this.#picture();
+    for (const node of scenario.down) engine.journal?.add({ kind: 'crash', node });
+
+    const living = this.#world.live.order;
+    const named =
+      scenario.initiators === 'random' ? [this.#random.pick(living)] : scenario.initiators;
+    const initiators =
+      named === 'all' || scenario.algorithm.starts === 'all' ? living : [...new Set(named)];
+    for (const event of scenario.events) engine.at(event.at, () => this.#befall(event));
+    const readMetrics = this.#roam();
+    this.#begin(initiators, false);
+    engine.run(this.options.progress);
+
+    const outcome = this.#outcome(readMetrics?.());
+    return { outcome, initiators, trace: engine.journal && this.#trace(engine.journal, overlay) };
+  }
+
+  #node(id: Id): SimNode {
+    return must(this.#engine.nodes.get(id));
+  }
+
+  /** Starts the algorithm afresh. With `everywhere`, a piece without an initiator starts too. */
+  #begin(initiators: readonly Id[], everywhere: boolean): void {
+    const { algorithm } = this.scenario;
+    const world = this.#world;
+    const overlays = algorithm.dynamic ? [world.live] : world.repaired();
+    if (algorithm.dynamic) {
+      this.#noticed = world.liveWeights;
+      const places = this.#places();
+      for (const id of world.live.order) this.#boot(id, places, false);
+    } else {
+      for (const overlay of overlays) {
+        for (const [id, place] of placesOf(overlay))
+          this.#engine.reset(this.#node(id), { place, down: [], late: false });
+      }
+    }
+    this.#outdated = false;
+    this.#begunAt = this.#engine.now;
+    this.#started.clear();
+
+    const starters = new Set(algorithm.starts === 'all' ? world.live.order : initiators);
+    for (const piece of everywhere ? overlays.flatMap((overlay) => piecesOf(overlay)) : []) {
+      if (!piece.some((id) => starters.has(id))) starters.add(must(ascending(piece)[0]));
+    }
+    for (const id of starters) this.#start(id);
+  }
+
+  #start(id: Id): void {
+    if (this.#started.has(id)) return;
+    this.#started.add(id);
+    this.#engine.handle(this.#node(id), { kind: 'start' });
+  }
+
+  /** Places in a dynamic run: every neighbour is listed, but only the living count for size. */
+  #places(): Map<Id, Place> {
+    const { wiring, live, liveWeights } = this.#world;
+    const places = placesOf(wiring);
+    for (const piece of piecesOf(live, liveWeights))
+      for (const id of piece) must(places.get(id)).size = piece.length;
+    return places;
+  }
+
+  #boot(id: Id, places: Map<Id, Place>, late: boolean): void {
+    const place = must(places.get(id));
+    const up = this.#world.liveWeights.get(id);
+    const down = [...place.weights.keys()].filter((other) => !up?.has(other));
+    this.#engine.reset(this.#node(id), { place, down, late });
+  }
+
+  #befall(event: ScenarioEvent): void {
+    const { crash, restart, elect, move, to } = event;
+    const engine = this.#engine;
+    if (elect !== undefined) return this.#elect(elect);
+    if (move !== undefined && to) {
+      this.#field?.put(move, to, engine.now);
+      if (this.#locate(true)) this.#changed();
+      return;
+    }
+    if (crash !== undefined && this.#world.down.has(crash)) return;
+    // To restart a node that is up is to crash it first.
+    if (restart !== undefined) this.#befall({ at: event.at, crash: restart });
+
+    this.#world.apply(event);
+    if (crash !== undefined) {
+      engine.reset(this.#node(crash), null);
+      this.#node(crash).leader = null;
+      engine.journal?.add({ kind: 'crash', node: crash });
+    }
+    if (restart !== undefined) engine.journal?.add({ kind: 'restart', node: restart });
+    this.#changed();
+    if (restart !== undefined && this.scenario.algorithm.dynamic) {
+      this.#boot(restart, this.#places(), true);
+      engine.handle(this.#node(restart), { kind: 'start' });
+    }
+  }
+
+  #elect(id: Id): void {
+    const { now } = this.#engine;
+    if (this.#world.down.has(id)) return;
+    // Requests at one moment are one election with several initiators.
+    if (now === this.#begunAt && !this.#outdated) return this.#start(id);
+    const together = this.scenario.events.flatMap(({ at, elect }) =>
+      at === now && elect !== undefined ? [elect] : [],
+    );
+    this.#engine.journal?.add({ kind: 'overlay', overlay: this.#picture(), afresh: true });
+    this.#begin(
+      together.filter((other) => !this.#world.down.has(other)),
+      true,
+    );
+  }
+
+  #changed(): void {
+    const engine = this.#engine;
+    const noticeAt = engine.now + this.scenario.detect;
+    if (this.scenario.algorithm.dynamic) {
+      engine.journal?.add({ kind: 'overlay', overlay: this.#picture(), afresh: false });
+      return this.#notify(noticeAt);
+    }
+    this.#outdated = true;
+    engine.at(noticeAt, () => {
+      if (!this.#outdated) return;
+      engine.journal?.add({ kind: 'overlay', overlay: this.#picture(), afresh: true });
+      this.#begin([], true);
+    });
+  }
+
+  /** Tells each node, later, of every link of its own that has just come or gone. */
+  #notify(at: number): void {
+    const [before, after] = [this.#noticed, this.#world.liveWeights];
+    this.#noticed = after;
+    const places = this.#places();
+    for (const [id, now] of after) {
+      const was = before.get(id);
+      if (!was) continue;
+      const changes = [...was.keys(), ...now.keys()].filter(
+        (other) => was.has(other) !== now.has(other),
+      );
+      if (changes.length === 0) continue;
+      const node = this.#node(id);
+      const { life } = node;
+      this.#engine.at(at, () => {
+        if (node.life !== life) return;
+        node.instance?.move(must(places.get(id)));
+        for (const other of changes)
+          this.#engine.handle(node, { kind: 'neighbour', id: other, up: now.has(other) });
+      });
+    }
+  }
+
+  /** Links mobile nodes by where they are now, and says whether any link changed. */
+  #locate(record: boolean): boolean {
+    if (!this.#field) return false;
+    const points = this.#field.positions(this.#engine.now);
+    if (record) this.#engine.journal?.add({ kind: 'positions', points });
+    const links = this.#field.links(points);
+    const old = this.#world.wiring.links;
+    if (
+      links.length === old.length &&
+      links.every(([a, b], at) => old[at]?.[0] === a && old[at][1] === b)
+    )
+      return false;
+    this.#world.rewire(links);
+    return true;
+  }
+
+  /** Sets mobile nodes going and the meter with them. Returns the way to read it afterwards. */
+  #roam(): (() => Metrics) | undefined {
+    const { mobility, algorithm, overlay } = this.scenario;
+    if (!mobility || mobility.model === 'still' || mobility.durationMs === 0) return;
+    const { durationMs } = mobility;
+    const engine = this.#engine;
+    const repeat = (everyMs: number, action: (turn: number) => void, turn = 1) => {
+      if (turn * everyMs > durationMs) return;
+      engine.at(turn * everyMs, () => {
+        action(turn);
+        repeat(everyMs, action, turn + 1);
+      });
+    };
+    const meter = new Meter(algorithm);
+    repeat(TICK_MS, (turn) => {
+      if (this.#locate(turn % TICKS_PER_FRAME === 0)) this.#changed();
+    });
+    repeat(SAMPLE_MS, () => meter.sample(this.#world.live, (id) => this.#node(id).leader));
+    return () => {
+      const { messages, transmissions, now } = engine;
+      return meter.read({
+        messages,
+        transmissions,
+        nodes: overlay.order.length,
+        durationMs: Math.min(durationMs, Math.max(now, 1)),
+      });
+    };
+  }
+
+  /** The overlay for a trace: every node keeps its place, with the links that are in use. */
+  #picture(): Overlay {
+    const world = this.#world;
+    const overlays = this.scenario.algorithm.dynamic ? [world.live] : world.repaired();
+    return { ...world.wiring, links: overlays.flatMap(({ links }) => links) };
+  }
+
+  #outcome(metrics: Metrics | undefined): Outcome {
+    const { messages, byType, lastActivity, stopped } = this.#engine;
+    const living = ascending(this.#world.live.order).map((id) => this.#node(id));
+    const choices = new Set(living.map(({ leader }) => leader));
+    const marked = new Map<string, Pair>();
+    for (const { id, marks } of living) {
+      for (const other of marks)
+        marked.set(pairKey(id, other), [Math.min(id, other), Math.max(id, other)]);
+    }
+    return {
+      leader: choices.size === 1 ? must(living[0]).leader : null,
+      leaders: Object.fromEntries(living.map(({ id, leader }) => [id, leader])),
+      messages,
+      byType: Object.fromEntries(byType),
+      time: rounded(lastActivity),
+      marked: [...marked.values()].sort((a, b) => a[0] - b[0] || a[1] - b[1]),
+      seed: this.scenario.seed,
+      ...(metrics && { metrics }),
+      ...(stopped !== null && { stopped }),
+    };
+  }
+
+  #trace(journal: Journal, overlay: Overlay): Trace {
+    const { algorithm, mobility } = this.scenario;
+    return {
+      format: TRACE_FORMAT,
+      version: TRACE_VERSION,
+      source: 'simulation',
+      algorithm: algorithm.name,
+      nodes: overlay.order.map((id) => ({ id, name: '', address: '' })),
+      overlay,
+      ...(mobility && { field: { size: mobility.size, range: mobility.range } }),
+      missing: [],
+      truncated: journal.truncated,
+      unfinished: journal.truncated || this.#engine.stopped !== null,
+      events: journal.events(),
+    };
+  }
+}
