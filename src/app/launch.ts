@@ -1,0 +1,208 @@
+import { createHash } from 'node:crypto';
+import { lookup } from 'node:dns/promises';
+import { hostname } from 'node:os';
+import { Refusal } from '../base/errors';
+import { MAX_ID, type Id } from '../base/id';
+import { Signal } from '../base/signal';
+import { shorten } from '../base/words';
+import { MAX_LOCAL_NODES, type Contact, type Options } from '../config/options';
+import { adapterAddresses, LOOPBACK, requireAdapter } from '../lan/adapters';
+import { Codec } from '../lan/codec';
+import { Discovery } from '../lan/discovery';
+import {
+  MAX_LOG_ENTRIES,
+  type Command,
+  type LogEntry,
+  type NodeEvent,
+  type ResultOf,
+  type Snapshot,
+} from '../node/contract';
+import type { NodeOptions } from '../node/lab-node';
+import { sentence } from '../node/sentences';
+import { MAX_NAME_LENGTH } from '../protocol/profile';
+import { Load } from './load';
+import { startRealNode, type RealNode, type Surroundings } from './real-node';
+
+/** No system tells Node when a cable comes or goes. */
+const ADAPTER_POLL_MS = 1000;
+const LOOKUP_RETRY_MS = 5000;
+
+/** One start of the program: a node, any further ones on this PC, and their search for others. */
+export class Launch {
+  readonly events = new Signal<NodeEvent>();
+  readonly logged = new Signal<LogEntry>();
+  /** The snapshot is out of date. */
+  readonly changed = new Signal();
+  /** The lab will not have this node, for this reason. */
+  readonly refused = new Signal<string>();
+  log: LogEntry[] = [];
+  readonly #lab: string;
+  readonly #labKey: string;
+  readonly #load = new Load();
+  readonly #locals = new Set<RealNode>();
+  #main: RealNode | undefined;
+  #discovery: Discovery | undefined;
+  #addresses: string[];
+  #poll: NodeJS.Timeout | undefined;
+  /** Local nodes start one after another, so that each can pick an id that is still free. */
+  #adding: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly options: Options) {
+    if (options.interface !== undefined) requireAdapter(options.interface);
+    this.#lab = options.lab ?? 'lab';
+    this.#labKey = createHash('sha256').update(this.#lab.normalize()).digest('hex').slice(0, 12);
+    this.#addresses = adapterAddresses(options.interface);
+  }
+
+  /** `ui` is the address of the window, if it is served to a browser. */
+  async start(ui: string | null): Promise<void> {
+    const { options } = this;
+    const main = await startRealNode(this.#surroundings(options.port), (slot) => ({
+      ...options,
+      name: this.#name(options.name === undefined ? slot : 0),
+      suggestedId: Math.max(1, Number(this.#host().split('.').at(-1)) + slot),
+    }));
+    this.#main = main;
+    const { node } = main;
+    const { port } = main.address();
+    node.events.on((event) => this.emit(event));
+    node.changed.on(() => this.changed.emit());
+    node.refused.on((reason) => this.refused.emit(reason));
+    this.emit({ event: 'ready', id: node.id, port, ui });
+    this.emit({ event: 'members', ids: [node.id] });
+
+    for (const contact of options.peer ?? []) void this.#contact(contact, true);
+    if (options.mdns !== false) {
+      this.#discovery = new Discovery(this.#labKey, port);
+      this.#discovery.found.on((address) => node.hint(address));
+      this.#discovery.trouble.on((message) => this.#warn(message));
+    }
+    this.#lookAround();
+    this.#poll = setInterval(() => this.#lookAround(), ADAPTER_POLL_MS);
+    await Promise.all(
+      Array.from({ length: options.local ?? 0 }, () => this.execute({ type: 'add-local' })),
+    );
+  }
+
+  async stop(): Promise<void> {
+    clearInterval(this.#poll);
+    this.#discovery?.use([]);
+    await this.#adding;
+    await Promise.all([this.#main, ...this.#locals].map(async (real) => real?.stop()));
+  }
+
+  async execute<C extends Command>(command: C): Promise<ResultOf<C>> {
+    return (await this.#execute(command)) as ResultOf<C>;
+  }
+
+  snapshot(): Snapshot {
+    return {
+      ...this.#running.node.snapshot(),
+      lab: this.#lab,
+      locals: [...this.#locals].map(({ node }) => node.id),
+    };
+  }
+
+  emit(event: NodeEvent): void {
+    this.events.emit(event);
+    const text = sentence(event);
+    if (text === null || event.event === 'help' || event.event === 'status') return;
+    const entry = { at: Date.now(), kind: event.event, text };
+    this.log = [...this.log.slice(1 - MAX_LOG_ENTRIES), entry];
+    this.logged.emit(entry);
+  }
+
+  get started(): boolean {
+    return this.#main !== undefined;
+  }
+
+  get #running(): RealNode {
+    if (!this.#main) throw new Refusal('the node has not started yet');
+    return this.#main;
+  }
+
+  #execute(command: Command): Promise<unknown> {
+    if (command.type === 'remove-local') return this.#removeLocal(command.id);
+    if (command.type !== 'add-local') return this.#running.node.execute(command);
+    const added = this.#adding.then(() => this.#addLocal());
+    this.#adding = added.catch(() => undefined);
+    return added;
+  }
+
+  async #addLocal(): Promise<void> {
+    if (this.#locals.size >= MAX_LOCAL_NODES)
+      throw new Refusal(`one launch can add at most ${MAX_LOCAL_NODES} nodes`);
+    const { status, nodes, locals } = this.snapshot();
+    const taken = new Set([
+      ...nodes.filter(({ health }) => health !== 'dead').map(({ id }) => id),
+      ...locals,
+    ]);
+    let suggestedId = status.id;
+    while (taken.has(suggestedId)) suggestedId = (suggestedId % MAX_ID) + 1;
+
+    const describe = (slot: number): NodeOptions => ({
+      name: this.#name(slot),
+      suggestedId,
+      follows: true,
+    });
+    const local = await startRealNode(this.#surroundings(undefined), describe);
+    this.#locals.add(local);
+    local.node.hint({ host: LOOPBACK, port: this.#running.address().port }, true);
+    this.changed.emit();
+  }
+
+  async #removeLocal(id: Id): Promise<void> {
+    const local = [...this.#locals].find(({ node }) => node.id === id);
+    if (!local) throw new Refusal(`node ${id} is not one that was added here`);
+    this.#locals.delete(local);
+    await local.stop();
+    this.changed.emit();
+  }
+
+  /** A name may resolve only later, when the network is up. */
+  async #contact(contact: Contact, firstTry: boolean): Promise<void> {
+    try {
+      const { address: host } = await lookup(contact.host, 4);
+      this.#running.node.hint({ host, port: contact.port }, true);
+    } catch {
+      if (firstTry)
+        this.#warn(`the peer ${contact.host} has no address; it will be looked up again`);
+      setTimeout(() => void this.#contact(contact, false), LOOKUP_RETRY_MS).unref();
+    }
+  }
+
+  #lookAround(): void {
+    this.#load.sample();
+    this.#addresses = adapterAddresses(this.options.interface);
+    this.#discovery?.use(this.#addresses);
+  }
+
+  #host(): string {
+    return this.#addresses[0] ?? LOOPBACK;
+  }
+
+  #name(slot: number): string {
+    const suffix = slot === 0 ? '' : ` #${slot + 1}`;
+    return shorten(this.options.name ?? hostname(), MAX_NAME_LENGTH - suffix.length) + suffix;
+  }
+
+  #warn(message: string): void {
+    this.emit({ event: 'warning', message });
+  }
+
+  #surroundings(port: number | undefined): Surroundings {
+    const { interface: adapter, dataDir } = this.options;
+    const keptToLoopback = adapter !== undefined && this.#host() === LOOPBACK;
+    return {
+      sockets: {
+        port,
+        bind: keptToLoopback ? LOOPBACK : '0.0.0.0',
+        codec: new Codec(this.#labKey),
+        ownHost: () => this.#host(),
+      },
+      dataDir,
+      load: this.#load,
+      warn: (message) => this.#warn(message),
+    };
+  }
+}

@@ -1,0 +1,83 @@
+import { randomInt } from 'node:crypto';
+import type { Cancel, Clock } from '../base/clock';
+import { Random } from '../base/random';
+import { Sockets, type SocketOptions } from '../lan/sockets';
+import { LabNode, type NodeOptions } from '../node/lab-node';
+import type { Address } from '../protocol/profile';
+import { claimDataFolder } from '../store/data-folder';
+import { openDatabase } from '../store/database';
+import { SqliteStore } from '../store/sqlite-store';
+import type { Load } from './load';
+
+/** Real time, whose timers all end when its node stops. */
+class RealClock implements Clock {
+  #stopped = false;
+
+  now(): number {
+    return performance.now();
+  }
+
+  after(ms: number, action: () => void): Cancel {
+    const run = () => {
+      if (!this.#stopped) action();
+    };
+    if (ms <= 0) {
+      const immediate = setImmediate(run);
+      return () => clearImmediate(immediate);
+    }
+    const timeout = setTimeout(run, ms).unref();
+    return () => clearTimeout(timeout);
+  }
+
+  stop(): void {
+    this.#stopped = true;
+  }
+}
+
+export interface RealNode {
+  node: LabNode;
+  address(): Address;
+  /** Says goodbye to the lab, and gives up the port and the data folder. */
+  stop(): Promise<void>;
+}
+
+export interface Surroundings {
+  sockets: SocketOptions;
+  dataDir: string | undefined;
+  load: Load;
+  warn(message: string): void;
+}
+
+/** Starts a node on the real host. `describe` gets the node's number among those on this PC. */
+export async function startRealNode(
+  { dataDir, load, ...surroundings }: Surroundings,
+  describe: (slot: number) => NodeOptions,
+): Promise<RealNode> {
+  const warn = (message: string) => surroundings.warn(message);
+  const undo: (() => void | Promise<void>)[] = [];
+  const stop = async () => {
+    for (const step of undo.splice(0).reverse()) await step();
+  };
+  try {
+    const folder = await claimDataFolder(dataDir);
+    undo.push(() => folder.release());
+    const database = openDatabase(folder.path, warn);
+    undo.push(() => database.close());
+    const network = await Sockets.open(surroundings.sockets);
+    undo.push(() => network.close());
+
+    const clock = new RealClock();
+    const random = new Random(randomInt(2 ** 32));
+    const store = new SqliteStore(database, warn);
+    const host = { clock, random, network, store, wallTime: Date.now, load: () => load.read() };
+    const node = new LabNode(host, describe(folder.slot));
+    undo.push(() => {
+      node.sayGoodbye();
+      clock.stop();
+    });
+    return { node, address: () => network.address(), stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}

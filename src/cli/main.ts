@@ -1,0 +1,98 @@
+import { Command, CommanderError } from 'commander';
+import { description, version } from '../../package.json';
+import { messageOf, Refusal } from '../base/errors';
+import { oneLine, unknown } from '../base/words';
+import { nodeOptionsOf, withNodeOptions } from './node-options';
+import { note } from './output';
+
+const JSON_OPTION = ['--json', 'print JSON, one object to a line'] as const;
+
+// Each command is loaded when it is called, so that none pays for the others' libraries.
+const program = withNodeOptions(new Command('ringleader'))
+  .description(`${description}.\nWith no command, opens the app.`)
+  .version(version)
+  .enablePositionalOptions()
+  .allowExcessArguments()
+  .exitOverride()
+  .helpCommand(true)
+  .action(async (_, command: Command) => {
+    const [stray] = command.args;
+    if (stray !== undefined)
+      throw new Refusal(
+        unknown(
+          'command',
+          stray,
+          command.commands.map((one) => one.name()),
+        ),
+      );
+    const { options, json } = nodeOptionsOf(command);
+    await (await import('./app')).runApp(options, json, process.argv.slice(2));
+  })
+  .hook('preSubcommand', (root, command) => {
+    // An option written before the command's name is meant for the command.
+    for (const option of root.options.filter(
+      (one) => root.getOptionValueSource(one.attributeName()) === 'cli',
+    )) {
+      const key = option.attributeName();
+      if (!command.options.some((one) => one.long === option.long)) {
+        throw new Refusal(`${command.name()} has no option ${option.long ?? ''}`);
+      }
+      command.setOptionValueWithSource(key, root.getOptionValue(key), 'cli');
+    }
+  });
+
+const command = (usage: string, does: string) =>
+  program.command(usage).description(does).allowExcessArguments(false);
+
+withNodeOptions(command('node', 'run a node with a console')).action(async (_, self: Command) => {
+  const { options, json } = nodeOptionsOf(self);
+  await (await import('./node')).runNode(options, json);
+});
+
+command('sim <scenario>', 'simulate a scenario file')
+  .option('--seed <n>', "replaces the scenario's seed")
+  .option('--trace <file>', 'save the run as a trace')
+  .option(...JSON_OPTION)
+  .action(async (file: string, flags: object) => (await import('./sim')).runSim(file, flags));
+
+command('sweep <algorithm...>', 'measure messages and time against size, or mobility against range')
+  .option('--sizes <list>', 'numbers of nodes (default: 4,8,16,32,64)')
+  .option('--orders <list>', 'of best, worst and random (default: random)')
+  .option('--initiators <list>', 'of one and all (default: all)')
+  .option('--topology <name>', "the overlay (default: each algorithm's own)")
+  .option('--ranges <list>', 'sweep mobile nodes over these radio ranges, in metres')
+  .option('--model <name>', 'with --ranges: how they move (default: random-waypoint)')
+  .option('--nodes <n>', 'with --ranges: how many (default: 20)')
+  .option('--field <metres>', "with --ranges: the field's side (default: 500)")
+  .option('--seconds <n>', 'with --ranges: virtual time (default: 60)')
+  .option('--runs <n>', 'seeds averaged in each point (default: 3)')
+  .option('--seed <n>', 'the first seed (default: 1)')
+  .option('--budget <steps>', 'where a run is stopped (default: 10000000)')
+  .option('--csv <file>', 'write the table')
+  .option('--svg <file>', 'write the chart')
+  .option(...JSON_OPTION)
+  .action(async (names: string[], flags: object) =>
+    (await import('./sweep')).runSweep(names, flags),
+  );
+
+command('export <trace>', 'convert a trace, to standard output')
+  .requiredOption('--format <name>', 'shiviz, csv or svg')
+  .action(async (file: string, flags: { format: string }) =>
+    (await import('./export')).runExport(file, flags),
+  );
+
+command('algorithms', 'list the algorithms and what each needs')
+  .option(...JSON_OPTION)
+  .action(async (flags: object) => (await import('./algorithms')).runAlgorithms(flags));
+
+// A reader that has seen enough, such as `head`, is no error.
+process.stdout.on('error', () => process.exit());
+process.stderr.on('error', () => undefined);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof CommanderError)) note(`ringleader: ${oneLine(messageOf(error))}`);
+  const status = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
+  process.stdout.write('', () => process.exit(status));
+}

@@ -1,0 +1,95 @@
+import { Bonjour, type Browser } from 'bonjour-service';
+import { randomBytes } from 'node:crypto';
+import type { EventEmitter } from 'node:events';
+import { isIPv4 } from 'node:net';
+import { Signal } from '../base/signal';
+import type { Address } from '../protocol/profile';
+import { portTrouble } from './sockets';
+
+const SERVICE = { type: 'ringleader', protocol: 'udp' } as const;
+
+/** Every PC answers every query, so a room costs n² packets a round: rounds get rarer. */
+const FIRST_QUERY_GAP_MS = 1000;
+const LONGEST_QUERY_GAP_MS = 30_000;
+
+interface Adapter {
+  bonjour: Bonjour;
+  browser?: Browser;
+  timer?: NodeJS.Timeout;
+}
+
+/**
+ * Finds addresses by mDNS, and no more: who is there, and whether still, is membership's affair.
+ * The library serves one adapter, asks once and never refreshes, so there is an instance for
+ * each address, and each query is a new browser.
+ */
+export class Discovery {
+  readonly found = new Signal<Address>();
+  readonly trouble = new Signal<string>();
+  readonly #adapters = new Map<string, Adapter>();
+  /** Not the host name, which cloned PCs share and which is the system's to claim. */
+  readonly #name = `ringleader-${randomBytes(6).toString('hex')}`;
+  #complained = false;
+
+  constructor(
+    private readonly labKey: string,
+    private readonly port: number,
+  ) {}
+
+  /** Searches from these addresses of this PC, and from no others. */
+  use(addresses: readonly string[]): void {
+    for (const [address, { bonjour, timer }] of this.#adapters) {
+      if (addresses.includes(address)) continue;
+      clearTimeout(timer);
+      bonjour.destroy();
+      this.#adapters.delete(address);
+    }
+    for (const address of addresses) if (!this.#adapters.has(address)) this.#open(address);
+  }
+
+  #open(address: string): void {
+    const failed = (error: unknown) => this.#failed(error);
+    // Bound to the adapter's own address, a socket would receive no multicast.
+    const options = { interface: address, bind: '0.0.0.0' } as ConstructorParameters<
+      typeof Bonjour
+    >[0];
+    const bonjour = new Bonjour(options, failed);
+    // A taken port 5353 is reported only here, on a private field, and is otherwise fatal.
+    (bonjour as unknown as { server: { mdns: EventEmitter } }).server.mdns.on('error', failed);
+    bonjour.publish({
+      ...SERVICE,
+      name: this.#name,
+      host: `${this.#name}.local`,
+      port: this.port,
+      txt: { lab: this.labKey },
+      probe: false,
+      disableIPv6: true,
+    });
+    const adapter = { bonjour };
+    this.#adapters.set(address, adapter);
+    this.#query(adapter, FIRST_QUERY_GAP_MS);
+  }
+
+  #query(adapter: Adapter, gapMs: number): void {
+    adapter.browser?.stop();
+    adapter.browser = adapter.bonjour.find(SERVICE, (service) => {
+      const host = service.referer?.address ?? '';
+      const { lab } = (service.txt ?? {}) as { lab?: unknown };
+      const usable = isIPv4(host) && service.port > 0 && service.name !== this.#name;
+      if (usable && lab === this.labKey) this.found.emit({ host, port: service.port });
+    });
+    adapter.timer = setTimeout(
+      () => this.#query(adapter, Math.min(2 * gapMs, LONGEST_QUERY_GAP_MS)),
+      gapMs,
+    );
+  }
+
+  #failed(error: unknown): void {
+    const trouble = portTrouble(error);
+    if (!trouble || this.#complained) return;
+    this.#complained = true;
+    this.trouble.emit(
+      `other PCs cannot be discovered, because the mDNS port 5353 ${trouble}; name one with --peer`,
+    );
+  }
+}

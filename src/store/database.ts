@@ -1,0 +1,59 @@
+import sqlite, { type Database } from 'node-sqlite3-wasm';
+import { existsSync, renameSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { messageOf, Refusal } from '../base/errors';
+
+export const DATABASE_FILE = 'ringleader.db';
+
+/** Step n takes the schema from version n to n + 1. A released step is never edited. */
+const MIGRATIONS = ['CREATE TABLE facts (key TEXT PRIMARY KEY, json TEXT NOT NULL) STRICT'];
+
+const DAMAGE = /malformed|not a database|corrupt/i;
+
+/** Opens a claimed data folder's database. A damaged one is set aside, never overwritten. */
+export function openDatabase(folder: string, warn: (message: string) => void): Database {
+  const file = join(folder, DATABASE_FILE);
+  try {
+    return open(file);
+  } catch (error) {
+    if (!DAMAGE.test(messageOf(error))) throw new Refusal(`${file}: ${messageOf(error)}`);
+    const aside = `${file}.damaged-${Date.now()}`;
+    for (const suffix of ['', '-wal'])
+      if (existsSync(file + suffix)) renameSync(file + suffix, aside + suffix);
+    warn(
+      `the database was damaged (${messageOf(error)}); it is kept as ${aside}, and a new one is in use`,
+    );
+    return open(file);
+  }
+}
+
+function open(file: string): Database {
+  // The library's lock outlives a crash. The folder is claimed, so nobody else holds it.
+  rmSync(`${file}.lock`, { recursive: true, force: true });
+  const database = new sqlite.Database(file);
+  try {
+    // In its default journal mode, this build does not survive a kill in mid-write.
+    database.exec(
+      'PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL',
+    );
+    const verdict = database.get('PRAGMA quick_check')?.quick_check;
+    if (verdict !== 'ok') throw new Error('it is corrupt');
+    migrate(database);
+    return database;
+  } catch (error) {
+    database.close();
+    throw error;
+  }
+}
+
+function migrate(database: Database): void {
+  const version = Number(database.get('PRAGMA user_version')?.user_version);
+  if (version > MIGRATIONS.length) {
+    throw new Error(
+      `a newer Ringleader wrote it (schema ${version}); update, or choose another --data-dir`,
+    );
+  }
+  for (const [step, sql] of MIGRATIONS.entries()) {
+    if (step >= version) database.exec(`BEGIN; ${sql}; PRAGMA user_version = ${step + 1}; COMMIT`);
+  }
+}
