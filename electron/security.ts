@@ -1,0 +1,27 @@
+import { app, protocol, session } from 'electron';
+import { pages } from '../src/web/pages';
+
+const SCHEME = 'app';
+
+/** Where the window's page comes from. A scheme of our own gives it none of `file:`'s powers. */
+export const PAGE_URL = `${SCHEME}://ringleader/`;
+
+/** Call before the app is ready. */
+export function confine(): void {
+  protocol.registerSchemesAsPrivileged([
+    { scheme: SCHEME, privileges: { standard: true, secure: true, supportFetchAPI: true } },
+  ]);
+  app.on('web-contents-created', (_event, contents) => {
+    contents.on('will-navigate', (event) => event.preventDefault());
+    contents.setWindowOpenHandler(() => ({ action: 'deny' }));
+  });
+}
+
+/** Call once it is. */
+export function servePages(): void {
+  protocol.handle(SCHEME, (request) => pages.fetch(request));
+  session.defaultSession.setPermissionRequestHandler((_contents, _permission, answer) =>
+    answer(false),
+  );
+  session.defaultSession.setPermissionCheckHandler(() => false);
+}

@@ -1,0 +1,100 @@
+<script lang="ts">
+  import type { Lab } from './bridge/lab.svelte';
+  import { Comparison } from './compare/comparison.svelte';
+  import CompareScreen from './compare/CompareScreen.svelte';
+  import Notice from './components/Notice.svelte';
+  import icon from './icon.svg';
+  import LabScreen from './lab/LabScreen.svelte';
+  import { Player } from './playback/player.svelte';
+  import { Simulator } from './simulator/simulator.svelte';
+  import SimulatorScreen from './simulator/SimulatorScreen.svelte';
+  import TraceScreen from './trace/TraceScreen.svelte';
+
+  const { lab }: { lab: Lab } = $props();
+
+  const SCREENS = ['Lab', 'Simulator', 'Compare', 'Trace'] as const;
+  let screen = $state<(typeof SCREENS)[number]>('Lab');
+
+  // Kept here, so that leaving a screen loses nothing.
+  const simulator = new Simulator();
+  const comparison = new Comparison();
+  const opened = new Player();
+</script>
+
+<svelte:head>
+  <title>{lab.snapshot ? `Node ${lab.snapshot.status.id} · ` : ''}Ringleader</title>
+</svelte:head>
+
+<header class="row">
+  <img src={icon} alt="" />
+  <h1>Ringleader</h1>
+  <nav class="row" aria-label="Screens">
+    {#each SCREENS as name (name)}
+      <button aria-current={screen === name ? 'page' : undefined} onclick={() => (screen = name)}>
+        {name}
+      </button>
+    {/each}
+  </nav>
+  {#if !lab.connected && lab.snapshot}
+    <p class="lost" role="alert">
+      The node is not answering. If it was restarted, open its new address.
+    </p>
+  {:else if lab.snapshot}
+    <p class="hint">Lab “{lab.snapshot.lab}”</p>
+  {/if}
+</header>
+
+<main>
+  {#if screen === 'Simulator'}
+    <SimulatorScreen {simulator} />
+  {:else if screen === 'Compare'}
+    <CompareScreen {comparison} />
+  {:else if screen === 'Trace'}
+    <TraceScreen player={opened} />
+  {:else if lab.snapshot}
+    <LabScreen {lab} snapshot={lab.snapshot} />
+  {:else}
+    <p class="empty">
+      Connecting to the node. If this lasts, open the address that Ringleader printed.
+    </p>
+  {/if}
+  <Notice />
+</main>
+
+<style>
+  header {
+    padding: var(--gap-1) var(--gap-4);
+    border-bottom: 1px solid var(--rule);
+    background: var(--surface);
+  }
+  img {
+    width: 1.7rem;
+  }
+  h1 {
+    margin-right: var(--gap-4);
+    font-size: var(--large);
+  }
+  nav {
+    margin-right: auto;
+  }
+  nav button {
+    padding-inline: var(--gap-3);
+    border-color: transparent;
+    color: var(--quiet);
+  }
+  nav button[aria-current] {
+    background: var(--accent-wash);
+    color: var(--ink);
+  }
+  .lost {
+    padding: var(--gap-1) var(--gap-3);
+    border-radius: var(--round);
+    background: var(--caution-wash);
+    color: var(--caution);
+  }
+  main {
+    display: flex;
+    flex: 1;
+    min-height: 0;
+  }
+</style>

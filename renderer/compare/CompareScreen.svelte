@@ -1,0 +1,184 @@
+<script lang="ts">
+  import Download from '@lucide/svelte/icons/download';
+  import { onMount } from 'svelte';
+  import { ALGORITHMS } from '../../src/algorithms/catalogue';
+  import { csv } from '../../src/base/markup';
+  import { chartSvg, THEORY_KEY } from '../../src/sim/chart';
+  import { MOVING_MODELS } from '../../src/sim/mobility';
+  import { ORDERS, STARTS } from '../../src/sim/sweep';
+  import { download } from '../components/download';
+  import Field from '../components/Field.svelte';
+  import NumberField from '../components/NumberField.svelte';
+  import Screen from '../components/Screen.svelte';
+  import Select from '../components/Select.svelte';
+  import Tabs from '../components/Tabs.svelte';
+  import { SUBJECTS, type Comparison } from './comparison.svelte';
+  import Plot from './Plot.svelte';
+
+  let { comparison = $bindable() }: { comparison: Comparison } = $props();
+
+  const { findings, background, bySize, byRange } = $derived(comparison);
+  const form = $derived(comparison.subject === 'Size' ? bySize : byRange);
+  const offered = $derived(
+    ALGORITHMS.filter(({ overlay }) => comparison.subject === 'Size' || overlay === 'any'),
+  );
+
+  onMount(() => {
+    if (!findings) comparison.run();
+  });
+</script>
+
+<Screen>
+  {#if findings}
+    {const { chart, header, cells } = $derived(findings)}
+    <!-- It scrolls, so the keyboard has to be able to reach it. -->
+    <!-- svelte-ignore a11y_no_noninteractive_tabindex -->
+    <section class="findings stack" aria-label="Findings" tabindex="0">
+      <ul class="row wrap" aria-label="Legend">
+        {#each chart.legend as { name, colour } (name)}
+          <li class="row"><span style:border-color={colour}></span>{name}</li>
+        {/each}
+        {#if chart.hasTheory}<li class="row hint"><span class="theory"></span>{THEORY_KEY}</li>{/if}
+      </ul>
+      <div class="plots">
+        {#each chart.panels as panel, index (index)}<Plot {panel} />{/each}
+      </div>
+      <table aria-label="Measurements">
+        <thead>
+          <tr>
+            {#each header as title, column (title)}<th
+                class={{ number: typeof cells[0]?.[column] === 'number' }}
+              >
+                {title}
+              </th>{/each}
+          </tr>
+        </thead>
+        <tbody>
+          {#each cells as row, index (index)}
+            <tr>
+              {#each row as cell, column (column)}<td class={{ number: typeof cell === 'number' }}>
+                  {cell?.toLocaleString('en') ?? '–'}
+                </td>{/each}
+            </tr>
+          {/each}
+        </tbody>
+      </table>
+    </section>
+  {:else}
+    <p class="empty">{background.busy ? 'Measuring…' : 'Choose algorithms and click Measure.'}</p>
+  {/if}
+
+  {#snippet side()}
+    <Tabs label="What to vary" names={SUBJECTS} bind:selected={comparison.subject}>
+      <fieldset>
+        <legend>Algorithms</legend>
+        <div class="algorithms">
+          {#each offered as { name } (name)}
+            <label class="row">
+              <input type="checkbox" value={name} bind:group={form.algorithms} />{name}
+            </label>
+          {/each}
+        </div>
+      </fieldset>
+      {#if comparison.subject === 'Size'}
+        <Field label="Numbers of nodes">
+          {#snippet children(id)}<input {id} bind:value={bySize.sizes} />{/snippet}
+        </Field>
+        <div class="row even">
+          <Select
+            label="Order of ids"
+            value={bySize.order}
+            options={ORDERS}
+            onchange={(order: string) => (bySize.order = order)}
+          />
+          <Select
+            label="Initiators"
+            value={bySize.initiators}
+            options={STARTS}
+            onchange={(initiators: string) => (bySize.initiators = initiators)}
+          />
+        </div>
+      {:else}
+        <Field label="Radio ranges, m, in a field of 500 m">
+          {#snippet children(id)}<input {id} bind:value={byRange.ranges} />{/snippet}
+        </Field>
+        <Select
+          label="Movement"
+          value={byRange.model}
+          options={MOVING_MODELS}
+          onchange={(model: string) => (byRange.model = model)}
+        />
+        <div class="row even">
+          <NumberField
+            label="Nodes"
+            value={byRange.nodes}
+            min={1}
+            onchange={(nodes: number) => (byRange.nodes = nodes)}
+          />
+          <NumberField
+            label="Seconds"
+            value={byRange.seconds}
+            min={1}
+            onchange={(seconds: number) => (byRange.seconds = seconds)}
+          />
+        </div>
+      {/if}
+      <button
+        class="primary"
+        onclick={() => (background.busy ? background.stop() : comparison.run())}
+      >
+        {background.busy ? 'Stop' : 'Measure'}
+      </button>
+      <p class="hint" role="status">
+        {findings
+          ? `${findings.rows.length} of ${findings.total} points measured, each the mean of three seeds.`
+          : ''}
+      </p>
+    </Tabs>
+    <div class="row even">
+      <button
+        disabled={!findings}
+        onclick={() => findings && download('sweep.csv', csv(findings.rows))}
+      >
+        <Download />Save as CSV
+      </button>
+      <button
+        disabled={!findings}
+        onclick={() => findings && download('sweep.svg', chartSvg(findings.chart))}
+      >
+        <Download />Save as SVG
+      </button>
+    </div>
+  {/snippet}
+</Screen>
+
+<style>
+  .findings {
+    padding: var(--gap-4);
+    overflow-y: auto;
+    outline-offset: -2px;
+  }
+  ul {
+    gap: var(--gap-1) var(--gap-4);
+    padding: 0;
+  }
+  li span {
+    width: 1.6rem;
+    border-top: 0.25rem solid var(--link);
+  }
+  li .theory {
+    border-top-style: dotted;
+  }
+  .plots {
+    display: grid;
+    grid-template-columns: 1fr 1fr;
+    gap: var(--gap-3);
+  }
+  .algorithms {
+    display: grid;
+    grid-template-columns: 1fr 1fr;
+    gap: var(--gap-2) var(--gap-1);
+    margin-top: var(--gap-2);
+    font-size: var(--small);
+  }
+</style>

@@ -1,0 +1,31 @@
+<script lang="ts">
+  import FolderOpen from '@lucide/svelte/icons/folder-open';
+  import { Refusal, within } from '../../src/base/errors';
+  import { decodeText } from '../../src/base/json';
+  import { notice } from './notice.svelte';
+
+  interface Props {
+    label: string;
+    maxBytes: number;
+    primary?: boolean;
+    onopen: (text: string) => void;
+  }
+
+  const { label, maxBytes, primary = false, onopen }: Props = $props();
+  let input: HTMLInputElement;
+
+  async function open() {
+    const file = input.files?.[0];
+    input.value = '';
+    if (!file) return;
+    if (file.size > maxBytes)
+      throw new Refusal(
+        `the file ${file.name} is larger than the limit of ${maxBytes / 2 ** 20} MB`,
+      );
+    const text = decodeText(new Uint8Array(await file.arrayBuffer()));
+    within(`the file ${file.name}`, () => onopen(text));
+  }
+</script>
+
+<button class={{ primary }} onclick={() => input.click()}><FolderOpen />{label}</button>
+<input bind:this={input} type="file" hidden onchange={() => notice.attempt(open)} />

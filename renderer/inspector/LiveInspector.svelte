@@ -1,0 +1,66 @@
+<script lang="ts">
+  import { messageOf } from '../../src/base/errors';
+  import type { Id } from '../../src/base/id';
+  import { capitalise, duration } from '../../src/base/words';
+  import type { Inspection, Snapshot } from '../../src/node/contract';
+  import type { Lab } from '../bridge/lab.svelte';
+  import Select from '../components/Select.svelte';
+  import NodeFacts from './NodeFacts.svelte';
+
+  let {
+    lab,
+    snapshot,
+    selected = $bindable(),
+  }: { lab: Lab; snapshot: Snapshot; selected: Id | null } = $props();
+
+  const REFRESH_MS = 700;
+
+  const id = $derived(selected ?? snapshot.status.id);
+  let found = $state.raw<Inspection | string | null>(null);
+
+  $effect(() => {
+    const asked = id;
+    let timer: number | undefined;
+    let wanted = true;
+    const look = async () => {
+      const answer = await lab.ask({ type: 'inspect', id: asked }).catch(messageOf);
+      if (!wanted) return;
+      found = answer;
+      timer = window.setTimeout(() => void look(), REFRESH_MS);
+    };
+    found = null;
+    void look();
+    return () => {
+      wanted = false;
+      clearTimeout(timer);
+    };
+  });
+</script>
+
+<Select
+  label="Node"
+  value={id}
+  options={snapshot.nodes.map((node) => node.id)}
+  onchange={(chosen: Id) => (selected = chosen)}
+/>
+{#if found === null}
+  <p class="hint">Asking node {id}…</p>
+{:else if typeof found === 'string'}
+  <p class="hint">{capitalise(found)}. Choose another node.</p>
+{:else}
+  {const { chunk, state, sent, received } = $derived(found)}
+  <NodeFacts
+    {id}
+    overlay={snapshot.overlay}
+    facts={[
+      ['Name', chunk.name],
+      ['Address', chunk.address],
+      ['Up for', duration(chunk.uptimeMs)],
+      ['CPU', `${chunk.cpuPercent}%`],
+      ['Memory', `${chunk.memoryPercent}%`],
+    ]}
+    {state}
+    {sent}
+    {received}
+  />
+{/if}

@@ -1,0 +1,39 @@
+<script lang="ts">
+  import type { Id } from '../../src/base/id';
+  import { trafficOf } from '../../src/trace/frame';
+  import Select from '../components/Select.svelte';
+  import type { Player } from '../playback/player.svelte';
+  import NodeFacts from './NodeFacts.svelte';
+
+  let { player, selected = $bindable() }: { player: Player; selected: Id | null } = $props();
+
+  const node = $derived(
+    player.frame?.nodes.find(({ id }) => id === selected) ?? player.frame?.nodes[0],
+  );
+  const facts = $derived.by(() => {
+    const { name = '', address = '' } = player.trace?.nodes.find(({ id }) => id === node?.id) ?? {};
+    const all: [string, string][] = [
+      ['Name', name],
+      ['Address', address],
+      ['Is', node?.down ? 'down' : 'up'],
+      ['Its leader', String(node?.leader ?? 'none yet')],
+    ];
+    return all.filter(([, value]) => value !== '');
+  });
+</script>
+
+{#if node && player.timeline && player.frame}
+  <Select
+    label="Node, at this point of the playback"
+    value={node.id}
+    options={player.timeline.lanes}
+    onchange={(id: Id) => (selected = id)}
+  />
+  <NodeFacts
+    id={node.id}
+    overlay={player.frame.overlay}
+    {facts}
+    state={node.state}
+    {...trafficOf(player.timeline, node.id, player.x)}
+  />
+{/if}

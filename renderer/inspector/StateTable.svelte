@@ -1,0 +1,61 @@
+<script lang="ts">
+  import { shorten } from '../../src/base/words';
+  import { isRecord } from '../../src/trace/describe';
+
+  const { state }: { state: unknown } = $props();
+
+  const LIFE = 2 ** 32;
+
+  type Rows = Record<string, Record<string, unknown>>;
+
+  /** A record of records, such as a map of the network, reads best as a table of its own. */
+  function isRows(value: unknown): value is Rows {
+    return isRecord(value) && Object.keys(value).length > 0 && Object.values(value).every(isRecord);
+  }
+
+  function text(key: string, value: unknown): string {
+    // A clock that starts each life at a multiple of 2³² is unreadable as one number.
+    if (key === 'clock' && typeof value === 'number' && value >= LIFE)
+      return `${Math.floor(value / LIFE)}·2³² + ${value % LIFE}`;
+    if (value === null || value === undefined || (Array.isArray(value) && value.length === 0))
+      return '–';
+    if (Array.isArray(value) && value.every((item) => typeof item === 'number'))
+      return value.join(' ');
+    return shorten(typeof value === 'string' ? value : JSON.stringify(value), 400);
+  }
+
+  const fields = $derived(Object.entries(isRecord(state) ? state : { state }));
+</script>
+
+{#if state === null || state === undefined}
+  <p class="hint">It has none: it is not taking part in a run.</p>
+{:else}
+  <table aria-label="Algorithm state">
+    <tbody>
+      {#each fields.filter(([, value]) => !isRows(value)) as [key, value] (key)}
+        <tr><th scope="row">{key}</th><td class="number">{text(key, value)}</td></tr>
+      {/each}
+    </tbody>
+  </table>
+  {#each fields as [key, value] (key)}
+    {#if isRows(value)}
+      {const columns = $derived(Object.keys(Object.values(value)[0] ?? {}))}
+      <table aria-label={key}>
+        <thead>
+          <tr>
+            <th>{key}</th>{#each columns as column (column)}<th>{column}</th>{/each}
+          </tr>
+        </thead>
+        <tbody>
+          {#each Object.entries(value) as [name, row] (name)}
+            <tr>
+              <th scope="row">{name}</th>{#each columns as column (column)}<td>
+                  {text(column, row[column])}
+                </td>{/each}
+            </tr>
+          {/each}
+        </tbody>
+      </table>
+    {/if}
+  {/each}
+{/if}

@@ -1,0 +1,86 @@
+<script lang="ts">
+  import PenLine from '@lucide/svelte/icons/pen-line';
+  import type { Id } from '../../src/base/id';
+  import type { Snapshot } from '../../src/node/contract';
+  import type { Lab } from '../bridge/lab.svelte';
+  import Check from '../components/Check.svelte';
+  import NumberField from '../components/NumberField.svelte';
+  import Select from '../components/Select.svelte';
+  import RoutingEditor from './RoutingEditor.svelte';
+
+  interface Props {
+    lab: Lab;
+    snapshot: Snapshot;
+    selected: Id | null;
+    /** While links are being drawn, the weight that new ones get. */
+    drawing: number | null;
+  }
+
+  let { lab, snapshot, selected = $bindable(), drawing = $bindable() }: Props = $props();
+
+  let weight = $state(1);
+  const { status, nodes, locals, settings } = $derived(snapshot);
+  const id = $derived(
+    selected !== null && status.members.includes(selected) ? selected : status.id,
+  );
+  const node = $derived(nodes.find((candidate) => candidate.id === id));
+  const parents = $derived([
+    ...new Set([null, ...status.members.filter((other) => other !== id), node?.parent ?? null]),
+  ]);
+
+  function setDrawing(on: boolean) {
+    drawing = on ? weight : null;
+    selected = null;
+  }
+</script>
+
+<div class="row even">
+  <button aria-pressed={drawing !== null} onclick={() => setDrawing(drawing === null)}>
+    <PenLine />Draw links
+  </button>
+  <NumberField
+    label="Weight"
+    value={weight}
+    step="any"
+    onchange={(chosen: number) => {
+      weight = chosen;
+      setDrawing(true);
+    }}
+  />
+</div>
+{#if drawing !== null}
+  <p class="hint">
+    Click two nodes to link them with this weight, or to remove a link that has it. {settings.overlay ===
+    'custom'
+      ? ''
+      : 'The overlay becomes custom.'}
+  </p>
+{/if}
+
+<div class="row even">
+  <Select
+    label="Node"
+    value={id}
+    options={status.members}
+    onchange={(chosen: Id) => (selected = chosen)}
+  />
+  <Select
+    label="Its parent in a tree"
+    value={node?.parent ?? null}
+    options={parents}
+    text={(parent: Id | null) => String(parent ?? 'automatic')}
+    onchange={(parent: Id | null) => lab.do({ type: 'edit-node', id, parent })}
+  />
+</div>
+<div class="row even">
+  <Check
+    label="Observer only"
+    checked={node?.observer ?? false}
+    onchange={(observer: boolean) => lab.do({ type: 'edit-node', id, observer })}
+  />
+  {#if locals.includes(id)}
+    <button onclick={() => lab.do({ type: 'remove-local', id })}>Remove node {id}</button>
+  {/if}
+</div>
+
+<RoutingEditor {lab} {snapshot} />

@@ -1,0 +1,80 @@
+<script lang="ts">
+  import Scissors from '@lucide/svelte/icons/scissors';
+  import { SvelteSet } from 'svelte/reactivity';
+  import { algorithmNamed } from '../../src/algorithms/catalogue';
+  import type { Id } from '../../src/base/id';
+  import { nodes as named } from '../../src/base/words';
+  import type { Snapshot } from '../../src/node/contract';
+  import { survivesCuts } from '../../src/overlay/pairing';
+  import { PATIENCE } from '../../src/protocol/settings';
+  import type { Lab } from '../bridge/lab.svelte';
+  import LinkPicker from '../components/LinkPicker.svelte';
+  import NodeToggles from '../components/NodeToggles.svelte';
+  import NumberField from '../components/NumberField.svelte';
+
+  const { lab, snapshot }: { lab: Lab; snapshot: Snapshot } = $props();
+
+  const { nodes, settings, overlay, cuts } = $derived(snapshot);
+  const ids = $derived(
+    nodes
+      .filter(
+        ({ health, off, apart }) =>
+          health !== 'dead' || off || apart || nodes.some((node) => node.apart),
+      )
+      .map(({ id }) => id),
+  );
+  const off = $derived(nodes.filter((node) => node.off).map(({ id }) => id));
+  const apart = $derived(nodes.filter((node) => node.apart).map(({ id }) => id));
+  const side = new SvelteSet<Id>();
+  const leaving = $derived(ids.filter((id) => side.has(id)));
+</script>
+
+<NodeToggles
+  legend="Switch nodes off and on"
+  verb="Switch off"
+  {ids}
+  pressed={off}
+  ontoggle={(id: Id, pressed: boolean) => lab.do({ type: 'switch', id, on: !pressed })}
+/>
+
+{#if apart.length > 0}
+  <h2>The lab is split: {named(apart)} on one side</h2>
+  <button onclick={() => lab.do({ type: 'heal' })}>Heal the lab</button>
+{:else}
+  <NodeToggles
+    legend="Choose one side of a split"
+    verb="Split away"
+    {ids}
+    pressed={leaving}
+    ontoggle={(id: Id) => side.delete(id) || side.add(id)}
+  />
+  <button
+    disabled={leaving.length === 0 || leaving.length === ids.length}
+    onclick={() => lab.do({ type: 'split', ids: leaving })}
+  >
+    Split the lab
+  </button>
+{/if}
+
+{#if survivesCuts(algorithmNamed(settings.algorithm))}
+  <LinkPicker links={overlay.links} onpick={(a: Id, b: Id) => lab.do({ type: 'cut', a, b })}>
+    <Scissors />Cut
+  </LinkPicker>
+  {#if cuts.length > 0}
+    <div class="row wrap">
+      {#each cuts as [a, b] (`${a}-${b}`)}
+        <button onclick={() => lab.do({ type: 'mend', a, b })}>Mend {a}–{b}</button>
+      {/each}
+    </div>
+  {/if}
+{:else}
+  <p class="hint">No link can be cut: {settings.algorithm} needs its whole overlay.</p>
+{/if}
+
+<NumberField
+  label="γ, unanswered probes before a node counts as dead"
+  value={settings.patience}
+  min={PATIENCE.least}
+  max={PATIENCE.most}
+  onchange={(patience: number) => lab.configure({ patience })}
+/>

@@ -1,0 +1,112 @@
+<script lang="ts">
+  import Plus from '@lucide/svelte/icons/plus';
+  import { ALGORITHM_NAMES } from '../../src/algorithms/catalogue';
+  import { FACTS } from '../../src/algorithms/facts';
+  import { list } from '../../src/base/words';
+  import type { Snapshot } from '../../src/node/contract';
+  import { OVERLAY_KINDS } from '../../src/overlay/overlay';
+  import { MAX_MEMBERS, RING_ORDERS } from '../../src/overlay/plan';
+  import type { Settings } from '../../src/protocol/settings';
+  import type { Lab } from '../bridge/lab.svelte';
+  import Check from '../components/Check.svelte';
+  import NumberField from '../components/NumberField.svelte';
+  import Params from '../components/Params.svelte';
+  import Select from '../components/Select.svelte';
+
+  const { lab, snapshot }: { lab: Lab; snapshot: Snapshot } = $props();
+
+  const { settings, status } = $derived(snapshot);
+  const neighbours = $derived.by(() => {
+    const { parent, children, next, neighbours: all } = status;
+    if (all.length === 0) return 'none';
+    if (next !== null) return `next ${next}, previous ${all.find((id) => id !== next) ?? next}`;
+    if (parent === null && children.length === 0) return list(all);
+    return [
+      parent !== null && `parent ${parent}`,
+      children.length > 0 && `${children.length === 1 ? 'child' : 'children'} ${list(children)}`,
+    ]
+      .filter(Boolean)
+      .join('; ');
+  });
+  const widths = $derived([
+    ...new Set([
+      null,
+      ...Array.from({ length: Math.min(MAX_MEMBERS, status.members.length) }, (_, at) => at + 1),
+      settings.meshColumns,
+    ]),
+  ]);
+</script>
+
+<div class="choices">
+  <Select
+    label="Algorithm"
+    value={settings.algorithm}
+    options={ALGORITHM_NAMES}
+    onchange={(algorithm: string) => lab.configure({ algorithm })}
+  />
+  <Select
+    label="Overlay"
+    value={settings.overlay}
+    options={OVERLAY_KINDS}
+    onchange={(overlay: string) => lab.configure({ overlay })}
+  />
+</div>
+<p class="hint">{FACTS[settings.algorithm]?.idea}</p>
+{#if settings.algorithm in settings.routing}
+  <p class="hint">Its own routing table decides the links. Change that under Edit.</p>
+{/if}
+<Params
+  algorithm={settings.algorithm}
+  overrides={settings.params[settings.algorithm]}
+  onchange={(params: Record<string, number>) => lab.configure({ params })}
+/>
+
+<div class="row even">
+  <NumberField
+    label="This node's number"
+    value={snapshot.value}
+    step="any"
+    onchange={(value: number) => lab.do({ type: 'value', value })}
+  />
+  {#if settings.overlay === 'ring'}
+    <Select
+      label="Ring order"
+      value={settings.ringOrder}
+      options={RING_ORDERS}
+      onchange={(ringOrder: Settings['ringOrder']) => lab.configure({ ringOrder })}
+    />
+  {:else if settings.overlay === 'mesh'}
+    <Select
+      label="Columns"
+      value={settings.meshColumns}
+      options={widths}
+      text={(width: number | null) => String(width ?? 'near square')}
+      onchange={(meshColumns: number | null) => lab.configure({ meshColumns })}
+    />
+  {/if}
+</div>
+
+<p><span class="hint">Neighbours:</span> {neighbours}</p>
+
+<div class="row even" role="group" aria-label="Elect from elsewhere">
+  <button onclick={() => lab.do({ type: 'elect', algorithm: settings.algorithm, from: 'random' })}>
+    Elect from any
+  </button>
+  <button onclick={() => lab.do({ type: 'elect', algorithm: settings.algorithm, from: 'all' })}>
+    Elect from all
+  </button>
+</div>
+<Check
+  label="Elect only when asked"
+  checked={settings.manual}
+  onchange={(manual: boolean) => lab.configure({ manual })}
+/>
+<button onclick={() => lab.do({ type: 'add-local' })}><Plus />Add a node on this PC</button>
+
+<style>
+  .choices {
+    display: grid;
+    grid-template-columns: 3fr 2fr;
+    gap: var(--gap-2);
+  }
+</style>

@@ -1,0 +1,179 @@
+<script lang="ts">
+  import Download from '@lucide/svelte/icons/arrow-down-to-dot';
+  import Vote from '@lucide/svelte/icons/vote';
+  import type { Id } from '../../src/base/id';
+  import type { Snapshot } from '../../src/node/contract';
+  import { joins } from '../../src/overlay/overlay';
+  import type { Lab } from '../bridge/lab.svelte';
+  import Screen from '../components/Screen.svelte';
+  import Select from '../components/Select.svelte';
+  import Standing from '../components/Standing.svelte';
+  import Tabs from '../components/Tabs.svelte';
+  import LiveInspector from '../inspector/LiveInspector.svelte';
+  import Picture from '../picture/Picture.svelte';
+  import { inLab, liveScene, replayScene } from '../picture/scene';
+  import Viewer from '../playback/Viewer.svelte';
+  import DataPane from './DataPane.svelte';
+  import EditPanel from './EditPanel.svelte';
+  import FaultsPanel from './FaultsPanel.svelte';
+  import { headline } from './headline';
+  import LabPanel from './LabPanel.svelte';
+  import LogPane from './LogPane.svelte';
+  import { Replays } from './replays.svelte';
+  import SlowPanel from './SlowPanel.svelte';
+
+  const { lab, snapshot }: { lab: Lab; snapshot: Snapshot } = $props();
+
+  const TABS = ['Lab', 'Slow', 'Faults', 'Edit', 'Inspect'] as const;
+
+  // svelte-ignore state_referenced_locally
+  const replays = new Replays(lab, () => snapshot);
+  const { player } = replays;
+  let tab = $state<(typeof TABS)[number]>('Lab');
+  let drawer = $state<string | null>(null);
+  let selected = $state<Id | null>(null);
+  /** While links are being drawn, the weight that new ones get. */
+  let drawing = $state<number | null>(null);
+
+  const { status, nodes, runs, settings } = $derived(snapshot);
+  const self = $derived(nodes.find(({ id }) => id === status.id));
+  const leader = $derived(nodes.find(({ id }) => id === status.leader));
+  const isLatest = $derived(replays.showing === runs[0]?.name);
+  const live = $derived(
+    isLatest && player.trace?.unfinished === true && (player.playing || player.atEnd),
+  );
+  const replaying = $derived(
+    tab !== 'Edit' && (!player.atEnd || (live && (player.frame?.flights.length ?? 0) > 0)),
+  );
+  const scene = $derived(
+    replaying && player.timeline && player.frame
+      ? inLab(replayScene(player.timeline, player.frame, player.x), snapshot, isLatest)
+      : liveScene(snapshot, isLatest && player.atEnd ? (player.frame?.marked ?? []) : []),
+  );
+  const latestTrace = $derived(
+    replays.latest?.run === runs[0]?.name ? replays.latest?.trace : undefined,
+  );
+
+  function select(id: Id) {
+    const [a, weight] = [selected, tab === 'Edit' ? drawing : null];
+    selected = id === a ? null : id;
+    if (tab === 'Lab') tab = 'Inspect';
+    if (weight === null || a === null || a === id) return;
+    const linked = [...snapshot.overlay.links, ...snapshot.cuts].some(
+      (link) => joins(link, [a, id]) && link[2] === weight,
+    );
+    lab.do(linked ? { type: 'unlink', a, b: id } : { type: 'link', a, b: id, weight });
+    selected = null;
+  }
+
+  function runName(name: string | null): string {
+    const run = runs.find((candidate) => candidate.name === name);
+    return run
+      ? `${new Date(run.startedAt).toTimeString().slice(0, 8)} ${run.algorithm}`
+      : 'No run shown';
+  }
+
+  function collect() {
+    lab.do({ type: 'collect' });
+    drawer = 'Data';
+  }
+</script>
+
+{#snippet log()}<LogPane entries={lab.log} />{/snippet}
+{#snippet data()}<DataPane {snapshot} />{/snippet}
+
+<Screen>
+  <Viewer
+    {player}
+    headline={headline(snapshot, lab.log, latestTrace)}
+    witness={{ id: status.id, name: 'this node' }}
+    panes={{ Data: data, Log: log }}
+    bind:drawer
+  >
+    {#snippet badge()}
+      {#if settings.paused}
+        <span class="badge caution">Paused</span>
+      {:else if settings.paceMs > 0}
+        <span class="badge caution">Slow motion</span>
+      {/if}
+      {#if replaying && !live}
+        <span class="badge">Replay</span>
+        <button class="small" onclick={() => replays.backToLive()}>Back to live</button>
+      {/if}
+    {/snippet}
+    {#snippet tools()}
+      <Select
+        bare
+        label="Run"
+        value={replays.showing}
+        options={[...new Set([...runs.map(({ name }) => name), replays.showing])]}
+        text={runName}
+        onchange={(run: string | null) => run !== null && replays.pick(run)}
+      />
+    {/snippet}
+    <Picture {scene} {selected} onselect={select} />
+  </Viewer>
+
+  {#snippet side()}
+    <div class="row even">
+      <Standing
+        label="This node"
+        value={status.id}
+        details={[self?.name ?? '', self?.address ?? '']}
+      />
+      <Standing
+        label="Leader"
+        value={status.leader ?? (snapshot.electing ? 'electing' : 'none')}
+        details={[leader?.name ?? '', leader?.address ?? '']}
+        crowned={status.leader !== null}
+      />
+    </div>
+    <div class="row even">
+      <button
+        class="main primary"
+        onclick={() => lab.do({ type: 'elect', algorithm: settings.algorithm })}
+      >
+        <Vote />Elect
+      </button>
+      <button class="main" onclick={collect}><Download />Collect</button>
+    </div>
+    <Tabs label="Controls" names={TABS} bind:selected={tab}>
+      {#if tab === 'Lab'}
+        <LabPanel {lab} {snapshot} />
+      {:else if tab === 'Slow'}
+        <SlowPanel {lab} {settings} />
+      {:else if tab === 'Faults'}
+        <FaultsPanel {lab} {snapshot} />
+      {:else if tab === 'Edit'}
+        <EditPanel {lab} {snapshot} bind:selected bind:drawing />
+      {:else}
+        <LiveInspector {lab} {snapshot} bind:selected />
+      {/if}
+    </Tabs>
+  {/snippet}
+</Screen>
+
+<style>
+  .main {
+    min-height: 3.1rem;
+    font-size: var(--large);
+  }
+  .small {
+    flex: none;
+    min-height: 1.8rem;
+    font-size: var(--small);
+  }
+  .badge {
+    padding: var(--gap-1) var(--gap-3);
+    border-radius: 1rem;
+    background: var(--ink);
+    color: var(--paper);
+    font-size: var(--small);
+    font-weight: 650;
+    white-space: nowrap;
+  }
+  .caution {
+    background: var(--caution-wash);
+    color: var(--caution);
+  }
+</style>

@@ -1,0 +1,49 @@
+import { count, duration } from '../../src/base/words';
+import type { LogEntry, Snapshot } from '../../src/node/contract';
+import { totalsOf } from '../../src/trace/frame';
+import { isOfWorld, type Trace } from '../../src/trace/trace';
+
+/** A departure this shortly before a decision is told as its cause. */
+const CAUSE_MS = 5000;
+
+/** What has just happened, or what the lab is waiting for. `trace` is of the latest run. */
+export function headline(
+  snapshot: Snapshot,
+  log: readonly LogEntry[],
+  trace: Trace | undefined,
+): string {
+  const { status, nodes, settings, electing } = snapshot;
+  if (nodes.some(({ id, off }) => id === status.id && off))
+    return 'This node is switched off. Switch it on under Faults.';
+  if (electing && settings.paused)
+    return 'The election is paused. Step lets each node take one message.';
+
+  const last = log.findLast(({ kind }) => kind !== 'members');
+  if (last && ['collected', 'warning', 'error', 'faults', 'value'].includes(last.kind))
+    return last.text;
+
+  const change = log.findLast(({ kind }) => kind === 'left' || kind === 'joined');
+  const decisions = log.filter(
+    ({ kind, at }) => kind === 'leader' && change && at > change.at + CAUSE_MS,
+  );
+  const cause = change?.kind === 'left' && decisions.length === 0 ? `${change.text} ` : '';
+
+  if (electing) return `${cause}An election is under way.`;
+  if (status.leader === null) {
+    if (settings.paused) return `${cause}The next election waits for Step or Resume.`;
+    return settings.manual
+      ? `${cause}There is no leader. Click Elect to hold an election.`
+      : `${cause}Looking for other nodes…`;
+  }
+  if (status.members.length === 1) {
+    return cause
+      ? 'Nobody else answers, so this node leads a lab of one.'
+      : 'A lab of one. Start Ringleader on another PC, or add a node on this one.';
+  }
+  // Totals mean one election only if the record is whole, and nothing befell the lab in it.
+  if (!trace || trace.missing.length > 0 || trace.truncated || trace.events.some(isOfWorld)) {
+    return `${cause}Node ${status.leader} was elected.`;
+  }
+  const { messages, decidedMs } = totalsOf(trace);
+  return `${cause}Node ${status.leader} was elected in ${duration(decidedMs)} with ${count(messages, 'message')}.`;
+}

@@ -1,0 +1,37 @@
+// A routing table as the editor shows it: "1: 2, 3 (5)" gives node 1 a link to 2, and one of weight 5 to 3.
+import { Refusal } from '../../src/base/errors';
+import type { Overlay } from '../../src/overlay/overlay';
+import { placesOf } from '../../src/overlay/places';
+import type { RoutingTable } from '../../src/overlay/plan';
+
+export function tableOf(overlay: Overlay): RoutingTable {
+  return [...placesOf(overlay).values()].map(({ id, next, weights }) => ({
+    id,
+    neighbours: [...weights]
+      .filter(([other]) => overlay.kind !== 'ring' || other === next)
+      .map(([other, weight]) => ({ id: other, weight })),
+  }));
+}
+
+export function writeTable(table: RoutingTable): string {
+  const entry = ({ id, weight }: RoutingTable[number]['neighbours'][number]) =>
+    weight === 1 ? `${id}` : `${id} (${weight})`;
+  return table.map(({ id, neighbours }) => `${id}: ${neighbours.map(entry).join(', ')}`).join('\n');
+}
+
+const ENTRY = /(\d+)(?:\s*\(\s*(-?\d+(?:\.\d+)?)\s*\))?/g;
+
+export function readTable(text: string): RoutingTable {
+  return text.split('\n').flatMap((line, index) => {
+    if (line.trim() === '') return [];
+    const [, id, rest = ''] = /^\s*(\d+)\s*:(.*)$/.exec(line) ?? [];
+    if (id === undefined || /[^\s,]/.test(rest.replace(ENTRY, ''))) {
+      throw new Refusal(`line ${index + 1} of the routing table should look like "1: 2, 3 (5)"`);
+    }
+    const neighbours = [...rest.matchAll(ENTRY)].map(([, other, weight = 1]) => ({
+      id: Number(other),
+      weight: Number(weight),
+    }));
+    return [{ id: Number(id), neighbours }];
+  });
+}

@@ -1,0 +1,102 @@
+<script lang="ts">
+  import type { Id } from '../../src/base/id';
+  import type { Link, Pair } from '../../src/overlay/overlay';
+  import type { Spot } from './arrangements';
+  import type { Scene } from './scene';
+
+  const { scene, spots }: { scene: Scene; spots: Map<Id, Spot> } = $props();
+
+  /** With more links than this, they are drawn thin and without their weights. */
+  const MANY = 60;
+
+  const links = $derived(scene.links);
+  const dense = $derived(links.length > MANY * 2);
+  const weighted = $derived(
+    links.length <= MANY && links.some(([, , weight]) => weight !== 1) ? links : [],
+  );
+  const isRing = $derived(scene.shape.kind === 'ring' && links.length > 2);
+
+  function path(pairs: readonly (Link | Pair)[], draw: (a: Spot, b: Spot) => string): string {
+    return pairs
+      .map(([from, to]) => {
+        const [a, b] = [spots.get(from), spots.get(to)];
+        return a && b ? draw(a, b) : '';
+      })
+      .join('');
+  }
+
+  const straight = (a: Spot, b: Spot) => `M${a.x} ${a.y}L${b.x} ${b.y}`;
+
+  /** Bowed, so that a ray of the star does not hide the link beneath it. */
+  const bowed = (a: Spot, b: Spot) =>
+    `M${a.x} ${a.y}Q${(a.x + b.x) / 2 + (b.y - a.y) / 9} ${(a.y + b.y) / 2 - (b.x - a.x) / 9} ${b.x} ${b.y}`;
+
+  function chevron(a: Spot, b: Spot): string {
+    const length = Math.hypot(b.x - a.x, b.y - a.y) || 1;
+    const [dx, dy] = [(6 * (b.x - a.x)) / length, (6 * (b.y - a.y)) / length];
+    return `M${(a.x + b.x - dx) / 2 - dy} ${(a.y + b.y - dy) / 2 + dx}l${dx + dy} ${dy - dx}l${dy - dx} ${-dx - dy}`;
+  }
+
+  const cross = (a: Spot, b: Spot) =>
+    `M${(a.x + b.x) / 2 - 8} ${(a.y + b.y) / 2 - 8}l16 16m0 -16l-16 16`;
+</script>
+
+<g aria-hidden="true">
+  <path
+    class={['links', { dense }]}
+    d={path(links, straight) + (isRing ? path(links, chevron) : '')}
+  />
+  <path class={['star', { many: scene.star.length > 10 }]} d={path(scene.star, bowed)} />
+  <path class="marked" d={path(scene.marked, straight)} />
+  <path class="cut" d={path(scene.cuts, straight)} />
+  <path class="cross" d={path(scene.cuts, cross)} />
+  {#each weighted as [from, to, weight], index (index)}
+    {const a = $derived(spots.get(from))}
+    {const b = $derived(spots.get(to))}
+    {#if a && b}<text x={(a.x + b.x) / 2} y={(a.y + b.y) / 2} dy="0.35em">{weight}</text>{/if}
+  {/each}
+</g>
+
+<style>
+  path {
+    fill: none;
+    stroke: var(--link);
+    stroke-width: 3;
+    stroke-linecap: round;
+    stroke-linejoin: round;
+  }
+  .dense {
+    stroke-width: 1;
+    opacity: 0.55;
+  }
+  .star {
+    stroke: var(--leader);
+    stroke-width: 1.8;
+    opacity: 0.8;
+  }
+  .star.many {
+    stroke-width: 1.2;
+    opacity: 0.45;
+  }
+  .marked {
+    stroke: var(--marked);
+    stroke-width: 7;
+  }
+  .cut {
+    stroke-width: 2;
+    stroke-dasharray: 2 8;
+  }
+  .cross {
+    stroke: var(--ink);
+  }
+  text {
+    fill: var(--ink);
+    stroke: var(--paper);
+    stroke-width: 8;
+    stroke-linejoin: round;
+    paint-order: stroke;
+    font-size: 15px;
+    font-weight: 600;
+    text-anchor: middle;
+  }
+</style>

@@ -1,0 +1,171 @@
+<script lang="ts">
+  import { cubicInOut } from 'svelte/easing';
+  import { prefersReducedMotion, Tween } from 'svelte/motion';
+  import type { Id } from '../../src/base/id';
+  import { count } from '../../src/base/words';
+  import type { Overlay } from '../../src/overlay/overlay';
+  import type { Point } from '../../src/trace/trace';
+  import { arrangementOf } from './arrangements';
+  import { FieldView, glide, layOut, MAX_NAME } from './layout';
+  import Letters from './Letters.svelte';
+  import Links from './Links.svelte';
+  import NodeMark from './NodeMark.svelte';
+  import type { Scene } from './scene';
+
+  interface Props {
+    scene: Scene;
+    selected: Id | null;
+    onselect: (id: Id) => void;
+    /** Makes mobile nodes draggable. */
+    onmove?: (id: Id, to: Point) => void;
+  }
+
+  const { scene, selected, onselect, onmove }: Props = $props();
+
+  const GLIDE_MS = 450;
+  const KEY_STEPS: Record<string, Point> = {
+    ArrowLeft: [-1, 0],
+    ArrowRight: [1, 0],
+    ArrowUp: [0, -1],
+    ArrowDown: [0, 1],
+  };
+
+  let svg: SVGSVGElement;
+  let width = $state(0);
+  let height = $state(0);
+  let drag = $state<{ id: Id; to: Point | null } | null>(null);
+
+  // The scene is new at every frame. These are plain values, so they change only when they differ.
+  const shapeJson = $derived(JSON.stringify(scene.shape));
+  const benchJson = $derived(
+    JSON.stringify(scene.nodes.map(({ id }) => id).filter((id) => !scene.shape.order.includes(id))),
+  );
+  const longestName = $derived(
+    Math.min(MAX_NAME, Math.max(0, ...scene.nodes.map(({ name }) => name.length))),
+  );
+  const longestNote = $derived(
+    Math.max(0, ...scene.nodes.map(({ note }) => (/^\d+\./.test(note) ? note.length - 2 : 0))),
+  );
+  const metres = $derived(scene.field?.size);
+  const size = $derived(scene.nodes.length);
+
+  const arrangement = $derived(arrangementOf(JSON.parse(shapeJson) as Overlay));
+  const fieldView = $derived(
+    metres === undefined ? null : new FieldView(metres, { width, height }, size),
+  );
+  const target = $derived.by(() => {
+    if (fieldView && scene.field) {
+      const dragged = drag?.to ? [[drag.id, drag.to] as const] : [];
+      return fieldView.layout(new Map([...scene.field.positions, ...dragged]));
+    }
+    const lettering = {
+      characters: Math.max(12, longestName, longestNote),
+      lines: longestName > 0 ? 2 : 1,
+    };
+    const zoom = parseFloat(getComputedStyle(document.documentElement).fontSize) / 15;
+    return layOut(arrangement, JSON.parse(benchJson) as Id[], { width, height }, lettering, zoom);
+  });
+  const tween = Tween.of(() => target, {
+    duration: (from) =>
+      prefersReducedMotion.current || fieldView || from.spots.size === 0 ? 0 : GLIDE_MS,
+    easing: cubicInOut,
+    interpolate: glide,
+  });
+  const layout = $derived(fieldView ? target : tween.current);
+  const ranged = $derived(layout.spots.get(drag?.id ?? selected ?? 0));
+
+  function onpointermove({ clientX, clientY }: PointerEvent) {
+    if (!drag || !fieldView) return;
+    const { left, top } = svg.getBoundingClientRect();
+    drag.to = fieldView.fromPixels([clientX - left, clientY - top]);
+  }
+
+  function drop() {
+    if (drag?.to) onmove?.(drag.id, [...drag.to]);
+    drag = null;
+  }
+
+  function nudge(id: Id, key: string) {
+    const [step, from] = [KEY_STEPS[key], scene.field?.positions.get(id)];
+    if (!step || !from || !fieldView) return;
+    const stride = fieldView.metres / 10;
+    onmove?.(id, fieldView.clamp([from[0] + step[0] * stride, from[1] + step[1] * stride]));
+  }
+</script>
+
+<svelte:window {onpointermove} onpointerup={drop} onpointercancel={() => (drag = null)} />
+
+<div bind:clientWidth={width} bind:clientHeight={height}>
+  <svg
+    bind:this={svg}
+    role="group"
+    aria-label="{count(size, 'node')}, {scene.field ? 'mobile' : `joined as ${scene.shape.kind}`}"
+  >
+    <g transform="scale({layout.scale})">
+      {#if fieldView && scene.field}
+        {const side = $derived(fieldView.metres * fieldView.metre)}
+        <rect
+          class="field"
+          x={fieldView.origin[0]}
+          y={fieldView.origin[1]}
+          width={side}
+          height={side}
+          rx="12"
+        />
+        {#if ranged}<circle
+            class="range"
+            cx={ranged.x}
+            cy={ranged.y}
+            r={scene.field.range * fieldView.metre}
+          />{/if}
+      {/if}
+      {#if layout.benchTop !== null}
+        <line class="bench" x2={width / layout.scale} y1={layout.benchTop} y2={layout.benchTop} />
+      {/if}
+      <Links {scene} spots={layout.spots} />
+      {#each scene.nodes as node (node.id)}
+        {const spot = $derived(layout.spots.get(node.id))}
+        {#if spot}
+          <NodeMark
+            {node}
+            {spot}
+            labelled={layout.labelled}
+            selected={node.id === selected}
+            onselect={() => onselect(node.id)}
+            ongrab={fieldView && onmove ? () => (drag = { id: node.id, to: null }) : undefined}
+            onkey={(key: string) => nudge(node.id, key)}
+          />
+        {/if}
+      {/each}
+      <Letters letters={scene.letters} spots={layout.spots} />
+    </g>
+  </svg>
+</div>
+
+<style>
+  div {
+    position: relative;
+    flex: 1;
+    min-height: 0;
+  }
+  svg {
+    position: absolute;
+    width: 100%;
+    height: 100%;
+    user-select: none;
+  }
+  .field {
+    fill: var(--surface);
+    stroke: var(--rule);
+  }
+  .range {
+    fill: var(--accent);
+    fill-opacity: 0.08;
+    stroke: var(--accent);
+    stroke-dasharray: 6 6;
+  }
+  .bench {
+    stroke: var(--rule);
+    stroke-dasharray: 4 6;
+  }
+</style>

@@ -1,0 +1,38 @@
+<script lang="ts">
+  import type { Id } from '../../src/base/id';
+  import type { Point } from '../../src/trace/trace';
+  import Picture from '../picture/Picture.svelte';
+  import { replayScene } from '../picture/scene';
+  import type { Player } from './player.svelte';
+  import Viewer from './Viewer.svelte';
+
+  interface Props {
+    player: Player;
+    headline: string;
+    selected: Id | null;
+    onmove?: (id: Id, to: Point) => void;
+  }
+
+  let { player, headline, selected = $bindable(), onmove }: Props = $props();
+
+  const witness = $derived(
+    player.timeline?.lanes.find((id) => id === selected) ?? player.timeline?.lanes[0],
+  );
+</script>
+
+<Viewer
+  {player}
+  {headline}
+  witness={witness === undefined ? null : { id: witness, name: `node ${witness}` }}
+>
+  {#if player.timeline && player.frame}
+    <Picture
+      scene={replayScene(player.timeline, player.frame, player.x)}
+      {selected}
+      onselect={(id: Id) => (selected = id)}
+      {onmove}
+    />
+  {:else}
+    <p class="empty">The picture appears when the run has been simulated.</p>
+  {/if}
+</Viewer>

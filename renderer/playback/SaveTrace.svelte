@@ -1,0 +1,51 @@
+<script lang="ts">
+  import Download from '@lucide/svelte/icons/download';
+  import { EXPORTS } from '../../src/trace/export';
+  import type { Trace } from '../../src/trace/trace';
+  import { writeTrace } from '../../src/trace/trace-file';
+  import { download } from '../components/download';
+  import { notice } from '../components/notice.svelte';
+
+  const { trace }: { trace: Trace | null } = $props();
+
+  const FORMATS = [
+    { label: 'Trace', extension: 'trace.json', write: writeTrace },
+    ...Object.values(EXPORTS),
+  ];
+  const id = $props.id();
+</script>
+
+<button class="opener" popovertarget={id} disabled={!trace}><Download />Save</button>
+<div {id} popover="auto">
+  {#each FORMATS as { label, extension, write } (label)}
+    <button
+      popovertarget={id}
+      onclick={() =>
+        notice.attempt(() => trace && download(`${trace.algorithm}.${extension}`, write(trace)))}
+    >
+      Save as {label}
+    </button>
+  {/each}
+</div>
+
+<style>
+  .opener {
+    flex: none;
+    anchor-name: --save;
+  }
+  div {
+    padding: var(--gap-1);
+    border: 1px solid var(--link);
+    border-radius: var(--round);
+    background: var(--surface);
+    color: inherit;
+    position-anchor: --save;
+    position-area: top span-left;
+  }
+  div button {
+    display: flex;
+    justify-content: start;
+    width: 100%;
+    border-color: transparent;
+  }
+</style>

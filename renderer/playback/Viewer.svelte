@@ -1,0 +1,142 @@
+<script lang="ts">
+  import ChevronDown from '@lucide/svelte/icons/chevron-down';
+  import ChevronUp from '@lucide/svelte/icons/chevron-up';
+  import type { Snippet } from 'svelte';
+  import type { Id } from '../../src/base/id';
+  import { count, nodes } from '../../src/base/words';
+  import Select from '../components/Select.svelte';
+  import Diagram from './Diagram.svelte';
+  import type { Player } from './player.svelte';
+  import SaveTrace from './SaveTrace.svelte';
+  import Transport from './Transport.svelte';
+
+  interface Props {
+    player: Player;
+    /** What has just happened, in a sentence. */
+    headline: string;
+    /** The node whose own view can be chosen, and what to call it. */
+    witness: { id: Id; name: string } | null;
+    /** The picture. */
+    children: Snippet;
+    badge?: Snippet;
+    /** Goes before the choice of view. */
+    tools?: Snippet;
+    /** Further contents for the drawer, by name. */
+    panes?: Record<string, Snippet>;
+    drawer?: string | null;
+  }
+
+  let {
+    player,
+    headline,
+    witness,
+    children,
+    badge,
+    tools,
+    panes = {},
+    drawer = $bindable(null),
+  }: Props = $props();
+
+  const DIAGRAM = 'Time diagram';
+  const viewers = $derived([...new Set([null, player.viewer, witness?.id ?? null])]);
+  const gaps = $derived.by(() => {
+    const { missing = [], truncated = false } = player.trace ?? {};
+    const absent = missing.length > 6 ? count(missing.length, 'node') : nodes(missing);
+    return [
+      missing.length > 0 && `No record from ${absent}.`,
+      truncated && 'Only part of this long run is kept.',
+    ]
+      .filter(Boolean)
+      .join(' ');
+  });
+
+  function viewName(id: Id | null): string {
+    return id === null
+      ? 'The whole lab'
+      : `What ${id === witness?.id ? witness.name : `node ${id}`} saw`;
+  }
+</script>
+
+<div class="head row">
+  <p role="status" title={headline}>{headline}</p>
+  {@render badge?.()}
+</div>
+
+{@render children()}
+
+<div class="deck">
+  <Transport {player} />
+  <div class="bar row">
+    {#each [DIAGRAM, ...Object.keys(panes)] as name (name)}
+      <button
+        aria-expanded={drawer === name}
+        onclick={() => (drawer = drawer === name ? null : name)}
+      >
+        {name}{#if drawer === name}<ChevronDown />{:else}<ChevronUp />{/if}
+      </button>
+    {/each}
+    <p class="hint" title={gaps}>{gaps}</p>
+    {@render tools?.()}
+    <Select
+      bare
+      label="View"
+      value={player.viewer}
+      options={viewers}
+      text={viewName}
+      onchange={(viewer: Id | null) => player.look({ viewer })}
+    />
+    <SaveTrace trace={player.trace} />
+  </div>
+  {#if drawer !== null}
+    <!-- It scrolls, so the keyboard has to be able to reach it. -->
+    <!-- svelte-ignore a11y_no_noninteractive_tabindex -->
+    <section class="drawer" aria-label={drawer} tabindex="0">
+      {#if drawer !== DIAGRAM}
+        {@render panes[drawer]?.()}
+      {:else if player.timeline}
+        <Diagram {player} timeline={player.timeline} />
+      {:else}
+        <p class="empty">There has been no run yet. Click Elect to see its messages here.</p>
+      {/if}
+    </section>
+  {/if}
+</div>
+
+<style>
+  .head {
+    height: 3rem;
+    padding: 0 var(--gap-4);
+  }
+  .head p {
+    font-size: var(--large);
+    font-weight: 550;
+  }
+  p {
+    flex: 1;
+    overflow: hidden;
+    text-overflow: ellipsis;
+    white-space: nowrap;
+  }
+  .deck {
+    border-top: 1px solid var(--rule);
+    background: var(--surface);
+  }
+  .bar {
+    padding: 0 var(--gap-4) var(--gap-2);
+    font-size: var(--small);
+  }
+  .bar > button {
+    flex: none;
+  }
+  .bar > button[aria-expanded='true'] {
+    border-color: var(--accent);
+    background: var(--accent-wash);
+  }
+  .drawer {
+    height: 36vh;
+    padding: var(--gap-2) var(--gap-4);
+    border-top: 1px solid var(--rule);
+    overflow-y: auto;
+    outline-offset: -2px;
+  }
+</style>

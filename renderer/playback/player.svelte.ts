@@ -1,0 +1,109 @@
+import { prefersReducedMotion } from 'svelte/motion';
+import type { Id } from '../../src/base/id';
+import { frameAt, seenBy } from '../../src/trace/frame';
+import { latest, Timeline, type Axis } from '../../src/trace/timeline';
+import type { Trace } from '../../src/trace/trace';
+
+export const SPEEDS = [0.25, 0.5, 1, 2, 4, 8];
+
+/** Slow enough to read a label, unless the whole run would then take longer than the other. */
+const HOP_SECONDS = 0.75;
+const LONGEST_SECONDS = 30;
+
+/** Plays a trace: where the playback stands, and how it moves. */
+export class Player {
+  trace = $state.raw<Trace | null>(null);
+  /** Whose view is shown; null for the whole lab's. */
+  viewer = $state<Id | null>(null);
+  axis = $state<Axis>('logical');
+  x = $state(0);
+  playing = $state(false);
+  speed = $state(1);
+  #animation = 0;
+
+  readonly timeline = $derived(
+    this.trace &&
+      new Timeline(this.viewer === null ? this.trace : seenBy(this.trace, this.viewer), this.axis),
+  );
+  readonly frame = $derived(this.timeline && frameAt(this.timeline, this.x));
+  readonly length = $derived(this.timeline?.length ?? 0);
+  readonly atEnd = $derived(this.x >= this.length);
+
+  /** Shows another run: playing from its start, or else standing at its end. */
+  open(trace: Trace, play: boolean): void {
+    this.pause();
+    this.trace = trace;
+    this.x = 0;
+    if (play && !prefersReducedMotion.current) this.play();
+    else this.x = this.length;
+  }
+
+  /** Shows more of the same run. A playback that had caught up goes on into the new part. */
+  extend(trace: Trace): void {
+    const following = this.x >= this.length;
+    this.trace = trace;
+    this.x =
+      following && prefersReducedMotion.current ? this.length : Math.min(this.x, this.length);
+    if (following && !this.atEnd) this.play();
+  }
+
+  /** Plays on from here, into a run whose future has changed. */
+  resume(trace: Trace): void {
+    this.trace = trace;
+    this.x =
+      prefersReducedMotion.current && this.axis === 'logical'
+        ? this.length
+        : Math.min(this.x, this.length);
+    if (!this.atEnd && !prefersReducedMotion.current) this.play();
+  }
+
+  play(): void {
+    if (this.playing) return;
+    if (this.atEnd) this.x = 0;
+    this.playing = true;
+    let last = performance.now();
+    const advance = () => {
+      const now = performance.now();
+      this.x = Math.min(this.length, this.x + ((now - last) / 1000) * this.#rate());
+      last = now;
+      if (this.atEnd) this.playing = false;
+      else this.#animation = requestAnimationFrame(advance);
+    };
+    advance();
+  }
+
+  pause(): void {
+    cancelAnimationFrame(this.#animation);
+    this.playing = false;
+  }
+
+  seek(x: number): void {
+    this.pause();
+    this.x = Math.min(this.length, Math.max(0, x));
+  }
+
+  step(direction: 1 | -1): void {
+    this.seek(this.timeline?.stopFrom(this.x, direction) ?? 0);
+  }
+
+  /** Changes the axis or the viewer, and stays at the same moment of the run. */
+  look({ axis = this.axis, viewer = this.viewer }: { axis?: Axis; viewer?: Id | null }): void {
+    const { atEnd } = this;
+    const time = latest(this.timeline?.moments, this.x)?.event.time ?? 0;
+    this.axis = axis;
+    this.viewer = viewer;
+    this.x = atEnd
+      ? this.length
+      : (this.timeline?.moments.findLast(({ event }) => event.time <= time)?.x ?? 0);
+  }
+
+  /** Units of the axis a second. */
+  #rate(): number {
+    if (!this.timeline) return 0;
+    const { trace, hop, length } = this.timeline;
+    if (trace.field && this.axis === 'clock') return 1000 * this.speed;
+    // A run that is still going must not be fallen behind.
+    const catchingUp = trace.source === 'lab' && trace.unfinished ? length - this.x : 0;
+    return Math.max(hop / HOP_SECONDS, length / LONGEST_SECONDS, catchingUp) * this.speed;
+  }
+}

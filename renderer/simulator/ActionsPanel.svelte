@@ -1,0 +1,114 @@
+<script lang="ts">
+  import Scissors from '@lucide/svelte/icons/scissors';
+  import X from '@lucide/svelte/icons/x';
+  import { SvelteSet } from 'svelte/reactivity';
+  import { algorithmNamed } from '../../src/algorithms/catalogue';
+  import { ascending, type Id } from '../../src/base/id';
+  import { duration } from '../../src/base/words';
+  import { joins } from '../../src/overlay/overlay';
+  import { survivesCuts } from '../../src/overlay/pairing';
+  import type { ScenarioEvent } from '../../src/sim/scenario-file';
+  import LinkPicker from '../components/LinkPicker.svelte';
+  import NodeToggles from '../components/NodeToggles.svelte';
+  import Select from '../components/Select.svelte';
+  import { idsOf } from './edits';
+  import type { Simulator } from './simulator.svelte';
+
+  let { simulator, selected = $bindable() }: { simulator: Simulator; selected: Id | null } =
+    $props();
+
+  const side = new SvelteSet<Id>();
+  const { file, player } = $derived(simulator);
+  const ids = $derived(ascending(idsOf(file)));
+  const events = $derived(file.events ?? []);
+  const down = $derived(player.frame?.nodes.filter((node) => node.down).map(({ id }) => id) ?? []);
+  const links = $derived(player.frame?.overlay.links ?? []);
+  const leaving = $derived(ids.filter((id) => side.has(id)));
+  const split = $derived(
+    events.findLast(({ partition, heal }) => partition ?? heal)?.partition !== undefined,
+  );
+  const cuts = $derived(
+    events.flatMap(({ cut }, index) =>
+      cut && !events.slice(index).some(({ link }) => link && joins([link[0], link[1]], cut))
+        ? [cut]
+        : [],
+    ),
+  );
+  const initiator = $derived(ids.find((id) => id === selected) ?? ids[0] ?? 1);
+
+  function text({ at, ...action }: ScenarioEvent): string {
+    const words = Object.entries(action).map(([verb, what]) =>
+      what === true ? verb : `${verb} ${JSON.stringify(what)}`,
+    );
+    return `${duration(at)}: ${words.join(' ')}`;
+  }
+</script>
+
+<p class="hint">Each of these happens where the playback stands.</p>
+<div class="row even">
+  <Select label="Node" value={initiator} options={ids} onchange={(id: Id) => (selected = id)} />
+  <button class="primary" onclick={() => simulator.act({ elect: initiator })}>
+    Elect from {initiator}
+  </button>
+</div>
+<NodeToggles
+  legend="Crash and restart nodes"
+  verb="Crash"
+  {ids}
+  pressed={down}
+  ontoggle={(id: Id, pressed: boolean) => simulator.act(pressed ? { crash: id } : { restart: id })}
+/>
+{#if split}
+  <button onclick={() => simulator.act({ heal: true })}>Heal the lab</button>
+{:else}
+  <NodeToggles
+    legend="Choose one side of a split"
+    verb="Split away"
+    {ids}
+    pressed={leaving}
+    ontoggle={(id: Id) => side.delete(id) || side.add(id)}
+  />
+  <button
+    disabled={leaving.length === 0 || leaving.length === ids.length}
+    onclick={() => simulator.act({ partition: [leaving] })}
+  >
+    Split the lab
+  </button>
+{/if}
+{#if !file.mobility && survivesCuts(algorithmNamed(file.algorithm))}
+  <LinkPicker {links} onpick={(a: Id, b: Id) => simulator.act({ cut: [a, b] })}>
+    <Scissors />Cut
+  </LinkPicker>
+  {#each cuts as [a, b], index (index)}
+    <button onclick={() => simulator.act({ link: [a, b] })}>Mend {a}–{b}</button>
+  {/each}
+{/if}
+{#if events.length > 0}
+  <ol class="stack tight" aria-label="Events of the scenario">
+    {#each events as event (event)}
+      <li class="row">
+        <span>{text(event)}</span>
+        <button
+          aria-label="Remove {text(event)}"
+          onclick={() =>
+            simulator.edit({ ...file, events: events.filter((other) => other !== event) })}
+        >
+          <X />
+        </button>
+      </li>
+    {/each}
+  </ol>
+{/if}
+
+<style>
+  ol {
+    padding: 0;
+    font-size: var(--small);
+  }
+  li span {
+    flex: 1;
+  }
+  li button {
+    min-height: 1.7rem;
+  }
+</style>

@@ -1,0 +1,93 @@
+<script lang="ts">
+  import Save from '@lucide/svelte/icons/save';
+  import { onMount } from 'svelte';
+  import type { Id } from '../../src/base/id';
+  import { parseJson } from '../../src/base/json';
+  import { count, duration } from '../../src/base/words';
+  import type { Point } from '../../src/trace/trace';
+  import { download } from '../components/download';
+  import OpenFile from '../components/OpenFile.svelte';
+  import Screen from '../components/Screen.svelte';
+  import Standing from '../components/Standing.svelte';
+  import Tabs from '../components/Tabs.svelte';
+  import ReplayInspector from '../inspector/ReplayInspector.svelte';
+  import LeaderStanding from '../playback/LeaderStanding.svelte';
+  import Replay from '../playback/Replay.svelte';
+  import ActionsPanel from './ActionsPanel.svelte';
+  import ScenarioPanel from './ScenarioPanel.svelte';
+  import type { Simulator } from './simulator.svelte';
+
+  const { simulator }: { simulator: Simulator } = $props();
+
+  const TABS = ['Scenario', 'Faults', 'Inspect'] as const;
+  const MAX_SCENARIO_BYTES = 2 ** 20;
+
+  let tab = $state<(typeof TABS)[number]>('Scenario');
+  let selected = $state<Id | null>(null);
+
+  const { player, file, result } = $derived(simulator);
+  const headline = $derived.by(() => {
+    if (!result) return 'Simulating…';
+    const { leader, leaders, messages, time, stopped, metrics } = result.outcome;
+    if (stopped !== undefined) return `Stopped, because ${stopped}.`;
+    if (metrics)
+      return `${metrics.instability.toFixed(1)}% of nodes had the wrong leader, at ${Math.round(metrics.messagesPerSecond)} messages a second.`;
+    const winners = new Set(Object.values(leaders).filter((one) => one !== null)).size;
+    const ending =
+      leader === null
+        ? `It ends with ${count(winners, 'leader')}`
+        : `Node ${leader} leads in the end`;
+    return `${ending}, after ${count(messages, 'message')} and ${duration(time)}.`;
+  });
+  const theory = $derived(
+    result?.theory
+      ? `theory: ${result.theory.exact ? 'exactly' : 'at most'} ${result.theory.messages.toLocaleString('en')}`
+      : '',
+  );
+
+  onMount(() => {
+    if (!simulator.result) simulator.edit(file);
+    return () => player.pause();
+  });
+</script>
+
+<Screen>
+  <Replay
+    {player}
+    {headline}
+    bind:selected
+    onmove={(move: Id, to: Point) => simulator.act({ move, to })}
+  />
+
+  {#snippet side()}
+    <div class="row even">
+      <LeaderStanding {player} />
+      <Standing
+        label="Messages"
+        value={result?.outcome.messages.toLocaleString('en') ?? '…'}
+        details={['in the whole run', theory]}
+      />
+    </div>
+    <Tabs label="Controls" names={TABS} bind:selected={tab}>
+      {#if tab === 'Scenario'}
+        <ScenarioPanel {simulator} />
+      {:else if tab === 'Faults'}
+        <ActionsPanel {simulator} bind:selected />
+      {:else}
+        <ReplayInspector {player} bind:selected />
+      {/if}
+    </Tabs>
+    <div class="row even">
+      <OpenFile
+        label="Open scenario"
+        maxBytes={MAX_SCENARIO_BYTES}
+        onopen={(text: string) => simulator.open(parseJson(text))}
+      />
+      <button
+        onclick={() => download(`${file.algorithm}.json`, `${JSON.stringify(file, null, 2)}\n`)}
+      >
+        <Save />Save scenario
+      </button>
+    </div>
+  {/snippet}
+</Screen>

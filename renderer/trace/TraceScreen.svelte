@@ -1,0 +1,68 @@
+<script lang="ts">
+  import { onMount } from 'svelte';
+  import { Refusal } from '../../src/base/errors';
+  import type { Id } from '../../src/base/id';
+  import { count, duration } from '../../src/base/words';
+  import { totalsOf } from '../../src/trace/frame';
+  import { Timeline } from '../../src/trace/timeline';
+  import { MAX_TRACE_BYTES } from '../../src/trace/trace';
+  import { readTrace } from '../../src/trace/trace-file';
+  import OpenFile from '../components/OpenFile.svelte';
+  import Screen from '../components/Screen.svelte';
+  import Standing from '../components/Standing.svelte';
+  import ReplayInspector from '../inspector/ReplayInspector.svelte';
+  import { MAX_DRAWN_NODES } from '../picture/scene';
+  import LeaderStanding from '../playback/LeaderStanding.svelte';
+  import type { Player } from '../playback/player.svelte';
+  import Replay from '../playback/Replay.svelte';
+
+  const { player }: { player: Player } = $props();
+
+  let selected = $state<Id | null>(null);
+  const { trace } = $derived(player);
+
+  function open(text: string) {
+    const opened = readTrace(text);
+    if (new Timeline(opened, 'clock').lanes.length > MAX_DRAWN_NODES) {
+      throw new Refusal(
+        `the window draws at most ${MAX_DRAWN_NODES} nodes; convert this one with "ringleader export"`,
+      );
+    }
+    player.viewer = null;
+    player.axis = opened.field ? 'clock' : 'logical';
+    player.open(opened, true);
+  }
+
+  onMount(() => () => player.pause());
+</script>
+
+{#if trace}
+  {const { messages, decidedMs } = $derived(totalsOf(trace))}
+  <Screen>
+    <Replay
+      {player}
+      headline="A saved run of {trace.algorithm} on {count(
+        trace.nodes.length,
+        trace.source === 'lab' ? 'real node' : 'simulated node',
+      )}."
+      bind:selected
+    />
+    {#snippet side()}
+      <div class="row even">
+        <LeaderStanding {player} />
+        <Standing
+          label="Messages"
+          value={messages.toLocaleString('en')}
+          details={['in the whole run', `decided in ${duration(decidedMs)}`]}
+        />
+      </div>
+      <OpenFile label="Open a trace" maxBytes={MAX_TRACE_BYTES} onopen={open} />
+      <ReplayInspector {player} bind:selected />
+    {/snippet}
+  </Screen>
+{:else}
+  <div class="empty">
+    <p>Replay a run that was saved from the lab, the simulator or the console.</p>
+    <OpenFile primary label="Open a trace" maxBytes={MAX_TRACE_BYTES} onopen={open} />
+  </div>
+{/if}
