@@ -7,10 +7,11 @@
     options: readonly Value[];
     text?: (option: Value) => string;
     bare?: boolean;
+    wide?: boolean;
     onchange: (value: Value) => void;
   }
 
-  const { label, value, options, text = String, bare, onchange }: Props = $props();
+  const { label, value, options, text = String, bare, wide, onchange }: Props = $props();
 
   function choose({ currentTarget: select }: { currentTarget: HTMLSelectElement }) {
     const chosen = options[select.selectedIndex];
@@ -20,7 +21,7 @@
   }
 </script>
 
-<Field {label} {bare}>
+<Field {label} {bare} {wide}>
   {#snippet children(id)}
     <select {id} value={String(value)} onchange={choose}>
       {#each options as option (option)}

@@ -37,8 +37,9 @@
   ]);
 </script>
 
-<div class="choices">
+<div class="row even">
   <Select
+    wide
     label="Algorithm"
     value={settings.algorithm}
     options={ALGORITHM_NAMES}
@@ -102,11 +103,3 @@
   onchange={(manual: boolean) => lab.configure({ manual })}
 />
 <button onclick={() => lab.do({ type: 'add-local' })}><Plus />Add a node on this PC</button>
-
-<style>
-  .choices {
-    display: grid;
-    grid-template-columns: 3fr 2fr;
-    gap: var(--gap-2);
-  }
-</style>

@@ -19,22 +19,37 @@
     // Each keeps to its right, so that messages in opposite directions pass each other.
     return { x: a.x + ux * along - uy * 8, y: a.y + uy * along + ux * 8 };
   }
+
+  /** A label that would cover an earlier one gives way, and leaves a dot. */
+  const marks = $derived.by(() => {
+    const labelled: { x: number; y: number; width: number }[] = [];
+    return letters.flatMap((letter) => {
+      const at = place(letter);
+      if (!at) return [];
+      const text =
+        letter.flight.fate === 'lost' && letter.share > 0.5 ? `× ${letter.label}` : letter.label;
+      const width = 14 + text.length * 7.6;
+      const covers = labelled.some(
+        (other) =>
+          Math.abs(other.x - at.x) < (other.width + width) / 2 && Math.abs(other.y - at.y) < 23,
+      );
+      const dot = covers || letters.length > MAX_LABELLED;
+      if (!dot) labelled.push({ ...at, width });
+      return [{ ...at, ref: letter.flight.ref, colour: letter.colour, text, width, dot }];
+    });
+  });
 </script>
 
 <g class="letters" aria-hidden="true">
-  {#each letters as letter (letter.flight.ref)}
-    {const at = $derived(place(letter))}
-    {const text = $derived(
-      letter.flight.fate === 'lost' && letter.share > 0.5 ? `× ${letter.label}` : letter.label,
-    )}
-    {const width = $derived(14 + text.length * 7.6)}
-    {#if at && letters.length <= MAX_LABELLED}
-      <g transform="translate({at.x} {at.y})">
-        <rect x={-width / 2} y="-11" {width} height="22" rx="11" stroke={letter.colour} />
-        <text dy="0.35em">{text}</text>
+  {#each marks as { ref, x, y, colour, text, width, dot } (ref)}
+    {#if dot}<circle cx={x} cy={y} r="7" fill={colour} />{:else}
+      <g transform="translate({x} {y})">
+        <rect x={-width / 2} y="-11" {width} height="22" rx="11" stroke={colour} /><text
+          dy="0.35em"
+        >
+          {text}
+        </text>
       </g>
-    {:else if at}
-      <circle cx={at.x} cy={at.y} r="7" fill={letter.colour} />
     {/if}
   {/each}
 </g>

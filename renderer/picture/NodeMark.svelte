@@ -16,7 +16,13 @@
 
   const { node, spot, labelled, selected, onselect, onkey, ongrab }: Props = $props();
 
-  const ANCHORS = { left: 'end', right: 'start', above: 'middle', below: 'middle' };
+  const ANCHORS = {
+    left: 'end',
+    right: 'start',
+    corner: 'start',
+    above: 'middle',
+    below: 'middle',
+  };
   const HEALTH = { alive: '', suspect: 'not answering', dead: 'gone' };
 
   const name = $derived(shorten(node.name, MAX_NAME));
@@ -157,6 +163,5 @@
   }
   .note {
     font-size: 12.5px;
-    font-variant-numeric: normal;
   }
 </style>

@@ -1,15 +1,15 @@
 // Where the nodes of each overlay stand, in a box from (0, 0) to (width, height).
 import { extent, group, mean } from 'd3-array';
-import { forceLink, forceManyBody, forceSimulation, forceX, forceY } from 'd3-force';
 import type { Id } from '../../src/base/id';
 import type { Overlay } from '../../src/overlay/overlay';
+import { untangled, type Sketch } from './springs';
 
 export interface Size {
   width: number;
   height: number;
 }
 
-export type Side = 'above' | 'below' | 'left' | 'right';
+export type Side = 'above' | 'below' | 'left' | 'right' | 'corner';
 
 export interface Spot {
   id: Id;
@@ -21,8 +21,6 @@ export interface Spot {
 
 /** Gives the spots for a box. `cell` is the room that a node needs with its label. */
 export type Arrangement = (box: Size, cell: Size) => Spot[];
-
-type Sketch = { id: Id; x: number; y: number }[];
 
 /** A few nodes on a large screen stay this many cells apart at most. */
 const LOOSEST = 2.2;
@@ -68,7 +66,7 @@ function tree({ order, links }: Overlay): Arrangement {
       ...point,
       y: point.y + (zigzag && point.y === last ? point.x % 2 : 0),
     }));
-    const spots = spread(bent, box, { width: cell.width * 1.7, height: cell.height * 1.6 });
+    const spots = spread(bent, box, { width: cell.width * 2.4, height: cell.height * 1.6 });
     for (const row of group(spots, ({ y }) => y).values()) {
       row.sort((a, b) => a.x - b.x);
       row.reduce((least, spot) => (spot.x = Math.max(spot.x, least)) + cell.width, 0);
@@ -91,7 +89,10 @@ function ring({ order }: Overlay): Arrangement {
     // Labels go outside the ring: above it, they take room that the box gives only below.
     const top = cell.height - 70;
     const ry = Math.min((box.height - top) / 2, cell.height * Math.max(1.4, order.length / 3));
-    const rx = Math.min(box.width / 2 - cell.width * 0.75, ry * (order.length > 10 ? 2.2 : 1.15));
+    const rx = Math.min(
+      box.width / 2 - cell.width * 0.75,
+      Math.max(1.15 * ry, Math.min(2.2 * ry, order.length * cell.width * 0.35)),
+    );
     const at = (step: number) => {
       const angle = (2 * Math.PI * step) / SAMPLES;
       return { x: rx * Math.sin(angle), y: -ry * Math.cos(angle) };
@@ -117,7 +118,13 @@ function ring({ order }: Overlay): Arrangement {
 
 function mesh({ order, columns = Math.ceil(Math.sqrt(order.length)) }: Overlay): Arrangement {
   const sketch = order.map((id, at) => ({ id, x: at % columns, y: Math.floor(at / columns) }));
-  return (box, cell) => spread(sketch, box, loosely(cell));
+  // Labels go in the corner between a node's links, so the grid shifts left to make room.
+  return (box, cell) =>
+    spread(sketch, { ...box, width: box.width - 30 }, loosely(cell)).map((spot) => ({
+      ...spot,
+      x: spot.x - cell.width / 2 + 26,
+      side: 'corner',
+    }));
 }
 
 /** Each dimension's direction: a square, a cube, two cubes side by side, and so on. */
@@ -166,29 +173,9 @@ function separate(spots: Spot[], box: Size, cell: Size): Spot[] {
   return spots;
 }
 
-function custom({ order, links }: Overlay): Arrangement {
-  const turn = (2 * Math.PI) / order.length;
-  const sketch = order.map((id, at) => ({
-    id,
-    x: -100 * Math.cos(at * turn),
-    y: -60 * Math.sin(at * turn),
-  }));
-  const present = new Set(order);
-  const springs = links
-    .filter(([a, b]) => present.has(a) && present.has(b))
-    .map(([source, target]) => ({ source, target }));
-  forceSimulation(sketch)
-    .force(
-      'link',
-      forceLink<Sketch[number], (typeof springs)[number]>(springs)
-        .id(({ id }) => id)
-        .distance(50),
-    )
-    .force('charge', forceManyBody().strength(-260))
-    .force('x', forceX().strength(0.04))
-    .force('y', forceY().strength(0.1))
-    .stop()
-    .tick(250);
+function custom(overlay: Overlay): Arrangement {
+  const { order } = overlay;
+  const sketch = untangled(overlay);
   return (box, cell) => {
     const spots = spread(sketch, box, { width: cell.width / 40, height: cell.height / 40 });
     const hasRoom =

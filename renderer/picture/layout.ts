@@ -31,10 +31,20 @@ interface Rectangle extends Size {
 /** Where a label of this size lies, relative to the centre of its node. */
 export function labelBox(side: Side, { width, height }: Size): Rectangle {
   const gap = RADIUS + 4;
-  const x = { left: -gap - 3 - width, right: gap + 3, above: -width / 2, below: -width / 2 }[side];
-  const y = { above: -gap - CROWN + 4 - height, below: gap, left: -height / 2, right: -height / 2 }[
-    side
-  ];
+  const x = {
+    left: -gap - 3 - width,
+    right: gap + 3,
+    corner: gap - 8,
+    above: -width / 2,
+    below: -width / 2,
+  }[side];
+  const y = {
+    above: -gap - CROWN + 4 - height,
+    below: gap,
+    corner: gap - 12,
+    left: -height / 2,
+    right: -height / 2,
+  }[side];
   return { x, y, width, height };
 }
 
@@ -42,7 +52,7 @@ function overlap(a: Rectangle, b: Rectangle): boolean {
   return a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
 }
 
-function collide(a: Spot, b: Spot, label: Size): boolean {
+function collide(a: Spot, b: Spot, label: Size, spacing: number): boolean {
   const parts = (spot: Spot) => {
     const box = labelBox(spot.side, label);
     const circle = {
@@ -54,14 +64,20 @@ function collide(a: Spot, b: Spot, label: Size): boolean {
     return [circle, { ...box, x: spot.x + box.x, y: spot.y + box.y }] as const;
   };
   const [[circleA, labelA], [circleB, labelB]] = [parts(a), parts(b)];
-  if (Math.hypot(a.x - b.x, a.y - b.y) < 2 * RADIUS + 8) return true;
+  if (Math.hypot(a.x - b.x, a.y - b.y) < spacing) return true;
   return (
     label.width > 0 &&
     (overlap(labelA, labelB) || overlap(labelA, circleB) || overlap(labelB, circleA))
   );
 }
 
-function attempt(arrange: Arrangement, bench: readonly Id[], area: Size, label: Size) {
+function attempt(
+  arrange: Arrangement,
+  bench: readonly Id[],
+  area: Size,
+  label: Size,
+  spacing: number,
+) {
   const cell = {
     width: Math.max(label.width, 2 * RADIUS + 10) + 2,
     height: CROWN + 2 * RADIUS + 4 + label.height,
@@ -79,7 +95,11 @@ function attempt(arrange: Arrangement, bench: readonly Id[], area: Size, label: 
     x: spot.x + MARGIN + cell.width / 2,
     y: spot.y + CROWN + RADIUS + 2,
   }));
-  if (spots.some((a, index) => spots.some((b, other) => other > index && collide(a, b, label))))
+  if (
+    spots.some((a, index) =>
+      spots.some((b, other) => other > index && collide(a, b, label, spacing)),
+    )
+  )
     return null;
   const seats = bench.map((id, seat): Spot => ({
     id,
@@ -111,12 +131,15 @@ export function layOut(
     const label = labelled
       ? { width: lettering.characters * CHARACTER, height: lettering.lines * LINE }
       : { width: 0, height: 0 };
-    for (let scale = 1.45 * zoom; scale >= (labelled ? SMALLEST_LABELLED : 0.05); scale *= 0.95) {
+    for (let scale = 1.35 * zoom; scale >= (labelled ? SMALLEST_LABELLED : 0.05); scale *= 0.95) {
+      // Nodes grow past their plain size only while a message still fits between them.
+      const spacing = scale > 0.9 * zoom ? 5.5 * RADIUS : 2 * RADIUS + 8;
       const fitted = attempt(
         arrange,
         bench,
         { width: size.width / scale, height: size.height / scale },
         label,
+        spacing,
       );
       if (fitted) return { ...fitted, scale, labelled };
     }

@@ -50,26 +50,28 @@
 <p class="hint">{file.description ?? FACTS[file.algorithm]?.idea}</p>
 <div class="row even">
   <Select
+    wide
     label="Algorithm"
     value={file.algorithm}
     options={ALGORITHM_NAMES}
     onchange={(name: string) => simulator.edit(withAlgorithm(file, name))}
   />
-  <Select
-    label="Overlay"
-    value={ground}
-    options={[...new Set([...GROUNDS, ground])]}
-    text={groundName}
-    onchange={(name: string) => simulator.edit(withGround(file, name))}
-  />
-</div>
-<div class="row even">
   <NumberField
     label="Nodes"
     value={idsOf(file).length}
     min={1}
     max={MAX_DRAWN_NODES}
     onchange={(size: number) => simulator.edit(withSize(file, size))}
+  />
+</div>
+<div class="row even">
+  <Select
+    wide
+    label="Overlay"
+    value={ground}
+    options={[...new Set([...GROUNDS, ground])]}
+    text={groundName}
+    onchange={(name: string) => simulator.edit(withGround(file, name))}
   />
   <NumberField
     label="Seed"

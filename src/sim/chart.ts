@@ -7,7 +7,7 @@ import type { RangeRow, SizeRow } from './sweep';
 export const PANEL = { width: 520, height: 340, left: 68, right: 500, top: 44, bottom: 290 };
 
 /** Values that span more than this factor get a logarithmic axis. */
-const LOG_SPAN = 60;
+const LOG_SPAN = { x: 25, y: 60 };
 
 type Values = [x: number, y: number][];
 
@@ -33,14 +33,15 @@ export interface Chart {
   hasTheory: boolean;
 }
 
-function axis(values: number[], from: number, to: number) {
+function axis(values: number[], from: number, to: number, logSpan: number) {
   const [least, most] = [Math.min(...values), max(values) ?? 1];
-  const logarithmic = least > 0 && most / least > LOG_SPAN;
-  const scale = (
-    logarithmic ? scaleLog([least, most], [from, to]) : scaleLinear([0, most || 1], [from, to])
-  ).nice();
+  const logarithmic = least > 0 && most / least > logSpan;
+  const scale = logarithmic
+    ? scaleLog([least / 1.3, most * 1.3], [from, to])
+    : scaleLinear([0, most || 1], [from, to]).nice(5);
+  const round = most / least > 1000 ? /^[0.]*10*$/ : /^[0.]*[125]0*$/;
   const ticks = logarithmic
-    ? scale.ticks().filter((tick) => /^[0.]*10*$/.test(String(tick)))
+    ? scale.ticks().filter((tick) => round.test(String(tick)))
     : scale.ticks(5);
   return {
     scale,
@@ -55,11 +56,13 @@ function panel(title: string, xLabel: string, series: Series[]): Panel {
     all.map(([value]) => value),
     PANEL.left,
     PANEL.right,
+    LOG_SPAN.x,
   );
   const y = axis(
     all.map(([, value]) => value),
     PANEL.bottom,
     PANEL.top,
+    LOG_SPAN.y,
   );
   const place = (values: Values): Values =>
     values.toSorted((a, b) => a[0] - b[0]).map(([a, b]) => [x.scale(a), y.scale(b)]);
