@@ -40,6 +40,8 @@ export class Launch {
   readonly #labKey: string;
   readonly #load = new Load();
   readonly #locals = new Set<RealNode>();
+  /** Warnings from starting up. They wait, so that the first event is always `ready`. */
+  readonly #early: string[] = [];
   #main: RealNode | undefined;
   #discovery: Discovery | undefined;
   #addresses: string[];
@@ -70,6 +72,7 @@ export class Launch {
     node.refused.on((reason) => this.refused.emit(reason));
     this.emit({ event: 'ready', id: node.id, port, ui });
     this.emit({ event: 'members', ids: [node.id] });
+    for (const message of this.#early.splice(0)) this.#warn(message);
 
     for (const contact of options.peer ?? []) void this.#contact(contact, true);
     if (options.mdns !== false) {
@@ -187,7 +190,8 @@ export class Launch {
   }
 
   #warn(message: string): void {
-    this.emit({ event: 'warning', message });
+    if (this.started) this.emit({ event: 'warning', message });
+    else this.#early.push(message);
   }
 
   #surroundings(port: number | undefined): Surroundings {

@@ -20,7 +20,7 @@ function findElectron(): string | null {
 
 function hasDisplay(): boolean {
   return (
-    process.platform !== 'linux' || Boolean(process.env.DISPLAY ?? process.env.WAYLAND_DISPLAY)
+    process.platform !== 'linux' || [process.env.DISPLAY, process.env.WAYLAND_DISPLAY].some(Boolean)
   );
 }
 

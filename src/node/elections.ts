@@ -49,6 +49,8 @@ export class Elections {
   readonly #lostTouch = new Set<string>();
   #stale = false;
   #boot: number;
+  /** For an observer, the run whose winner it was told last. */
+  #toldOf = '';
 
   constructor(
     private readonly host: Host,
@@ -183,7 +185,10 @@ export class Elections {
       case 'roster':
         return this.#standing.receive(from, frame, this.settle());
       case 'leading':
-        if (this.settle().self.observer) this.#decide(from);
+        if (!this.settle().self.observer || (from === this.leader && frame.run === this.#toldOf))
+          return;
+        this.#toldOf = frame.run;
+        this.#decide(from);
     }
   }
 
@@ -274,9 +279,10 @@ export class Elections {
   }
 
   #tellObservers(): void {
-    if (this.leader !== this.view.self.id || this.#inEpochs.undecided) return;
+    const [run] = this.runs;
+    if (!run || this.leader !== this.view.self.id || run.choice !== this.leader) return;
     for (const { id, observer } of this.view.members)
-      if (observer) this.#send(id, { type: 'leading' });
+      if (observer) this.#send(id, { type: 'leading', run: run.name });
   }
 
   #send(to: Id, frame: Frame): void {

@@ -89,9 +89,10 @@ function routed(algorithm: Algorithm, ids: Id[], table: RoutingTable): Overlay {
   const parents = new Map<Id, Id>();
   for (const root of ids) {
     if (reached.has(root)) continue;
-    for (const id of distances(neighbours, root).keys()) {
+    const depths = distances(neighbours, root);
+    for (const [id, depth] of depths) {
       // The top of a separate part names itself, which hangs it from the root.
-      parents.set(id, neighbours(id).find((other) => reached.has(other)) ?? id);
+      parents.set(id, neighbours(id).find((other) => depths.get(other) === depth - 1) ?? id);
       reached.add(id);
     }
   }

@@ -90,7 +90,7 @@ export const frameSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('arrived'), run: runName }),
   z.object({ type: z.literal('roster'), run: runName, ids: z.array(idSchema).max(MAX_ROSTER) }),
   // From a leader to the observers, who hear no algorithm.
-  z.object({ type: z.literal('leading') }),
+  z.object({ type: z.literal('leading'), run: runName }),
 
   z.object({ type: z.literal('DataRequest'), requestId, toLeader: z.boolean() }),
   z.object({ type: z.literal('DataChunk'), requestId, chunk: chunkSchema }),

@@ -166,13 +166,13 @@ function overlayOf(
     links: [...links.values()],
   };
   within('edges', () => {
-    if (kind === 'tree') requireForest(overlay.links);
+    if (kind === 'tree') requireTree(overlay);
     else if (algorithm.overlay !== 'any') requireShape(links, shape(kind, order, columns));
   });
   return overlay;
 }
 
-function requireForest(links: readonly Link[]): void {
+function requireTree({ order, links }: Overlay): void {
   const parents = new Map<Id, Id>();
   for (const [parent, child] of links) {
     const other = parents.get(child);
@@ -186,6 +186,9 @@ function requireForest(links: readonly Link[]): void {
   const [cycle] = cyclesOf(parents);
   if (cycle !== undefined)
     throw new Refusal(`there is a cycle through node ${cycle}, which a tree cannot have`);
+  const [root, other] = order.filter((id) => !parents.has(id));
+  if (other !== undefined)
+    throw new Refusal(`node ${other} is not joined to node ${root ?? ''}, and a tree has one root`);
 }
 
 function requireShape(links: ReadonlyMap<string, Link>, expected: Overlay): void {

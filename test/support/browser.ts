@@ -58,8 +58,9 @@ export const leaderShown = (page) =>
   text(page.getByRole('group', { name: 'Leader' }).locator('.value'));
 
 export async function fill(page, label, value) {
-  await page.getByLabel(label).fill(String(value));
-  await page.getByLabel(label).press('Enter');
+  const field = page.getByLabel(label, { exact: true });
+  await field.fill(String(value));
+  await field.press('Enter');
 }
 
 export async function saved(page, click) {

@@ -1,0 +1,121 @@
+import { describe, expect, it } from 'vitest';
+import { upTo, VirtualLab } from '../support/virtual-lab';
+
+const departures = (lab) => lab.all().flatMap((pc) => lab.events(pc, 'left'));
+
+describe('the failure detector', () => {
+  it.each([
+    ['a killed process', 'stopped', (lab) => lab.kill(5)],
+    ['a pulled cable', 'silent', (lab) => lab.partition([5])],
+  ])('tells %s by its kind, and one election follows', (_, cause, fault) => {
+    const lab = VirtualLab.of(5);
+    lab.forgetEvents();
+    fault(lab);
+    lab.run(1000);
+    for (const pc of upTo(4)) {
+      expect(lab.events(pc, 'left')).toMatchObject([{ id: 5, cause }]);
+      expect(lab.events(pc, 'leader').map(({ leader }) => leader)).toEqual([null, 4]);
+    }
+  });
+
+  it.each([
+    ['a fifth of all packets are lost', { delayMs: [0.1, 0.6], loss: 0.2 }],
+    ['packets take 100 ms, with jitter', { delayMs: [60, 140], loss: 0 }],
+  ])('evicts nobody in five minutes when %s', (_, weather) => {
+    const lab = new VirtualLab();
+    lab.lan.weather = weather;
+    for (const pc of upTo(6)) lab.start(pc);
+    lab.run(300_000);
+    expect(departures(lab)).toEqual([]);
+    expect(lab.leaders()).toEqual(upTo(6).map(() => 6));
+  });
+
+  it('waits for a frozen leader, but not for ever; awake again, it buries nobody', () => {
+    const lab = VirtualLab.of(4);
+    lab.host(4).freeze();
+    lab.run(2000);
+    expect(lab.node(1).snapshot().nodes[3].health).toBe('suspect');
+    expect(departures(lab)).toEqual([]);
+    lab.run(28_000);
+    expect(lab.leaders([1, 2, 3])).toEqual([3, 3, 3]);
+    lab.host(4).thaw();
+    lab.run(2000);
+    expect(lab.events(4, 'left')).toEqual([]);
+    expect(lab.leaders()).toEqual([4, 4, 4, 4]);
+  });
+
+  it('does not let one deaf node evict another for everybody', () => {
+    const lab = VirtualLab.of(4);
+    lab.lan.passes = (from, to) => !(from.endsWith('.4') && to.endsWith('.1'));
+    lab.run(500);
+    expect(lab.events(1, 'left')).toMatchObject([{ id: 4 }]);
+    expect([2, 3].flatMap((pc) => lab.events(pc, 'left'))).toEqual([]);
+  });
+
+  it('sends no more packets from each node in a large lab than in a small one', () => {
+    const rate = (size) => {
+      const lab = VirtualLab.of(size);
+      const before = lab.lan.packets;
+      lab.run(4000);
+      return (lab.lan.packets - before) / size;
+    };
+    expect(rate(40)).toBeLessThanOrEqual(rate(5));
+  });
+});
+
+describe('without discovery', () => {
+  it('one address is enough, and a split of ten minutes heals', () => {
+    const lab = new VirtualLab();
+    for (const pc of upTo(6)) lab.start(pc, { mdns: false }).hint(lab.host(1).network.address());
+    lab.run(2000);
+    expect(lab.status(6).members).toEqual(upTo(6));
+    lab.partition([1, 2, 3]);
+    lab.run(600_000);
+    expect(lab.leaders()).toEqual([3, 3, 3, 6, 6, 6]);
+    lab.partition();
+    lab.run(2000);
+    expect(lab.leaders()).toEqual([6, 6, 6, 6, 6, 6]);
+  });
+});
+
+describe('ids', () => {
+  it.each([1, 2, 3])('become distinct on 24 clones that stored the same one (seed %i)', (seed) => {
+    const lab = new VirtualLab(seed);
+    for (const pc of upTo(24)) {
+      lab.start(pc, { id: undefined, suggestedId: 7 });
+      lab.run(lab.random.pick([0, 3, 200]));
+    }
+    lab.run(15_000);
+    const ids = lab
+      .all()
+      .map((pc) => lab.node(pc).id)
+      .sort((a, b) => a - b);
+    expect(new Set(ids).size).toBe(24);
+    for (const pc of lab.all()) {
+      expect(lab.status(pc)).toMatchObject({ members: ids, leader: ids.at(-1) });
+      expect(lab.stores.get(pc).read('id')).toBe(lab.node(pc).id);
+    }
+  });
+
+  it('that are explicit and taken get the younger node refused, and disturb nobody', () => {
+    const lab = VirtualLab.of(3);
+    lab.forgetEvents();
+    const reasons = [];
+    lab.start(9, { id: 2 }).refused.on((reason) => {
+      reasons.push(reason);
+      lab.kill(9);
+    });
+    lab.run(3000);
+    expect(reasons).toEqual(['id 2 is taken by pc-2 at 198.18.0.2:27450']);
+    expect(lab.all().flatMap((pc) => lab.pcs.get(pc).events)).toEqual([]);
+  });
+
+  it('pass to a restart elsewhere, once the old launch no longer answers', () => {
+    const lab = VirtualLab.of(3);
+    lab.kill(2);
+    lab.start(9, { id: 2 });
+    lab.run(2000);
+    expect(lab.node(1).snapshot().nodes[1]).toMatchObject({ id: 2, name: 'pc-9', health: 'alive' });
+    expect(lab.leaders()).toEqual([3, 3, 3]);
+  });
+});
