@@ -24,6 +24,23 @@ function buildForNode(input, output) {
   });
 }
 
+function buildPages(source, target) {
+  return build({
+    ...common,
+    root: inCheckout(source),
+    base: './',
+    plugins: [svelte({ configFile: false })],
+    worker: { format: 'es' },
+    // The content security policy allows no data: addresses.
+    build: {
+      outDir: inCheckout(target),
+      emptyOutDir: true,
+      assetsInlineLimit: 0,
+      chunkSizeWarningLimit: 1000,
+    },
+  });
+}
+
 rmSync(outDir, { recursive: true, force: true });
 
 await buildForNode(
@@ -40,20 +57,8 @@ await buildForNode(
   { format: 'cjs', entryFileNames: '[name].cjs' },
 );
 
-await build({
-  ...common,
-  root: inCheckout('renderer'),
-  base: './',
-  plugins: [svelte({ configFile: false })],
-  worker: { format: 'es' },
-  // The content security policy allows no data: addresses.
-  build: {
-    outDir: inCheckout('dist/renderer'),
-    emptyOutDir: true,
-    assetsInlineLimit: 0,
-    chunkSizeWarningLimit: 1000,
-  },
-});
+await buildPages('renderer', 'dist/renderer');
+await buildPages('renderer/client', 'dist/client');
 
 const wasm = 'node-sqlite3-wasm.wasm';
 copyFileSync(inCheckout(`node_modules/node-sqlite3-wasm/dist/${wasm}`), inCheckout(`dist/${wasm}`));

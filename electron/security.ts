@@ -1,5 +1,5 @@
 import { app, protocol, session } from 'electron';
-import { pages } from '../src/web/pages';
+import { pagesOf } from '../src/web/pages';
 
 const SCHEME = 'app';
 
@@ -19,6 +19,7 @@ export function confine(): void {
 
 /** Call once it is. */
 export function servePages(): void {
+  const pages = pagesOf('renderer');
   protocol.handle(SCHEME, (request) => pages.fetch(request));
   session.defaultSession.setPermissionRequestHandler((_contents, _permission, answer) =>
     answer(false),

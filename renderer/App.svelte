@@ -6,13 +6,14 @@
   import icon from './icon.svg';
   import LabScreen from './lab/LabScreen.svelte';
   import { Player } from './playback/player.svelte';
+  import ServicesScreen from './services/ServicesScreen.svelte';
   import { Simulator } from './simulator/simulator.svelte';
   import SimulatorScreen from './simulator/SimulatorScreen.svelte';
   import TraceScreen from './trace/TraceScreen.svelte';
 
   const { lab }: { lab: Lab } = $props();
 
-  const SCREENS = ['Lab', 'Simulator', 'Compare', 'Trace'] as const;
+  const SCREENS = ['Lab', 'Board and posts', 'Simulator', 'Compare', 'Trace'] as const;
   let screen = $state<(typeof SCREENS)[number]>('Lab');
 
   // Kept here, so that leaving a screen loses nothing.
@@ -51,6 +52,8 @@
     <CompareScreen {comparison} />
   {:else if screen === 'Trace'}
     <TraceScreen player={opened} />
+  {:else if lab.snapshot && screen === 'Board and posts'}
+    <ServicesScreen {lab} snapshot={lab.snapshot} />
   {:else if lab.snapshot}
     <LabScreen {lab} snapshot={lab.snapshot} />
   {:else}

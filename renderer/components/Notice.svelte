@@ -17,7 +17,8 @@
     position: fixed;
     top: 3.4rem;
     left: 50%;
-    max-width: 46rem;
+    width: max-content;
+    max-width: min(46rem, 94vw);
     padding: var(--gap-2) var(--gap-3);
     border: 1px solid var(--caution);
     border-radius: var(--round);

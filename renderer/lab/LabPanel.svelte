@@ -4,7 +4,7 @@
   import { FACTS } from '../../src/algorithms/facts';
   import { list } from '../../src/base/words';
   import type { Snapshot } from '../../src/node/contract';
-  import { OVERLAY_KINDS } from '../../src/overlay/overlay';
+  import { OVERLAY_NAMES } from '../../src/overlay/overlay';
   import { MAX_MEMBERS, RING_ORDERS } from '../../src/overlay/plan';
   import type { Settings } from '../../src/protocol/settings';
   import type { Lab } from '../bridge/lab.svelte';
@@ -48,7 +48,7 @@
   <Select
     label="Overlay"
     value={settings.overlay}
-    options={OVERLAY_KINDS}
+    options={OVERLAY_NAMES}
     onchange={(overlay: string) => lab.configure({ overlay })}
   />
 </div>

@@ -35,6 +35,7 @@
       note,
       node.self && 'this node',
       node.leader && 'leader',
+      node.token && 'has the token',
       HEALTH[node.health],
     ]
       .filter(Boolean)
@@ -79,6 +80,9 @@
     <path class="strike" d="M-22 22L22 -22" />
   {:else if node.leader}
     <path class="crown" d="M-12 -26l-3 -15l9 7l6 -10l6 10l9 -7l-3 15z" />
+  {/if}
+  {#if node.token}
+    <g class="token" transform="translate(20 -18)"><circle r="13" /><text dy="0.36em">T</text></g>
   {/if}
   {#if labelled}
     <g class="label" text-anchor={ANCHORS[spot.side]} transform="translate({box.x} {box.y})">
@@ -128,6 +132,17 @@
   .leader .body {
     stroke: var(--leader);
     stroke-width: 5;
+  }
+  .token circle {
+    fill: var(--marked);
+    stroke: var(--paper);
+    stroke-width: 2;
+  }
+  .token text {
+    fill: var(--paper);
+    font-size: 16px;
+    font-weight: 800;
+    text-anchor: middle;
   }
   .crown {
     fill: var(--leader);

@@ -15,7 +15,7 @@
   interface Props {
     scene: Scene;
     selected: Id | null;
-    onselect: (id: Id) => void;
+    onselect?: (id: Id) => void;
     /** Makes mobile nodes draggable. */
     onmove?: (id: Id, to: Point) => void;
   }
@@ -131,7 +131,7 @@
             {spot}
             labelled={layout.labelled}
             selected={node.id === selected}
-            onselect={() => onselect(node.id)}
+            onselect={() => onselect?.(node.id)}
             ongrab={fieldView && onmove ? () => (drag = { id: node.id, to: null }) : undefined}
             onkey={(key: string) => nudge(node.id, key)}
           />

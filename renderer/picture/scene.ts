@@ -22,6 +22,8 @@ export interface SceneNode {
   leader: boolean;
   /** Its record is missing, so nothing is known of what it did. */
   unrecorded: boolean;
+  /** It holds the post office's token. */
+  token?: boolean;
 }
 
 export interface Letter {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { lookup } from 'node:dns/promises';
 import { hostname } from 'node:os';
-import { Refusal } from '../base/errors';
+import { Refusal, Unavailable } from '../base/errors';
 import { MAX_ID, type Id } from '../base/id';
 import { Signal } from '../base/signal';
 import { shorten } from '../base/words';
@@ -19,7 +19,8 @@ import {
 } from '../node/contract';
 import type { NodeOptions } from '../node/lab-node';
 import { sentence } from '../node/sentences';
-import { MAX_NAME_LENGTH } from '../protocol/profile';
+import { MAX_NAME_LENGTH } from '../protocol/limits';
+import type { ClientServer } from '../web/client-server';
 import { Load } from './load';
 import { startRealNode, type RealNode, type Surroundings } from './real-node';
 
@@ -44,6 +45,7 @@ export class Launch {
   readonly #early: string[] = [];
   #main: RealNode | undefined;
   #discovery: Discovery | undefined;
+  #clients: ClientServer | undefined;
   #addresses: string[];
   #poll: NodeJS.Timeout | undefined;
   /** Local nodes start one after another, so that each can pick an id that is still free. */
@@ -59,8 +61,17 @@ export class Launch {
   /** `ui` is the address of the window, if it is served to a browser. */
   async start(ui: string | null): Promise<void> {
     const { options } = this;
+    if (options.clientPort !== undefined) {
+      const { serveClients } = await import('../web/client-server');
+      this.#clients = await serveClients(
+        (command) => this.execute(command),
+        options.clientPort,
+        this.#bind(),
+      );
+    }
     const main = await startRealNode(this.#surroundings(options.port), (slot) => ({
       ...options,
+      clientPort: this.#clients?.port,
       name: this.#name(options.name === undefined ? slot : 0),
       suggestedId: Math.max(1, Number(this.#host().split('.').at(-1)) + slot),
     }));
@@ -70,7 +81,7 @@ export class Launch {
     node.events.on((event) => this.emit(event));
     node.changed.on(() => this.changed.emit());
     node.refused.on((reason) => this.refused.emit(reason));
-    this.emit({ event: 'ready', id: node.id, port, ui });
+    this.emit({ event: 'ready', id: node.id, port, ui, client: this.#clientUrl() });
     this.emit({ event: 'members', ids: [node.id] });
     for (const message of this.#early.splice(0)) this.#warn(message);
 
@@ -89,6 +100,7 @@ export class Launch {
 
   async stop(): Promise<void> {
     clearInterval(this.#poll);
+    this.#clients?.close();
     this.#discovery?.use([]);
     await this.#adding;
     await Promise.all([this.#main, ...this.#locals].map(async (real) => real?.stop()));
@@ -102,6 +114,7 @@ export class Launch {
     return {
       ...this.#running.node.snapshot(),
       lab: this.#lab,
+      clientUrl: this.#clientUrl(),
       locals: [...this.#locals].map(({ node }) => node.id),
     };
   }
@@ -120,7 +133,7 @@ export class Launch {
   }
 
   get #running(): RealNode {
-    if (!this.#main) throw new Refusal('the node has not started yet');
+    if (!this.#main) throw new Unavailable('the node has not started yet');
     return this.#main;
   }
 
@@ -147,6 +160,7 @@ export class Launch {
       name: this.#name(slot),
       suggestedId,
       follows: true,
+      drop: this.options.drop,
     });
     const local = await startRealNode(this.#surroundings(undefined), describe);
     this.#locals.add(local);
@@ -194,13 +208,20 @@ export class Launch {
     else this.#early.push(message);
   }
 
+  #clientUrl(): string | null {
+    return this.#clients ? `http://${this.#host()}:${this.#clients.port}/` : null;
+  }
+
+  #bind(): string {
+    return this.options.interface !== undefined && this.#host() === LOOPBACK ? LOOPBACK : '0.0.0.0';
+  }
+
   #surroundings(port: number | undefined): Surroundings {
-    const { interface: adapter, dataDir } = this.options;
-    const keptToLoopback = adapter !== undefined && this.#host() === LOOPBACK;
+    const { dataDir } = this.options;
     return {
       sockets: {
         port,
-        bind: keptToLoopback ? LOOPBACK : '0.0.0.0',
+        bind: this.#bind(),
         codec: new Codec(this.#labKey),
         ownHost: () => this.#host(),
       },

@@ -4,9 +4,7 @@ import { Random } from '../base/random';
 import { Sockets, type SocketOptions } from '../lan/sockets';
 import { LabNode, type NodeOptions } from '../node/lab-node';
 import type { Address } from '../protocol/profile';
-import { claimDataFolder } from '../store/data-folder';
-import { openDatabase } from '../store/database';
-import { SqliteStore } from '../store/sqlite-store';
+import { openStorage } from '../store/storage';
 import type { Load } from './load';
 
 /** Real time, whose timers all end when its node stops. */
@@ -59,18 +57,16 @@ export async function startRealNode(
     for (const step of undo.splice(0).reverse()) await step();
   };
   try {
-    const folder = await claimDataFolder(dataDir);
-    undo.push(() => folder.release());
-    const database = openDatabase(folder.path, warn);
-    undo.push(() => database.close());
+    const storage = await openStorage(dataDir, warn);
+    undo.push(() => storage.close());
     const network = await Sockets.open(surroundings.sockets);
     undo.push(() => network.close());
 
     const clock = new RealClock();
     const random = new Random(randomInt(2 ** 32));
-    const store = new SqliteStore(database, warn);
+    const { store, slot } = storage;
     const host = { clock, random, network, store, wallTime: Date.now, load: () => load.read() };
-    const node = new LabNode(host, describe(folder.slot));
+    const node = new LabNode(host, describe(slot));
     undo.push(() => {
       node.sayGoodbye();
       clock.stop();

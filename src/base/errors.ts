@@ -1,6 +1,9 @@
 /** Bad input or an impossible request. Its message is for the user, who never sees a stack. */
 export class Refusal extends Error {}
 
+/** A sound request that cannot be met just now. */
+export class Unavailable extends Refusal {}
+
 /** Unwraps a value whose absence would be our own mistake. */
 export function must<T>(value: T | null | undefined): T {
   if (value === null || value === undefined) throw new Error('a required value is missing');

@@ -1,192 +1,16 @@
 import type { Launch } from '../app/launch';
-import { PARAMS } from '../algorithms/catalogue';
-import { Refusal, within } from '../base/errors';
+import { messageOf, Refusal, within } from '../base/errors';
 import { validate } from '../base/validate';
 import { canonical, unknown } from '../base/words';
-import { writeText } from '../config/files';
 import { commandSchema } from '../node/contract';
-import { writeTrace } from '../trace/trace-file';
+import { MAX_LINE_LENGTH } from './lines';
+import { VERBS, type Verb } from './verbs';
 
-interface Verb {
-  /** Arguments in capitals are required; those in brackets are not. */
-  usage: string;
-  does: string;
-  /** Gives the command to execute, if there is one left to. */
-  run(words: string[], context: Context): object | undefined | Promise<undefined>;
-}
+/** Entries and posts are sent this many at a time. Past that, reading waits. */
+const MAX_OVERLAP = 100;
 
-interface Context {
-  launch: Launch;
-  /** All that follows the verb, as it was typed. */
-  rest: string;
-  quit(): void;
-}
-
-function number(word: string | undefined): number {
-  if (!/^-?\d+(\.\d+)?$/.test(word ?? '')) throw new Refusal(`"${word ?? ''}" is not a number`);
-  return Number(word);
-}
-
-function onOff(word = ''): boolean {
-  if (!/^(on|off)$/i.test(word)) throw new Refusal(`"${word}" is neither on nor off`);
-  return word.toLowerCase() === 'on';
-}
-
-const ends = ([a, b]: string[]) => ({ a: number(a), b: number(b) });
-const configure = (choices: object) => ({ type: 'configure', ...choices });
-
-const SETTINGS: Record<string, (word: string) => object> = {
-  manual: (word) => ({ manual: onOff(word) }),
-  order: (word) => ({ ringOrder: canonical(word) }),
-  columns: (word) => ({ meshColumns: word === 'auto' ? null : number(word) }),
-  patience: (word) => ({ patience: number(word) }),
-  ...Object.fromEntries(
-    Object.keys(PARAMS).map((name) => [
-      name,
-      (word: string) => ({ params: { [name]: number(word) } }),
-    ]),
-  ),
-};
-
-const VERBS: Verb[] = [
-  {
-    usage: 'elect [ALGORITHM]',
-    does: 'start an election from this node',
-    run: ([algorithm]) => ({ type: 'elect', algorithm }),
-  },
-  {
-    usage: 'elect-all [ALGORITHM]',
-    does: 'start one from every node at once',
-    run: ([algorithm]) => ({ type: 'elect', algorithm, from: 'all' }),
-  },
-  {
-    usage: 'collect',
-    does: "gather every node's data through the leader",
-    run: () => ({ type: 'collect' }),
-  },
-  {
-    usage: 'status',
-    does: 'show members, leader and neighbours',
-    async run(_, { launch }) {
-      launch.emit({ event: 'status', ...(await launch.execute({ type: 'status' })) });
-      return undefined;
-    },
-  },
-  {
-    usage: 'value N',
-    does: "set this node's number",
-    run: ([value]) => ({ type: 'value', value: number(value) }),
-  },
-  {
-    usage: 'algorithm NAME',
-    does: "choose the lab's algorithm",
-    run: ([algorithm]) => configure({ algorithm }),
-  },
-  {
-    usage: 'overlay NAME',
-    does: "choose the lab's overlay",
-    run: ([overlay]) => configure({ overlay }),
-  },
-  {
-    usage: 'set NAME VALUE',
-    does: `change a setting: ${Object.keys(SETTINGS).join(', ')}`,
-    run([name = '', value = '']) {
-      const found = Object.entries(SETTINGS).find(([key]) => canonical(key) === canonical(name));
-      if (!found) throw new Refusal(unknown('setting', name, Object.keys(SETTINGS)));
-      return configure(found[1](value));
-    },
-  },
-  {
-    usage: 'pace MS',
-    does: 'delay each election message, lab-wide',
-    run: ([ms]) => configure({ paceMs: number(ms) }),
-  },
-  { usage: 'pause', does: 'hold all election messages', run: () => configure({ paused: true }) },
-  { usage: 'step', does: 'release one held message on each node', run: () => ({ type: 'step' }) },
-  { usage: 'resume', does: 'end the pause', run: () => configure({ paused: false }) },
-  {
-    usage: 'off ID',
-    does: 'switch a node off',
-    run: ([id]) => ({ type: 'switch', id: number(id), on: false }),
-  },
-  {
-    usage: 'on ID',
-    does: 'switch it on again',
-    run: ([id]) => ({ type: 'switch', id: number(id), on: true }),
-  },
-  {
-    usage: 'split ID...',
-    does: 'split these nodes from the rest',
-    run: (ids) => ({ type: 'split', ids: ids.map(number) }),
-  },
-  { usage: 'heal', does: 'end the split', run: () => ({ type: 'heal' }) },
-  {
-    usage: 'cut A B',
-    does: 'cut a link of the overlay',
-    run: (words) => ({ type: 'cut', ...ends(words) }),
-  },
-  { usage: 'mend A B', does: 'mend it', run: (words) => ({ type: 'mend', ...ends(words) }) },
-  {
-    usage: 'link A B [WEIGHT]',
-    does: 'add or weigh a link; the overlay becomes custom',
-    run: (words) => ({ type: 'link', ...ends(words), weight: number(words[2] ?? '1') }),
-  },
-  {
-    usage: 'unlink A B',
-    does: 'remove a link; the overlay becomes custom',
-    run: (words) => ({ type: 'unlink', ...ends(words) }),
-  },
-  {
-    usage: 'parent ID PARENT|auto',
-    does: "set a node's parent in the tree",
-    run: ([id, parent]) => ({
-      type: 'edit-node',
-      id: number(id),
-      parent: parent === 'auto' ? null : number(parent),
-    }),
-  },
-  {
-    usage: 'observer ID on|off',
-    does: 'have a node watch without taking part',
-    run: ([id, flag]) => ({ type: 'edit-node', id: number(id), observer: onOff(flag) }),
-  },
-  { usage: 'add', does: 'add a node on this PC', run: () => ({ type: 'add-local' }) },
-  {
-    usage: 'remove ID',
-    does: 'stop a node that was added here',
-    run: ([id]) => ({ type: 'remove-local', id: number(id) }),
-  },
-  {
-    usage: 'trace FILE',
-    does: 'save the latest run, from all members',
-    async run(_, { launch, rest }) {
-      const file = unquoted(rest);
-      writeText(file, writeTrace(await launch.execute({ type: 'trace' })));
-      launch.emit({ event: 'saved', file });
-      return undefined;
-    },
-  },
-  {
-    usage: 'help',
-    does: 'list these commands',
-    run(_, { launch }) {
-      launch.emit({ event: 'help', commands: VERBS.map(({ usage, does }) => ({ usage, does })) });
-      return undefined;
-    },
-  },
-  {
-    usage: 'quit',
-    does: 'say goodbye to the lab and stop',
-    run(_, context) {
-      context.quit();
-      return undefined;
-    },
-  },
-];
-
-function unquoted(text: string): string {
-  return text.replace(/^(["'])(.*)\1$/, '$2');
-}
+/** These must see the result of every line before them. */
+const AFTER_ALL = ['board', 'quit'];
 
 const nameOf = ({ usage }: Verb) => usage.replace(/ .*/, '');
 
@@ -198,14 +22,48 @@ function fits({ usage }: Verb, given: number): boolean {
   );
 }
 
-/** Carries out one line of the console. */
-export async function obey(line: string, launch: Launch, quit: () => void): Promise<void> {
-  const [, name = '', rest = ''] = /^(\S*)\s*(.*)$/s.exec(line.trim()) ?? [];
-  if (name === '') return;
-  const verb = VERBS.find((candidate) => nameOf(candidate) === canonical(name));
-  if (!verb) throw new Refusal(unknown('command', name, VERBS.map(nameOf)));
-  const words = rest.split(/[\s,]+/).filter(Boolean);
-  if (!fits(verb, words.length)) throw new Refusal(`usage: ${verb.usage}`);
-  const command = await verb.run(words, { launch, rest, quit });
-  if (command) await launch.execute(within(nameOf(verb), () => validate(commandSchema, command)));
+/** Carries out lines of input. Whatever is refused becomes an event, and the node goes on. */
+export class Console {
+  readonly #running = new Set<Promise<void>>();
+
+  constructor(
+    private readonly launch: Launch,
+    private readonly quit: () => void,
+  ) {}
+
+  /** Resolves when the next line may be read. A line that was too long is null. */
+  obey(line: string | null): Promise<void> {
+    return this.#reported(this.#obey(line));
+  }
+
+  async #obey(line: string | null): Promise<void> {
+    if (line === null) throw new Refusal(`a line may have at most ${MAX_LINE_LENGTH} characters`);
+    const [, name = '', rest = ''] = /^(\S*)\s*(.*)$/s.exec(line.trim()) ?? [];
+    if (name === '') return;
+    const verb = VERBS.find((candidate) => nameOf(candidate) === canonical(name));
+    if (!verb) throw new Refusal(unknown('command', name, VERBS.map(nameOf)));
+    const words = rest.split(/[\s,]+/).filter(Boolean);
+    if (!fits(verb, words.length)) throw new Refusal(`usage: ${verb.usage}`);
+
+    if (!verb.overlaps?.(words)) {
+      if (AFTER_ALL.includes(nameOf(verb))) await Promise.all(this.#running);
+      return this.#run(verb, words, rest);
+    }
+    const running = this.#reported(this.#run(verb, words, rest)).finally(() =>
+      this.#running.delete(running),
+    );
+    if (this.#running.add(running).size >= MAX_OVERLAP) await Promise.all(this.#running);
+  }
+
+  async #run(verb: Verb, words: string[], rest: string): Promise<void> {
+    const command = await verb.run(words, { launch: this.launch, rest, quit: this.quit });
+    if (command)
+      await this.launch.execute(within(nameOf(verb), () => validate(commandSchema, command)));
+  }
+
+  #reported(work: Promise<void>): Promise<void> {
+    return work.catch((error: unknown) =>
+      this.launch.emit({ event: 'error', message: messageOf(error) }),
+    );
+  }
 }

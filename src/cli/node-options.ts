@@ -20,6 +20,8 @@ export function withNodeOptions(command: Command): Command {
     .option('--no-mdns', 'switch discovery off')
     .option('--interface <name>', 'keep to one network adapter')
     .option('--ui-port <n>', 'serve the window to a browser on this PC; 0 picks a port')
+    .option('--client-port <n>', 'serve the board and the post office to the LAN')
+    .option('-d, --drop', 'forget the stored ring and coordinator')
     .option('--data-dir <dir>', "where the node's database is kept")
     .addOption(new Option('--json', 'print events as JSON, one to a line'));
 }

@@ -1,11 +1,11 @@
 import { Launch } from '../app/launch';
-import { messageOf } from '../base/errors';
+
 import { duration, oneLine } from '../base/words';
 import type { Options } from '../config/options';
 import type { NodeEvent } from '../node/contract';
 import { sentence } from '../node/sentences';
-import { obey } from './console';
-import { lines, MAX_LINE_LENGTH } from './lines';
+import { Console } from './console';
+import { lines } from './lines';
 import { note, print, printJson, table } from './output';
 
 function timestamp(): string {
@@ -20,6 +20,11 @@ function forPeople(event: NodeEvent): string | null {
   if (event.event === 'ready') {
     return `${line} Type "help" for the commands.${event.ui === null ? '' : `\n${timestamp()}  Open its window at ${event.ui}`}`;
   }
+  if (event.event === 'board')
+    return [
+      line,
+      ...event.entries.map(({ from, text: said }) => `  node ${from}: ${oneLine(said)}`),
+    ].join('\n');
   if (event.event !== 'collected') return line;
   const rows = event.chunks.map((chunk) => [
     chunk.id,
@@ -63,12 +68,6 @@ export async function runNode(options: Options, json: boolean): Promise<void> {
   });
 
   await launch.start(server?.url ?? null);
-  for await (const line of lines(process.stdin)) {
-    try {
-      if (line === null) throw new Error(`a line may have at most ${MAX_LINE_LENGTH} characters`);
-      await obey(line, launch, () => stop(0));
-    } catch (error) {
-      launch.emit({ event: 'error', message: messageOf(error) });
-    }
-  }
+  const operator = new Console(launch, () => stop(0));
+  for await (const line of lines(process.stdin)) await operator.obey(line);
 }

@@ -6,7 +6,8 @@ import { fields, validate, wholeNumber } from '../base/validate';
 import { USUAL_PORT } from '../lan/sockets';
 import { pair } from '../overlay/pairing';
 import { valueSchema } from '../protocol/frames';
-import { MAX_NAME_LENGTH, portSchema } from '../protocol/profile';
+import { MAX_NAME_LENGTH } from '../protocol/limits';
+import { portSchema } from '../protocol/profile';
 import { DEFAULT_SETTINGS } from '../protocol/settings';
 import { MEGABYTE, readJson } from './files';
 
@@ -64,7 +65,9 @@ const optionsSchema = fields({
   noMdns: flag,
   interface: text,
   uiPort: numeric(wholeNumber(0, 65_535)),
+  clientPort: numeric(wholeNumber(0, 65_535)),
   dataDir: text,
+  drop: flag,
 }).partial();
 
 export type Options = Omit<z.infer<typeof optionsSchema>, 'noMdns'>;

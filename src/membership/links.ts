@@ -40,6 +40,12 @@ export class Links {
     (open?.[0] ?? this.#dial(peer, lane)).send(frame);
   }
 
+  /** Does nothing if there is no such member. */
+  sendTo(id: number, frame: Frame): void {
+    const peer = this.membership.roster.member(id);
+    if (peer) this.send(peer, frame);
+  }
+
   #dial(peer: Peer, lane: Lane): Connection {
     const connection = this.host.network.connect(peer.address);
     const introduction = this.membership.roster.introduce(peer);

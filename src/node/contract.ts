@@ -1,16 +1,20 @@
 // What a node takes and gives. The console, the window and the tests all speak this.
 import { z } from 'zod';
 import { idSchema, type Id } from '../base/id';
-import { fields } from '../base/validate';
+import { fields, wholeNumber } from '../base/validate';
 import type { Departure } from '../membership/roster';
-import { weightSchema, type Link, type Overlay, type OverlayKind } from '../overlay/overlay';
+import { weightSchema, type Link, type Overlay, type OverlayName } from '../overlay/overlay';
 import { MAX_MEMBERS, routingTableSchema } from '../overlay/plan';
 import { profileEditSchema, valueSchema, type AnswerAbout } from '../protocol/frames';
+import { personSchema, requestIdSchema, textSchema } from '../protocol/records';
 import { settingsSchema, type Settings } from '../protocol/settings';
+import type { BoardEntry } from '../services/board';
 import type { Collected } from '../services/collection';
+import type { ShownPost } from '../services/post-office';
 import type { Trace } from '../trace/trace';
 
 const name = z.string().max(64);
+const requestId = requestIdSchema.optional();
 const ends = { a: idSchema, b: idSchema };
 
 function command<Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) {
@@ -37,6 +41,11 @@ export const commandSchema = z.discriminatedUnion('type', [
   command('collect', {}),
   command('status', {}),
   command('value', { value: valueSchema }),
+
+  command('board', { last: wholeNumber(1, 1_000_000).optional() }),
+  command('add-entry', { text: textSchema, requestId }),
+  command('send-post', { from: personSchema, to: personSchema, text: textSchema, requestId }),
+  command('receive-post', { to: personSchema, requestId }),
 
   command('configure', choicesSchema.shape),
   command('step', {}),
@@ -70,13 +79,17 @@ export interface Status {
   members: Id[];
   leader: Id | null;
   algorithm: string;
-  overlay: OverlayKind;
+  overlay: OverlayName;
   neighbours: Id[];
   parent: Id | null;
   children: Id[];
   next: Id | null;
   /** This node's messages in the latest run. */
   sent: number;
+  /** Where the post office's token was last seen. */
+  token: Id | null;
+  /** The managed ring, as it is stored. */
+  ring: { coordinator: Id | null; order: Id[] };
 }
 
 /** What commands answer with. The others only succeed or are refused. */
@@ -84,13 +97,17 @@ interface Results {
   status: Status;
   trace: Trace;
   inspect: Inspection;
+  board: BoardEntry[];
+  'add-entry': BoardEntry;
+  'send-post': ShownPost;
+  'receive-post': ShownPost | null;
 }
 export type ResultOf<C extends Command> = C['type'] extends keyof Results
   ? Results[C['type']]
   : unknown;
 
 export type NodeEvent =
-  | { event: 'ready'; id: Id; port: number; ui: string | null }
+  | { event: 'ready'; id: Id; port: number; ui: string | null; client: string | null }
   | { event: 'renumbered'; id: Id; was: Id }
   | { event: 'members'; ids: Id[] }
   | { event: 'joined'; id: Id; name: string }
@@ -101,6 +118,9 @@ export type NodeEvent =
   | ({ event: 'settings'; changed: string[]; pace: number } & Omit<Settings, 'run'>)
   | { event: 'faults'; off: Id[]; apart: Id[] }
   | { event: 'value'; value: number }
+  | { event: 'accepted'; id: string; text: string }
+  | { event: 'board'; entries: BoardEntry[] }
+  | { event: 'posted' | 'received'; post: ShownPost | null }
   | { event: 'saved'; file: string }
   | { event: 'help'; commands: { usage: string; does: string }[] }
   | { event: 'warning' | 'error'; message: string };
@@ -144,6 +164,9 @@ export interface NodeSnapshot {
   electing: boolean;
   collecting: boolean;
   collected: Collected | null;
+  /** `sum` changes with the entries. The unplaced ones wait for a leader. */
+  board: { sum: number; unplaced: number };
+  token: { holder: Id | null; ring: Id[] };
   /** The latest first. */
   runs: RunSummary[];
 }
@@ -151,6 +174,8 @@ export interface NodeSnapshot {
 /** All that a window shows. */
 export interface Snapshot extends NodeSnapshot {
   lab: string;
+  /** Where phones find the board and the post office, if they are served. */
+  clientUrl: string | null;
   /** The further nodes that this launch runs. */
   locals: Id[];
 }

@@ -9,13 +9,14 @@ import type { Frame, Letter } from '../protocol/frames';
 import type { Host } from '../protocol/host';
 import type { Initiators, Settings } from '../protocol/settings';
 import { newToken } from '../protocol/token';
+import type { ManagedRing } from '../services/managed-ring';
 import { EpochRuns } from './epoch-runs';
 import type { Epochs } from './epochs';
 import { Run } from './run';
 import type { SharedSettings } from './shared-settings';
 import type { Stage } from './stage';
 import { StandingRuns } from './standing-runs';
-import { programOf, viewOf, type View } from './view';
+import { instigators, programOf, viewOf, type View } from './view';
 
 /** How many runs keep their records. */
 const MAX_RUNS = 12;
@@ -49,6 +50,7 @@ export class Elections {
   readonly #lostTouch = new Set<string>();
   #stale = false;
   #boot: number;
+  #lastLeader: Id | null = null;
   /** For an observer, the run whose winner it was told last. */
   #toldOf = '';
 
@@ -58,6 +60,7 @@ export class Elections {
     private readonly links: Links,
     private readonly settings: SharedSettings,
     private readonly epochs: Epochs,
+    private readonly ring: ManagedRing,
   ) {
     const { roster } = membership;
     const stage: Stage = {
@@ -72,7 +75,7 @@ export class Elections {
     this.#inEpochs = new EpochRuns(stage);
     this.#standing = new StandingRuns(stage);
     this.#boot = host.store.read('boot') ?? 0;
-    this.view = viewOf(roster.self, roster.members(), settings.current);
+    this.view = this.#look(settings.current);
     this.#settling = new Timer(host.clock, () => this.#advance());
     this.#lookingAround = new Timer(host.clock, () => this.#advance());
     this.#lookingAround.set(LOOK_AROUND_MS);
@@ -85,6 +88,7 @@ export class Elections {
     roster.joined.on((peer) => this.#joined(peer));
     roster.left.on(({ peer }) => this.#left(peer));
     roster.edited.on(() => this.#outdate(LEAVE_SETTLE_MS));
+    ring.changed.on(() => this.#outdate(LEAVE_SETTLE_MS));
     links.interrupted.on((peer) => this.#lose(peer));
     links.frames.on(({ peer, frame }) => this.#receive(peer, frame));
     settings.changed.on(() => (this.#stale = true));
@@ -122,7 +126,7 @@ export class Elections {
   /** Changes the lab's settings, and with `initiators` also holds an election under them. */
   apply(next: Settings, initiators?: Initiators): void {
     const before = this.settings.current;
-    const { algorithm, members } = viewOf(this.view.self, this.membership.roster.members(), next);
+    const { algorithm, members } = this.#look(next);
     const renewed =
       programOf(next) !== programOf(before) || (before.manual && !next.manual && !next.run);
     if (algorithm.dynamic && (initiators || (renewed && !next.manual))) {
@@ -205,7 +209,7 @@ export class Elections {
     if (stepped) run?.pacer.step();
 
     if (initiators) this.#inEpochs.elect(view, initiators);
-    else this.#inEpochs.advance(view, mayBegin);
+    else this.#inEpochs.advance(view, mayBegin, instigators(before, view, this.#lastLeader));
     if (view !== before || !this.#standing.run) this.#standing.advance(view, mayBegin);
     if (view === before) return;
 
@@ -216,10 +220,14 @@ export class Elections {
     this.stirred.emit();
   }
 
-  #refresh(): View {
+  #look(settings: Settings): View {
     const { roster } = this.membership;
+    return viewOf(roster.self, roster.members(), settings, this.ring.order);
+  }
+
+  #refresh(): View {
     const before = this.view;
-    const view = viewOf(roster.self, roster.members(), this.settings.current);
+    const view = this.#look(this.settings.current);
     this.view = view;
     this.#stale = false;
     this.#settling.clear();
@@ -274,6 +282,7 @@ export class Elections {
 
   #decide(leader: Id | null): void {
     this.leader = leader;
+    this.#lastLeader = leader ?? this.#lastLeader;
     this.decided.emit(leader);
     this.#announcing.ensure(0);
   }

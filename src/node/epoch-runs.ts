@@ -39,7 +39,7 @@ export class EpochRuns {
   }
 
   /** Catches up with the view. Unless it `mayBegin` an epoch, it only follows others into theirs. */
-  advance(view: View, mayBegin: boolean): void {
+  advance(view: View, mayBegin: boolean, instigators: Id[] = []): void {
     const { epochs } = this.stage;
     // A request that is not yet decided carries over.
     const carried = this.undecided ? epochs.current.initiators : null;
@@ -47,7 +47,7 @@ export class EpochRuns {
     if (!this.#spoiled && epochs.follow(view.digest, carried)) {
       this.#enter(view, carried === null ? [] : view.firsts);
     } else if (outdated && mayBegin) {
-      epochs.begin(view.digest, unite(carried, view.settings.manual ? null : []));
+      epochs.begin(view.digest, unite(carried, view.settings.manual ? null : instigators));
       this.#enter(view, view.firsts);
     }
     this.#play(view);

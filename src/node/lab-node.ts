@@ -1,22 +1,23 @@
-import { digest } from '../base/digest';
 import { Refusal } from '../base/errors';
-import { ascending, type Id } from '../base/id';
+import type { Id } from '../base/id';
 import { Signal } from '../base/signal';
 import { Links } from '../membership/links';
 import { Membership } from '../membership/membership';
-import { parentsOf } from '../overlay/plan';
-import { cyclesOf } from '../overlay/tree';
+import type { Gossip } from '../protocol/datagrams';
 import type { Chunk } from '../protocol/frames';
 import type { Host } from '../protocol/host';
 import { addressText, type Address, type Profile, type Token } from '../protocol/profile';
-import { isSlowed, type Settings } from '../protocol/settings';
 import { newToken } from '../protocol/token';
-import { Collection, type Collected } from '../services/collection';
+import type { Collected } from '../services/collection';
+import { ManagedRing } from '../services/managed-ring';
+import { Questions } from '../services/questions';
 import { choose } from './choices';
-import type { CommandOf, NodeCommand, NodeEvent, NodeSnapshot, ResultOf } from './contract';
+import type { CommandOf, NodeCommand, NodeEvent, NodeSnapshot, ResultOf, Status } from './contract';
 import { Elections } from './elections';
 import { Epochs } from './epochs';
 import { Observation } from './observation';
+import { reportElections, reportMembership } from './reporting';
+import { Services } from './services';
 import { SharedSettings, type Preferences } from './shared-settings';
 import { cutsOf, nodesOf, runsOf, statusOf } from './snapshot';
 import type { View } from './view';
@@ -29,6 +30,9 @@ export interface NodeOptions extends Preferences {
   name: string;
   parent?: Id;
   value?: number;
+  clientPort?: number;
+  /** Forgets the stored ring and coordinator. */
+  drop?: boolean;
 }
 
 /** One participant of a lab. It wires the parts to a host, takes commands and gives events. */
@@ -38,11 +42,12 @@ export class LabNode {
   readonly changed = new Signal();
   /** An older node has this node's explicit id, so this one has to stop. */
   readonly refused = new Signal<string>();
+  readonly services: Services;
   readonly #epochs = new Epochs();
   readonly #membership: Membership;
   readonly #settings: SharedSettings;
   readonly #elections: Elections;
-  readonly #collection: Collection;
+  readonly #ring: ManagedRing;
   readonly #observation: Observation;
   #value: number;
   #collected: Collected | null = null;
@@ -53,27 +58,57 @@ export class LabNode {
   ) {
     this.#value = options.value ?? host.random.integer(1, 100);
     const membership = new Membership(host, this.#firstProfile(), {
-      gossip: () => ({ settings: this.#settings.version, epoch: this.#epochs.current }),
+      gossip: () => this.#gossip(),
       leader: () => this.#elections.leader,
       patience: () => this.#settings.current.patience,
     });
+    const { roster } = membership;
     const links = new Links(host, membership);
-    this.#membership = membership;
-    this.#settings = new SharedSettings(
+    const questions = new Questions(host.clock, roster, links);
+    if (options.drop) host.store.writeRing({ coordinator: null, nodes: [] });
+    const ring = new ManagedRing({ host, roster, send: (to, frame) => links.sendTo(to, frame) });
+    const settings = new SharedSettings(
       host.store,
-      membership.roster,
+      roster,
       links,
       () => this.#epochs.current,
       options,
     );
+    const emit = (event: NodeEvent) => this.#emit(event);
     // Before the elections hear of it, so that a death is told ahead of what follows from it.
-    this.#reportMembership();
-    this.#elections = new Elections(host, membership, links, this.#settings, this.#epochs);
-    this.#reportElections();
-    this.#collection = this.#collectOver(links);
-    this.#observation = new Observation(host, membership, links, this.#elections, () =>
-      this.#chunk(),
-    );
+    reportMembership(membership, emit);
+    const elections = new Elections(host, membership, links, settings, this.#epochs, ring);
+    reportElections(elections, emit);
+
+    const parts = {
+      host,
+      membership,
+      links,
+      questions,
+      elections,
+      ring,
+      chunk: () => this.#chunk(),
+    };
+    this.#membership = membership;
+    this.#settings = settings;
+    this.#elections = elections;
+    this.#ring = ring;
+    this.#observation = new Observation(parts);
+    this.services = new Services(parts);
+
+    membership.outranked.on((elder) => this.#giveWay(elder));
+    this.services.collection.failed.on((message) => emit({ event: 'error', message }));
+    this.services.collection.collected.on((collected) => {
+      this.#collected = collected;
+      emit({ event: 'collected', ...collected });
+    });
+    for (const signal of [
+      membership.detector.suspicionChanged,
+      elections.stirred,
+      this.services.changed,
+    ]) {
+      signal.on(() => this.changed.emit());
+    }
   }
 
   get id(): Id {
@@ -99,8 +134,9 @@ export class LabNode {
   snapshot(): NodeSnapshot {
     const elections = this.#elections;
     const { settings, overlay, team } = elections.view;
+    const { board, ledgers, postOffice } = this.services;
     return {
-      status: statusOf(elections),
+      status: this.#status(),
       value: this.#value,
       nodes: nodesOf(elections, this.#membership, this.host.clock.now()),
       settings,
@@ -108,24 +144,41 @@ export class LabNode {
       cuts: cutsOf(elections),
       team,
       electing: elections.electing,
-      collecting: this.#collection.busy,
+      collecting: this.services.collection.busy,
       collected: this.#collected,
+      board: { sum: ledgers.board.sum, unplaced: board.unplaced },
+      token: { holder: postOffice.token.holder, ring: postOffice.token.ring },
       runs: runsOf(elections, this.host),
     };
   }
 
   #execute(command: NodeCommand, view: View): unknown {
     const { faults } = this.#membership;
+    const { board, postOffice } = this.services;
     switch (command.type) {
       case 'elect':
         return this.#elect(command, view);
       case 'collect':
-        return this.#collection.collect();
+        return this.services.collection.collect();
       case 'status':
-        return statusOf(this.#elections);
+        return this.#status();
       case 'value':
         this.#value = command.value;
         return this.#emit({ event: 'value', value: command.value });
+      case 'board':
+        return board.entries(command.last);
+      case 'add-entry':
+        return new Promise((resolve, reject) =>
+          board.add(command.text, command.requestId, { resolve, reject }),
+        );
+      case 'send-post':
+        return new Promise((resolve, reject) =>
+          postOffice.send(command, command.requestId, { resolve, reject }),
+        );
+      case 'receive-post':
+        return new Promise((resolve, reject) =>
+          postOffice.receive(command.to, command.requestId, { resolve, reject }),
+        );
       case 'switch': {
         const token = this.#tokenOf(command.id);
         const others = faults.current.off.filter((other) => other !== token);
@@ -164,6 +217,27 @@ export class LabNode {
     this.#elections.apply(settings, from === 'all' ? 'all' : [one]);
   }
 
+  #status(): Status {
+    const { order, current } = this.#ring;
+    return {
+      ...statusOf(this.#elections),
+      token: this.services.postOffice.token.holder,
+      ring: { coordinator: current.ring.coordinator, order },
+    };
+  }
+
+  #gossip(): Gossip {
+    const { board, posts } = this.services.ledgers;
+    return {
+      settings: this.#settings.version,
+      epoch: this.#epochs.current,
+      ring: this.#ring.current.version,
+      board: board.sum,
+      top: board.top,
+      posts: posts.sum,
+    };
+  }
+
   #tokenOf(id: Id): Token {
     const { roster } = this.#membership;
     const peer = roster.member(id) ?? roster.known.findLast(({ profile }) => profile.id === id);
@@ -185,6 +259,7 @@ export class LabNode {
       address: host.network.address(),
       parent: options.parent ?? null,
       observer: false,
+      clientPort: options.clientPort ?? null,
       startedAt: host.wallTime(),
     };
   }
@@ -217,93 +292,6 @@ export class LabNode {
       uptimeMs: Math.round(this.host.clock.now() - bornAt),
       ...this.host.load(),
     };
-  }
-
-  #collectOver(links: Links): Collection {
-    const { roster } = this.#membership;
-    const elections = this.#elections;
-    const slowed = () => isSlowed(elections.view.settings);
-    const collection = new Collection({
-      clock: this.host.clock,
-      self: () => roster.self,
-      leader: () => (elections.electing && !slowed() ? null : elections.leader),
-      team: () => elections.view.team,
-      slowed,
-      seekLeader: () => elections.seekLeader(),
-      chunk: () => this.#chunk(),
-      send: (to, frame) => {
-        const peer = roster.member(to);
-        if (peer) links.send(peer, frame);
-      },
-    });
-    links.frames.on(({ peer, frame }) => {
-      if (
-        frame.type !== 'DataRequest' &&
-        frame.type !== 'DataChunk' &&
-        frame.type !== 'CompleteData'
-      )
-        return;
-      elections.settle();
-      collection.receive(peer.profile.id, frame);
-    });
-    links.interrupted.on(({ profile }) => collection.askAgain(profile.id));
-    elections.moved.on(() => collection.advance());
-    collection.failed.on((message) => this.#emit({ event: 'error', message }));
-    collection.collected.on((collected) => {
-      this.#collected = collected;
-      this.#emit({ event: 'collected', ...collected });
-    });
-    return collection;
-  }
-
-  #reportMembership(): void {
-    const { roster, faults, detector, outranked } = this.#membership;
-    roster.joined.on(({ profile: { id, name } }) => this.#emit({ event: 'joined', id, name }));
-    roster.left.on(({ peer: { profile }, departure }) => {
-      this.#emit({ event: 'left', id: profile.id, name: profile.name, cause: departure });
-    });
-    faults.changed.on(() => {
-      const known = [roster.self, ...roster.known.map(({ profile }) => profile)];
-      const ids = (tokens: Token[]) =>
-        ascending(known.filter(({ token }) => tokens.includes(token)).map(({ id }) => id));
-      this.#emit({
-        event: 'faults',
-        off: ids(faults.current.off),
-        apart: ids(faults.current.apart),
-      });
-    });
-    detector.suspicionChanged.on(() => this.changed.emit());
-    outranked.on((elder) => this.#giveWay(elder));
-  }
-
-  #reportElections(): void {
-    const elections = this.#elections;
-    elections.viewChanged.on(({ before }) => this.#reportView(elections.view, before));
-    elections.decided.on((leader) => {
-      this.#emit({ event: 'leader', leader, algorithm: elections.view.settings.algorithm });
-    });
-    elections.failed.on((message) => this.#emit({ event: 'error', message }));
-    elections.stirred.on(() => this.changed.emit());
-  }
-
-  #reportView(view: View, before: View): void {
-    const ids = view.members.map(({ id }) => id);
-    if (ids.join() !== before.members.map(({ id }) => id).join())
-      this.#emit({ event: 'members', ids });
-
-    if (view.settings !== before.settings) {
-      const { run, ...settings } = view.settings;
-      const changed = (Object.keys(settings) as (keyof Settings)[]).filter(
-        (key) => digest(view.settings[key]) !== digest(before.settings[key]),
-      );
-      this.#emit({ event: 'settings', changed, pace: settings.paceMs, ...settings });
-    }
-
-    const known = cyclesOf(parentsOf(before.members));
-    for (const id of cyclesOf(parentsOf(view.members))) {
-      const message = `the parents named from node ${id} lead back to it, so its own choice is ignored`;
-      if (!known.includes(id)) this.#emit({ event: 'warning', message });
-    }
   }
 
   #emit(event: NodeEvent): void {

@@ -1,46 +1,59 @@
 import { Refusal } from '../base/errors';
 import { ascending, type Id } from '../base/id';
-import type { Links } from '../membership/links';
-import type { Membership } from '../membership/membership';
-import type { Answer, AnswerAbout, Chunk, Question } from '../protocol/frames';
-import type { Host } from '../protocol/host';
+import type { Peer } from '../membership/roster';
+import { MAX_RECORD_EVENTS, type AnswerAbout, type Question } from '../protocol/frames';
 import { addressText } from '../protocol/profile';
 import { isSlowed } from '../protocol/settings';
-import { Questions } from '../services/questions';
 import { merge, type NodeRecord } from '../trace/merge';
-import { MAX_TRACE_EVENTS, TRACE_FORMAT, TRACE_VERSION, type Trace } from '../trace/trace';
+import {
+  MAX_TRACE_EVENTS,
+  TRACE_FORMAT,
+  TRACE_VERSION,
+  type Trace,
+  type TraceEvent,
+} from '../trace/trace';
 import type { CommandOf } from './contract';
-import type { Elections } from './elections';
 import type { Run } from './run';
+import type { ServiceParts } from './services';
+
+const PRELUDE_MS = 1000;
 
 /** Looks at any member from this one: its state, its record of a run. It changes no run. */
 export class Observation {
-  readonly #questions: Questions;
-
-  constructor(
-    private readonly host: Host,
-    private readonly membership: Membership,
-    links: Links,
-    private readonly elections: Elections,
-    private readonly chunk: () => Chunk,
-  ) {
-    this.#questions = new Questions(host.clock, membership.roster, links, (question) =>
-      this.#answer(question),
-    );
+  constructor(private readonly parts: ServiceParts) {
+    const { questions, elections, membership, chunk } = parts;
+    questions.serve('record', (question) => {
+      const run = elections.runs.find(({ name }) => name === question.run);
+      if (!run) return { events: null, truncated: false, nowMs: 0 };
+      return { ...this.#record(run), nowMs: parts.host.clock.now() };
+    });
+    questions.serve('node', () => {
+      const [run] = elections.runs;
+      return {
+        chunk: chunk(),
+        state: run?.state ?? null,
+        sent: Object.fromEntries(run?.sent ?? []),
+        received: Object.fromEntries(run?.received ?? []),
+      };
+    });
+    questions.serve('edit', ({ edit }) => {
+      membership.edit(edit);
+      return {};
+    });
   }
 
   async ask<Q extends Question>(id: Id, question: Q): Promise<AnswerAbout<Q['about']>> {
-    const { roster } = this.membership;
-    if (id === roster.self.id) return this.#answer(question) as AnswerAbout<Q['about']>;
+    const { roster } = this.parts.membership;
+    if (id === roster.self.id) return this.parts.questions.answer(question);
     const peer = roster.member(id);
     if (!peer) throw new Refusal(`node ${id} is not a member`);
-    const answer = await this.#questions.ask(peer, question);
+    const answer = await this.#ask(peer, question);
     if (!answer) throw new Refusal(`node ${id} did not answer`);
     return answer;
   }
 
   async trace({ run: name }: CommandOf<'trace'>): Promise<Trace> {
-    const { runs } = this.elections;
+    const { runs } = this.parts.elections;
     const run = name === undefined ? runs[0] : runs.find((candidate) => candidate.name === name);
     if (!run)
       throw new Refusal(name === undefined ? 'there has been no run yet' : 'that run is too old');
@@ -49,11 +62,7 @@ export class Observation {
     const others = [...run.cast.values()].filter(({ id, observer }) => id !== self.id && !observer);
     const fetched = await Promise.all(others.map(({ token }) => this.#fetch(token, run)));
     // Read last, this node's own record holds the receipt of all that the others say they sent it.
-    const own = {
-      events: run.journal.events(),
-      offsetMs: run.startedAt,
-      truncated: run.journal.truncated,
-    };
+    const own = { ...this.#record(run), offsetMs: 0 };
     const records = [own, ...fetched.filter((record) => record !== undefined)];
     const events = merge(records);
     return {
@@ -69,7 +78,7 @@ export class Observation {
       overlay,
       missing: ascending(others.filter((_, index) => !fetched[index]).map(({ id }) => id)),
       truncated: events.length > MAX_TRACE_EVENTS || records.some(({ truncated }) => truncated),
-      unfinished: !run.ended && isSlowed(this.elections.view.settings),
+      unfinished: !run.ended && isSlowed(this.parts.elections.view.settings),
       events: events.slice(-MAX_TRACE_EVENTS),
     };
   }
@@ -79,14 +88,14 @@ export class Observation {
     token: string,
     run: Run,
   ): Promise<(NodeRecord & { truncated: boolean }) | undefined> {
-    const peer = this.membership.roster.launch(token);
+    const peer = this.parts.membership.roster.launch(token);
     if (!peer?.alive) return;
-    const askedAt = this.host.clock.now();
-    const answer = await this.#questions.ask(peer, { about: 'record', run: run.name });
+    const askedAt = this.parts.host.clock.now();
+    const answer = await this.#ask(peer, { about: 'record', run: run.name });
     if (!answer?.events) return;
     // The question is short and the answer long, so the first half of a round trip is the guess.
     const answeredAt =
-      askedAt + Math.min(peer.roundTrip.allowanceMs, this.host.clock.now() - askedAt) / 2;
+      askedAt + Math.min(peer.roundTrip.allowanceMs, this.parts.host.clock.now() - askedAt) / 2;
     return {
       events: answer.events,
       truncated: answer.truncated,
@@ -94,31 +103,20 @@ export class Observation {
     };
   }
 
-  #answer(question: Question): Answer {
-    const { runs } = this.elections;
-    switch (question.about) {
-      case 'record': {
-        const run = runs.find(({ name }) => name === question.run);
-        return {
-          about: 'record',
-          nowMs: run?.ageMs ?? 0,
-          events: run?.journal.events() ?? null,
-          truncated: run?.journal.truncated ?? false,
-        };
-      }
-      case 'node': {
-        const [run] = runs;
-        return {
-          about: 'node',
-          chunk: this.chunk(),
-          state: run?.state ?? null,
-          sent: Object.fromEntries(run?.sent ?? []),
-          received: Object.fromEntries(run?.received ?? []),
-        };
-      }
-      case 'edit':
-        this.membership.edit(question.edit);
-        return { about: 'edit' };
-    }
+  #ask<Q extends Question>(peer: Peer, question: Q): Promise<AnswerAbout<Q['about']> | undefined> {
+    return new Promise((resolve) => this.parts.questions.ask(peer, question, resolve));
+  }
+
+  /** On this node's clock. The managed ring's messages belong to the run that they led up to. */
+  #record({ journal, startedAt, endedAt }: Run): { events: TraceEvent[]; truncated: boolean } {
+    const notes = this.parts.ring.notes.filter(
+      ({ time }) => time > startedAt - PRELUDE_MS && time < (endedAt ?? Infinity),
+    );
+    const own = journal.events().map((event) => ({ ...event, time: event.time + startedAt }));
+    const events = [...notes, ...own].sort((a, b) => a.time - b.time);
+    return {
+      events: events.slice(-MAX_RECORD_EVENTS),
+      truncated: journal.truncated || events.length > MAX_RECORD_EVENTS,
+    };
   }
 }

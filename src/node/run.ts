@@ -40,7 +40,7 @@ export class Run {
   choice: Id | null = null;
   /** Rises with each input, so that a window can tell when to look again. */
   activity = 0;
-  ended = false;
+  endedAt: number | null = null;
   readonly #instance: Instance | null;
   #letters = 0;
 
@@ -62,6 +62,10 @@ export class Run {
     for (const member of view.members) this.cast.set(member.id, member);
     this.#instance = setup && new Instance(view.algorithm, setup, this.#effects());
     if (this.#instance) this.journal.state(view.self.id, this.#instance.state);
+  }
+
+  get ended(): boolean {
+    return this.endedAt !== null;
   }
 
   get ageMs(): number {
@@ -97,7 +101,7 @@ export class Run {
   }
 
   end(): void {
-    this.ended = true;
+    this.endedAt ??= this.host.clock.now();
     this.pacer.stop();
   }
 

@@ -12,7 +12,7 @@ const DEPARTURES = {
 export function sentence(event: NodeEvent): string | null {
   switch (event.event) {
     case 'ready':
-      return `Node ${event.id} is listening on port ${event.port}.`;
+      return `Node ${event.id} is listening on port ${event.port}.${event.client === null ? '' : ` Phones can open ${event.client}`}`;
     case 'renumbered':
       return `An older node has id ${event.was}, so this one is now node ${event.id}.`;
     case 'members':
@@ -37,6 +37,14 @@ export function sentence(event: NodeEvent): string | null {
       return faults(event);
     case 'value':
       return `This node's number is now ${event.value}.`;
+    case 'accepted':
+      return `Accepted for the board: ${event.text}`;
+    case 'board':
+      return `The board has ${count(event.entries.length, 'item')}.`;
+    case 'posted':
+      return `The post to ${event.post?.to ?? ''} is queued.`;
+    case 'received':
+      return event.post ? `From ${event.post.from}: ${event.post.text}` : 'No post is waiting.';
     case 'saved':
       return `The trace is saved in ${event.file}.`;
     case 'help':

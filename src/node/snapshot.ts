@@ -9,7 +9,7 @@ import type { Elections } from './elections';
 /** How long the dead stay in the picture, unless an injected fault keeps them there. */
 const REMEMBER_MS = 60_000;
 
-export function statusOf({ view, leader, runs }: Elections): Status {
+export function statusOf({ view, leader, runs }: Elections): Omit<Status, 'token' | 'ring'> {
   const { self, members, place, settings, overlay } = view;
   return {
     id: self.id,

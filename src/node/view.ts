@@ -30,13 +30,19 @@ export interface View {
   digest: string;
 }
 
-export function viewOf(self: Profile, members: Profile[], settings: Settings): View {
+export function viewOf(
+  self: Profile,
+  members: Profile[],
+  settings: Settings,
+  managedOrder: readonly Id[],
+): View {
   const algorithm = algorithmNamed(settings.algorithm);
   const params = { ...algorithm.params, ...settings.params[algorithm.name] };
   const planned = plannedOverlay(
     algorithm,
     members.filter(({ observer }) => !observer),
     settings,
+    managedOrder,
   );
   const overlay = withoutLinks(planned, settings.cuts);
   const pieces = piecesOf(overlay).map(ascending);
@@ -65,6 +71,22 @@ export function isInitiator({ self, team, algorithm }: View, initiators: Initiat
   if (initiators === 'all' || algorithm.starts === 'all') return true;
   const here = initiators.filter((id) => team.includes(id));
   return here.length > 0 ? here.includes(self.id) : team[0] === self.id;
+}
+
+/**
+ * Who starts the election that a change of members calls for. On the managed ring that is the
+ * dead coordinator's predecessor, or a joiner with a higher id; elsewhere, nobody in particular.
+ */
+export function instigators(before: View, view: View, coordinator: Id | null): Id[] {
+  if (view.settings.overlay !== 'managed-ring' || coordinator === null) return [];
+  const [old, now] = [before.overlay.order, view.overlay.order];
+  const at = old.indexOf(coordinator);
+  if (at < 0) return [];
+  if (now.includes(coordinator))
+    return ascending(now)
+      .filter((id) => id > coordinator && !old.includes(id))
+      .slice(-1);
+  return [...old.slice(at), ...old.slice(0, at)].filter((id) => now.includes(id)).slice(-1);
 }
 
 /** What a standing run is a run of. When it changes, the run ends. */

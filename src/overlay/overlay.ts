@@ -6,6 +6,22 @@ import { canonical, unknown } from '../base/words';
 export const OVERLAY_KINDS = ['tree', 'ring', 'hypercube', 'mesh', 'complete', 'custom'] as const;
 export type OverlayKind = (typeof OVERLAY_KINDS)[number];
 
+/** What a lab can choose. The managed ring is a ring whose order a coordinator keeps. */
+export const OVERLAY_NAMES = [
+  'tree',
+  'ring',
+  'managed-ring',
+  'hypercube',
+  'mesh',
+  'complete',
+  'custom',
+] as const;
+export type OverlayName = (typeof OVERLAY_NAMES)[number];
+
+export function kindOf(name: OverlayName): OverlayKind {
+  return name === 'managed-ring' ? 'ring' : name;
+}
+
 export const weightSchema = z.number({ error: 'must be a weight: a number' });
 export const linkSchema = z.tuple([idSchema, idSchema, weightSchema]);
 
@@ -25,10 +41,10 @@ export const overlaySchema = z.object({
 /** The logical graph on a lab's members. */
 export type Overlay = z.infer<typeof overlaySchema>;
 
-export function overlayNamed(name: string): OverlayKind {
-  const kind = OVERLAY_KINDS.find((candidate) => candidate === canonical(name));
-  if (!kind) throw new Refusal(unknown('overlay', name, OVERLAY_KINDS));
-  return kind;
+export function overlayNamed(name: string): OverlayName {
+  const found = OVERLAY_NAMES.find((candidate) => candidate === canonical(name));
+  if (!found) throw new Refusal(unknown('overlay', name, OVERLAY_NAMES));
+  return found;
 }
 
 export function joins([a, b]: Link | Pair, [c, d]: Link | Pair): boolean {

@@ -1,11 +1,12 @@
 import type { Algorithm } from '../algorithms/api';
 import { algorithmNamed } from '../algorithms/catalogue';
 import { Refusal } from '../base/errors';
-import { overlayNamed, type OverlayKind } from './overlay';
+import { kindOf, overlayNamed, type OverlayName } from './overlay';
 
-const USUAL_ALGORITHM: Record<OverlayKind, string> = {
+const USUAL_ALGORITHM: Record<OverlayName, string> = {
   tree: 'tree',
   ring: 'chang-roberts',
+  'managed-ring': 'chang-roberts',
   hypercube: 'hypercube',
   mesh: 'ghs',
   complete: 'bully',
@@ -14,18 +15,18 @@ const USUAL_ALGORITHM: Record<OverlayKind, string> = {
 
 export interface Pairing {
   algorithm: string;
-  overlay: OverlayKind;
+  overlay: OverlayName;
 }
 
-export function runsOn(algorithm: Algorithm, overlay: OverlayKind): boolean {
-  return algorithm.overlay === 'any' || algorithm.overlay === overlay;
+export function runsOn(algorithm: Algorithm, overlay: OverlayName): boolean {
+  return algorithm.overlay === 'any' || algorithm.overlay === kindOf(overlay);
 }
 
-export function usualOverlay(algorithm: Algorithm): OverlayKind {
+export function usualOverlay(algorithm: Algorithm): OverlayName {
   return algorithm.overlay === 'any' ? 'mesh' : algorithm.overlay;
 }
 
-export function requireRunsOn(algorithm: Algorithm, overlay: OverlayKind): void {
+export function requireRunsOn(algorithm: Algorithm, overlay: OverlayName): void {
   if (runsOn(algorithm, overlay)) return;
   throw new Refusal(
     `${algorithm.name} needs the ${algorithm.overlay} overlay and cannot run on ${overlay}`,

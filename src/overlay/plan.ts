@@ -4,7 +4,7 @@ import type { Algorithm } from '../algorithms/api';
 import { digest } from '../base/digest';
 import { ascending, idSchema, type Id } from '../base/id';
 import { wholeNumber } from '../base/validate';
-import { joins, linkSchema, OVERLAY_KINDS, weightSchema, type Link, type Overlay } from './overlay';
+import { joins, linkSchema, OVERLAY_NAMES, weightSchema, type Link, type Overlay } from './overlay';
 import { weightsOf } from './places';
 import { graph, shape } from './shapes';
 import { tree } from './tree';
@@ -28,7 +28,7 @@ export type RoutingTable = z.infer<typeof routingTableSchema>;
 
 /** The settings that shape a lab's overlay. */
 export const planSchema = z.object({
-  overlay: z.enum(OVERLAY_KINDS),
+  overlay: z.enum(OVERLAY_NAMES),
   ringOrder: z.enum(RING_ORDERS),
   shuffleSeed: z.int(),
   meshColumns: wholeNumber(1, MAX_MEMBERS).nullable(),
@@ -107,6 +107,7 @@ export function plannedOverlay(
   algorithm: Algorithm,
   participants: readonly Participant[],
   plan: Plan,
+  managedOrder: readonly Id[] = [],
 ): Overlay {
   const ids = ascending(participants.map(({ id }) => id));
   const table = plan.routing[algorithm.name];
@@ -116,6 +117,10 @@ export function plannedOverlay(
       return tree(ids, parentsOf(participants));
     case 'ring':
       return shape('ring', ringOrder(ids, plan));
+    case 'managed-ring':
+      return shape('ring', [
+        ...new Set([...managedOrder.filter((id) => ids.includes(id)), ...ids]),
+      ]);
     case 'custom':
       return graph('custom', ids, plan.edges);
     default:

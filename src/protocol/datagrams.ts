@@ -20,7 +20,15 @@ export const epochSchema = z.object({
 export type Epoch = z.infer<typeof epochSchema>;
 
 /** Rides on every probe, so that nodes which differ find out. */
-const gossipSchema = z.object({ settings: versionSchema, epoch: epochSchema });
+const gossipSchema = z.object({
+  settings: versionSchema,
+  epoch: epochSchema,
+  ring: versionSchema,
+  /** The sums of the two ledgers, and the highest place on the board. */
+  board: z.int(),
+  posts: z.int(),
+  top: z.int(),
+});
 export type Gossip = z.infer<typeof gossipSchema>;
 
 export const faultsSchema = z

@@ -4,12 +4,29 @@ import { numberBetween } from '../base/validate';
 import { MAX_MEMBERS } from '../overlay/plan';
 import { messageSchema, traceEventSchema } from '../trace/trace';
 import { epochSchema } from './datagrams';
-import { introductionSchema, MAX_NAME_LENGTH, tokenSchema } from './profile';
+import { MAX_NAME_LENGTH } from './limits';
+import { introductionSchema, tokenSchema } from './profile';
+import {
+  BUCKETS,
+  ledgerNameSchema,
+  MAX_RING_SIZE,
+  recordSchema,
+  versionedRingSchema,
+} from './records';
 import { settingsSchema } from './settings';
 import { versionSchema } from './version';
 
 export const MAX_ROSTER = 2 * MAX_MEMBERS;
 export const MAX_RECORD_EVENTS = 10_000;
+
+/** Records are copied this many at a time, so that a disk write never holds a node up for long. */
+export const MAX_BATCH = 100;
+
+/** Tells one token from another: a rising number, and the id of the leader that made it. */
+const ballot = z.tuple([z.int().min(0), z.int().min(0)]);
+export type Ballot = z.infer<typeof ballot>;
+
+const ref = z.string().max(64);
 
 export const valueSchema = numberBetween(-1e12, 1e12);
 const runName = z.string().max(64);
@@ -37,6 +54,17 @@ const questionSchema = z.discriminatedUnion('about', [
   z.object({ about: z.literal('record'), run: runName }),
   z.object({ about: z.literal('node') }),
   z.object({ about: z.literal('edit'), edit: profileEditSchema }),
+  z.object({
+    about: z.literal('copy'),
+    ledger: ledgerNameSchema,
+    records: z.array(recordSchema).max(MAX_BATCH),
+  }),
+  z.object({
+    about: z.literal('pull'),
+    ledger: ledgerNameSchema,
+    sums: z.array(z.int()).length(BUCKETS),
+    from: z.int().min(0),
+  }),
 ]);
 export type Question = z.infer<typeof questionSchema>;
 
@@ -57,6 +85,8 @@ const answerSchema = z.discriminatedUnion('about', [
     received: z.record(z.string(), z.int()),
   }),
   z.object({ about: z.literal('edit') }),
+  z.object({ about: z.literal('copy'), saved: z.boolean() }),
+  z.object({ about: z.literal('pull'), records: z.array(recordSchema), next: z.int() }),
 ]);
 export type Answer = z.infer<typeof answerSchema>;
 export type AnswerAbout<About extends Answer['about']> = Extract<Answer, { about: About }>;
@@ -64,7 +94,7 @@ export type AnswerAbout<About extends Answer['about']> = Extract<Answer, { about
 const letterSchema = z.object({
   message: messageSchema,
   route: z.enum(['link', 'direct', 'reply']),
-  ref: z.string().max(64),
+  ref,
 });
 
 /** An algorithm's message on its way. */
@@ -99,6 +129,28 @@ export const frameSchema = z.discriminatedUnion('type', [
     requestId,
     chunks: z.array(chunkSchema).max(MAX_MEMBERS),
   }),
+
+  // `ring` is a digest of the way round, and `sum` is that of the sender's posts.
+  z.object({
+    type: z.literal('TOKEN'),
+    ballot,
+    hop: z.int().min(0),
+    ring: z.string().max(16),
+    sum: z.int(),
+  }),
+  z.object({ type: z.literal('TOKEN_ACK'), ballot, hop: z.int().min(0) }),
+  z.object({ type: z.literal('TOKEN_LOST'), ballot }),
+  z.object({ type: z.literal('TOKEN_WANTED') }),
+  z.object({ type: z.literal('TOKEN_HERE') }),
+
+  z.object({ type: z.literal('JOIN'), ref }),
+  z.object({
+    type: z.literal('SUCCESSOR_REQUEST'),
+    ref,
+    gone: z.array(idSchema).max(MAX_RING_SIZE),
+  }),
+  versionedRingSchema.extend({ type: z.literal('SUCCESSOR'), ref, successor: idSchema }),
+  versionedRingSchema.extend({ type: z.literal('ring') }),
 
   z.object({ type: z.literal('question'), serial: z.int(), question: questionSchema }),
   z.object({ type: z.literal('answer'), serial: z.int(), answer: answerSchema }),

@@ -5,6 +5,7 @@ import type { Signal } from '../base/signal';
 import type { Datagram } from './datagrams';
 import type { Frame } from './frames';
 import type { Address } from './profile';
+import type { LabRecord, LedgerName, Ring } from './records';
 import type { StoredSettings } from './settings';
 
 /** An ordered stream of frames, in both directions. */
@@ -38,6 +39,11 @@ export interface Stored {
 export interface Store {
   read<Key extends keyof Stored>(key: Key): Stored[Key] | undefined;
   write<Key extends keyof Stored>(key: Key, value: Stored[Key]): void;
+  readRing(): Ring | undefined;
+  writeRing(ring: Ring): void;
+  records(ledger: LedgerName): LabRecord[];
+  /** Returns once all are on disk. Throws if they cannot be, and then none is. */
+  save(ledger: LedgerName, records: readonly LabRecord[]): void;
 }
 
 /** All that the pure code is given. It is real in `app/` and simulated in `sim/`. */

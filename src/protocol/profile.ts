@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { idSchema } from '../base/id';
 import { wholeNumber } from '../base/validate';
+import { MAX_NAME_LENGTH } from './limits';
 
-export const MAX_NAME_LENGTH = 64;
 export const TOKEN_LENGTH = 8;
 
 /** A random name for one launch of a node. */
@@ -30,6 +30,7 @@ export const profileSchema = z.object({
   name: z.string().max(MAX_NAME_LENGTH),
   /** Where the node believes itself to be. Others reach it where they hear it from. */
   address: addressSchema,
+  clientPort: portSchema.nullable(),
   parent: idSchema.nullable(),
   observer: z.boolean(),
   /** By its own wall clock, which may be wrong. It only settles near ties of age. */

@@ -1,9 +1,10 @@
-import { Timer, type Clock } from '../base/clock';
+import { Timer } from '../base/clock';
 import { Refusal } from '../base/errors';
 import type { Id } from '../base/id';
 import { Signal } from '../base/signal';
 import { MAX_MEMBERS } from '../overlay/plan';
 import type { Chunk, FrameOf } from '../protocol/frames';
+import type { ServiceContext } from './context';
 
 const MAX_OWN_REQUESTS = 64;
 const MAX_GATHERINGS = MAX_OWN_REQUESTS * MAX_MEMBERS;
@@ -23,19 +24,14 @@ export interface Collected {
 }
 
 /** What collection needs from its node. */
-export interface CollectionContext {
-  readonly clock: Clock;
-  self(): { id: Id; token: string };
-  /** Null while there is none, or an election is about to name one. */
+export interface CollectionContext extends ServiceContext {
+  /** Null also while an election is about to name one. */
   leader(): Id | null;
   /** The members of this node's piece of the overlay. */
   team(): readonly Id[];
   /** Whether the lab is paced or paused, so that an election may take any time. */
   slowed(): boolean;
-  /** Starts an election unless one will come by itself. */
-  seekLeader(): void;
   chunk(): Chunk;
-  send(to: Id, frame: CollectionFrame): void;
 }
 
 interface Request {
@@ -70,8 +66,8 @@ export class Collection {
     if (this.#requests.size >= MAX_OWN_REQUESTS) {
       throw new Refusal(`${MAX_OWN_REQUESTS} collections are waiting already`);
     }
-    const requestId = `${this.context.self().token}.${++this.#serial}`;
-    const deadline = new Timer(this.context.clock, () => {
+    const requestId = `${this.context.roster.self.token}.${++this.#serial}`;
+    const deadline = new Timer(this.context.host.clock, () => {
       if (this.context.slowed()) return deadline.set(GIVE_UP_MS);
       this.#requests.delete(requestId);
       this.failed.emit(`no leader answered the collection within ${GIVE_UP_MS / 1000} s`);
@@ -116,13 +112,13 @@ export class Collection {
   }
 
   #send(to: Id, frame: CollectionFrame): void {
-    if (to === this.context.self().id) this.receive(to, frame);
+    if (to === this.context.roster.self.id) this.receive(to, frame);
     else this.context.send(to, frame);
   }
 
   #accept(requestId: string, requester: Id): void {
     if (this.#gatherings.has(requestId) || this.#gatherings.size >= MAX_GATHERINGS) return;
-    const deadline = new Timer(this.context.clock, () => this.#finish(requestId, gathering));
+    const deadline = new Timer(this.context.host.clock, () => this.#finish(requestId, gathering));
     const gathering: Gathering = { requester, chunks: new Map(), deadline, awaited: null };
     deadline.set(GIVE_UP_MS);
     this.#gatherings.set(requestId, gathering);
@@ -130,7 +126,7 @@ export class Collection {
   }
 
   #gather(requestId: string, gathering: Gathering): void {
-    const { id: self } = this.context.self();
+    const { id: self } = this.context.roster.self;
     const team = this.context.team();
     if (!gathering.awaited) {
       if (this.context.leader() !== self) return;

@@ -4,24 +4,29 @@ import type { Peer, Roster } from '../membership/roster';
 import type { Answer, AnswerAbout, Question } from '../protocol/frames';
 
 const ANSWER_MS = 5000;
-const MAX_OPEN_QUESTIONS = 2000;
+const MAX_OPEN_QUESTIONS = 10_000;
 
-/** Asks other nodes about themselves, apart from all election traffic. */
+type About = Question['about'];
+type Server<A extends About> = (
+  question: Extract<Question, { about: A }>,
+) => Omit<AnswerAbout<A>, 'about'>;
+
+/** Requests and answers between members, on connections apart from all election traffic. */
 export class Questions {
   readonly #open = new Map<number, { peer: Peer; settle: (answer?: Answer) => void }>();
+  readonly #servers = new Map<About, (question: never) => object>();
   #serial = 0;
 
   constructor(
     private readonly clock: Clock,
     roster: Roster,
     private readonly links: Links,
-    answer: (question: Question) => Answer,
   ) {
     links.frames.on(({ peer, frame }) => {
       if (frame.type === 'question') {
         links.send(
           peer,
-          { type: 'answer', serial: frame.serial, answer: answer(frame.question) },
+          { type: 'answer', serial: frame.serial, answer: this.answer(frame.question) },
           'bulk',
         );
       } else if (frame.type === 'answer') {
@@ -29,24 +34,44 @@ export class Questions {
         if (asked?.peer === peer) asked.settle(frame.answer);
       }
     });
-    roster.left.on(({ peer }) => {
-      for (const asked of this.#open.values()) if (asked.peer === peer) asked.settle();
-    });
+    roster.left.on(({ peer }) => this.#giveUpOn(peer));
+    links.interrupted.on((peer) => this.#giveUpOn(peer));
   }
 
-  /** Resolves with nothing if the member dies or takes too long. */
-  ask<Q extends Question>(peer: Peer, question: Q): Promise<AnswerAbout<Q['about']> | undefined> {
-    if (this.#open.size >= MAX_OPEN_QUESTIONS) return Promise.resolve(undefined);
-    return new Promise((resolve) => {
-      const serial = ++this.#serial;
-      const settle = (answer?: Answer) => {
-        cancel();
-        this.#open.delete(serial);
-        resolve(answer?.about === question.about ? (answer as AnswerAbout<Q['about']>) : undefined);
-      };
-      const cancel = this.clock.after(ANSWER_MS, settle);
-      this.#open.set(serial, { peer, settle });
-      this.links.send(peer, { type: 'question', serial, question }, 'bulk');
+  serve<A extends About>(about: A, server: Server<A>): void {
+    this.#servers.set(about, server);
+  }
+
+  /** What this node would answer. */
+  answer<Q extends Question>(question: Q): AnswerAbout<Q['about']> {
+    const { about } = question;
+    return { about, ...this.#servers.get(about)?.(question as never) } as AnswerAbout<Q['about']>;
+  }
+
+  /** Calls back once, and never at once: with nothing if the member dies or takes too long. */
+  ask<Q extends Question>(
+    peer: Peer,
+    question: Q,
+    answered: (answer?: AnswerAbout<Q['about']>) => void,
+  ): void {
+    const serial = ++this.#serial;
+    const settle = (answer?: Answer) => {
+      cancel();
+      this.#open.delete(serial);
+      answered(answer?.about === question.about ? (answer as AnswerAbout<Q['about']>) : undefined);
+    };
+    const cancel = this.clock.after(peer.alive ? ANSWER_MS : 0, settle);
+    if (this.#open.size >= MAX_OPEN_QUESTIONS) return;
+    this.#open.set(serial, { peer, settle });
+    this.links.send(peer, { type: 'question', serial, question }, 'bulk');
+  }
+
+  /** Later, so that whoever asked finds the rest of the node up to date with the loss. */
+  #giveUpOn(peer: Peer): void {
+    const lost = [...this.#open].filter(([, asked]) => asked.peer === peer);
+    if (lost.length === 0) return;
+    this.clock.after(0, () => {
+      for (const [serial, asked] of lost) if (this.#open.has(serial)) asked.settle();
     });
   }
 }

@@ -5,7 +5,13 @@ import { Refusal, within } from '../base/errors';
 import { pairKey, type Id } from '../base/id';
 import { validate } from '../base/validate';
 import { count, list } from '../base/words';
-import { overlayNamed, type Link, type Overlay, type OverlayKind } from '../overlay/overlay';
+import {
+  kindOf,
+  overlayNamed,
+  type Link,
+  type Overlay,
+  type OverlayKind,
+} from '../overlay/overlay';
 import { requireRunsOn, survivesCuts, usualOverlay } from '../overlay/pairing';
 import { dimensions, shape } from '../overlay/shapes';
 import { cyclesOf } from '../overlay/tree';
@@ -42,7 +48,7 @@ export function readScenario(input: unknown): Scenario {
       ? Array.from({ length: file.nodes }, (_, at) => at + 1)
       : file.nodes;
   const nodes = new Set(order);
-  const kind = within('topology', () => kindOf(file, algorithm));
+  const kind = within('topology', () => topologyOf(file, algorithm));
   within('nodes', () => {
     requireDistinct(order);
     requireRoom(file, algorithm, kind, order.length);
@@ -89,7 +95,7 @@ export function readScenario(input: unknown): Scenario {
   return scenario;
 }
 
-function kindOf({ topology, edges, mobility }: Parsed, algorithm: Algorithm): OverlayKind {
+function topologyOf({ topology, edges, mobility }: Parsed, algorithm: Algorithm): OverlayKind {
   if (mobility) {
     if (edges) throw new Refusal('give either edges or mobility, which makes its own links');
     if (algorithm.overlay !== 'any') {
@@ -100,7 +106,7 @@ function kindOf({ topology, edges, mobility }: Parsed, algorithm: Algorithm): Ov
     return 'custom';
   }
   const usual = edges && algorithm.overlay === 'any' ? 'custom' : usualOverlay(algorithm);
-  const kind = topology === undefined ? usual : overlayNamed(topology);
+  const kind = kindOf(topology === undefined ? usual : overlayNamed(topology));
   requireRunsOn(algorithm, kind);
   if (kind === 'custom' && !edges) throw new Refusal('a custom overlay needs edges');
   return kind;

@@ -1,10 +1,15 @@
 import type { Cancel, Clock } from '../base/clock';
 import type { Random } from '../base/random';
 import type { Host, Store, Stored } from '../protocol/host';
+import type { LabRecord, LedgerName, Ring } from '../protocol/records';
 import type { SimulatedLan, Station } from './simulated-lan';
 
 export class MemoryStore implements Store {
+  /** Makes `save` fail, as on a full disk. */
+  full = false;
   readonly #values: Partial<Stored> = {};
+  readonly #ledgers = { board: new Map<string, LabRecord>(), posts: new Map<string, LabRecord>() };
+  #ring: Ring | undefined;
 
   read<Key extends keyof Stored>(key: Key): Stored[Key] | undefined {
     return this.#values[key];
@@ -12,6 +17,23 @@ export class MemoryStore implements Store {
 
   write<Key extends keyof Stored>(key: Key, value: Stored[Key]): void {
     this.#values[key] = value;
+  }
+
+  readRing(): Ring | undefined {
+    return this.#ring;
+  }
+
+  writeRing(ring: Ring): void {
+    this.#ring = ring;
+  }
+
+  records(ledger: LedgerName): LabRecord[] {
+    return [...this.#ledgers[ledger].values()];
+  }
+
+  save(ledger: LedgerName, records: readonly LabRecord[]): void {
+    if (this.full) throw new Error('it is full');
+    for (const record of records) this.#ledgers[ledger].set(record.id, record);
   }
 }
 

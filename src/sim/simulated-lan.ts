@@ -88,6 +88,7 @@ class End implements Connection {
   }
 
   send(frame: Frame): void {
+    this.lan.tap?.(frame);
     if (this.#open) this.transmit(() => this.other?.receive(frame, this));
   }
 
@@ -136,6 +137,8 @@ export class SimulatedLan {
   weather: Weather = { delayMs: [0.1, 0.6], loss: 0 };
   /** Whether packets pass from one host to another. */
   passes: (from: string, to: string) => boolean = () => true;
+  /** Sees every frame as it is sent. */
+  tap: ((frame: Frame) => void) | undefined;
   /** Datagrams sent so far. */
   packets = 0;
 

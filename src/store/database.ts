@@ -6,7 +6,23 @@ import { messageOf, Refusal } from '../base/errors';
 export const DATABASE_FILE = 'ringleader.db';
 
 /** Step n takes the schema from version n to n + 1. A released step is never edited. */
-const MIGRATIONS = ['CREATE TABLE facts (key TEXT PRIMARY KEY, json TEXT NOT NULL) STRICT'];
+const MIGRATIONS = [
+  'CREATE TABLE facts (key TEXT PRIMARY KEY, json TEXT NOT NULL) STRICT',
+  `CREATE TABLE board (id TEXT PRIMARY KEY, json TEXT NOT NULL) STRICT;
+   CREATE TABLE posts (id TEXT PRIMARY KEY, json TEXT NOT NULL) STRICT;
+   CREATE TABLE nodes (
+     id INTEGER PRIMARY KEY,
+     address TEXT NOT NULL,
+     port INTEGER NOT NULL,
+     client_port INTEGER,
+     successor INTEGER NOT NULL,
+     position INTEGER NOT NULL
+   ) STRICT;
+   CREATE TABLE coordinators (
+     id INTEGER NOT NULL,
+     only INTEGER PRIMARY KEY DEFAULT 1 CHECK (only = 1)
+   ) STRICT`,
+];
 
 const DAMAGE = /malformed|not a database|corrupt/i;
 
@@ -25,6 +41,14 @@ export function openDatabase(folder: string, warn: (message: string) => void): D
     );
     return open(file);
   }
+}
+
+/** An empty database that refuses every write. */
+export function openWithoutDisk(): Database {
+  const database = new sqlite.Database();
+  migrate(database);
+  database.exec('PRAGMA query_only = ON');
+  return database;
 }
 
 function open(file: string): Database {

@@ -3,6 +3,13 @@ import { z } from 'zod';
 import { messageOf } from '../base/errors';
 import { idSchema } from '../base/id';
 import type { Store, Stored } from '../protocol/host';
+import {
+  recordSchema,
+  ringSchema,
+  type LabRecord,
+  type LedgerName,
+  type Ring,
+} from '../protocol/records';
 import { storedSettingsSchema } from '../protocol/settings';
 
 const SCHEMAS: { [Key in keyof Stored]: z.ZodType<Stored[Key]> } = {
@@ -11,28 +18,111 @@ const SCHEMAS: { [Key in keyof Stored]: z.ZodType<Stored[Key]> } = {
   settings: storedSettingsSchema,
 };
 
-/** What a node keeps, in SQLite. Elections need none of it, so a failing disk only warns. */
+/** What a node keeps, in SQLite. Elections need none of it, so only `save` ever throws. */
 export class SqliteStore implements Store {
+  #failing = false;
+
   constructor(
     private readonly database: Database,
     private readonly warn: (message: string) => void,
   ) {}
 
   read<Key extends keyof Stored>(key: Key): Stored[Key] | undefined {
-    try {
+    return this.#reading(key, () => {
       const json = this.database.get('SELECT json FROM facts WHERE key = ?', key)?.json;
       return typeof json === 'string' ? SCHEMAS[key].parse(JSON.parse(json)) : undefined;
+    });
+  }
+
+  write<Key extends keyof Stored>(key: Key, value: Stored[Key]): void {
+    this.#writing(key, () =>
+      this.database.run('INSERT OR REPLACE INTO facts VALUES (?, ?)', [key, JSON.stringify(value)]),
+    );
+  }
+
+  records(ledger: LedgerName): LabRecord[] {
+    return this.database
+      .all(`SELECT json FROM ${ledger} ORDER BY rowid`)
+      .flatMap(
+        ({ json }) =>
+          this.#reading(`record in ${ledger}`, () =>
+            recordSchema.parse(JSON.parse(json as string)),
+          ) ?? [],
+      );
+  }
+
+  save(ledger: LedgerName, records: readonly LabRecord[]): void {
+    this.#atomically(() => {
+      for (const record of records) {
+        this.database.run(`INSERT OR REPLACE INTO ${ledger} VALUES (?, ?)`, [
+          record.id,
+          JSON.stringify(record),
+        ]);
+      }
+    });
+  }
+
+  readRing(): Ring | undefined {
+    return this.#reading('ring', () => {
+      const nodes = this.database.all(
+        'SELECT id, address, port, client_port AS clientPort FROM nodes ORDER BY position',
+      );
+      const coordinator = this.database.get('SELECT id FROM coordinators')?.id ?? null;
+      return ringSchema.parse({ coordinator, nodes });
+    });
+  }
+
+  writeRing({ coordinator, nodes }: Ring): void {
+    const { database } = this;
+    this.#writing('ring', () => {
+      database.exec('DELETE FROM nodes; DELETE FROM coordinators');
+      for (const [position, { id, address, port, clientPort }] of nodes.entries()) {
+        const successor = nodes[(position + 1) % nodes.length]?.id ?? id;
+        database.run('INSERT INTO nodes VALUES (?, ?, ?, ?, ?, ?)', [
+          id,
+          address,
+          port,
+          clientPort,
+          successor,
+          position,
+        ]);
+      }
+      if (coordinator !== null)
+        database.run('INSERT INTO coordinators (id) VALUES (?)', coordinator);
+    });
+  }
+
+  #reading<T>(what: string, read: () => T): T | undefined {
+    try {
+      return read();
     } catch {
-      this.warn(`the stored ${key} could not be read, and is ignored`);
+      this.warn(`the stored ${what} could not be read, and is ignored`);
       return undefined;
     }
   }
 
-  write<Key extends keyof Stored>(key: Key, value: Stored[Key]): void {
+  #writing(what: string, write: () => void): void {
     try {
-      this.database.run('INSERT OR REPLACE INTO facts VALUES (?, ?)', [key, JSON.stringify(value)]);
+      this.#atomically(write);
+      this.#failing = false;
     } catch (error) {
-      this.warn(`the ${key} could not be stored: ${messageOf(error)}`);
+      if (!this.#failing) this.warn(`the ${what} could not be stored: ${messageOf(error)}`);
+      this.#failing = true;
+    }
+  }
+
+  #atomically(write: () => void): void {
+    const { database } = this;
+    try {
+      database.exec('BEGIN');
+      write();
+      database.exec('COMMIT');
+    } catch (error) {
+      if (database.inTransaction) database.exec('ROLLBACK');
+      // This build of SQLite reports a full disk only as an I/O error.
+      throw /I\/O|readonly/.test(messageOf(error))
+        ? new Error(`it is full or read-only (${messageOf(error)})`)
+        : error;
     }
   }
 }

@@ -2,7 +2,7 @@ import type { Id } from '../base/id';
 import type { Overlay, Pair } from '../overlay/overlay';
 import { changes, type Change } from './describe';
 import { latest, type Flight, type Timeline } from './timeline';
-import { isOfWorld, type Point, type Trace, type TraceEvent } from './trace';
+import { isOfWorld, SIDE_REF, type Point, type Trace, type TraceEvent } from './trace';
 
 export interface NodeFrame {
   id: Id;
@@ -112,7 +112,10 @@ export function trafficOf(timeline: Timeline, id: Id, x: number) {
 export function totalsOf({ events }: Trace): { messages: number; decidedMs: number } {
   const startedMs = events.find(({ kind }) => kind === 'start')?.time ?? 0;
   return {
-    messages: events.filter((event) => event.kind === 'send' && event.to !== event.node).length,
+    messages: events.filter(
+      (event) =>
+        event.kind === 'send' && event.to !== event.node && !event.ref.startsWith(SIDE_REF),
+    ).length,
     decidedMs: Math.max(
       0,
       (events.findLast(({ kind }) => kind === 'decide')?.time ?? 0) - startedMs,

@@ -12,6 +12,9 @@ export const messageSchema = z.looseObject({ type: z.string().max(64) });
 /** A message's name, which its send and its receipt share. */
 const ref = z.string().max(64);
 
+/** Begins the names of messages that are no part of the election, and do not count for it. */
+export const SIDE_REF = 'ring.';
+
 /** Milliseconds since the run began. */
 const time = z.number().min(0).max(1e12);
 const onNode = { time, node: idSchema };

@@ -1,6 +1,8 @@
 import { Hono } from 'hono';
 import { getMimeType } from 'hono/utils/mime';
 import { readFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 
 const HEADERS = {
   'Content-Security-Policy':
@@ -10,18 +12,18 @@ const HEADERS = {
   'Cache-Control': 'no-cache',
 };
 
-/** The built renderer lies beside the built program. */
-const FOLDER = new URL(/* @vite-ignore */ './renderer/', import.meta.url);
-
-/** The window's files, for a browser and for the desktop shell alike. */
-export const pages = new Hono().get('*', async (context) => {
-  const name = context.req.path === '/' ? 'index.html' : context.req.path.slice(1);
-  const content =
-    /^(assets\/)?\w[\w.-]*$/.test(name) &&
-    (await readFile(new URL(name, FOLDER)).catch(() => false as const));
-  if (!content) return context.text('Not found', 404);
-  return context.body(new Uint8Array(content), 200, {
-    ...HEADERS,
-    'Content-Type': getMimeType(name) ?? 'text/plain',
+/** The files of the window, or of the client page. They are built beside the program. */
+export function pagesOf(site: 'renderer' | 'client'): Hono {
+  const folder = join(dirname(fileURLToPath(import.meta.url)), site);
+  return new Hono().get('*', async (context, next) => {
+    const name = context.req.path === '/' ? 'index.html' : context.req.path.slice(1);
+    const content =
+      /^(assets\/)?\w[\w.-]*$/.test(name) &&
+      (await readFile(join(folder, name)).catch(() => false as const));
+    if (!content) return next();
+    return context.body(new Uint8Array(content), 200, {
+      ...HEADERS,
+      'Content-Type': getMimeType(name) ?? 'text/plain',
+    });
   });
-});
+}

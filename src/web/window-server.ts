@@ -1,17 +1,13 @@
-import { getRequestListener } from '@hono/node-server';
 import { Hono } from 'hono';
 import { getCookie, setCookie } from 'hono/cookie';
 import { randomBytes, timingSafeEqual } from 'node:crypto';
-import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { WebSocketServer, type WebSocket } from 'ws';
 import type { Launch } from '../app/launch';
 import { WindowSession } from '../app/window-session';
-import { Refusal } from '../base/errors';
 import { LOOPBACK } from '../lan/adapters';
-import { portTrouble } from '../lan/sockets';
-import { pages } from './pages';
+import { answerWith, listen, shut } from './listen';
+import { pagesOf } from './pages';
 
 const MAX_WINDOWS = 16;
 const MAX_CONNECTIONS = 128;
@@ -33,13 +29,7 @@ export interface WindowServer {
 export async function serveWindow(launch: Launch, wantedPort: number): Promise<WindowServer> {
   const server = createServer();
   server.maxConnections = MAX_CONNECTIONS;
-  try {
-    await once(server.listen(wantedPort, LOOPBACK), 'listening');
-  } catch (error) {
-    const trouble = portTrouble(error);
-    throw trouble ? new Refusal(`--ui-port: port ${wantedPort} ${trouble}`) : error;
-  }
-  const { port } = server.address() as AddressInfo;
+  const port = await listen(server, '--ui-port', wantedPort, LOOPBACK);
   const token = randomBytes(24).toString('base64url');
   const hosts = [`${LOOPBACK}:${port}`, `localhost:${port}`];
   const isToken = (given: string | null | undefined) => {
@@ -58,9 +48,8 @@ export async function serveWindow(launch: Launch, wantedPort: number): Promise<W
       setCookie(context, cookie, token, { httpOnly: true, sameSite: 'Strict' });
       return next();
     })
-    .route('/', pages);
-  const listener = getRequestListener(app.fetch);
-  server.on('request', (request, response) => void listener(request, response));
+    .route('/', pagesOf('renderer'));
+  answerWith(server, app);
 
   const sockets: WebSocketServer = new WebSocketServer({
     server,
@@ -78,8 +67,7 @@ export async function serveWindow(launch: Launch, wantedPort: number): Promise<W
     url: `http://${LOOPBACK}:${port}/?token=${token}`,
     close() {
       for (const socket of sockets.clients) socket.terminate();
-      server.close();
-      server.closeAllConnections();
+      shut(server);
     },
   };
 }

@@ -1,0 +1,77 @@
+<script lang="ts">
+  import { count } from '../../src/base/words';
+  import type { Snapshot } from '../../src/node/contract';
+  import { shape } from '../../src/overlay/shapes';
+  import type { Lab } from '../bridge/lab.svelte';
+  import Screen from '../components/Screen.svelte';
+  import Tabs from '../components/Tabs.svelte';
+  import Picture from '../picture/Picture.svelte';
+  import { liveScene } from '../picture/scene';
+  import Board from './Board.svelte';
+  import { ENTRIES_SHOWN, type Desk } from './desk';
+  import Posts from './Posts.svelte';
+
+  const { lab, snapshot }: { lab: Lab; snapshot: Snapshot } = $props();
+
+  const TABS = ['Board', 'Post office'] as const;
+  let tab = $state<(typeof TABS)[number]>('Board');
+
+  const desk: Desk = {
+    entries: () => lab.ask({ type: 'board', last: ENTRIES_SHOWN }),
+    add: (text, requestId) => lab.ask({ type: 'add-entry', text, requestId }),
+    send: (letter, requestId) => lab.ask({ type: 'send-post', ...letter, requestId }),
+    receive: (to, requestId) => lab.ask({ type: 'receive-post', to, requestId }),
+  };
+
+  const { board, token, status, clientUrl } = $derived(snapshot);
+  const scene = $derived.by(() => {
+    const live = liveScene(snapshot, []);
+    if (tab === 'Board') return { ...live, links: [], cuts: [] };
+    const ring = shape('ring', token.ring);
+    const nodes = live.nodes.map((node) => ({ ...node, token: node.id === token.holder }));
+    return { ...live, shape: ring, links: ring.links, cuts: [], star: [], nodes };
+  });
+  const headline = $derived.by(() => {
+    if (tab === 'Post office') {
+      return token.holder === null
+        ? 'There is no token. The leader makes one when a post is sent or received.'
+        : `Node ${token.holder} has the token, and alone may touch the queue.`;
+    }
+    const waiting =
+      board.unplaced > 0 ? ` Waiting for a place: ${count(board.unplaced, 'new item')}.` : '';
+    return (
+      (status.leader === null
+        ? 'There is no leader to order the board. Click Elect on the Lab screen.'
+        : `Entries go through node ${status.leader}, which gives them one order.`) + waiting
+    );
+  });
+</script>
+
+<Screen>
+  <p class="headline">{headline}</p>
+  <Picture {scene} selected={null} />
+  <p class="hint foot">
+    {#if clientUrl === null}Start Ringleader with --client-port 8080 to let phones join in.{:else}Phones
+      can join in at <strong>{clientUrl}</strong>{/if}
+  </p>
+
+  {#snippet side()}
+    <Tabs label="Service" names={TABS} bind:selected={tab}>
+      {#if tab === 'Board'}<Board {desk} version={board.sum} />{:else}<Posts {desk} />{/if}
+    </Tabs>
+  {/snippet}
+</Screen>
+
+<style>
+  p {
+    padding: var(--gap-3) var(--gap-4);
+  }
+  .headline {
+    font-size: var(--large);
+    font-weight: 550;
+  }
+  strong {
+    color: var(--ink);
+    font-size: var(--large);
+  }
+</style>

@@ -1,0 +1,234 @@
+import type { Launch } from '../app/launch';
+import { PARAMS } from '../algorithms/catalogue';
+import { Refusal } from '../base/errors';
+import { validate } from '../base/validate';
+import { canonical, unknown } from '../base/words';
+import { writeText } from '../config/files';
+import { commandSchema, type Command, type CommandOf } from '../node/contract';
+import { writeTrace } from '../trace/trace-file';
+
+export interface Verb {
+  /** Arguments in capitals are required; those in brackets are not. */
+  usage: string;
+  does: string;
+  /** Whether the next line may be read while this one waits for other nodes. */
+  overlaps?: (words: string[]) => boolean;
+  /** Gives the command to execute, if there is one left to. */
+  run(words: string[], context: Context): object | undefined | Promise<undefined>;
+}
+
+interface Context {
+  launch: Launch;
+  /** All that follows the verb, as it was typed. */
+  rest: string;
+  quit(): void;
+}
+
+function number(word: string | undefined): number {
+  if (!/^-?\d+(\.\d+)?$/.test(word ?? '')) throw new Refusal(`"${word ?? ''}" is not a number`);
+  return Number(word);
+}
+
+function onOff(word = ''): boolean {
+  if (!/^(on|off)$/i.test(word)) throw new Refusal(`"${word}" is neither on nor off`);
+  return word.toLowerCase() === 'on';
+}
+
+function checked<Type extends Command['type']>(type: Type, fields: object): CommandOf<Type> {
+  return validate(commandSchema, { type, ...fields }) as CommandOf<Type>;
+}
+
+const ends = ([a, b]: string[]) => ({ a: number(a), b: number(b) });
+const configure = (choices: object) => ({ type: 'configure', ...choices });
+
+const SETTINGS: Record<string, (word: string) => object> = {
+  manual: (word) => ({ manual: onOff(word) }),
+  order: (word) => ({ ringOrder: canonical(word) }),
+  columns: (word) => ({ meshColumns: word === 'auto' ? null : number(word) }),
+  patience: (word) => ({ patience: number(word) }),
+  ...Object.fromEntries(
+    Object.keys(PARAMS).map((name) => [
+      name,
+      (word: string) => ({ params: { [name]: number(word) } }),
+    ]),
+  ),
+};
+
+export const VERBS: Verb[] = [
+  {
+    usage: 'elect [ALGORITHM]',
+    does: 'start an election from this node',
+    run: ([algorithm]) => ({ type: 'elect', algorithm }),
+  },
+  {
+    usage: 'elect-all [ALGORITHM]',
+    does: 'start one from every node at once',
+    run: ([algorithm]) => ({ type: 'elect', algorithm, from: 'all' }),
+  },
+  {
+    usage: 'collect',
+    does: "gather every node's data through the leader",
+    run: () => ({ type: 'collect' }),
+  },
+  {
+    usage: 'status',
+    does: 'show members, leader and neighbours',
+    async run(_, { launch }) {
+      launch.emit({ event: 'status', ...(await launch.execute({ type: 'status' })) });
+      return undefined;
+    },
+  },
+  {
+    usage: 'value N',
+    does: "set this node's number",
+    run: ([value]) => ({ type: 'value', value: number(value) }),
+  },
+  {
+    usage: 'algorithm NAME',
+    does: "choose the lab's algorithm",
+    run: ([algorithm]) => configure({ algorithm }),
+  },
+  {
+    usage: 'overlay NAME',
+    does: "choose the lab's overlay",
+    run: ([overlay]) => configure({ overlay }),
+  },
+  {
+    usage: 'set NAME VALUE',
+    does: `change a setting: ${Object.keys(SETTINGS).join(', ')}`,
+    run([name = '', value = '']) {
+      const found = Object.entries(SETTINGS).find(([key]) => canonical(key) === canonical(name));
+      if (!found) throw new Refusal(unknown('setting', name, Object.keys(SETTINGS)));
+      return configure(found[1](value));
+    },
+  },
+  {
+    usage: 'pace MS',
+    does: 'delay each election message, lab-wide',
+    run: ([ms]) => configure({ paceMs: number(ms) }),
+  },
+  { usage: 'pause', does: 'hold all election messages', run: () => configure({ paused: true }) },
+  { usage: 'step', does: 'release one held message on each node', run: () => ({ type: 'step' }) },
+  { usage: 'resume', does: 'end the pause', run: () => configure({ paused: false }) },
+  {
+    usage: 'off ID',
+    does: 'switch a node off',
+    run: ([id]) => ({ type: 'switch', id: number(id), on: false }),
+  },
+  {
+    usage: 'on ID',
+    does: 'switch it on again',
+    run: ([id]) => ({ type: 'switch', id: number(id), on: true }),
+  },
+  {
+    usage: 'split ID...',
+    does: 'split these nodes from the rest',
+    run: (ids) => ({ type: 'split', ids: ids.map(number) }),
+  },
+  { usage: 'heal', does: 'end the split', run: () => ({ type: 'heal' }) },
+  {
+    usage: 'cut A B',
+    does: 'cut a link of the overlay',
+    run: (words) => ({ type: 'cut', ...ends(words) }),
+  },
+  { usage: 'mend A B', does: 'mend it', run: (words) => ({ type: 'mend', ...ends(words) }) },
+  {
+    usage: 'link A B [WEIGHT]',
+    does: 'add or weigh a link; the overlay becomes custom',
+    run: (words) => ({ type: 'link', ...ends(words), weight: number(words[2] ?? '1') }),
+  },
+  {
+    usage: 'unlink A B',
+    does: 'remove a link; the overlay becomes custom',
+    run: (words) => ({ type: 'unlink', ...ends(words) }),
+  },
+  {
+    usage: 'parent ID PARENT|auto',
+    does: "set a node's parent in the tree",
+    run: ([id, parent]) => ({
+      type: 'edit-node',
+      id: number(id),
+      parent: parent === 'auto' ? null : number(parent),
+    }),
+  },
+  {
+    usage: 'observer ID on|off',
+    does: 'have a node watch without taking part',
+    run: ([id, flag]) => ({ type: 'edit-node', id: number(id), observer: onOff(flag) }),
+  },
+  { usage: 'add', does: 'add a node on this PC', run: () => ({ type: 'add-local' }) },
+  {
+    usage: 'remove ID',
+    does: 'stop a node that was added here',
+    run: ([id]) => ({ type: 'remove-local', id: number(id) }),
+  },
+  {
+    usage: 'board [TEXT]',
+    does: 'add an entry to the board, or show it',
+    overlaps: (words) => words.length > 0,
+    async run(_, { launch, rest }) {
+      if (rest === '') {
+        launch.emit({ event: 'board', entries: await launch.execute({ type: 'board' }) });
+      } else {
+        const { id, text } = await launch.execute(checked('add-entry', { text: rest }));
+        launch.emit({ event: 'accepted', id, text });
+      }
+      return undefined;
+    },
+  },
+  {
+    usage: 'post FROM TO TEXT',
+    does: 'queue a post',
+    overlaps: () => true,
+    async run(_, { launch, rest }) {
+      const [, from, to, text] = /^(\S+)\s+(\S+)\s+(.*)$/s.exec(rest) ?? [];
+      launch.emit({
+        event: 'posted',
+        post: await launch.execute(checked('send-post', { from, to, text })),
+      });
+      return undefined;
+    },
+  },
+  {
+    usage: 'receive NAME',
+    does: 'take the oldest post for that name',
+    overlaps: () => true,
+    async run([to], { launch }) {
+      launch.emit({
+        event: 'received',
+        post: await launch.execute(checked('receive-post', { to })),
+      });
+      return undefined;
+    },
+  },
+  {
+    usage: 'trace FILE',
+    does: 'save the latest run, from all members',
+    async run(_, { launch, rest }) {
+      const file = unquoted(rest);
+      writeText(file, writeTrace(await launch.execute({ type: 'trace' })));
+      launch.emit({ event: 'saved', file });
+      return undefined;
+    },
+  },
+  {
+    usage: 'help',
+    does: 'list these commands',
+    run(_, { launch }) {
+      launch.emit({ event: 'help', commands: VERBS.map(({ usage, does }) => ({ usage, does })) });
+      return undefined;
+    },
+  },
+  {
+    usage: 'quit',
+    does: 'say goodbye to the lab and stop',
+    run(_, context) {
+      context.quit();
+      return undefined;
+    },
+  },
+];
+
+function unquoted(text: string): string {
+  return text.replace(/^(["'])(.*)\1$/, '$2');
+}

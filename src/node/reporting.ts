@@ -1,0 +1,52 @@
+import { digest } from '../base/digest';
+import { ascending } from '../base/id';
+import type { Membership } from '../membership/membership';
+import { parentsOf } from '../overlay/plan';
+import { cyclesOf } from '../overlay/tree';
+import type { Token } from '../protocol/profile';
+import type { Settings } from '../protocol/settings';
+import type { NodeEvent } from './contract';
+import type { Elections } from './elections';
+import type { View } from './view';
+
+type Emit = (event: NodeEvent) => void;
+
+export function reportMembership({ roster, faults }: Membership, emit: Emit): void {
+  roster.joined.on(({ profile: { id, name } }) => emit({ event: 'joined', id, name }));
+  roster.left.on(({ peer: { profile }, departure }) =>
+    emit({ event: 'left', id: profile.id, name: profile.name, cause: departure }),
+  );
+  faults.changed.on(() => {
+    const known = [roster.self, ...roster.known.map(({ profile }) => profile)];
+    const ids = (tokens: Token[]) =>
+      ascending(known.filter(({ token }) => tokens.includes(token)).map(({ id }) => id));
+    emit({ event: 'faults', off: ids(faults.current.off), apart: ids(faults.current.apart) });
+  });
+}
+
+export function reportElections(elections: Elections, emit: Emit): void {
+  elections.viewChanged.on(({ before }) => reportView(elections.view, before, emit));
+  elections.decided.on((leader) =>
+    emit({ event: 'leader', leader, algorithm: elections.view.settings.algorithm }),
+  );
+  elections.failed.on((message) => emit({ event: 'error', message }));
+}
+
+function reportView(view: View, before: View, emit: Emit): void {
+  const ids = view.members.map(({ id }) => id);
+  if (ids.join() !== before.members.map(({ id }) => id).join()) emit({ event: 'members', ids });
+
+  if (view.settings !== before.settings) {
+    const { run, ...settings } = view.settings;
+    const changed = (Object.keys(settings) as (keyof Settings)[]).filter(
+      (key) => digest(view.settings[key]) !== digest(before.settings[key]),
+    );
+    emit({ event: 'settings', changed, pace: settings.paceMs, ...settings });
+  }
+
+  const known = cyclesOf(parentsOf(before.members));
+  for (const id of cyclesOf(parentsOf(view.members))) {
+    const message = `the parents named from node ${id} lead back to it, so its own choice is ignored`;
+    if (!known.includes(id)) emit({ event: 'warning', message });
+  }
+}

@@ -1,0 +1,135 @@
+import { Signal } from '../base/signal';
+import type { Links } from '../membership/links';
+import type { Membership } from '../membership/membership';
+import type { Peer } from '../membership/roster';
+import type { Chunk, Frame } from '../protocol/frames';
+import type { Host } from '../protocol/host';
+import { isSlowed } from '../protocol/settings';
+import { Board } from '../services/board';
+import { Collection } from '../services/collection';
+import type { ServiceContext } from '../services/context';
+import { Ledger } from '../services/ledger';
+import type { ManagedRing } from '../services/managed-ring';
+import { PostOffice } from '../services/post-office';
+import type { Questions } from '../services/questions';
+import { Replication } from '../services/replication';
+import type { Elections } from './elections';
+
+export interface ServiceParts {
+  host: Host;
+  membership: Membership;
+  links: Links;
+  questions: Questions;
+  elections: Elections;
+  ring: ManagedRing;
+  chunk: () => Chunk;
+}
+
+/** What a leader is for. This wires each service to the members, the links and the leader. */
+export class Services {
+  readonly changed = new Signal();
+  readonly ledgers;
+  readonly collection: Collection;
+  readonly board: Board;
+  readonly postOffice: PostOffice;
+
+  constructor(private readonly parts: ServiceParts) {
+    const { host, membership, links, questions, elections, ring, chunk } = parts;
+    const context = contextOf(parts);
+    const slowed = () => isSlowed(elections.view.settings);
+    this.ledgers = {
+      board: new Ledger('board', host.store),
+      posts: new Ledger('posts', host.store),
+    };
+    const replication = new Replication(questions, this.ledgers);
+    this.board = new Board(context, this.ledgers.board, replication);
+    this.postOffice = new PostOffice(context, this.ledgers.posts, replication);
+    this.collection = new Collection({
+      ...context,
+      leader: () => (elections.electing && !slowed() ? null : elections.leader),
+      team: () => elections.view.team,
+      slowed,
+      chunk,
+    });
+
+    elections.moved.on(() => this.#advance());
+    links.frames.on(({ peer, frame }) => this.#receive(peer, frame));
+    links.interrupted.on(({ profile }) => {
+      this.collection.askAgain(profile.id);
+      this.postOffice.token.lose();
+      ring.askAgain();
+    });
+    // It may be back before the members are next looked at, with the token lost all the same.
+    membership.roster.left.on(() => this.postOffice.token.drop());
+    membership.gossip.on(({ peer, gossip }) => {
+      this.board.hearOf(gossip.top);
+      replication.compare(this.ledgers.board, peer, gossip.board);
+      replication.compare(this.ledgers.posts, peer, gossip.posts);
+      ring.compare(peer.profile.id, gossip.ring);
+    });
+    this.ledgers.board.changed.on(() => this.changed.emit());
+    this.postOffice.token.moved.on(() => this.changed.emit());
+  }
+
+  #advance(): void {
+    const { elections, ring } = this.parts;
+    const { members, overlay, settings, self } = elections.settle();
+    const position = (id: number) =>
+      overlay.kind === 'ring' && overlay.order.includes(id)
+        ? overlay.order.indexOf(id)
+        : members.length;
+    this.collection.advance();
+    this.board.advance();
+    this.postOffice.token.advance(members.toSorted((a, b) => position(a.id) - position(b.id)));
+    const participants =
+      settings.overlay === 'managed-ring' ? members.filter(({ observer }) => !observer) : [];
+    ring.advance(participants, elections.leader === self.id && !elections.electing);
+  }
+
+  #receive(peer: Peer, frame: Frame): void {
+    const { elections, ring } = this.parts;
+    switch (frame.type) {
+      case 'DataRequest':
+      case 'DataChunk':
+      case 'CompleteData':
+        elections.settle();
+        return this.collection.receive(peer.profile.id, frame);
+      case 'TOKEN':
+      case 'TOKEN_ACK':
+      case 'TOKEN_WANTED':
+      case 'TOKEN_LOST':
+      case 'TOKEN_HERE':
+        return this.postOffice.token.receive(peer, frame);
+      case 'JOIN':
+      case 'SUCCESSOR':
+      case 'SUCCESSOR_REQUEST':
+      case 'ring':
+        this.#advance();
+        return ring.receive(peer.profile.id, frame);
+    }
+  }
+}
+
+function contextOf({
+  host,
+  membership: { roster },
+  links,
+  elections,
+}: ServiceParts): ServiceContext {
+  const inFirstPiece = () => {
+    const { team, firsts, self } = elections.view;
+    return team[0] === Math.min(...firsts) && (!self.observer || firsts.length === 1);
+  };
+  return {
+    host,
+    roster,
+    leader: () => elections.leader,
+    inCharge: () => elections.leader === roster.self.id && inFirstPiece(),
+    towardsCharge() {
+      const leader = inFirstPiece() && roster.member(elections.leader ?? 0);
+      return leader ? [leader] : roster.living;
+    },
+    seekLeader: () => elections.seekLeader(),
+    send: (to, frame) => links.sendTo(to, frame),
+  };
+}

@@ -1,0 +1,3 @@
+// Apart from the schemas, so that a page can know them without loading any.
+export const MAX_NAME_LENGTH = 64;
+export const MAX_TEXT_LENGTH = 1000;

@@ -1,0 +1,90 @@
+// What a lab keeps on every node's disk.
+import { z } from 'zod';
+import { idSchema } from '../base/id';
+import { MAX_MEMBERS } from '../overlay/plan';
+import { MAX_NAME_LENGTH, MAX_TEXT_LENGTH } from './limits';
+import { portSchema } from './profile';
+import { versionSchema } from './version';
+
+export const MAX_RING_SIZE = 2 * MAX_MEMBERS;
+export const BUCKETS = 256;
+
+function words(most: number) {
+  return z
+    .string({ error: 'must be text' })
+    .max(most, { error: `must have at most ${most} characters` })
+    .refine((text) => text.trim() !== '', { error: 'must not be empty' });
+}
+
+export const textSchema = words(MAX_TEXT_LENGTH);
+export const personSchema = words(MAX_NAME_LENGTH);
+export const requestIdSchema = z.union([words(200), z.number()], {
+  error: 'must be text of at most 200 characters',
+});
+
+const id = z.string().max(32);
+const place = z.int().min(0);
+
+/** By some PC's wall clock. It is shown and breaks ties, but orders nothing that matters. */
+const wallTime = z.number();
+
+const entrySchema = z.object({
+  kind: z.literal('entry'),
+  id,
+  from: idSchema,
+  text: textSchema,
+  /** Null until a leader has given it its place on the board. */
+  place: place.nullable(),
+  /** When a leader placed it, or until then when it was written. */
+  at: wallTime,
+});
+
+const postSchema = z.object({
+  kind: z.literal('post'),
+  id,
+  from: personSchema,
+  to: personSchema,
+  text: textSchema,
+  place,
+  at: wallTime,
+});
+
+/** The answer to one request for a post. */
+const receiptSchema = z.object({
+  kind: z.literal('receipt'),
+  id,
+  post: id.nullable(),
+  /** Until every member has it, it only reserves the post, and no client has seen it. */
+  confirmed: z.boolean(),
+  at: wallTime,
+});
+
+export const recordSchema = z.discriminatedUnion('kind', [entrySchema, postSchema, receiptSchema]);
+export type LabRecord = z.infer<typeof recordSchema>;
+export type Entry = z.infer<typeof entrySchema>;
+export type Post = z.infer<typeof postSchema>;
+export type Receipt = z.infer<typeof receiptSchema>;
+
+export const ledgerNameSchema = z.enum(['board', 'posts']);
+export type LedgerName = z.infer<typeof ledgerNameSchema>;
+
+export const ringSchema = z.object({
+  coordinator: idSchema.nullable(),
+  /** In ring order. */
+  nodes: z
+    .array(
+      z.object({
+        id: idSchema,
+        address: z.ipv4(),
+        port: portSchema,
+        clientPort: portSchema.nullable(),
+      }),
+    )
+    .max(MAX_RING_SIZE),
+});
+
+/** The managed ring, as its coordinator last wrote it. */
+export type Ring = z.infer<typeof ringSchema>;
+
+export const versionedRingSchema = z.object({ version: versionSchema, ring: ringSchema });
+export type VersionedRing = z.infer<typeof versionedRingSchema>;

@@ -1,0 +1,34 @@
+import { digest } from '../base/digest';
+import type { Id } from '../base/id';
+import type { Peer, Roster } from '../membership/roster';
+import type { Frame } from '../protocol/frames';
+import type { Host } from '../protocol/host';
+import { newToken } from '../protocol/token';
+
+/** What the services need from their node. */
+export interface ServiceContext {
+  readonly host: Host;
+  readonly roster: Roster;
+  /** Whether the board and the token follow this node: it leads the piece with the lowest id. */
+  inCharge(): boolean;
+  /** Whom to tell so that the node in charge hears: it alone if it is known, or else everybody. */
+  towardsCharge(): Peer[];
+  leader(): Id | null;
+  /** Starts an election unless one will come by itself. */
+  seekLeader(): void;
+  /** Does nothing if there is no such member. */
+  send(to: Id, frame: Frame): void;
+}
+
+/** How a request ends. Callbacks and not promises, so that all of it can run on virtual time. */
+export interface Outcome<T> {
+  resolve(value: T): void;
+  reject(error: Error): void;
+}
+
+export type RequestId = string | number | undefined;
+
+/** A record is named after its request, so that a repeat on any node finds the first answer. */
+export function recordId(kind: string, requestId: RequestId, { random }: Host): string {
+  return digest([kind, String(requestId ?? newToken(random) + newToken(random))]);
+}

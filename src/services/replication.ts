@@ -1,0 +1,65 @@
+import type { Peer } from '../membership/roster';
+import { MAX_BATCH } from '../protocol/frames';
+import { BUCKETS, type LabRecord, type LedgerName } from '../protocol/records';
+import type { Ledger } from './ledger';
+import type { Questions } from './questions';
+
+/** What became of a copy on one member. */
+export type Copied = 'saved' | 'unsaved' | 'unanswered';
+
+/** Gets records from one node's ledgers into another's. */
+export class Replication {
+  readonly #catchingUp = new Set<Ledger>();
+
+  constructor(
+    private readonly questions: Questions,
+    ledgers: Record<LedgerName, Ledger>,
+  ) {
+    questions.serve('copy', ({ ledger, records }) => ({ saved: ledgers[ledger].merge(records) }));
+    questions.serve('pull', ({ ledger, sums, from }) => page(ledgers[ledger], sums, from));
+  }
+
+  /** Pushes at most `MAX_BATCH` records, and reports each member's answer as it comes. */
+  copy(
+    ledger: Ledger,
+    records: LabRecord[],
+    peers: readonly Peer[],
+    answered?: (result: Copied) => void,
+  ): void {
+    for (const peer of peers) {
+      this.questions.ask(peer, { about: 'copy', ledger: ledger.name, records }, (answer) =>
+        answered?.(answer ? (answer.saved ? 'saved' : 'unsaved') : 'unanswered'),
+      );
+    }
+  }
+
+  /** Fetches all that a member has and this node lacks, a page at a time, so nothing else waits. */
+  pull(ledger: Ledger, peer: Peer, done: (complete: boolean) => void, from = 0): void {
+    this.questions.ask(
+      peer,
+      { about: 'pull', ledger: ledger.name, sums: [...ledger.sums], from },
+      (answer) => {
+        if (!answer) return done(false);
+        ledger.merge(answer.records);
+        if (answer.next > from && answer.next < BUCKETS) this.pull(ledger, peer, done, answer.next);
+        else done(true);
+      },
+    );
+  }
+
+  /** A member has said what its ledger sums to. One at a time is enough to catch up from. */
+  compare(ledger: Ledger, peer: Peer, sum: number): void {
+    if (sum === ledger.sum || sum === 0 || this.#catchingUp.has(ledger)) return;
+    this.#catchingUp.add(ledger);
+    this.pull(ledger, peer, () => this.#catchingUp.delete(ledger));
+  }
+}
+
+function page(ledger: Ledger, theirs: readonly number[], from: number) {
+  const records: LabRecord[] = [];
+  let next = from;
+  for (; next < BUCKETS && records.length < MAX_BATCH; next++) {
+    if (ledger.sums[next] !== theirs[next]) records.push(...ledger.bucket(next));
+  }
+  return { records, next };
+}

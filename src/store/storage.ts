@@ -1,0 +1,44 @@
+import { Refusal } from '../base/errors';
+import type { Store } from '../protocol/host';
+import { claimDataFolder, type DataFolder } from './data-folder';
+import { openDatabase, openWithoutDisk } from './database';
+import { SqliteStore } from './sqlite-store';
+
+const UNWRITABLE = /EROFS|ENOSPC|EDQUOT|EACCES|EPERM|I\/O error|is full|readonly|unable to open/;
+
+export interface Storage {
+  store: Store;
+  /** 0 for the first node on this PC, 1 for the second, and so on. */
+  slot: number;
+  close(): void;
+}
+
+/** A node's own storage. Where the disk takes no writes, the node still runs, and stores nothing. */
+export async function openStorage(
+  dataDir: string | undefined,
+  warn: (message: string) => void,
+): Promise<Storage> {
+  let folder: DataFolder | undefined;
+  let database;
+  try {
+    folder = await claimDataFolder(dataDir);
+    database = openDatabase(folder.path, warn);
+  } catch (error) {
+    if (!(error instanceof Refusal && UNWRITABLE.test(error.message))) {
+      folder?.release();
+      throw error;
+    }
+    warn(
+      `${error.message}; elections work, but this node stores nothing and takes no entries or posts`,
+    );
+    database = openWithoutDisk();
+  }
+  return {
+    store: new SqliteStore(database, warn),
+    slot: folder?.slot ?? 0,
+    close() {
+      database.close();
+      folder?.release();
+    },
+  };
+}

@@ -1,0 +1,118 @@
+import { getConnInfo } from '@hono/node-server/conninfo';
+import { Hono, type Context } from 'hono';
+import { bodyLimit } from 'hono/body-limit';
+import { createServer } from 'node:http';
+import { messageOf, Refusal, Unavailable } from '../base/errors';
+import { validate } from '../base/validate';
+import { isRecord } from '../trace/describe';
+import { commandSchema, type Command, type CommandOf, type ResultOf } from '../node/contract';
+import { MAX_TEXT_LENGTH } from '../protocol/limits';
+import { answerWith, listen, shut } from './listen';
+import { pagesOf } from './pages';
+import { RateLimit } from './rate-limit';
+
+const MAX_BODY_BYTES = 16 * 1024;
+const MAX_CONNECTIONS = 1000;
+const REQUEST_MS = 10_000;
+
+/** For each address. A whole class behind one router is still far below it. */
+const REQUESTS_PER_SECOND = 200;
+const BURST = 1000;
+
+/** Reading a long board counts as one more request for each of so many entries. */
+const ENTRIES_PER_REQUEST = 500;
+
+/** All that the client port can ask of its node. */
+type Offered = CommandOf<'board' | 'add-entry' | 'send-post' | 'receive-post'>;
+
+export interface ClientServer {
+  port: number;
+  close(): void;
+}
+
+class TooLarge extends Refusal {}
+
+async function commandIn<Type extends Offered['type']>(
+  context: Context,
+  type: Type,
+): Promise<CommandOf<Type>> {
+  const body: unknown = await context.req.json().catch(() => undefined);
+  if (!isRecord(body)) throw new Refusal('the body must be a JSON object');
+  if (typeof body.text === 'string' && body.text.length > MAX_TEXT_LENGTH) {
+    throw new TooLarge(`text: must have at most ${MAX_TEXT_LENGTH} characters`);
+  }
+  return validate(commandSchema, { ...body, type }) as CommandOf<Type>;
+}
+
+/** Serves the board and the post office to the LAN, and nothing else of the node. */
+export async function serveClients(
+  execute: <C extends Command>(command: C & Offered) => Promise<ResultOf<C>>,
+  wantedPort: number,
+  host: string,
+): Promise<ClientServer> {
+  const limit = new RateLimit(REQUESTS_PER_SECOND, BURST);
+  const clientOf = (context: Context) => getConnInfo(context).remote.address ?? '';
+  const tooMany = (context: Context) =>
+    context.json(
+      { error: `too many requests; the limit is ${REQUESTS_PER_SECOND} a second` },
+      429,
+      { 'Retry-After': '1' },
+    );
+
+  const app = new Hono()
+    .use(async (context, next) => (limit.allows(clientOf(context)) ? next() : tooMany(context)))
+    .use(
+      bodyLimit({
+        maxSize: MAX_BODY_BYTES,
+        onError: (context) =>
+          context.json({ error: `the body is larger than ${MAX_BODY_BYTES} bytes` }, 413, {
+            Connection: 'close',
+          }),
+      }),
+    )
+    .get('/board', async (context) => {
+      const last = context.req.query('last');
+      const entries = await execute(
+        validate(commandSchema, {
+          type: 'board',
+          last: last && Number(last),
+        }) as CommandOf<'board'>,
+      );
+      return limit.allows(clientOf(context), Math.floor(entries.length / ENTRIES_PER_REQUEST))
+        ? context.json({ entries })
+        : tooMany(context);
+    })
+    .post('/board', async (context) =>
+      context.json(await execute(await commandIn(context, 'add-entry')), 201),
+    )
+    .post('/posts', async (context) =>
+      context.json(await execute(await commandIn(context, 'send-post')), 201),
+    )
+    .post('/posts/receive', async (context) => {
+      const post = await execute(await commandIn(context, 'receive-post'));
+      return post ? context.json(post) : context.body(null, 204);
+    })
+    .route('/', pagesOf('client'))
+    .notFound((context) => context.json({ error: 'there is no such route' }, 404))
+    .onError((error, context) => {
+      const status =
+        error instanceof TooLarge
+          ? 413
+          : error instanceof Refusal && !(error instanceof Unavailable)
+            ? 400
+            : 503;
+      return context.json({ error: messageOf(error) }, status);
+    });
+
+  const server = createServer({
+    requestTimeout: REQUEST_MS,
+    headersTimeout: REQUEST_MS,
+    connectionsCheckingInterval: 1000,
+  });
+  server.maxConnections = MAX_CONNECTIONS;
+  answerWith(server, app);
+  return {
+    port: await listen(server, '--client-port', wantedPort, host),
+    close: () => shut(server),
+  };
+}
