@@ -16,7 +16,7 @@
   const SCREENS = ['Lab', 'Board and posts', 'Simulator', 'Compare', 'Trace'] as const;
   let screen = $state<(typeof SCREENS)[number]>('Lab');
 
-  // Kept here, so that leaving a screen loses nothing.
+  // Kept here, so that a scenario, a sweep and an opened trace outlast a visit to another screen.
   const simulator = new Simulator();
   const comparison = new Comparison();
   const opened = new Player();

@@ -15,7 +15,7 @@
 <style>
   div {
     position: fixed;
-    top: 3.4rem;
+    top: 5.6rem;
     left: 50%;
     width: max-content;
     max-width: min(46rem, 94vw);

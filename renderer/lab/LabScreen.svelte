@@ -48,7 +48,7 @@
   const scene = $derived(
     replaying && player.timeline && player.frame
       ? inLab(replayScene(player.timeline, player.frame, player.x), snapshot, isLatest)
-      : liveScene(snapshot, isLatest && player.atEnd ? (player.frame?.marked ?? []) : []),
+      : liveScene(snapshot, isLatest && player.atEnd ? player.frame : null),
   );
   const latestTrace = $derived(
     replays.latest?.run === runs[0]?.name ? replays.latest?.trace : undefined,

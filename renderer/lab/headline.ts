@@ -5,6 +5,7 @@ import { isOfWorld, type Trace } from '../../src/trace/trace';
 
 /** A departure this shortly before a decision is told as its cause. */
 const CAUSE_MS = 5000;
+const TOGETHER_MS = 1000;
 
 /** What has just happened, or what the lab is waiting for. `trace` is of the latest run. */
 export function headline(
@@ -26,7 +27,11 @@ export function headline(
   const decisions = log.filter(
     ({ kind, at }) => kind === 'leader' && change && at > change.at + CAUSE_MS,
   );
-  const cause = change?.kind === 'left' && decisions.length === 0 ? `${change.text} ` : '';
+  const together = log.filter(
+    ({ kind, at }) => kind === 'left' && change && at > change.at - TOGETHER_MS,
+  ).length;
+  const loss = together > 1 ? `${together} nodes are gone.` : (change?.text ?? '');
+  const cause = change?.kind === 'left' && decisions.length === 0 ? `${loss} ` : '';
 
   if (electing) return `${cause}An election is under way.`;
   if (status.leader === null) {
@@ -39,6 +44,10 @@ export function headline(
     return cause
       ? 'Nobody else answers, so this node leads a lab of one.'
       : 'A lab of one. Start Ringleader on another PC, or add a node on this one.';
+  }
+  const { team, overlay } = snapshot;
+  if (team.length < overlay.order.length) {
+    return `${cause}The overlay is in pieces. Node ${status.leader} leads this one, of ${count(team.length, 'node')}.`;
   }
   // Totals mean one election only if the record is whole, and nothing befell the lab in it.
   if (!trace || trace.missing.length > 0 || trace.truncated || trace.events.some(isOfWorld)) {

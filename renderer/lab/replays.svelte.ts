@@ -1,7 +1,7 @@
 import { untrack } from 'svelte';
 import type { RunSummary, Snapshot } from '../../src/node/contract';
 import { isSlowed } from '../../src/protocol/settings';
-import type { Trace } from '../../src/trace/trace';
+import { isOfWorld, type Trace } from '../../src/trace/trace';
 import type { Lab } from '../bridge/lab.svelte';
 import { notice } from '../components/notice.svelte';
 import { Player } from '../playback/player.svelte';
@@ -88,6 +88,14 @@ export class Replays {
       this.showing = name;
     } else if (this.showing === name) {
       this.player.extend(trace);
+      // A dynamic run outlives faults. The replay turns to the newest, and does not lag behind.
+      const faults = (one: Trace) => one.events.filter(isOfWorld).length;
+      const { timeline } = this.player;
+      const newest = timeline?.moments.findLast(
+        ({ event }) => event.kind === 'crash' || event.kind === 'restart',
+      );
+      if (newest && faults(trace) > faults(known) && this.player.playing)
+        this.player.x = Math.max(this.player.x, newest.x);
     }
   }
 }

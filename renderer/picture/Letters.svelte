@@ -7,7 +7,7 @@
   const { letters, spots }: { letters: Letter[]; spots: Map<Id, Spot> } = $props();
 
   /** More labels than this would cover the picture, so the messages become dots. */
-  const MAX_LABELLED = 14;
+  const MAX_LABELLED = 30;
 
   function place({ flight, share }: Letter) {
     const [a, b] = [spots.get(flight.from), spots.get(flight.to)];
@@ -41,7 +41,7 @@
 </script>
 
 <g class="letters" aria-hidden="true">
-  {#each marks as { ref, x, y, colour, text, width, dot } (ref)}
+  {#each marks.toSorted((a, b) => Number(b.dot) - Number(a.dot)) as { ref, x, y, colour, text, width, dot } (ref)}
     {#if dot}<circle cx={x} cy={y} r="7" fill={colour} />{:else}
       <g transform="translate({x} {y})">
         <rect x={-width / 2} y="-11" {width} height="22" rx="11" stroke={colour} /><text

@@ -78,7 +78,8 @@
   </text>
   {#if node.health === 'dead'}
     <path class="strike" d="M-22 22L22 -22" />
-  {:else if node.leader}
+  {/if}
+  {#if node.leader}
     <path class="crown" d="M-12 -26l-3 -15l9 7l6 -10l6 10l9 -7l-3 15z" />
   {/if}
   {#if node.token}

@@ -177,7 +177,7 @@ function custom(overlay: Overlay): Arrangement {
   const { order } = overlay;
   const sketch = untangled(overlay);
   return (box, cell) => {
-    const spots = spread(sketch, box, { width: cell.width / 40, height: cell.height / 40 });
+    const spots = spread(sketch, box, { width: cell.width / 22, height: cell.height / 26 });
     const hasRoom =
       order.length * cell.width * cell.height <
       (box.width + cell.width) * (box.height + cell.height) * 0.8;

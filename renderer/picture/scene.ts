@@ -70,24 +70,29 @@ function liveNode(node: NodeSummary, { status }: Snapshot): SceneNode {
   };
 }
 
-export function liveScene(snapshot: Snapshot, marked: Pair[]): Scene {
+/** `ending` is where the latest run ended. It alone knows the marks, and other pieces' leaders. */
+export function liveScene(snapshot: Snapshot, ending: Frame | null = null): Scene {
   const { overlay, cuts, nodes, team, status } = snapshot;
   const { leader } = status;
-  // An observer is told who leads, but not of which piece.
-  const followers = team.includes(status.id) || cuts.length === 0 ? team : [];
+  const leaderOf = (id: Id) =>
+    team.includes(id) ? leader : ending?.nodes.find((node) => node.id === id)?.leader;
+  const star = overlay.order.flatMap((id): Pair[] => {
+    const followed = leaderOf(id) ?? null;
+    return followed !== null && overlay.order.includes(followed) ? [[followed, id]] : [];
+  });
   return {
     shape: {
       ...overlay,
       links: [...overlay.links, ...cuts].sort((a, b) => a[0] - b[0] || a[1] - b[1]),
     },
-    nodes: nodes.map((node) => liveNode(node, snapshot)),
+    nodes: nodes.map((node) => ({
+      ...liveNode(node, snapshot),
+      leader: star.some(([followed]) => followed === node.id),
+    })),
     links: overlay.links,
     cuts,
-    marked,
-    star:
-      leader === null
-        ? []
-        : followers.flatMap((id): Pair[] => (id === leader ? [] : [[leader, id]])),
+    marked: ending?.marked ?? [],
+    star: star.filter(([followed, id]) => followed !== id),
     letters: [],
     field: null,
   };
@@ -140,12 +145,12 @@ export function inLab(replay: Scene, snapshot: Snapshot, latest: boolean): Scene
   const cast = replay.nodes.map((node) => ({
     ...node,
     self: node.id === self,
-    leader: latest ? node.id === leader : node.leader,
+    ...(latest && snapshot.team.includes(node.id) && { leader: node.id === leader }),
   }));
   const others = latest
     ? snapshot.nodes.filter(({ id }) => !cast.some((node) => node.id === id))
     : [];
-  const live = liveScene(snapshot, []);
+  const live = liveScene(snapshot);
   const unchanged =
     latest &&
     JSON.stringify(replay.links) === JSON.stringify(live.links) &&

@@ -25,7 +25,7 @@
 
   const { board, token, status, clientUrl } = $derived(snapshot);
   const scene = $derived.by(() => {
-    const live = liveScene(snapshot, []);
+    const live = liveScene(snapshot);
     if (tab === 'Board') return { ...live, links: [], cuts: [] };
     const ring = shape('ring', token.ring);
     const nodes = live.nodes.map((node) => ({ ...node, token: node.id === token.holder }));

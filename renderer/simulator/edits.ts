@@ -61,11 +61,11 @@ export function withOrder(file: ScenarioFile, order: Order, ids = idsOf(file)): 
     descending: sorted.toReversed(),
     shuffled: new Random(file.seed ?? 1).shuffle(sorted),
   }[order];
-  return { ...bare(file), nodes };
+  return { ...file, description: undefined, nodes };
 }
 
 export function withSize(file: ScenarioFile, size: number): ScenarioFile {
-  return withOrder(file, orderOf(file), idsOf({ ...file, nodes: size }));
+  return withOrder(bare(file), orderOf(file), idsOf({ ...file, nodes: size }));
 }
 
 export function withGround(file: ScenarioFile, ground: string): ScenarioFile {

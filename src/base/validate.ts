@@ -12,6 +12,10 @@ export function fields<Shape extends z.ZodRawShape>(shape: Shape) {
   });
 }
 
+export function oneOf<const Names extends readonly string[]>(what: string, names: Names) {
+  return z.enum(names, { error: ({ input }) => unknown(what, String(input), names) });
+}
+
 export function wholeNumber(least: number, most: number) {
   const error = `must be a whole number from ${least} to ${most}`;
   return z.int({ error, abort: true }).min(least, { error }).max(most, { error });

@@ -1,7 +1,6 @@
 import type { Launch } from '../app/launch';
-import { messageOf, Refusal, within } from '../base/errors';
-import { validate } from '../base/validate';
-import { canonical, unknown } from '../base/words';
+import { messageOf, Refusal } from '../base/errors';
+import { canonical, shorten, unknown } from '../base/words';
 import { commandSchema } from '../node/contract';
 import { MAX_LINE_LENGTH } from './lines';
 import { VERBS, type Verb } from './verbs';
@@ -57,8 +56,12 @@ export class Console {
 
   async #run(verb: Verb, words: string[], rest: string): Promise<void> {
     const command = await verb.run(words, { launch: this.launch, rest, quit: this.quit });
-    if (command)
-      await this.launch.execute(within(nameOf(verb), () => validate(commandSchema, command)));
+    if (!command) return;
+    // The schema's names for the fields mean nothing to whoever typed the line.
+    const { data, error } = commandSchema.safeParse(command);
+    if (error)
+      throw new Refusal(`${nameOf(verb)} ${shorten(rest, 40)}: ${error.issues[0]?.message ?? ''}`);
+    await this.launch.execute(data);
   }
 
   #reported(work: Promise<void>): Promise<void> {

@@ -7,9 +7,8 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { messageOf, Refusal, within } from '../base/errors';
+import { errorCode, messageOf, Refusal, within } from '../base/errors';
 import { decodeText, parseJson } from '../base/json';
-import { errorCode } from '../lan/sockets';
 
 export const MEGABYTE = 1024 * 1024;
 

@@ -2,7 +2,7 @@ import { DgramAsPromised, type SocketAsPromised } from 'dgram-as-promised';
 import { once } from 'node:events';
 import { connect, createServer, type Server } from 'node:net';
 import type { Cancel } from '../base/clock';
-import { Refusal } from '../base/errors';
+import { errorCode, Refusal } from '../base/errors';
 import { Signal } from '../base/signal';
 import { MAX_MEMBERS } from '../overlay/plan';
 import type { Datagram } from '../protocol/datagrams';
@@ -17,10 +17,6 @@ const MAX_CONNECTIONS = 8 * MAX_MEMBERS;
 
 /** The default overflows when a whole lab answers at once. */
 const RECEIVE_BUFFER_BYTES = 2 * 1024 * 1024;
-
-export function errorCode(error: unknown): string | undefined {
-  return error instanceof Error ? (error as NodeJS.ErrnoException).code : undefined;
-}
 
 /** Why a port cannot be had, or null if the error is about something else. */
 export function portTrouble(error: unknown): string | null {

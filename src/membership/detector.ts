@@ -12,7 +12,7 @@ import type { Above, Wire } from './wire';
 const PROBE_GAP_MS = 4;
 
 /** How many probes go unanswered before the first knock, by why the member is being checked. */
-const PROBES_BEFORE_KNOCK = { routine: 3, broken: 1, rumour: 1 };
+const PROBES_BEFORE_KNOCK = { routine: 3, sweep: 3, broken: 1, rumour: 1 };
 const PROBES_BETWEEN_KNOCKS = 4;
 const MAX_KNOCKS = 3;
 
@@ -95,6 +95,8 @@ export class Detector {
   #knock(check: Check): void {
     // Raised this early, the alarm has everyone reach a verdict at nearly the same moment.
     if (check.knocks.length === 0) this.#alarm(check);
+    // Such a long silence may be this node's own cable, or half the lab's.
+    if (check.knocks.length === 1 && check.doubt === 'routine') this.#sweep();
     const { address, profile } = check.peer;
     const cancel = this.host.network.knock(address, (open) => {
       if (this.faults.blocks(profile.token)) return;
@@ -115,9 +117,10 @@ export class Detector {
   #convict(check: Check, departure: Departure): void {
     this.#alarm(check);
     this.roster.bury(check.peer, departure);
-    // Silence may be this node's own cable, or half the lab's.
-    if (departure === 'silent' && check.doubt !== 'rumour') {
-      for (const other of this.roster.living) this.check(other);
-    }
+    if (departure === 'silent' && check.doubt === 'broken') this.#sweep();
+  }
+
+  #sweep(): void {
+    for (const other of this.roster.living) this.check(other, 'sweep');
   }
 }

@@ -189,7 +189,11 @@ export class Elections {
       case 'roster':
         return this.#standing.receive(from, frame, this.settle());
       case 'leading':
-        if (!this.settle().self.observer || (from === this.leader && frame.run === this.#toldOf))
+        if (
+          !this.settle().self.observer ||
+          !this.view.team.includes(from) ||
+          (from === this.leader && frame.run === this.#toldOf)
+        )
           return;
         this.#toldOf = frame.run;
         this.#decide(from);

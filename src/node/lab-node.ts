@@ -185,6 +185,8 @@ export class LabNode {
         return this.#membership.inject({ off: command.on ? others : [...others, token] });
       }
       case 'split':
+        if (view.members.every(({ id }) => command.ids.includes(id)))
+          throw new Refusal('a split must leave a member on the other side');
         return this.#membership.inject({
           apart: [...new Set(command.ids)].map((id) => this.#tokenOf(id)),
         });
@@ -193,6 +195,8 @@ export class LabNode {
       case 'edit-node': {
         const { type, id, ...edit } = command;
         if (edit.parent === id) throw new Refusal(`node ${id} cannot be its own parent`);
+        if (edit.parent && !view.members.some((member) => member.id === edit.parent))
+          throw new Refusal(`node ${edit.parent} is not a member`);
         return this.#observation.ask(id, { about: 'edit', edit });
       }
       case 'inspect':

@@ -41,7 +41,9 @@ function reportView(view: View, before: View, emit: Emit): void {
     const changed = (Object.keys(settings) as (keyof Settings)[]).filter(
       (key) => digest(view.settings[key]) !== digest(before.settings[key]),
     );
-    emit({ event: 'settings', changed, pace: settings.paceMs, ...settings });
+    // Elect under a dynamic algorithm changes only the run, which is no setting to a user.
+    const onlyElected = changed.length === 0 && run?.name !== before.settings.run?.name;
+    if (!onlyElected) emit({ event: 'settings', changed, pace: settings.paceMs, ...settings });
   }
 
   const known = cyclesOf(parentsOf(before.members));

@@ -116,10 +116,7 @@ function contextOf({
   links,
   elections,
 }: ServiceParts): ServiceContext {
-  const inFirstPiece = () => {
-    const { team, firsts, self } = elections.view;
-    return team[0] === Math.min(...firsts) && (!self.observer || firsts.length === 1);
-  };
+  const inFirstPiece = () => elections.view.team[0] === elections.view.firsts[0];
   return {
     host,
     roster,

@@ -22,9 +22,9 @@ export interface View {
   overlay: Overlay;
   /** Null for an observer. */
   place: Place | null;
-  /** This node's piece of the overlay, ascending. For an observer, all of it. */
+  /** This node's piece of the overlay, ascending. For an observer, the piece with the lowest id. */
   team: Id[];
-  /** The lowest id of each piece. */
+  /** The lowest id of each piece, ascending. */
   firsts: Id[];
   /** Equal on nodes that would run the same election. */
   digest: string;
@@ -45,7 +45,9 @@ export function viewOf(
     managedOrder,
   );
   const overlay = withoutLinks(planned, settings.cuts);
-  const pieces = piecesOf(overlay).map(ascending);
+  const pieces = piecesOf(overlay)
+    .map(ascending)
+    .sort(([a = 0], [b = 0]) => a - b);
   return {
     self,
     members,
@@ -55,7 +57,7 @@ export function viewOf(
     planned,
     overlay,
     place: placesOf(overlay).get(self.id) ?? null,
-    team: pieces.find((piece) => piece.includes(self.id)) ?? ascending(overlay.order),
+    team: pieces.find((piece) => piece.includes(self.id)) ?? pieces[0] ?? [],
     firsts: pieces.flatMap((piece) => piece.slice(0, 1)),
     digest: digest([
       members.map(({ token }) => token),

@@ -3,7 +3,7 @@ import { distances } from '../algorithms/graphs';
 import type { Algorithm } from '../algorithms/api';
 import { digest } from '../base/digest';
 import { ascending, idSchema, type Id } from '../base/id';
-import { wholeNumber } from '../base/validate';
+import { oneOf, wholeNumber } from '../base/validate';
 import { joins, linkSchema, OVERLAY_NAMES, weightSchema, type Link, type Overlay } from './overlay';
 import { weightsOf } from './places';
 import { graph, shape } from './shapes';
@@ -29,7 +29,7 @@ export type RoutingTable = z.infer<typeof routingTableSchema>;
 /** The settings that shape a lab's overlay. */
 export const planSchema = z.object({
   overlay: z.enum(OVERLAY_NAMES),
-  ringOrder: z.enum(RING_ORDERS),
+  ringOrder: oneOf('order', RING_ORDERS),
   shuffleSeed: z.int(),
   meshColumns: wholeNumber(1, MAX_MEMBERS).nullable(),
   /** The links of the custom overlay. */

@@ -2,8 +2,7 @@ import { z } from 'zod';
 import { must } from '../base/errors';
 import type { Id } from '../base/id';
 import type { Random } from '../base/random';
-import { fields, numberBetween } from '../base/validate';
-import { unknown } from '../base/words';
+import { fields, numberBetween, oneOf } from '../base/validate';
 import type { Link } from '../overlay/overlay';
 import { pointSchema, type Point } from '../trace/trace';
 
@@ -19,7 +18,7 @@ export type Model = (typeof MODELS)[number];
 const speed = numberBetween(0.01, 1000);
 
 export const mobilitySchema = fields({
-  model: z.enum(MODELS, { error: ({ input }) => unknown('model', String(input), MODELS) }),
+  model: oneOf('model', MODELS),
   /** The side of the square field, and the radio range, in metres. */
   size: numberBetween(1, 100_000).default(500),
   range: numberBetween(0, 100_000).default(100),

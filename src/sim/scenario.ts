@@ -239,6 +239,6 @@ function checkEvent(
   }
   if (!linked.has(key) && cut) throw new Refusal(`there is no link ${key} to cut`);
   if (!linked.has(key) && algorithm.overlay !== 'any')
-    throw new Refusal(`the link ${key} would make a cycle in the tree`);
+    throw new Refusal(`the tree has no link ${key} to mend`);
   linked.add(key);
 }

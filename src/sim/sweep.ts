@@ -4,23 +4,19 @@ import { algorithmNamed } from '../algorithms/catalogue';
 import { must, Refusal, within } from '../base/errors';
 import type { Id } from '../base/id';
 import { Random } from '../base/random';
-import { fields, numberBetween, wholeNumber } from '../base/validate';
-import { count, unknown } from '../base/words';
+import { fields, numberBetween, oneOf, wholeNumber } from '../base/validate';
+import { count } from '../base/words';
 import { dimensions } from '../overlay/shapes';
 import { rounded, type Metrics } from './metrics';
 import { MOVING_MODELS } from './mobility';
 import { SCENARIO_LIMITS, seedSchema, type ScenarioFile } from './scenario-file';
-import { readScenario } from './scenario';
+import { readScenario, type Scenario } from './scenario';
 import { simulate, type Simulated } from './simulation';
 import { predict } from './theory';
 
 export const ORDERS = ['best', 'worst', 'random'] as const;
 export const STARTS = ['one', 'all'] as const;
 const MAX_POINTS = 100;
-
-function oneOf<const Names extends readonly string[]>(what: string, names: Names) {
-  return z.enum(names, { error: ({ input }) => unknown(what, String(input), names) });
-}
 
 function some<Item extends z.ZodType>(item: Item) {
   return z
@@ -101,13 +97,25 @@ function arrange(
   return { nodes, initiators: all ? 'all' : [1] };
 }
 
+function requireAffordable(scenario: Scenario): void {
+  const { initiators, overlay, budget } = scenario;
+  const theory =
+    initiators === 'random'
+      ? null
+      : predict(scenario, initiators === 'all' ? overlay.order : initiators);
+  if (!theory?.exact || theory.messages <= budget) return;
+  throw new Refusal(
+    `it takes ${count(theory.messages, 'message')}, and the budget is ${count(budget, 'step')}`,
+  );
+}
+
 function job<Row>(
   label: string,
   { runs, seed }: { runs: number; seed: number },
   file: (seed: number) => ScenarioFile,
   row: (results: (Simulated & { theory: ReturnType<typeof predict> })[]) => Row,
 ): Job<Row> {
-  within(label, () => readScenario(file(seed)));
+  within(label, () => requireAffordable(readScenario(file(seed))));
   const once = (run: number) => {
     const scenario = readScenario(file((seed + run) % 2 ** 32));
     const result = simulate(scenario);

@@ -1,13 +1,12 @@
 import envPaths from 'env-paths';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdirSync, realpathSync, rmSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { connect, createServer, type Server } from 'node:net';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf, Refusal } from '../base/errors';
-import { errorCode } from '../lan/sockets';
+import { errorCode, messageOf, Refusal } from '../base/errors';
 
 const MAX_FOLDERS = 500;
 
@@ -31,7 +30,7 @@ export async function claimDataFolder(
   for (let slot = 0; slot < MAX_FOLDERS; slot++) {
     const path = slot === 0 ? root : join(root, `node-${slot + 1}`);
     try {
-      mkdirSync(path, { recursive: true });
+      makeFolder(resolve(path));
       const lock = await claim(realpathSync(path));
       if (lock) return { path, slot, release: () => lock.close() };
     } catch (error) {
@@ -39,6 +38,17 @@ export async function claimDataFolder(
     }
   }
   throw new Refusal(`${MAX_FOLDERS} nodes are using ${root} already`);
+}
+
+/** Node's own recursive `mkdir` never returns where a parent exists but takes no children. */
+function makeFolder(path: string): void {
+  if (existsSync(path)) return;
+  if (dirname(path) !== path) makeFolder(dirname(path));
+  try {
+    mkdirSync(path);
+  } catch (error) {
+    if (errorCode(error) !== 'EEXIST') throw error;
+  }
 }
 
 /** The lock is a listening socket, because the system ends that however the process dies. */

@@ -27,6 +27,9 @@ export interface Flight {
   fate: 'received' | 'lost' | 'unknown' | 'pending';
 }
 
+/** Nodes notice one death, or time out on it, within about this of each other. That is one hop. */
+const BURST_MS = 60;
+
 const byX = bisector<{ x: number }, number>(({ x }) => x);
 const byDeparture = bisector<Flight, number>(({ x0 }) => x0);
 
@@ -47,13 +50,15 @@ function logicalPlaces(events: readonly TraceEvent[]): number[] {
   const sentAt = new Map<string, number>();
   let furthest = 0;
   let floor = 0;
-  let lastSpontaneous = 0;
+  let burst = { kind: 'start', time: 0 };
   return events.map((event) => {
     const { kind, time } = event;
     if (isOfWorld(event) || kind === 'timer' || kind === 'neighbour' || kind === 'start') {
-      const simultaneous = time - lastSpontaneous < 1 || (kind === 'start' && floor === 0);
-      if (!simultaneous) floor = furthest + 1;
-      lastSpontaneous = time;
+      const apart = time - burst.time >= (kind === burst.kind ? BURST_MS : 1);
+      if (apart && !(kind === 'start' && floor === 0)) {
+        floor = furthest + 1;
+        burst = { kind, time };
+      }
     }
     const own = 'node' in event ? (atNode.get(event.node) ?? floor) : floor;
     const caused =

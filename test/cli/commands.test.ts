@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { ringleader } from '../support/processes';
+import { ON_LOOPBACK, ringleader } from '../support/processes';
 import { scratch, scratchFile } from '../support/scratch';
 import { expectValidShiviz } from '../support/shiviz';
 
@@ -123,6 +123,11 @@ it.each([
   [
     ['export', () => scratchFile('a.json', Buffer.alloc(129 * 2 ** 20)), '--format', 'svg'],
     'larger than the limit of 128 MB',
+  ],
+  [['sweep', 'ring', '--sizes', '5000'], 'it takes 25,005,000 messages'],
+  [
+    ['node', ...ON_LOOPBACK, '--data-dir', '/proc/nowhere'],
+    'the data folder /proc/nowhere cannot be used',
   ],
   [['node', '--id', '0'], '--id: must be an id'],
   [['node', '--peer', 'a:99999'], '--peer: "a:99999" is not HOST or HOST:PORT'],

@@ -184,6 +184,19 @@ describe.each(['topology-aware', 'cel'])('under %s', (election) => {
   });
 });
 
+it('an observer of an overlay in pieces follows the piece with the lowest id', async () => {
+  const lab = VirtualLab.of(5);
+  await lab.do(1, { type: 'edit-node', id: 5, observer: true });
+  await lab.do(1, { type: 'cut', a: 1, b: 2 });
+  lab.forgetEvents();
+  await lab.do(5, { type: 'elect' });
+  await lab.do(5, { type: 'collect' });
+  expect(lab.events(5, 'leader')).toMatchObject([{ leader: 3 }]);
+  expect(lab.events(5, 'collected')).toMatchObject([
+    { chunks: [{ id: 1 }, { id: 3 }], missing: [] },
+  ]);
+});
+
 describe.each(['tree', 'bully'])('an observer under %s', (election) => {
   it('is not elected, yet learns the leader and can elect and collect', async () => {
     const lab = VirtualLab.of(4, { election, value: 1 });
@@ -200,6 +213,8 @@ describe.each(['tree', 'bully'])('an observer under %s', (election) => {
 });
 
 it.each([
+  [{ type: 'split', ids: [1, 2, 3] }, 'must leave a member on the other side'],
+  [{ type: 'edit-node', id: 2, parent: 99 }, 'node 99 is not a member'],
   [{ type: 'step' }, 'the lab is not paused'],
   [{ type: 'cut', a: 1, b: 2 }, 'ring needs every link'],
   [{ type: 'link', a: 1, b: 9, weight: 1 }, 'node 9 is not in the overlay'],

@@ -137,6 +137,8 @@ it('faults switch a node off and on, split and heal the lab, and cut and mend a 
   await choose(page, 'Link', '1–2');
   await button(page, 'Cut').click();
   await expect.poll(() => nodes.map(({ leader }) => leader)).toEqual([3, 4, 3, 4]);
+  await headline(page).toContain('Node 3 leads this one, of 2 nodes');
+  await expect.poll(() => page.getByRole('button', { name: /, leader/ }).count()).toBe(2);
   await button(page, 'Mend 1–2').click();
   await agree(nodes, 4);
 });
