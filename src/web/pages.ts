@@ -15,7 +15,8 @@ const HEADERS = {
 /** The files of the window, or of the client page. They are built beside the program. */
 export function pagesOf(site: 'renderer' | 'client'): Hono {
   const folder = join(dirname(fileURLToPath(import.meta.url)), site);
-  return new Hono().get('*', async (context, next) => {
+  const app = new Hono();
+  app.get('*', async (context, next) => {
     const name = context.req.path === '/' ? 'index.html' : context.req.path.slice(1);
     const content =
       /^(assets\/)?\w[\w.-]*$/.test(name) &&
@@ -26,4 +27,5 @@ export function pagesOf(site: 'renderer' | 'client'): Hono {
       'Content-Type': getMimeType(name) ?? 'text/plain',
     });
   });
+  return app;
 }

@@ -126,7 +126,10 @@ function churn(random, nodes, complete) {
         : down.add(id) && { at, crash: id };
     if (kind === 2)
       return { at, partition: [(apart = nodes.filter(() => random.fraction() < 0.5))] };
-    if (kind === 3) return (apart = []) && { at, heal: true };
+    if (kind === 3) {
+      apart = [];
+      return { at, heal: true };
+    }
     if (links.delete(key([id, other]))) return { at, cut: [id, other] };
     links.set(key([id, other]), [id, other]);
     return { at, link: [id, other] };
