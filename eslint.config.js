@@ -7,8 +7,8 @@ import globals from 'globals';
 import { builtinModules } from 'node:module';
 import ts from 'typescript-eslint';
 
-const PURE = 'base,algorithms,overlay,trace,protocol,membership,services,node,sim';
-const IMPURE = ['lan', 'store', 'config', 'app', 'web', 'cli', 'electron', 'renderer'];
+const PURE = 'base,algorithms,overlay,trace,protocol,membership,services,node,sim,check,work';
+const IMPURE = ['lan', 'store', 'scripts', 'config', 'app', 'web', 'cli', 'electron', 'renderer'];
 const IMPURE_PACKAGES = [
   'electron',
   'ws',

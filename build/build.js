@@ -44,7 +44,12 @@ function buildPages(source, target) {
 rmSync(outDir, { recursive: true, force: true });
 
 await buildForNode(
-  { ringleader: 'src/cli/main.ts', 'electron-main': 'electron/main.ts' },
+  {
+    ringleader: 'src/cli/main.ts',
+    'electron-main': 'electron/main.ts',
+    'script-worker': 'src/scripts/worker.ts',
+    api: 'src/algorithms/ringleader.ts',
+  },
   {
     // Beside the entries, so that paths relative to import.meta.url hold in shared code too.
     chunkFileNames: '[name]-[hash].js',

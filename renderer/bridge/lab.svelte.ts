@@ -5,8 +5,8 @@ import {
   type LogEntry,
   type ResultOf,
   type Snapshot,
-  type Update,
 } from '../../src/node/contract';
+import type { Update } from '../../src/node/window-contract';
 import { notice } from '../components/notice.svelte';
 import type { Bridge } from './bridge';
 import { Requests } from './requests';

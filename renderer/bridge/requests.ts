@@ -1,4 +1,5 @@
-import type { Command, ResultOf, Update } from '../../src/node/contract';
+import type { Command, ResultOf } from '../../src/node/contract';
+import type { Update } from '../../src/node/window-contract';
 import type { Bridge } from './bridge';
 
 /** Matches the node's answers to the commands that await them. */

@@ -3,7 +3,6 @@ import type { RangeRow, SizeRow } from '../../src/sim/sweep';
 import { RANGE_COLUMNS, SIZE_COLUMNS, type Column } from '../../src/sim/sweep-columns';
 import { notice } from '../components/notice.svelte';
 import { Background } from '../simulator/background.svelte';
-import type { Measured } from '../simulator/tasks';
 
 export const SUBJECTS = ['Size', 'Mobility'] as const;
 
@@ -63,7 +62,7 @@ export class Comparison {
 
   #gather<Row extends object>(columns: Column<Row>[], chart: (rows: Row[]) => Chart) {
     const rows: Row[] = [];
-    return ({ row, total }: Measured<Row>) => {
+    return ({ row, total }: { row: Row; total: number }) => {
       rows.push(row);
       const cells = rows.map((one) => columns.map(([, cell]) => cell(one)));
       this.findings = {

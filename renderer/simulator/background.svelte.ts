@@ -1,4 +1,5 @@
-import type { InputOf, Report, Task, YieldOf } from './tasks';
+import type { Bulletin } from '../../src/work/orders';
+import type { InputOf, Task, YieldOf } from '../../src/work/tasks';
 import TaskWorker from './worker?worker';
 
 /** A worker that does one task at a time. A new task ends the one before it. */
@@ -23,9 +24,10 @@ export class Background {
         else reject(new Error(failure));
       };
       worker.onerror = () => finish('the simulator could not be started');
-      worker.onmessage = ({ data: report }: MessageEvent<Report>) => {
-        if (report.type === 'result') take(report.result as YieldOf<T>);
-        else finish(report.type === 'failed' ? report.message : undefined);
+      worker.onmessage = ({ data: bulletin }: MessageEvent<Bulletin>) => {
+        if (bulletin.type === 'result') take(JSON.parse(bulletin.json) as YieldOf<T>);
+        else if (bulletin.type === 'done') finish();
+        else if (bulletin.type === 'failed') finish(bulletin.message);
       };
       worker.postMessage({ task, input });
     });

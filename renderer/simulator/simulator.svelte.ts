@@ -1,14 +1,17 @@
-import { Refusal } from '../../src/base/errors';
+import { must, Refusal } from '../../src/base/errors';
 import type { ScenarioEvent, ScenarioFile } from '../../src/sim/scenario-file';
 import { readScenario } from '../../src/sim/scenario';
+import type { YieldOf } from '../../src/work/tasks';
 import { notice } from '../components/notice.svelte';
 import { MAX_DRAWN_NODES } from '../picture/scene';
 import { Player } from '../playback/player.svelte';
 import { Background } from './background.svelte';
-import type { YieldOf } from './tasks';
 
 /** What is done after a run has ended comes this much later, so that it reads as a new episode. */
 const AFTERWARDS_MS = 200;
+
+/** A trace holds no more than this many steps anyway. */
+const WINDOW_BUDGET = 200_000;
 
 /** A simulated lab. Every control edits its scenario, which is then simulated again. */
 export class Simulator {
@@ -33,7 +36,7 @@ export class Simulator {
     this.#simulate({ ...(input as ScenarioFile), algorithm: algorithm.name }, ({ trace }) => {
       this.player.viewer = null;
       this.player.axis = mobility && mobility.model !== 'still' ? 'clock' : 'logical';
-      this.player.open(trace, true);
+      this.player.open(must(trace), true);
     });
   }
 
@@ -50,7 +53,7 @@ export class Simulator {
       Math.ceil(Math.max(now, ...earlier.map((event) => event.at))) + (atEnd ? AFTERWARDS_MS : 1);
     const file = { ...this.file, description: undefined, events: [...earlier, { at, ...action }] };
     // The past is the same as before, since the seed is, so the playback can simply go on.
-    this.#simulate(file, ({ trace }) => this.player.resume(trace));
+    this.#simulate(file, ({ trace }) => this.player.resume(must(trace)));
   }
 
   #simulate(file: ScenarioFile, show: (result: YieldOf<'simulate'>) => void): void {
@@ -58,7 +61,7 @@ export class Simulator {
     this.file = file;
     void notice.attempt(() =>
       this.background
-        .run('simulate', file, (result) => {
+        .run('simulate', { file, trace: true, budget: WINDOW_BUDGET }, (result) => {
           this.result = result;
           show(result);
         })

@@ -1,14 +1,7 @@
 import '../no-eval';
-import { messageOf } from '../../src/base/errors';
-import { TASKS, type Report, type Task } from './tasks';
+import { carryOut, noSandbox, type Order } from '../../src/work/orders';
 
-const report = (message: Report) => postMessage(message);
-
-onmessage = ({ data: { task, input } }: MessageEvent<{ task: Task; input: never }>) => {
-  try {
-    for (const result of TASKS[task](input)) report({ type: 'result', result });
-    report({ type: 'done' });
-  } catch (error) {
-    report({ type: 'failed', message: messageOf(error) });
-  }
-};
+onmessage = ({ data: order }: MessageEvent<Order>) =>
+  void carryOut(order, { open: noSandbox, now: () => performance.now() }, (bulletin) =>
+    postMessage(bulletin),
+  );

@@ -10,6 +10,7 @@ import hirschbergSinclair from './hirschberg-sinclair';
 import hypercube from './hypercube';
 import ring from './ring';
 import topologyAware from './topology-aware';
+import type { Traits } from './script';
 import tree from './tree';
 
 export const ALGORITHMS: readonly Algorithm[] = [
@@ -27,11 +28,25 @@ export const ALGORITHMS: readonly Algorithm[] = [
 
 export const ALGORITHM_NAMES = ALGORITHMS.map(({ name }) => name);
 
-export function algorithmNamed(name: string): Algorithm {
-  const wanted = canonical(name).replace(/^ring-based$/, 'ring');
-  const algorithm = ALGORITHMS.find((candidate) => candidate.name === wanted);
-  if (!algorithm) throw new Refusal(unknown('algorithm', name, ALGORITHM_NAMES));
-  return algorithm;
+function usualSpelling(name: string): string {
+  return canonical(name).replace(/^ring-based$/, 'ring');
+}
+
+export function isBuiltIn(name: string): boolean {
+  return ALGORITHM_NAMES.includes(usualSpelling(name));
+}
+
+/** One of these scripts, or else a built-in. */
+export function algorithmNamed<S extends Traits = never>(
+  name: string,
+  scripts: readonly S[] = [],
+): Algorithm | S {
+  const found =
+    scripts.find((script) => script.name === canonical(name)) ??
+    ALGORITHMS.find((algorithm) => algorithm.name === usualSpelling(name));
+  if (found) return found;
+  const known = [...ALGORITHM_NAMES, ...scripts.map((script) => script.name)];
+  throw new Refusal(unknown('algorithm', name, known));
 }
 
 export interface ParamFacts {
@@ -50,7 +65,7 @@ export const PARAMS: Readonly<Record<string, ParamFacts>> = {
 
 /** The algorithm's parameters, with the user's overrides checked and applied. */
 export function paramsOf(
-  algorithm: Algorithm,
+  algorithm: Traits,
   overrides: Readonly<Record<string, number>> = {},
 ): Record<string, number> {
   const names = Object.keys(algorithm.params ?? {});
@@ -58,7 +73,7 @@ export function paramsOf(
     if (!names.includes(name)) {
       throw new Refusal(unknown(`parameter of ${algorithm.name}`, name, names));
     }
-    const facts = PARAMS[name];
+    const facts = 'init' in algorithm && PARAMS[name];
     if (facts && (value < facts.least || value > facts.most)) {
       throw new Refusal(`${name} must be from ${facts.least} to ${facts.most}`);
     }

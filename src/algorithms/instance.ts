@@ -22,6 +22,8 @@ export interface Setup {
   down: readonly Id[];
   late: boolean;
   boot: number;
+  /** With the id and the boot, it decides the node's random numbers. */
+  seed: number;
 }
 
 /** Over a link, across the overlay, or back to whoever asked. */
@@ -41,37 +43,65 @@ export interface Effects {
   log(text: string): void;
   setTimer(name: string, ms: number): void;
   clearTimer(name: string): void;
-  random(): number;
+}
+
+/** Rewires a node in a dynamic run. It keeps its old neighbours; new ones begin as down. */
+export function rewired(setup: Setup, place: Place): Setup {
+  const known = setup.place.weights;
+  return {
+    ...setup,
+    place: { ...place, weights: new Map([...known, ...place.weights]) },
+    down: [...setup.down, ...[...place.weights.keys()].filter((id) => !known.has(id))],
+  };
+}
+
+/** What a node knows once it has had this input. Only news of a neighbour changes that. */
+export function informed(setup: Setup, input: Input | null): Setup {
+  if (input?.kind !== 'neighbour') return setup;
+  const others = setup.down.filter((id) => id !== input.id);
+  return { ...setup, down: input.up ? others : [...others, input.id].sort((a, b) => a - b) };
+}
+
+/** MurmurHash3's finaliser, which spreads each bit of `value` over all the others. */
+function stir(hash: number, value: number): number {
+  let bits = (hash ^ value) + 0x9e3779b9;
+  bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
+  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+  return (bits ^ (bits >>> 16)) >>> 0;
 }
 
 /** One algorithm on one node: an input goes in, effects come out. */
 export class Instance implements Node {
   state: unknown;
+  /** How many random numbers it has had. The next depends on nothing else that changes. */
+  draws = 0;
   neighbours: readonly Id[];
   readonly params;
   readonly late;
   readonly boot;
-  #place: Place;
-  readonly #down: Set<Id>;
+  readonly #algorithm: Algorithm;
+  readonly #effects: Effects;
+  #setup: Setup;
   /** Who sent the message being handled. It may be answered before its link is noticed. */
   #sender: Id | undefined;
 
-  constructor(
-    private readonly algorithm: Algorithm,
-    setup: Setup,
-    private readonly effects: Effects,
-  ) {
-    this.#place = setup.place;
-    this.#down = new Set(setup.down);
+  constructor(algorithm: Algorithm, setup: Setup, effects: Effects) {
+    this.#algorithm = algorithm;
+    this.#effects = effects;
+    this.#setup = setup;
     this.neighbours = [...setup.place.weights.keys()];
     this.params = setup.params;
     this.late = setup.late;
     this.boot = setup.boot;
-    this.state = algorithm.init(this);
   }
 
-  handle(input: Input): void {
-    const { algorithm } = this;
+  /** The first input is null, which makes the state. */
+  handle(input: Input | null): void {
+    const algorithm = this.#algorithm;
+    if (!input) {
+      this.state = algorithm.init(this);
+      return;
+    }
     this.#sender = algorithm.dynamic && input.kind === 'receive' ? input.from : undefined;
     switch (input.kind) {
       case 'start':
@@ -79,103 +109,101 @@ export class Instance implements Node {
       case 'timer':
         return algorithm.onTimer?.(this, input.name);
       case 'neighbour':
-        if (input.up) this.#down.delete(input.id);
-        else this.#down.add(input.id);
+        this.#setup = informed(this.#setup, input);
         return algorithm.onNeighbour?.(this, input.id, input.up);
       case 'receive': {
         if (input.route === 'reply') return algorithm.onReply?.(this, input.from, input.message);
         const reply = algorithm.onMessage(this, input.from, input.message);
-        if (reply) this.effects.send(input.from, reply, 'reply');
+        // An arrow function hands back whatever its last expression was, such as a flag.
+        if (reply && typeof reply === 'object') this.#effects.send(input.from, reply, 'reply');
       }
     }
   }
 
-  /** Rewires a node in a dynamic run. It keeps its old neighbours; new ones begin as down. */
   move(place: Place): void {
-    for (const id of place.weights.keys()) if (!this.#place.weights.has(id)) this.#down.add(id);
-    this.#place = { ...place, weights: new Map([...this.#place.weights, ...place.weights]) };
-    this.neighbours = [...this.#place.weights.keys()];
+    this.#setup = rewired(this.#setup, place);
+    this.neighbours = [...this.#setup.place.weights.keys()];
   }
 
   get id(): Id {
-    return this.#place.id;
+    return this.#setup.place.id;
   }
 
   get size(): number {
-    return this.#place.size;
+    return this.#setup.place.size;
   }
 
   get next(): Id {
-    return this.#place.next;
+    return this.#setup.place.next;
   }
 
   get previous(): Id {
-    return this.#place.previous;
+    return this.#setup.place.previous;
   }
 
   get parent(): Id | null {
-    return this.#place.parent;
+    return this.#setup.place.parent;
   }
 
   get children(): readonly Id[] {
-    return this.#place.children;
+    return this.#setup.place.children;
   }
 
   get address(): number {
-    return this.#place.address;
+    return this.#setup.place.address;
   }
 
   across(dimension: number): Id | null {
-    return this.#place.across[dimension] ?? null;
+    return this.#setup.place.across[dimension] ?? null;
   }
 
   weight(id: Id): number {
-    const weight = this.#place.weights.get(id);
+    const weight = this.#setup.place.weights.get(id);
     if (weight === undefined) throw new Error(`asked for the weight of ${id}, not a neighbour`);
     return weight;
   }
 
   isUp(id: Id): boolean {
-    return this.#place.weights.has(id) && !this.#down.has(id);
+    return this.#setup.place.weights.has(id) && !this.#setup.down.includes(id);
   }
 
   send(to: Id, message: Message): void {
-    if (!this.#place.weights.has(to) && to !== this.id && to !== this.#sender) {
+    if (!this.#setup.place.weights.has(to) && to !== this.id && to !== this.#sender) {
       throw new Error(`sent ${message.type} to ${to}, which is not a neighbour`);
     }
-    this.effects.send(to, message, 'link');
+    this.#effects.send(to, message, 'link');
   }
 
   broadcast(message: Message): void {
     for (const id of this.neighbours)
-      if (!this.#down.has(id)) this.effects.send(id, message, 'link');
+      if (!this.#setup.down.includes(id)) this.#effects.send(id, message, 'link');
   }
 
   sendDirect(to: Id, message: Message): void {
-    this.effects.send(to, message, 'direct');
+    this.#effects.send(to, message, 'direct');
   }
 
   decide(leader: Id): void {
-    this.effects.decide(leader);
+    this.#effects.decide(leader);
   }
 
   mark(id: Id): void {
-    this.effects.mark(id);
+    this.#effects.mark(id);
   }
 
   log(text: string): void {
-    this.effects.log(text);
+    this.#effects.log(text);
   }
 
   setTimer(name: string, ms: number): void {
-    this.effects.setTimer(name, ms);
+    this.#effects.setTimer(name, ms);
   }
 
   clearTimer(name: string): void {
-    this.effects.clearTimer(name);
+    this.#effects.clearTimer(name);
   }
 
   random(): number {
-    return this.effects.random();
+    return [this.#setup.seed, this.id, this.boot, this.draws++].reduce(stir, 0) / 2 ** 32;
   }
 }

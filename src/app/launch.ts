@@ -20,6 +20,7 @@ import {
 import type { NodeOptions } from '../node/lab-node';
 import { sentence } from '../node/sentences';
 import { MAX_NAME_LENGTH } from '../protocol/limits';
+import { ThreadedScriptHost } from '../scripts/script-host';
 import type { ClientServer } from '../web/client-server';
 import { Load } from './load';
 import { startRealNode, type RealNode, type Surroundings } from './real-node';
@@ -40,6 +41,7 @@ export class Launch {
   readonly #lab: string;
   readonly #labKey: string;
   readonly #load = new Load();
+  readonly #scripts = new ThreadedScriptHost();
   readonly #locals = new Set<RealNode>();
   /** Warnings from starting up. They wait, so that the first event is always `ready`. */
   readonly #early: string[] = [];
@@ -104,6 +106,7 @@ export class Launch {
     this.#discovery?.use([]);
     await this.#adding;
     await Promise.all([this.#main, ...this.#locals].map(async (real) => real?.stop()));
+    this.#scripts.close();
   }
 
   async execute<C extends Command>(command: C): Promise<ResultOf<C>> {
@@ -227,6 +230,7 @@ export class Launch {
       },
       dataDir,
       load: this.#load,
+      scripts: this.#scripts,
       warn: (message) => this.#warn(message),
     };
   }

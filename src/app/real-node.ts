@@ -1,4 +1,5 @@
 import { randomInt } from 'node:crypto';
+import type { ScriptHost } from '../algorithms/script';
 import type { Cancel, Clock } from '../base/clock';
 import { Random } from '../base/random';
 import { Sockets, type SocketOptions } from '../lan/sockets';
@@ -43,12 +44,13 @@ export interface Surroundings {
   sockets: SocketOptions;
   dataDir: string | undefined;
   load: Load;
+  scripts: ScriptHost;
   warn(message: string): void;
 }
 
 /** Starts a node on the real host. `describe` gets the node's number among those on this PC. */
 export async function startRealNode(
-  { dataDir, load, ...surroundings }: Surroundings,
+  { dataDir, load, scripts, ...surroundings }: Surroundings,
   describe: (slot: number) => NodeOptions,
 ): Promise<RealNode> {
   const warn = (message: string) => surroundings.warn(message);
@@ -65,7 +67,15 @@ export async function startRealNode(
     const clock = new RealClock();
     const random = new Random(randomInt(2 ** 32));
     const { store, slot } = storage;
-    const host = { clock, random, network, store, wallTime: Date.now, load: () => load.read() };
+    const host = {
+      clock,
+      random,
+      network,
+      store,
+      scripts,
+      wallTime: Date.now,
+      load: () => load.read(),
+    };
     const node = new LabNode(host, describe(slot));
     undo.push(() => {
       node.sayGoodbye();

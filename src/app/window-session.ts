@@ -1,6 +1,7 @@
 import { messageOf } from '../base/errors';
 import { validate } from '../base/validate';
-import { commandSchema, requestSchema, type Update } from '../node/contract';
+import { commandSchema } from '../node/contract';
+import { requestSchema, type Update } from '../node/window-contract';
 import type { Launch } from './launch';
 
 /** Changes come in bursts. A window gets at most one snapshot in this time. */

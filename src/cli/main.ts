@@ -75,6 +75,23 @@ command('sweep <algorithm...>', 'measure messages and time against size, or mobi
     (await import('./sweep')).runSweep(names, flags),
   );
 
+command(
+  'check <algorithm...>',
+  'hunt for wrong elections in algorithms, script files or folders of them',
+)
+  .option('--seed <n>', 'for the random runs (default: 1)')
+  .option('--effort <n>', 'multiplies the work done (default: 1)')
+  .option(
+    '--timeout <seconds>',
+    'for each algorithm, after which it is inconclusive (default: 120)',
+  )
+  .option('--junit <file>', 'write the verdicts as JUnit XML')
+  .option('--scenarios <folder>', 'save each failure there, as a scenario for sim')
+  .option(...JSON_OPTION)
+  .action(async (names: string[], flags: object) =>
+    (await import('./check')).runCheck(names, flags),
+  );
+
 command('export <trace>', 'convert a trace, to standard output')
   .requiredOption('--format <name>', 'shiviz, csv or svg')
   .action(async (file: string, flags: { format: string }) =>

@@ -1,15 +1,17 @@
 import { group } from 'd3-array';
+import { dirname, resolve } from 'node:path';
+import { Refusal, within } from '../base/errors';
 import { fields, validate } from '../base/validate';
 import { count, duration, list, nodes } from '../base/words';
 import { MEGABYTE, readJson, writeText } from '../config/files';
 import { checkFlags, numeric } from '../config/options';
-
-import { seedSchema } from '../sim/scenario-file';
-import { readScenario, type Scenario } from '../sim/scenario';
-import { simulate, type Outcome, type Simulated } from '../sim/simulation';
-import { predict } from '../sim/theory';
+import { isScriptPath, readSource } from '../config/script-files';
+import type { Outcome } from '../sim/outcome';
+import { scenarioFileSchema, seedSchema, type ScenarioFile } from '../sim/scenario-file';
 import { writeTrace } from '../trace/trace-file';
-import { note, print, printJson, Progress } from './output';
+import type { YieldOf } from '../work/tasks';
+import { note, print, printJson } from './output';
+import { work } from './work';
 
 const MAX_SCENARIO_BYTES = 32 * MEGABYTE;
 
@@ -33,10 +35,8 @@ function leaders(outcome: Outcome): string {
     : lines.join('; ') || 'none: every node is down';
 }
 
-function summary(scenario: Scenario, { outcome, initiators }: Simulated): string {
-  const { algorithm, overlay } = scenario;
+function summary({ outcome, initiators, theory, about }: YieldOf<'simulate'>): string {
   const { messages, byType, time, marked, metrics, seed } = outcome;
-  const theory = predict(scenario, initiators);
   const types = Object.entries(byType).map(
     ([type, amount]) => `${type} ${amount.toLocaleString('en')}`,
   );
@@ -70,38 +70,46 @@ function summary(scenario: Scenario, { outcome, initiators }: Simulated): string
     ],
   ];
   return [
-    `${algorithm.name} on ${count(overlay.order.length, 'node')} (${scenario.mobility?.model ?? overlay.kind}), started by ${starters}, seed ${seed}`,
+    `${about.algorithm} on ${count(about.nodes, 'node')} (${about.ground}), started by ${starters}, seed ${seed}`,
     ...rows.flatMap(([label, text]) => (text ? [`  ${label.padEnd(13)}${text}`] : [])),
   ].join('\n');
 }
 
-export function runSim(
-  file: string,
+/** A script that the scenario names by its path is written into it. */
+function readScenarioFile(path: string): ScenarioFile {
+  const file = readJson(path, MAX_SCENARIO_BYTES, (json) => validate(scenarioFileSchema, json));
+  if (file.source !== undefined || !isScriptPath(file.algorithm)) return file;
+  const script = resolve(dirname(path), file.algorithm);
+  return { ...file, source: within(`${path}: algorithm`, () => readSource(script)) };
+}
+
+export async function runSim(
+  path: string,
   flags: { seed?: string; trace?: string; json?: boolean },
-): void {
+): Promise<void> {
   const { seed } = checkFlags(() =>
     validate(fields({ seed: numeric(seedSchema).optional() }), { seed: flags.seed }),
   );
-  const written = readJson(file, MAX_SCENARIO_BYTES, readScenario);
-  const scenario = { ...written, seed: seed ?? written.seed };
-
-  const progress = new Progress();
-  const result = simulate(scenario, {
-    trace: flags.trace !== undefined,
-    progress: ({ now, messages }) =>
-      progress.show(`${count(messages, 'message')} after ${duration(now)} of virtual time`),
+  const file = readScenarioFile(path);
+  const input = { file: { ...file, seed: seed ?? file.seed }, trace: flags.trace !== undefined };
+  const results: YieldOf<'simulate'>[] = [];
+  await work('simulate', input, (result) => results.push(result)).catch((error: unknown) => {
+    throw error instanceof Refusal ? new Refusal(`${path}: ${error.message}`) : error;
   });
-  progress.end();
+  for (const result of results) show(result, flags);
+}
 
-  if (flags.json) printJson(result.outcome);
-  else print(summary(scenario, result));
-  if (flags.trace !== undefined && result.trace) {
-    writeText(flags.trace, writeTrace(result.trace));
-    if (result.trace.truncated)
-      note(`The trace holds only the first ${count(result.trace.events.length, 'event')}.`);
+function show(result: YieldOf<'simulate'>, flags: { trace?: string; json?: boolean }): void {
+  const { outcome, trace } = result;
+  if (flags.json) printJson(outcome);
+  else print(summary(result));
+  if (flags.trace !== undefined && trace) {
+    writeText(flags.trace, writeTrace(trace));
+    if (trace.truncated)
+      note(`The trace holds only the first ${count(trace.events.length, 'event')}.`);
   }
-  if (result.outcome.stopped !== undefined) {
-    note(`The run was stopped: ${result.outcome.stopped}.`);
-    process.exitCode = 1;
-  }
+  const { stopped, violation } = outcome;
+  if (violation) note(`The run fails on ${violation.property}: ${violation.message}.`);
+  else if (stopped !== undefined) note(`The run was stopped: ${stopped}.`);
+  if (violation ?? stopped) process.exitCode = 1;
 }

@@ -3,10 +3,12 @@ import { csv } from '../base/markup';
 import { validate } from '../base/validate';
 import { writeText } from '../config/files';
 import { checkFlags } from '../config/options';
+import { referenceTo } from '../config/script-files';
 import { chartSvg, rangeChart, sizeChart, type Chart } from '../sim/chart';
-import { rangeSweep, rangeSweepSchema, sizeSweep, sizeSweepSchema, type Job } from '../sim/sweep';
+import { rangeSweepSchema, sizeSweepSchema } from '../sim/sweep';
 import { RANGE_COLUMNS, SIZE_COLUMNS, type Column } from '../sim/sweep-columns';
-import { print, printJson, Progress, table } from './output';
+import { print, printJson, table } from './output';
+import { work } from './work';
 
 interface Outputs {
   csv?: string;
@@ -27,24 +29,20 @@ function parsed(flags: Record<string, string>): Record<string, unknown> {
   );
 }
 
-function carryOut<Row extends object>(
-  jobs: Job<Row>[],
+async function carryOut<Row extends object>(
+  measure: (take: (measured: { row: Row }) => void) => Promise<void>,
   columns: Column<Row>[],
   chart: (rows: Row[]) => Chart,
   outputs: Outputs,
-): void {
-  const progress = new Progress();
+): Promise<void> {
   const rows: Row[] = [];
   try {
-    for (const [done, job] of jobs.entries()) {
-      progress.show(`${done + 1} of ${jobs.length}: ${job.label}`);
-      const row = job.measure();
+    await measure(({ row }) => {
       rows.push(row);
       if (outputs.json) printJson(row);
-    }
+    });
   } finally {
     // What was measured before a run had to be stopped is still worth having.
-    progress.end();
     if (rows.length > 0) {
       if (!outputs.json)
         print(
@@ -59,7 +57,7 @@ function carryOut<Row extends object>(
   }
 }
 
-export function runSweep(algorithms: string[], options: Outputs): void {
+export async function runSweep(algorithms: string[], options: Outputs): Promise<void> {
   const { csv: _csv, svg: _svg, json: _json, ...flags } = options;
   const input = { algorithms, ...parsed(flags) };
   const byRange = 'ranges' in flags;
@@ -69,18 +67,9 @@ export function runSweep(algorithms: string[], options: Outputs): void {
   if (stray !== undefined)
     throw new Refusal(`--${stray} ${byRange ? 'does not go with' : 'needs'} --ranges`);
 
+  checkFlags(() => validate<unknown>(byRange ? rangeSweepSchema : sizeSweepSchema, input));
+  const sweep = { ...input, algorithms: algorithms.map(referenceTo) };
   if (byRange)
-    carryOut(
-      rangeSweep(checkFlags(() => validate(rangeSweepSchema, input))),
-      RANGE_COLUMNS,
-      rangeChart,
-      options,
-    );
-  else
-    carryOut(
-      sizeSweep(checkFlags(() => validate(sizeSweepSchema, input))),
-      SIZE_COLUMNS,
-      sizeChart,
-      options,
-    );
+    await carryOut((take) => work('ranges', sweep, take), RANGE_COLUMNS, rangeChart, options);
+  else await carryOut((take) => work('sizes', sweep, take), SIZE_COLUMNS, sizeChart, options);
 }

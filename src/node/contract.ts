@@ -186,15 +186,5 @@ export interface LogEntry {
   kind: NodeEvent['event'];
 }
 
-/** From a window to its node. */
-export const requestSchema = z.object({ serial: z.int(), command: z.unknown() });
-
-/** From a node to its windows. */
-export type Update =
-  | { type: 'snapshot'; snapshot: Snapshot }
-  | { type: 'log'; entries: LogEntry[] }
-  | { type: 'result'; serial: number; result: unknown }
-  | { type: 'refusal'; serial: number; message: string };
-
 /** How many log entries a node and a window keep. */
 export const MAX_LOG_ENTRIES = 300;

@@ -263,7 +263,8 @@ export class Elections {
     if (algorithm.dynamic) this.host.store.write('boot', this.#boot);
     if (late && this.leader === view.self.id) this.#decide(null);
 
-    const setup = place && { place, params, late, boot: this.#boot, down: [] };
+    const seed = this.host.random.integer(0, 2 ** 31 - 1);
+    const setup = place && { place, params, late, boot: this.#boot, down: [], seed };
     let first = true;
     const run = new Run(name, view, setup, this.host, {
       send: (to, letter) => this.#send(to, wrap(letter)),
@@ -275,8 +276,7 @@ export class Elections {
         else if (!here && this.leader !== null) this.#decide(null);
         first = false;
       },
-      failed: (cause) =>
-        this.failed.emit(`${algorithm.name} failed on node ${view.self.id}: ${cause}`),
+      failed: (message) => this.failed.emit(message),
       stirred: () => this.stirred.emit(),
     });
     this.runs = [run, ...this.runs.filter((other) => other.name !== name)].slice(0, MAX_RUNS);

@@ -19,9 +19,14 @@ export class Pacer {
   readonly #held: { input: Input; arrivedAt: number }[] = [];
   /** When each timer is due, in the algorithm's own time. */
   readonly #timers = new Map<string, number>();
+  /** These go first, even in a pause. */
+  readonly #urgent: Input[] = [];
   readonly #wake: Timer;
   #ownTime = { ms: 0, at: 0 };
   #releasing = false;
+  #waiting = false;
+  /** A step has let time pass in a pause, and the timers that came due have yet to fire. */
+  #stepping = false;
 
   constructor(
     private readonly clock: Clock,
@@ -38,7 +43,7 @@ export class Pacer {
 
   push(input: Input): void {
     // Starting at once puts the first messages on the wire, where a paused lab can see them.
-    if (input.kind === 'start') this.#exclusively(() => this.release(input));
+    if (input.kind === 'start') this.#urgent.push(input);
     else this.#held.push({ input, arrivedAt: this.clock.now() });
     this.#flow();
   }
@@ -59,18 +64,26 @@ export class Pacer {
 
   /** Releases one message. With none held, one hop's time passes instead. */
   step(): void {
-    this.#exclusively(() => {
-      const first = this.#held.findIndex(({ input }) => input.kind === 'receive');
-      const due = this.#held.splice(0, first < 0 ? this.#held.length : first + 1);
-      for (const { input } of due) this.release(input);
-      if (due.length > 0) return;
-      this.#ownTime.ms += HOP_MS;
-      while (this.#fireTimer());
-    });
+    const first = this.#held.findIndex(({ input }) => input.kind === 'receive');
+    const due = this.#held.splice(0, first < 0 ? this.#held.length : first + 1);
+    this.#urgent.push(...due.map(({ input }) => input));
+    this.#stepping = due.length === 0;
+    if (this.#stepping) this.#ownTime.ms += HOP_MS;
+    this.#flow();
+  }
+
+  /** Releases nothing more until the function that it gives is called. */
+  wait(): () => void {
+    this.#waiting = true;
+    return () => {
+      this.#waiting = false;
+      this.#flow();
+    };
   }
 
   stop(): void {
     this.#held.length = 0;
+    this.#urgent.length = 0;
     this.#timers.clear();
     this.#wake.clear();
   }
@@ -90,36 +103,38 @@ export class Pacer {
     return next.input.kind === 'receive' ? next.arrivedAt + this.pace.paceMs - this.clock.now() : 0;
   }
 
-  #releaseInput(): boolean {
-    const next = this.#inputDueInMs() <= 0 && this.#held.shift();
-    if (next) this.release(next.input);
-    return Boolean(next);
+  #dueInput(): Input | undefined {
+    return this.#inputDueInMs() <= 0 ? this.#held.shift()?.input : undefined;
   }
 
-  #fireTimer(): boolean {
+  #dueTimer(): Input | undefined {
     const [earliest] = [...this.#timers].sort((a, b) => a[1] - b[1]);
-    if (!earliest || earliest[1] > this.#now()) return false;
+    if (!earliest || earliest[1] > this.#now()) {
+      this.#stepping = false;
+      return undefined;
+    }
     this.#timers.delete(earliest[0]);
-    this.release({ kind: 'timer', name: earliest[0] });
-    return true;
+    return { kind: 'timer', name: earliest[0] };
+  }
+
+  #next(): Input | undefined {
+    if (this.#waiting) return undefined;
+    if (this.#urgent.length > 0) return this.#urgent.shift();
+    if (!this.pace.paused) return this.#dueInput() ?? this.#dueTimer();
+    return this.#stepping ? this.#dueTimer() : undefined;
   }
 
   #flow(): void {
+    // An algorithm handles one input at a time, even if it sends to itself.
     if (this.#releasing) return;
     this.#wake.clear();
-    if (this.pace.paused) return;
-    this.#exclusively(() => {
-      while (this.#releaseInput() || this.#fireTimer());
-    });
+    this.#releasing = true;
+    for (let input = this.#next(); input; input = this.#next()) this.release(input);
+    this.#releasing = false;
+    if (this.pace.paused || this.#waiting) return;
+
     const timerDueInMs = (Math.min(...this.#timers.values()) - this.#now()) * this.#stretch;
     const waitMs = Math.min(this.#inputDueInMs(), timerDueInMs);
     if (waitMs < Infinity) this.#wake.set(Math.max(1, Math.ceil(waitMs)));
-  }
-
-  /** An algorithm handles one input at a time, even if it sends to itself. */
-  #exclusively(action: () => void): void {
-    this.#releasing = true;
-    action();
-    this.#releasing = false;
   }
 }

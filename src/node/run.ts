@@ -7,7 +7,8 @@ import {
   type Route,
   type Setup,
 } from '../algorithms/instance';
-import { messageOf } from '../base/errors';
+import { Delegate, failure } from '../algorithms/runner';
+import { ScriptError } from '../algorithms/script';
 import type { Id } from '../base/id';
 import { MAX_RECORD_EVENTS, type Letter } from '../protocol/frames';
 import type { Host } from '../protocol/host';
@@ -21,7 +22,7 @@ const MAX_RECORD_SIZE = 1024 * 1024;
 export interface RunListener {
   send(to: Id, letter: Letter): void;
   decided(leader: Id): void;
-  failed(cause: string): void;
+  failed(message: string): void;
   /** Something was added to the record. */
   stirred(): void;
 }
@@ -41,7 +42,7 @@ export class Run {
   /** Rises with each input, so that a window can tell when to look again. */
   activity = 0;
   endedAt: number | null = null;
-  readonly #instance: Instance | null;
+  readonly #runner: Instance | Delegate | null;
   #letters = 0;
 
   /** An observer has no `setup`: it only keeps the run's name and cast, to ask others about it. */
@@ -60,8 +61,13 @@ export class Run {
     });
     this.pacer = new Pacer(host.clock, view.settings, (input) => this.#handle(input));
     for (const member of view.members) this.cast.set(member.id, member);
-    this.#instance = setup && new Instance(view.algorithm, setup, this.#effects());
-    if (this.#instance) this.journal.state(view.self.id, this.#instance.state);
+    const { algorithm } = view;
+    this.#runner =
+      setup &&
+      ('init' in algorithm
+        ? new Instance(algorithm, setup, this.#effects())
+        : new Delegate(algorithm, setup, this.#effects(), () => this.ageMs));
+    this.#handle(null);
   }
 
   get ended(): boolean {
@@ -73,11 +79,11 @@ export class Run {
   }
 
   get state(): unknown {
-    return this.#instance?.state ?? null;
+    return this.#runner?.state ?? null;
   }
 
   get neighbours(): readonly Id[] {
-    return this.#instance?.neighbours ?? [];
+    return this.#runner?.neighbours ?? [];
   }
 
   feed(input: Input): void {
@@ -91,7 +97,7 @@ export class Run {
   }
 
   move(place: Place): void {
-    this.#instance?.move(place);
+    this.#runner?.move(place);
   }
 
   /** Records something that befell the lab. */
@@ -105,18 +111,31 @@ export class Run {
     this.pacer.stop();
   }
 
-  #handle(input: Input): void {
-    const instance = this.#instance;
-    if (!instance || this.ended) return;
+  /** The first input is null, which makes the state. */
+  #handle(input: Input | null): void {
+    const runner = this.#runner;
+    if (!runner || this.ended) return;
     const { id } = this.view.self;
-    if (input.kind === 'receive' && input.from !== id) tally(this.received, input.message);
-    this.journal.input(id, input);
+    if (input?.kind === 'receive' && input.from !== id) tally(this.received, input.message);
+    if (input) this.journal.input(id, input);
+    if (runner instanceof Instance) return this.#take(() => runner.handle(input));
+
+    const proceed = this.pacer.wait();
+    this.host.scripts.step(runner.script.source, runner.turn(input), (result) => {
+      if (this.ended) return;
+      if ('cause' in result) return this.#fail(new ScriptError(result));
+      this.#take(() => runner.apply(result));
+      proceed();
+    });
+  }
+
+  #take(step: () => void): void {
     try {
-      instance.handle(input);
+      step();
     } catch (error) {
-      this.#fail(messageOf(error));
+      this.#fail(error);
     }
-    this.journal.state(id, instance.state);
+    this.journal.state(this.view.self.id, this.state);
     this.#stir();
   }
 
@@ -125,9 +144,9 @@ export class Run {
     this.listener.stirred();
   }
 
-  #fail(cause: string): void {
+  #fail(cause: unknown): void {
     this.end();
-    this.listener.failed(cause);
+    this.listener.failed(failure(this.view.algorithm, this.view.self.id, cause));
   }
 
   #send(to: Id, message: Message, route: Route): void {
@@ -159,7 +178,6 @@ export class Run {
       log: (text) => this.journal.add({ node, kind: 'log', text }),
       setTimer: (name, ms) => this.pacer.setTimer(name, ms),
       clearTimer: (name) => this.pacer.clearTimer(name),
-      random: () => this.host.random.fraction(),
     };
   }
 }

@@ -1,6 +1,7 @@
 import type { Algorithm } from '../algorithms/api';
 import { algorithmNamed } from '../algorithms/catalogue';
 import type { Place } from '../algorithms/instance';
+import type { Script } from '../algorithms/script';
 import { digest } from '../base/digest';
 import { ascending, type Id } from '../base/id';
 import { withoutLinks } from '../overlay/cuts';
@@ -15,7 +16,7 @@ export interface View {
   self: Profile;
   members: Profile[];
   settings: Settings;
-  algorithm: Algorithm;
+  algorithm: Algorithm | Script;
   params: Record<string, number>;
   /** The overlay before and after links are cut. */
   planned: Overlay;

@@ -1,5 +1,5 @@
-import type { Algorithm } from '../algorithms/api';
 import { algorithmNamed } from '../algorithms/catalogue';
+import type { Traits } from '../algorithms/script';
 import { Refusal } from '../base/errors';
 import { kindOf, overlayNamed, type OverlayName } from './overlay';
 
@@ -18,15 +18,15 @@ export interface Pairing {
   overlay: OverlayName;
 }
 
-export function runsOn(algorithm: Algorithm, overlay: OverlayName): boolean {
+export function runsOn(algorithm: Traits, overlay: OverlayName): boolean {
   return algorithm.overlay === 'any' || algorithm.overlay === kindOf(overlay);
 }
 
-export function usualOverlay(algorithm: Algorithm): OverlayName {
+export function usualOverlay(algorithm: Traits): OverlayName {
   return algorithm.overlay === 'any' ? 'mesh' : algorithm.overlay;
 }
 
-export function requireRunsOn(algorithm: Algorithm, overlay: OverlayName): void {
+export function requireRunsOn(algorithm: Traits, overlay: OverlayName): void {
   if (runsOn(algorithm, overlay)) return;
   throw new Refusal(
     `${algorithm.name} needs the ${algorithm.overlay} overlay and cannot run on ${overlay}`,
@@ -34,13 +34,17 @@ export function requireRunsOn(algorithm: Algorithm, overlay: OverlayName): void 
 }
 
 /** What is left of a cut ring or hypercube is no ring or hypercube; a cut tree is two trees. */
-export function survivesCuts(algorithm: Algorithm): boolean {
+export function survivesCuts(algorithm: Traits): boolean {
   return algorithm.overlay === 'any' || algorithm.overlay === 'tree';
 }
 
 /** Applies a choice of algorithm, overlay or both. One chosen alone brings a partner if it must. */
-export function pair(present: Pairing, wish: { algorithm?: string; overlay?: string }): Pairing {
-  const algorithm = algorithmNamed(wish.algorithm ?? present.algorithm);
+export function pair(
+  present: Pairing,
+  wish: { algorithm?: string; overlay?: string },
+  scripts: readonly Traits[] = [],
+): Pairing {
+  const algorithm = algorithmNamed(wish.algorithm ?? present.algorithm, scripts);
   const overlay = overlayNamed(wish.overlay ?? present.overlay);
   if (!runsOn(algorithm, overlay)) {
     if (wish.algorithm === undefined) return { algorithm: USUAL_ALGORITHM[overlay], overlay };

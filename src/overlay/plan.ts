@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { distances } from '../algorithms/graphs';
-import type { Algorithm } from '../algorithms/api';
+import type { Traits } from '../algorithms/script';
 import { digest } from '../base/digest';
 import { ascending, idSchema, type Id } from '../base/id';
 import { oneOf, wholeNumber } from '../base/validate';
@@ -69,7 +69,7 @@ function linksOf(table: RoutingTable): Link[] {
 }
 
 /** A table is bent to the shape that the algorithm needs, whoever is missing from it. */
-function routed(algorithm: Algorithm, ids: Id[], table: RoutingTable): Overlay {
+function routed(algorithm: Traits, ids: Id[], table: RoutingTable): Overlay {
   if (algorithm.overlay === 'ring') {
     const successors = new Map(table.map(({ id, neighbours }) => [id, neighbours[0]?.id ?? id]));
     const laps = ids.flatMap((start) => [
@@ -104,7 +104,7 @@ function routed(algorithm: Algorithm, ids: Id[], table: RoutingTable): Overlay {
  * agree on members and settings agree on it without talking.
  */
 export function plannedOverlay(
-  algorithm: Algorithm,
+  algorithm: Traits,
   participants: readonly Participant[],
   plan: Plan,
   managedOrder: readonly Id[] = [],

@@ -1,3 +1,4 @@
+import type { ScriptHost } from '../algorithms/script';
 import type { Cancel, Clock } from '../base/clock';
 import type { Id } from '../base/id';
 import type { Random } from '../base/random';
@@ -52,6 +53,7 @@ export interface Host {
   readonly random: Random;
   readonly network: Network;
   readonly store: Store;
+  readonly scripts: ScriptHost;
   /** Milliseconds since 1970, by a clock that may be wrong and may jump. */
   wallTime(): number;
   load(): { cpuPercent: number; memoryPercent: number };

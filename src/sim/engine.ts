@@ -1,6 +1,6 @@
 import type { Message } from '../algorithms/api';
-import { Instance, type Effects, type Input, type Route, type Setup } from '../algorithms/instance';
-import { messageOf } from '../base/errors';
+import type { Effects, Input, Route, Setup } from '../algorithms/instance';
+import { failure, runnerOf, type Runner } from '../algorithms/runner';
 import type { Id } from '../base/id';
 import type { Random } from '../base/random';
 import { count } from '../base/words';
@@ -13,7 +13,7 @@ import type { World } from './world';
 const STEPS_BETWEEN_REPORTS = 50_000;
 
 export class SimNode {
-  instance: Instance | null = null;
+  runner: Runner | null = null;
   leader: Id | null = null;
   /** Rises whenever the state is lost, so that what was on its way to the old state is dropped. */
   life = 0;
@@ -62,29 +62,36 @@ export class Engine {
     this.#agenda.add({ at, serial: 0, node: null, life: 0, input: null, action });
   }
 
-  /** Gives a node a fresh state, or with null takes its state away. */
-  reset(node: SimNode, setup: Omit<Setup, 'boot' | 'params'> | null): void {
-    const { algorithm, params } = this.scenario;
+  /** Takes a node's state away. */
+  wipe(node: SimNode): void {
     node.life++;
     node.marks.clear();
     node.timers.clear();
-    node.instance =
-      setup && new Instance(algorithm, { ...setup, params, boot: node.life }, this.#effects(node));
-    if (node.instance) this.journal?.state(node.id, node.instance.state, true);
+    node.runner = null;
   }
 
-  handle(node: SimNode, input: Input): void {
-    const { instance } = node;
-    if (!instance || this.stopped) return;
-    this.lastActivity = this.now;
+  /** Gives a wiped node its first state. */
+  boot(node: SimNode, setup: Pick<Setup, 'place' | 'down' | 'late'>): void {
+    const { algorithm, params, seed } = this.scenario;
+    const whole = { ...setup, params, seed, boot: node.life };
+    node.runner = runnerOf(algorithm, whole, this.#effects(node), () => this.now);
+    this.handle(node, null);
+  }
+
+  handle(node: SimNode, input: Input | null): void {
+    const { runner } = node;
+    if (!runner || this.stopped) return;
     this.#lastSent = null;
-    this.journal?.input(node.id, input);
-    try {
-      instance.handle(input);
-    } catch (error) {
-      this.stopped = `${this.scenario.algorithm.name} failed on node ${node.id}: ${messageOf(error)}`;
+    if (input) {
+      this.lastActivity = this.now;
+      this.journal?.input(node.id, input);
     }
-    this.journal?.state(node.id, instance.state);
+    try {
+      runner.handle(input);
+    } catch (error) {
+      this.stopped = failure(this.scenario.algorithm, node.id, error);
+    }
+    this.journal?.state(node.id, runner.state ?? null, input === null);
   }
 
   run(report?: (engine: Engine) => void): void {
@@ -167,7 +174,6 @@ export class Engine {
         });
       },
       clearTimer: (name) => node.timers.delete(name),
-      random: () => this.random.fraction(),
     };
   }
 }

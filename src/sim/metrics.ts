@@ -1,6 +1,6 @@
 import { mean, median } from 'd3-array';
 import { distances, mostCentral, type Graph } from '../algorithms/graphs';
-import type { Algorithm } from '../algorithms/api';
+import type { Traits } from '../algorithms/script';
 import { must } from '../base/errors';
 import type { Id } from '../base/id';
 import type { Overlay } from '../overlay/overlay';
@@ -29,7 +29,7 @@ export function rounded(value: number): number {
 }
 
 /** Who should lead a connected piece, by the algorithm's own promise. Null if anyone may. */
-export function rightLeader({ elects }: Algorithm, piece: readonly Id[], graph: Graph): Id | null {
+export function rightLeader({ elects }: Traits, piece: readonly Id[], graph: Graph): Id | null {
   if (elects === 'central') return mostCentral(graph, must(piece[0]));
   if (elects === 'highest') return piece.reduce((a, b) => Math.max(a, b));
   return elects === 'lowest' ? piece.reduce((a, b) => Math.min(a, b)) : null;
@@ -43,7 +43,7 @@ export class Meter {
   readonly #pathShares: number[] = [];
   readonly #medianHops: number[] = [];
 
-  constructor(private readonly algorithm: Algorithm) {}
+  constructor(private readonly algorithm: Traits) {}
 
   sample(overlay: Overlay, leaderOf: (id: Id) => Id | null): void {
     if (overlay.order.length === 0) return;

@@ -1,9 +1,11 @@
 import { z } from 'zod';
+import { sourceSchema } from '../algorithms/script';
 import { idSchema } from '../base/id';
 import { fields, numberBetween, wholeNumber } from '../base/validate';
 import { weightSchema } from '../overlay/overlay';
 import { pointSchema } from '../trace/trace';
 import { mobilitySchema } from './mobility';
+import { pairSchema, scheduleSchema, sidesSchema } from './schedule';
 
 export const SCENARIO_LIMITS = {
   nodes: 100_000,
@@ -11,6 +13,7 @@ export const SCENARIO_LIMITS = {
   /** Each of them keeps a map of all the others. */
   mappingNodes: 500,
   mobileNodes: 200,
+  scriptedNodes: 10_000,
   events: 10_000,
   timeMs: 86_400_000,
   /** Deliveries and timers. */
@@ -21,7 +24,6 @@ export const SCENARIO_LIMITS = {
 };
 
 const ids = z.array(idSchema, { error: 'must be a list of ids' });
-const pair = z.tuple([idSchema, idSchema], { error: 'must be a pair of ids, such as [1, 2]' });
 const edge = z.tuple([idSchema, idSchema, weightSchema.optional()], {
   error: 'must be [a, b] or [a, b, weight]',
 });
@@ -46,9 +48,9 @@ const eventSchema = fields({
   crash: idSchema.optional(),
   restart: idSchema.optional(),
   elect: idSchema.optional(),
-  cut: pair.optional(),
+  cut: pairSchema.optional(),
   link: edge.optional(),
-  partition: z.array(ids, { error: 'must be lists of ids, such as [[1, 2], [3]]' }).optional(),
+  partition: sidesSchema.optional(),
   heal: z.literal(true, { error: 'must be true' }).optional(),
   move: idSchema.optional(),
   to: pointSchema.optional(),
@@ -60,7 +62,9 @@ export const seedSchema = wholeNumber(0, 2 ** 32 - 1);
 export const scenarioFileSchema = fields({
   /** For the reader; the simulator ignores it. */
   description: z.string({ error: 'must be text' }).optional(),
-  algorithm: z.string({ error: 'must be the name of an algorithm' }),
+  algorithm: z.string({ error: "must be an algorithm's name, or a script's path" }),
+  /** A script written into the scenario. `algorithm` then only names it. */
+  source: sourceSchema.optional(),
   nodes: z.union(
     [
       z
@@ -97,6 +101,7 @@ export const scenarioFileSchema = fields({
     })
     .optional(),
   mobility: mobilitySchema.optional(),
+  schedule: scheduleSchema.optional(),
   seed: seedSchema.optional(),
   budget: wholeNumber(1, SCENARIO_LIMITS.budget).optional(),
 });

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
-import type { Algorithm } from '../algorithms/api';
+import type { Program } from '../algorithms/runner';
+import type { Sandboxed, Traits } from '../algorithms/script';
 import { algorithmNamed, paramsOf } from '../algorithms/catalogue';
 import { Refusal, within } from '../base/errors';
 import { pairKey, type Id } from '../base/id';
@@ -16,11 +17,12 @@ import { requireRunsOn, survivesCuts, usualOverlay } from '../overlay/pairing';
 import { dimensions, shape } from '../overlay/shapes';
 import { cyclesOf } from '../overlay/tree';
 import type { Mobility } from './mobility';
+import { checkSchedule, type Move } from './schedule';
 import { ACTIONS, SCENARIO_LIMITS, scenarioFileSchema, type ScenarioEvent } from './scenario-file';
 
 /** A scenario that has been checked, with every default filled in. */
 export interface Scenario {
-  algorithm: Algorithm;
+  algorithm: Program;
   params: Record<string, number>;
   /** On all nodes, those that are down included. */
   overlay: Overlay;
@@ -33,6 +35,8 @@ export interface Scenario {
   events: ScenarioEvent[];
   detect: number;
   mobility: Mobility | null;
+  /** The order in which things happen, in place of delays and events. */
+  schedule: Move[] | null;
   seed: number;
   budget: number;
 }
@@ -40,9 +44,9 @@ export interface Scenario {
 type Parsed = z.infer<typeof scenarioFileSchema>;
 
 /** Checks a scenario, and refuses a bad one with the field and the cause. */
-export function readScenario(input: unknown): Scenario {
+export function readScenario(input: unknown, scripts: readonly Sandboxed[] = []): Scenario {
   const file = validate(scenarioFileSchema, input);
-  const algorithm = within('algorithm', () => algorithmNamed(file.algorithm));
+  const algorithm = within('algorithm', () => algorithmNamed(file.algorithm, scripts));
   const order =
     typeof file.nodes === 'number'
       ? Array.from({ length: file.nodes }, (_, at) => at + 1)
@@ -70,10 +74,11 @@ export function readScenario(input: unknown): Scenario {
     );
   }
 
+  const overlay = overlayOf(file, algorithm, kind, order);
   const scenario: Scenario = {
     algorithm,
     params: within('params', () => paramsOf(algorithm, file.params)),
-    overlay: overlayOf(file, algorithm, kind, order),
+    overlay,
     drawn: file.edges !== undefined,
     initiators,
     down,
@@ -81,9 +86,11 @@ export function readScenario(input: unknown): Scenario {
     events: events.toSorted((a, b) => a.at - b.at),
     detect: file.detect ?? 100,
     mobility,
+    schedule: file.schedule ?? null,
     seed: file.seed ?? 1,
-    budget: file.budget ?? SCENARIO_LIMITS.usualBudget,
+    budget: file.budget ?? usualBudget(file, algorithm, overlay),
   };
+  if (file.schedule) checkSchedule(file.schedule, scenario);
   const linked = new Set(
     events.some(({ cut, link }) => cut ?? link)
       ? scenario.overlay.links.map(([a, b]) => pairKey(a, b))
@@ -95,7 +102,15 @@ export function readScenario(input: unknown): Scenario {
   return scenario;
 }
 
-function topologyOf({ topology, edges, mobility }: Parsed, algorithm: Algorithm): OverlayKind {
+/** A script is far slower than a built-in, so its budget is cut to what the scenario could need. */
+function usualBudget({ mobility, events = [] }: Parsed, algorithm: Program, overlay: Overlay) {
+  if ('init' in algorithm || mobility) return SCENARIO_LIMITS.usualBudget;
+  const n = overlay.order.length;
+  const ample = 50_000 + 50 * n * (n + overlay.links.length) * (1 + events.length);
+  return Math.min(ample, SCENARIO_LIMITS.usualBudget);
+}
+
+function topologyOf({ topology, edges, mobility }: Parsed, algorithm: Traits): OverlayKind {
   if (mobility) {
     if (edges) throw new Refusal('give either edges or mobility, which makes its own links');
     if (algorithm.overlay !== 'any') {
@@ -125,11 +140,13 @@ function requireKnown(ids: readonly Id[], nodes: ReadonlySet<Id>): void {
 
 function requireRoom(
   { mobility, edges }: Parsed,
-  algorithm: Algorithm,
+  algorithm: Program,
   kind: OverlayKind,
   size: number,
 ): void {
-  const { links, mappingNodes, mobileNodes } = SCENARIO_LIMITS;
+  const { links, mappingNodes, mobileNodes, scriptedNodes } = SCENARIO_LIMITS;
+  if (!('init' in algorithm) && size > scriptedNodes)
+    throw new Refusal(`a script can be simulated on at most ${count(scriptedNodes, 'node')}`);
   if (mobility && size > mobileNodes)
     throw new Refusal(`at most ${mobileNodes} mobile nodes can be simulated`);
   if (algorithm.elects === 'central' && size > mappingNodes) {
@@ -147,7 +164,7 @@ function requireRoom(
 
 function overlayOf(
   { edges, columns }: Parsed,
-  algorithm: Algorithm,
+  algorithm: Traits,
   kind: OverlayKind,
   order: Id[],
 ): Overlay {

@@ -1,8 +1,14 @@
+import type { Fault, Sandboxed, ScriptError, ScriptHost } from '../algorithms/script';
+import type { Step, Turn } from '../algorithms/step';
 import type { Cancel, Clock } from '../base/clock';
+import { must } from '../base/errors';
 import type { Random } from '../base/random';
 import type { Host, Store, Stored } from '../protocol/host';
 import type { LabRecord, LedgerName, Ring } from '../protocol/records';
 import type { SimulatedLan, Station } from './simulated-lan';
+
+/** How long a script takes to answer. */
+const STEP_MS = 0.2;
 
 export class MemoryStore implements Store {
   /** Makes `save` fail, as on a full disk. */
@@ -41,6 +47,10 @@ export class MemoryStore implements Store {
 export class SimulatedHost implements Host {
   readonly clock: Clock;
   readonly network: Station;
+  readonly scripts: ScriptHost = {
+    prepare: () => undefined,
+    step: (source, turn, done) => this.#after(STEP_MS, () => done(this.#step(source, turn))),
+  };
   #dead = false;
   /** While frozen, what would have run. */
   #backlog: (() => void)[] | null = null;
@@ -50,6 +60,8 @@ export class SimulatedHost implements Host {
     address: string,
     readonly random: Random,
     readonly store: Store,
+    /** The scripts that it can run, by source. Opening one takes real time. */
+    private readonly sandboxes: ReadonlyMap<string, Sandboxed>,
   ) {
     this.clock = { now: () => lan.clock.now(), after: (ms, action) => this.#after(ms, action) };
     this.network = lan.attach(address, this.clock);
@@ -76,6 +88,15 @@ export class SimulatedHost implements Host {
     const backlog = this.#backlog ?? [];
     this.#backlog = null;
     for (const run of backlog) run();
+  }
+
+  #step(source: string, turn: Turn): Step | Fault {
+    const sandbox = must(this.sandboxes.get(source));
+    try {
+      return sandbox.step(turn);
+    } catch (error) {
+      return (error as ScriptError).fault;
+    }
   }
 
   #after(ms: number, action: () => void): Cancel {

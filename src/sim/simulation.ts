@@ -1,21 +1,14 @@
 import type { Place } from '../algorithms/instance';
-
 import { must } from '../base/errors';
-import { ascending, pairKey, type Id } from '../base/id';
+import { ascending, type Id } from '../base/id';
 import { Random } from '../base/random';
-import type { Overlay, Pair } from '../overlay/overlay';
+import type { Overlay } from '../overlay/overlay';
 import { piecesOf, placesOf } from '../overlay/places';
-import { Journal } from '../trace/journal';
-import {
-  MAX_TRACE_BYTES,
-  MAX_TRACE_EVENTS,
-  TRACE_FORMAT,
-  TRACE_VERSION,
-  type Trace,
-} from '../trace/trace';
+
 import { Engine, type SimNode } from './engine';
-import { Meter, rounded, SAMPLE_MS, type Metrics } from './metrics';
+import { Meter, SAMPLE_MS, type Metrics } from './metrics';
 import { Field } from './mobility';
+import { journalFor, outcomeOf, traceOf, type Outcome, type Simulated } from './outcome';
 import type { ScenarioEvent } from './scenario-file';
 import type { Scenario } from './scenario';
 import { World } from './world';
@@ -23,26 +16,6 @@ import { World } from './world';
 /** How often moving nodes' links are worked out, and how many of those ticks a trace skips. */
 const TICK_MS = 100;
 const TICKS_PER_FRAME = 2;
-
-export interface Outcome {
-  /** The common choice of the live nodes, if they have one. */
-  leader: Id | null;
-  leaders: Record<Id, Id | null>;
-  messages: number;
-  byType: Record<string, number>;
-  time: number;
-  marked: Pair[];
-  seed: number;
-  metrics?: Metrics;
-  /** Why it was ended before it went quiet. */
-  stopped?: string;
-}
-
-export interface Simulated {
-  outcome: Outcome;
-  initiators: Id[];
-  trace: Trace | null;
-}
 
 export interface SimulationOptions {
   trace?: boolean;
@@ -76,8 +49,7 @@ class Simulation {
     this.#field = mobility && new Field(mobility, overlay.order, this.#random.fork());
     this.#world = new World(scenario);
     this.#engine = new Engine(scenario, this.#world, this.#random.fork());
-    const limits = { events: MAX_TRACE_EVENTS, size: MAX_TRACE_BYTES / 2, keep: 'first' } as const;
-    if (options.trace) this.#engine.journal = new Journal(() => rounded(this.#engine.now), limits);
+    if (options.trace) this.#engine.journal = journalFor(() => this.#engine.now);
   }
 
   run(): Simulated {
@@ -98,7 +70,8 @@ class Simulation {
     engine.run(this.options.progress);
 
     const outcome = this.#outcome(readMetrics?.());
-    return { outcome, initiators, trace: engine.journal && this.#trace(engine.journal, overlay) };
+    const trace = engine.journal && traceOf(scenario, overlay, engine.journal, outcome);
+    return { outcome, initiators, trace };
   }
 
   #node(id: Id): SimNode {
@@ -110,14 +83,16 @@ class Simulation {
     const { algorithm } = this.scenario;
     const world = this.#world;
     const overlays = algorithm.dynamic ? [world.live] : world.repaired();
+    // All first, or what one node sends from `init` would be lost on another.
+    for (const id of world.live.order) this.#engine.wipe(this.#node(id));
     if (algorithm.dynamic) {
       this.#noticed = world.liveWeights;
-      const places = this.#places();
+      const places = this.#world.places();
       for (const id of world.live.order) this.#boot(id, places, false);
     } else {
       for (const overlay of overlays) {
         for (const [id, place] of placesOf(overlay))
-          this.#engine.reset(this.#node(id), { place, down: [], late: false });
+          this.#engine.boot(this.#node(id), { place, down: [], late: false });
       }
     }
     this.#outdated = false;
@@ -137,20 +112,9 @@ class Simulation {
     this.#engine.handle(this.#node(id), { kind: 'start' });
   }
 
-  /** Places in a dynamic run: every neighbour is listed, but only the living count for size. */
-  #places(): Map<Id, Place> {
-    const { wiring, live, liveWeights } = this.#world;
-    const places = placesOf(wiring);
-    for (const piece of piecesOf(live, liveWeights))
-      for (const id of piece) must(places.get(id)).size = piece.length;
-    return places;
-  }
-
   #boot(id: Id, places: Map<Id, Place>, late: boolean): void {
     const place = must(places.get(id));
-    const up = this.#world.liveWeights.get(id);
-    const down = [...place.weights.keys()].filter((other) => !up?.has(other));
-    this.#engine.reset(this.#node(id), { place, down, late });
+    this.#engine.boot(this.#node(id), { place, down: this.#world.downFor(place), late });
   }
 
   #befall(event: ScenarioEvent): void {
@@ -168,14 +132,15 @@ class Simulation {
 
     this.#world.apply(event);
     if (crash !== undefined) {
-      engine.reset(this.#node(crash), null);
+      engine.wipe(this.#node(crash));
       this.#node(crash).leader = null;
       engine.journal?.add({ kind: 'crash', node: crash });
     }
     if (restart !== undefined) engine.journal?.add({ kind: 'restart', node: restart });
     this.#changed();
     if (restart !== undefined && this.scenario.algorithm.dynamic) {
-      this.#boot(restart, this.#places(), true);
+      engine.wipe(this.#node(restart));
+      this.#boot(restart, this.#world.places(), true);
       engine.handle(this.#node(restart), { kind: 'start' });
     }
   }
@@ -214,7 +179,7 @@ class Simulation {
   #notify(at: number): void {
     const [before, after] = [this.#noticed, this.#world.liveWeights];
     this.#noticed = after;
-    const places = this.#places();
+    const places = this.#world.places();
     for (const [id, now] of after) {
       const was = before.get(id);
       if (!was) continue;
@@ -226,7 +191,7 @@ class Simulation {
       const { life } = node;
       this.#engine.at(at, () => {
         if (node.life !== life) return;
-        node.instance?.move(must(places.get(id)));
+        node.runner?.move(must(places.get(id)));
         for (const other of changes)
           this.#engine.handle(node, { kind: 'neighbour', id: other, up: now.has(other) });
       });
@@ -286,41 +251,12 @@ class Simulation {
   }
 
   #outcome(metrics: Metrics | undefined): Outcome {
-    const { messages, byType, lastActivity, stopped } = this.#engine;
-    const living = ascending(this.#world.live.order).map((id) => this.#node(id));
-    const choices = new Set(living.map(({ leader }) => leader));
-    const marked = new Map<string, Pair>();
-    for (const { id, marks } of living) {
-      for (const other of marks)
-        marked.set(pairKey(id, other), [Math.min(id, other), Math.max(id, other)]);
-    }
+    const { byType, lastActivity, stopped } = this.#engine;
+    const living = this.#world.live.order.map((id) => this.#node(id));
     return {
-      leader: choices.size === 1 ? must(living[0]).leader : null,
-      leaders: Object.fromEntries(living.map(({ id, leader }) => [id, leader])),
-      messages,
-      byType: Object.fromEntries(byType),
-      time: rounded(lastActivity),
-      marked: [...marked.values()].sort((a, b) => a[0] - b[0] || a[1] - b[1]),
-      seed: this.scenario.seed,
+      ...outcomeOf(living, byType, lastActivity, this.scenario.seed),
       ...(metrics && { metrics }),
       ...(stopped !== null && { stopped }),
-    };
-  }
-
-  #trace(journal: Journal, overlay: Overlay): Trace {
-    const { algorithm, mobility } = this.scenario;
-    return {
-      format: TRACE_FORMAT,
-      version: TRACE_VERSION,
-      source: 'simulation',
-      algorithm: algorithm.name,
-      nodes: overlay.order.map((id) => ({ id, name: '', address: '' })),
-      overlay,
-      ...(mobility && { field: { size: mobility.size, range: mobility.range } }),
-      missing: [],
-      truncated: journal.truncated,
-      unfinished: journal.truncated || this.#engine.stopped !== null,
-      events: journal.events(),
     };
   }
 }

@@ -1,6 +1,7 @@
 import { mean } from 'd3-array';
 import { z } from 'zod';
 import { algorithmNamed } from '../algorithms/catalogue';
+import type { Sandboxed } from '../algorithms/script';
 import { must, Refusal, within } from '../base/errors';
 import type { Id } from '../base/id';
 import { Random } from '../base/random';
@@ -11,7 +12,8 @@ import { rounded, type Metrics } from './metrics';
 import { MOVING_MODELS } from './mobility';
 import { SCENARIO_LIMITS, seedSchema, type ScenarioFile } from './scenario-file';
 import { readScenario, type Scenario } from './scenario';
-import { simulate, type Simulated } from './simulation';
+import type { Simulated } from './outcome';
+import { simulate } from './simulation';
 import { predict } from './theory';
 
 export const ORDERS = ['best', 'worst', 'random'] as const;
@@ -112,12 +114,13 @@ function requireAffordable(scenario: Scenario): void {
 function job<Row>(
   label: string,
   { runs, seed }: { runs: number; seed: number },
+  scripts: readonly Sandboxed[],
   file: (seed: number) => ScenarioFile,
   row: (results: (Simulated & { theory: ReturnType<typeof predict> })[]) => Row,
 ): Job<Row> {
-  within(label, () => requireAffordable(readScenario(file(seed))));
+  within(label, () => requireAffordable(readScenario(file(seed), scripts)));
   const once = (run: number) => {
-    const scenario = readScenario(file((seed + run) % 2 ** 32));
+    const scenario = readScenario(file((seed + run) % 2 ** 32), scripts);
     const result = simulate(scenario);
     if (result.outcome.stopped)
       throw new Refusal(`${label}: stopped, because ${result.outcome.stopped}`);
@@ -127,12 +130,20 @@ function job<Row>(
 }
 
 /** Messages and time against the number of nodes. */
-export function sizeSweep(sweep: z.infer<typeof sizeSweepSchema>): Job<SizeRow>[] {
+export function sizeSweep(
+  sweep: z.infer<typeof sizeSweepSchema>,
+  scripts: readonly Sandboxed[] = [],
+): Job<SizeRow>[] {
   const { topology, budget } = sweep;
   const points = sweep.algorithms.flatMap((name) =>
     sweep.orders.flatMap((order) =>
       sweep.initiators.flatMap((initiators) =>
-        sweep.sizes.map((n) => ({ algorithm: algorithmNamed(name).name, order, initiators, n })),
+        sweep.sizes.map((n) => ({
+          algorithm: algorithmNamed(name, scripts).name,
+          order,
+          initiators,
+          n,
+        })),
       ),
     ),
   );
@@ -140,6 +151,7 @@ export function sizeSweep(sweep: z.infer<typeof sizeSweepSchema>): Job<SizeRow>[
     job(
       `${point.algorithm} on ${count(point.n, 'node')}`,
       sweep,
+      scripts,
       (seed) => ({ algorithm: point.algorithm, topology, budget, seed, ...arrange(point, seed) }),
       (results) => ({
         ...point,
@@ -155,16 +167,25 @@ export function sizeSweep(sweep: z.infer<typeof sizeSweepSchema>): Job<SizeRow>[
 }
 
 /** The mobility metrics against the radio range. */
-export function rangeSweep(sweep: z.infer<typeof rangeSweepSchema>): Job<RangeRow>[] {
+export function rangeSweep(
+  sweep: z.infer<typeof rangeSweepSchema>,
+  scripts: readonly Sandboxed[] = [],
+): Job<RangeRow>[] {
   const { model, nodes, field: size, seconds, budget } = sweep;
   const points = sweep.algorithms.flatMap((name) =>
-    sweep.ranges.map((range) => ({ algorithm: algorithmNamed(name).name, model, n: nodes, range })),
+    sweep.ranges.map((range) => ({
+      algorithm: algorithmNamed(name, scripts).name,
+      model,
+      n: nodes,
+      range,
+    })),
   );
   return points.map((point) => {
     const { algorithm, range } = point;
     return job(
       `${algorithm} at a range of ${range} m`,
       sweep,
+      scripts,
       (seed) => ({
         algorithm,
         nodes,

@@ -111,7 +111,7 @@ const FORMULAS: Record<string, (given: Case) => Prediction> = {
 /** Null where no formula applies: with faults, in pieces, or for an algorithm that has none. */
 export function predict(scenario: Scenario, initiators: Id[]): Prediction | null {
   const { algorithm, events, mobility, overlay, params, delay } = scenario;
-  const formula = FORMULAS[algorithm.name];
+  const formula = 'init' in algorithm && !scenario.schedule && FORMULAS[algorithm.name];
   const falseTimeouts = (params.timeoutMs ?? Infinity) <= 2 * delay[1];
   if (!formula || events.length > 0 || mobility || initiators.length === 0 || falseTimeouts)
     return null;

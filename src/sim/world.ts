@@ -1,8 +1,9 @@
-import type { Route } from '../algorithms/instance';
+import type { Place, Route } from '../algorithms/instance';
+import { must } from '../base/errors';
 import type { Id } from '../base/id';
 import { withoutLinks } from '../overlay/cuts';
 import { joins, type Link, type Overlay, type Pair } from '../overlay/overlay';
-import { weightsOf } from '../overlay/places';
+import { piecesOf, placesOf, weightsOf } from '../overlay/places';
 import { graph, shape } from '../overlay/shapes';
 import { tree } from '../overlay/tree';
 import type { ScenarioEvent } from './scenario-file';
@@ -47,6 +48,20 @@ export class World {
     return (this.#liveWeights ??= weightsOf(this.live));
   }
 
+  /** Places in a dynamic run: every neighbour is listed, but only the living count for size. */
+  places(): Map<Id, Place> {
+    const places = placesOf(this.wiring);
+    for (const piece of piecesOf(this.live, this.liveWeights))
+      for (const id of piece) must(places.get(id)).size = piece.length;
+    return places;
+  }
+
+  /** The neighbours that a node in this place cannot reach. */
+  downFor({ id, weights }: Place): Id[] {
+    const up = this.liveWeights.get(id);
+    return [...weights.keys()].filter((other) => !up?.has(other));
+  }
+
   /** `repaired` says that the sender's links are those of a repaired overlay, not the wiring. */
   carries(from: Id, to: Id, route: Route, repaired: boolean): boolean {
     if (this.#flawless || from === to) return true;
@@ -57,7 +72,7 @@ export class World {
     return this.down.has(from) || this.liveWeights.get(from)?.has(to) === true;
   }
 
-  apply({ crash, restart, cut, link, partition, heal }: ScenarioEvent): void {
+  apply({ crash, restart, cut, link, partition, heal }: Omit<ScenarioEvent, 'at'>): void {
     if (crash !== undefined) this.down.add(crash);
     if (restart !== undefined) this.down.delete(restart);
     if (cut) this.#cuts.push(cut);

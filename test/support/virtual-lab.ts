@@ -14,6 +14,7 @@ export class VirtualLab {
   clock = new VirtualClock();
   pcs = new Map();
   stores = new Map();
+  sandboxes = new Map();
 
   constructor(seed = 1) {
     this.random = new Random(seed);
@@ -30,7 +31,13 @@ export class VirtualLab {
 
   start(pc, options = {}) {
     if (!this.stores.has(pc)) this.stores.set(pc, new MemoryStore());
-    const host = new SimulatedHost(this.lan, hostOf(pc), this.random.fork(), this.stores.get(pc));
+    const host = new SimulatedHost(
+      this.lan,
+      hostOf(pc),
+      this.random.fork(),
+      this.stores.get(pc),
+      this.sandboxes,
+    );
     const node = new LabNode(host, { id: pc, suggestedId: pc, name: `pc-${pc}`, ...options });
     const events = [];
     node.events.on((event) => events.push({ ...event, at: this.clock.now() }));

@@ -1,0 +1,137 @@
+import { mkdirSync, statSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { algorithmNamed } from '../algorithms/catalogue';
+import { must, Refusal } from '../base/errors';
+import { validate } from '../base/validate';
+import { oneLine } from '../base/words';
+import { junit, type Filed } from '../check/junit';
+import type { Report } from '../check/report';
+import { writeText } from '../config/files';
+import { checkFlags } from '../config/options';
+import { isFolder, isScriptPath, referenceTo, scriptsIn } from '../config/script-files';
+import { checkOptionsSchema, type InputOf } from '../work/tasks';
+import { note, print, printJson, table } from './output';
+import { work } from './work';
+
+interface Flags {
+  json?: boolean;
+  junit?: string;
+  scenarios?: string;
+}
+
+/** Every name and file is made sure of before any is checked. */
+function subjectsOf(words: readonly string[]): string[] {
+  return words.flatMap((word) => {
+    if (isFolder(word)) return scriptsIn(word);
+    if (!isScriptPath(word)) return [algorithmNamed(word).name];
+    if (!statSync(word, { throwIfNoEntry: false }))
+      throw new Refusal(`${word}: there is no such file or folder`);
+    return [word];
+  });
+}
+
+/** A script that cannot be read fails, and does not stop the others. */
+async function checkOne(
+  subject: string,
+  options: Omit<InputOf<'check'>, 'algorithm'>,
+): Promise<Filed> {
+  const file = isScriptPath(subject) ? subject : undefined;
+  try {
+    let report: Report | undefined;
+    await work(
+      'check',
+      { ...options, algorithm: referenceTo(subject) },
+      (result) => (report = result),
+    );
+    const { scenario, ...rest } = must(report);
+    // Absolute, so that the scenario works wherever it is saved.
+    return {
+      ...rest,
+      file,
+      scenario: scenario && file ? { ...scenario, algorithm: resolve(file) } : scenario,
+    };
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    const algorithm = basename(subject).replace(/\.\w+$/, '');
+    return {
+      algorithm,
+      verdict: 'failed',
+      runs: 0,
+      states: 0,
+      property: 'fault',
+      message: error.message,
+      file,
+    };
+  }
+}
+
+function forPeople(
+  { algorithm, file, verdict, property, message, scenario }: Filed,
+  saved: string | undefined,
+): string {
+  const repeat =
+    saved === undefined
+      ? `Scenario: ${JSON.stringify({ ...scenario, description: undefined })}`
+      : `Repeat it: ringleader sim ${JSON.stringify(saved)}`;
+  const lines = [
+    `${file ?? algorithm}: ${verdict}${property ? ` (${property})` : ''}`,
+    `  ${message}`,
+    ...(scenario ? [`  ${repeat}`] : []),
+  ];
+  return lines.map(oneLine).join('\n');
+}
+
+function saveScenario(
+  { file, algorithm, scenario }: Filed,
+  folder: string | undefined,
+): string | undefined {
+  if (folder === undefined || !scenario) return undefined;
+  const path = join(
+    folder,
+    `${(file ?? algorithm)
+      .replace(/^[./\\]+/, '')
+      .replace(/[/\\:]/g, '-')
+      .slice(-200)}.json`,
+  );
+  writeText(path, `${JSON.stringify(scenario)}\n`);
+  return path;
+}
+
+export async function runCheck(
+  words: string[],
+  { json, junit: junitFile, scenarios, ...numbers }: Flags,
+): Promise<void> {
+  const given = Object.entries<string>(numbers).map(([key, text]) => [
+    key,
+    text.trim() === '' ? NaN : Number(text),
+  ]);
+  const options = checkFlags(() => validate(checkOptionsSchema, Object.fromEntries(given)));
+  const subjects = subjectsOf(words);
+  // A place that cannot be written to is better found now than after a class has been checked.
+  if (junitFile !== undefined) writeText(junitFile, junit([]));
+  if (scenarios !== undefined) mkdirSync(scenarios, { recursive: true });
+
+  const reports: Filed[] = [];
+  for (const subject of subjects) {
+    const report = await checkOne(subject, options);
+    const saved = saveScenario(report, scenarios);
+    reports.push(report);
+    if (json) printJson(report);
+    else print(forPeople(report, saved));
+  }
+
+  if (junitFile !== undefined) writeText(junitFile, junit(reports));
+  const passed = reports.filter(({ verdict }) => verdict === 'passed').length;
+  if (!json && reports.length > 1) {
+    const rows = reports.map((one) => [
+      one.file ?? null,
+      one.algorithm,
+      one.verdict,
+      one.property ?? null,
+      one.runs,
+    ]);
+    print(`\n${table(['file', 'algorithm', 'verdict', 'property', 'runs'], rows)}`);
+  }
+  if (reports.length > 1) note(`${passed} of ${reports.length} passed.`);
+  if (passed < reports.length) process.exitCode = 1;
+}
