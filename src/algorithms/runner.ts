@@ -48,7 +48,7 @@ export class Delegate {
   }
 
   get state(): unknown {
-    return this.#memory && JSON.parse(this.#memory.state);
+    return this.#memory && (JSON.parse(this.#memory.state) as unknown);
   }
 
   get neighbours(): readonly Id[] {

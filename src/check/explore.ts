@@ -38,7 +38,10 @@ class StateGraph {
   /** Gives the state's number if it is new. */
   reach(key: string, from: number, move: Move | null, due: boolean): number | undefined {
     const known = this.#numbers.get(key);
-    if (known !== undefined) return void (due && this.#sources[known]?.push(from));
+    if (known !== undefined) {
+      if (due) this.#sources[known]?.push(from);
+      return undefined;
+    }
     this.#numbers.set(key, this.size);
     this.#sources.push(due ? [from] : []);
     return this.#origins.push({ from, move }) - 1;

@@ -30,9 +30,9 @@ function random(): number {
 }
 
 function log(...values: unknown[]): void {
-  acting?.log(
-    values.map((value) => (typeof value === 'object' ? JSON.stringify(value) : value)).join(' '),
-  );
+  const text = (value: unknown): string =>
+    Object(value) === value ? JSON.stringify(value) : String(value);
+  acting?.log(values.map(text).join(' '));
 }
 
 function importOnly(name: string): unknown {

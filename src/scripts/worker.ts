@@ -46,4 +46,6 @@ async function serve(message: ToThread): Promise<void> {
 }
 
 let queue = Promise.resolve();
-parentPort?.on('message', (message: ToThread) => (queue = queue.then(() => serve(message))));
+parentPort?.on('message', (message: ToThread) => {
+  queue = queue.then(() => serve(message));
+});
