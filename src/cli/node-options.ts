@@ -19,6 +19,8 @@ export function withNodeOptions(command: Command): Command {
     .option('--config <file>', 'a JSON file of options')
     .option('--no-mdns', 'switch discovery off')
     .option('--interface <name>', 'keep to one network adapter')
+    .option('--no-scripts', "run nobody's scripts on this PC")
+    .option('--lock', "lock the lab's settings, faults and scripts against the others")
     .option('--ui-port <n>', 'serve the window to a browser on this PC; 0 picks a port')
     .option('--client-port <n>', 'serve the board and the post office to the LAN')
     .option('-d, --drop', 'forget the stored ring and coordinator')

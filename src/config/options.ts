@@ -34,7 +34,7 @@ export interface Contact {
   port: number;
 }
 
-const contactSchema = text.transform((written, context): Contact => {
+export const contactSchema = text.transform((written, context): Contact => {
   const [, host, port = USUAL_PORT] =
     /^(?:[a-z]+:\/\/)?([\w.-]+)(?::(\d+))?\/?$/i.exec(written) ?? [];
   if (host !== undefined && portSchema.safeParse(Number(port)).success)
@@ -68,14 +68,19 @@ const optionsSchema = fields({
   clientPort: numeric(wholeNumber(0, 65_535)),
   dataDir: text,
   drop: flag,
+  scripts: flag,
+  noScripts: flag,
+  lock: flag,
 }).partial();
 
-export type Options = Omit<z.infer<typeof optionsSchema>, 'noMdns'>;
+export type Options = Omit<z.infer<typeof optionsSchema>, 'noMdns' | 'noScripts'>;
 
 function check(input: unknown): Options {
-  const { noMdns, ...options } = validate(optionsSchema, input);
+  const { noMdns, noScripts, ...options } = validate(optionsSchema, input);
   pair(DEFAULT_SETTINGS, { algorithm: options.election, overlay: options.overlay });
-  return noMdns === undefined ? options : { ...options, mdns: !noMdns };
+  if (noMdns !== undefined) options.mdns = !noMdns;
+  if (noScripts !== undefined) options.scripts = !noScripts;
+  return options;
 }
 
 /** Checks what the command line gave, and names a bad value by its flag. */

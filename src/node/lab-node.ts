@@ -33,6 +33,10 @@ export interface NodeOptions extends Preferences {
   clientPort?: number;
   /** Forgets the stored ring and coordinator. */
   drop?: boolean;
+  /** False keeps every script from running on this node. */
+  scripts?: boolean;
+  /** Locks the lab against the others. */
+  lock?: boolean;
 }
 
 /** One participant of a lab. It wires the parts to a host, takes commands and gives events. */
