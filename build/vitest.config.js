@@ -1,8 +1,8 @@
 import { defineConfig } from 'vitest/config';
 import { alias, root } from './paths.js';
 
-/** Tests that start processes compete for the clock, so they run one file at a time. */
-const WITH_PROCESSES = ['test/{cli,lan,window}/**/*.test.ts'];
+/** Tests that start processes compete for the clock, so they run last, one file at a time. */
+const WITH_PROCESSES = ['test/{cli,lan,package,window}/**/*.test.ts'];
 
 export default defineConfig({
   root,
@@ -14,11 +14,22 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: 'pure', include: ['test/**/*.test.ts'], exclude: WITH_PROCESSES },
+        test: {
+          name: 'pure',
+          include: ['test/**/*.test.ts'],
+          exclude: WITH_PROCESSES,
+          maxWorkers: '100%',
+          sequence: { groupOrder: 1 },
+        },
       },
       {
         extends: true,
-        test: { name: 'processes', include: WITH_PROCESSES, fileParallelism: false },
+        test: {
+          name: 'processes',
+          include: WITH_PROCESSES,
+          fileParallelism: false,
+          sequence: { groupOrder: 2 },
+        },
       },
     ],
   },

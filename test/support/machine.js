@@ -24,8 +24,11 @@ export function whyNoBrowser() {
   return findBrowser() ? null : 'no Chromium was found; set CHROMIUM to its path';
 }
 
+/** The one reason that installing something does not remove. */
+export const NOT_LINUX = 'this test needs Linux';
+
 export function whyNoNamespaces() {
-  if (process.platform !== 'linux') return 'network namespaces need Linux';
+  if (process.platform !== 'linux') return NOT_LINUX;
   const lacking = ['unshare', 'nsenter', 'ip', 'nft'].find((name) => !findProgram(name));
   if (lacking) return `${lacking} is not installed`;
   return spawnSync('unshare', [...UNSHARE, 'true']).status === 0
