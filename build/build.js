@@ -2,12 +2,16 @@
 import { svelte } from '@sveltejs/vite-plugin-svelte';
 import { chmodSync, copyFileSync, rmSync } from 'node:fs';
 import { build } from 'vite';
+import { writeDeclarations } from './declarations.js';
 import { alias, inCheckout, root } from './paths.js';
 
 const outDir = inCheckout('dist');
 const common = { root, configFile: false, logLevel: 'warn', resolve: { alias } };
 
-function buildForNode(input, output) {
+/** The libraries are bundled, so their licences go with each bundle. */
+const license = { fileName: 'licenses.md' };
+
+function buildForNode(input, output, options = {}) {
   return build({
     ...common,
     // SQLite's loader looks for its .wasm file in __dirname, which ES modules lack.
@@ -20,6 +24,7 @@ function buildForNode(input, output) {
       outDir,
       emptyOutDir: false,
       rolldownOptions: { input, output, external: ['electron', 'bufferutil', 'utf-8-validate'] },
+      ...options,
     },
   });
 }
@@ -36,6 +41,7 @@ function buildPages(source, target) {
       outDir: inCheckout(target),
       emptyOutDir: true,
       assetsInlineLimit: 0,
+      license,
       chunkSizeWarningLimit: 1000,
     },
   });
@@ -55,6 +61,7 @@ await buildForNode(
     chunkFileNames: '[name]-[hash].js',
     banner: ({ name }) => (name === 'ringleader' ? '#!/usr/bin/env node' : ''),
   },
+  { license },
 );
 // A sandboxed preload script cannot be an ES module.
 await buildForNode(
@@ -64,6 +71,8 @@ await buildForNode(
 
 await buildPages('renderer', 'dist/renderer');
 await buildPages('renderer/client', 'dist/client');
+
+writeDeclarations(alias.ringleader, inCheckout('dist/types'));
 
 const wasm = 'node-sqlite3-wasm.wasm';
 copyFileSync(inCheckout(`node_modules/node-sqlite3-wasm/dist/${wasm}`), inCheckout(`dist/${wasm}`));

@@ -1,6 +1,6 @@
 // Installs and builds whatever a checkout lacks. It runs before any dependency is there.
 import { spawnSync } from 'node:child_process';
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { inCheckout, root } from './paths.js';
 
@@ -28,9 +28,17 @@ function newestIn(folder) {
   return Math.max(...files.map((file) => changedAt(join(inCheckout(folder), file))));
 }
 
+const lockedAt = () => changedAt(inCheckout('package-lock.json'));
+
+export function buildIfStale() {
+  // The build writes this file last.
+  const builtAt = changedAt(inCheckout('dist/node-sqlite3-wasm.wasm'));
+  if (builtAt < Math.max(lockedAt(), ...SOURCES.map(newestIn)))
+    run('Building', process.execPath, ['build/build.js']);
+}
+
 export function setUp() {
-  const locked = changedAt(inCheckout('package-lock.json'));
-  if (changedAt(inCheckout('node_modules/.package-lock.json')) < locked) {
+  if (changedAt(inCheckout('node_modules/.package-lock.json')) < lockedAt()) {
     run('Installing the dependencies', 'npm', [
       'ci',
       '--include=dev',
@@ -38,11 +46,14 @@ export function setUp() {
       '--loglevel=error',
     ]);
   }
-  // The build writes this file last.
-  if (
-    changedAt(inCheckout('dist/node-sqlite3-wasm.wasm')) <
-    Math.max(locked, ...SOURCES.map(newestIn))
-  ) {
-    run('Building', process.execPath, ['build/build.js']);
-  }
+  buildIfStale();
+}
+
+/** Installs system packages where that needs no questions: as root, on Debian and its kin. */
+export function installWithApt(packages) {
+  if (packages.length === 0 || process.getuid?.() !== 0 || !existsSync('/etc/debian_version'))
+    return;
+  const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
+  attempt('apt-get', ['update', '-qq'], { env });
+  attempt('apt-get', ['install', '-y', '-qq', '--no-install-recommends', ...packages], { env });
 }

@@ -4,23 +4,18 @@ import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { root } from './paths.js';
-import { attempt, setUp } from './set-up.js';
+import { attempt, installWithApt, setUp } from './set-up.js';
 
 // With this set, nothing that loads the electron package can start its download.
 process.env.ELECTRON_OVERRIDE_DIST_PATH ??= join(tmpdir(), 'no-electron');
 setUp();
 
 const { findBrowser, findProgram } = await import('../test/support/machine.js');
-const lacking = [
+installWithApt([
   ...(findBrowser() ? [] : ['chromium']),
   ...(findProgram('ip') ? [] : ['iproute2']),
   ...(findProgram('nft') ? [] : ['nftables']),
-];
-if (lacking.length > 0 && process.getuid?.() === 0 && existsSync('/etc/debian_version')) {
-  const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
-  attempt('apt-get', ['update', '-qq'], { env });
-  attempt('apt-get', ['install', '-y', '-qq', '--no-install-recommends', ...lacking], { env });
-}
+]);
 if (!findBrowser())
   attempt(process.execPath, ['node_modules/playwright-core/cli.js', 'install', 'chromium']);
 
