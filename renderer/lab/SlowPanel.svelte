@@ -4,11 +4,11 @@
   import StepForward from '@lucide/svelte/icons/step-forward';
   import { ascending } from '../../src/base/id';
   import { duration } from '../../src/base/words';
-  import type { Settings } from '../../src/protocol/settings';
+  import type { ShownSettings } from '../../src/protocol/settings';
   import type { Lab } from '../bridge/lab.svelte';
   import Select from '../components/Select.svelte';
 
-  const { lab, settings }: { lab: Lab; settings: Settings } = $props();
+  const { lab, settings }: { lab: Lab; settings: ShownSettings } = $props();
 
   const PACES_MS = [0, 100, 250, 500, 1000, 2000, 5000];
 </script>

@@ -27,7 +27,9 @@ export const scriptNameSchema = z
     z
       .string()
       .regex(/^[\p{L}\d][\p{L}\p{M}\d-]*$/u, { error })
-      .max(64, { error }),
+      .max(64, { error })
+      // Names are keys of plain objects, which all have a "constructor".
+      .refine((name) => !(name in {}), { error }),
   );
 
 export const traitsSchema = z.object({

@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
-import { lookup } from 'node:dns/promises';
 import { hostname } from 'node:os';
 import { Refusal, Unavailable } from '../base/errors';
 import { MAX_ID, type Id } from '../base/id';
 import { Signal } from '../base/signal';
+import { validate } from '../base/validate';
 import { shorten } from '../base/words';
-import { MAX_LOCAL_NODES, type Contact, type Options } from '../config/options';
+import { contactSchema, MAX_LOCAL_NODES, type Options } from '../config/options';
 import { adapterAddresses, LOOPBACK, requireAdapter } from '../lan/adapters';
 import { Codec } from '../lan/codec';
 import { Discovery } from '../lan/discovery';
@@ -20,14 +20,15 @@ import {
 import type { NodeOptions } from '../node/lab-node';
 import { sentence } from '../node/sentences';
 import { MAX_NAME_LENGTH } from '../protocol/limits';
+import { readScript } from '../scripts/commission';
 import { ThreadedScriptHost } from '../scripts/script-host';
 import type { ClientServer } from '../web/client-server';
+import { Contacts } from './contacts';
 import { Load } from './load';
 import { startRealNode, type RealNode, type Surroundings } from './real-node';
 
 /** No system tells Node when a cable comes or goes. */
 const ADAPTER_POLL_MS = 1000;
-const LOOKUP_RETRY_MS = 5000;
 
 /** One start of the program: a node, any further ones on this PC, and their search for others. */
 export class Launch {
@@ -37,9 +38,12 @@ export class Launch {
   readonly changed = new Signal();
   /** The lab will not have this node, for this reason. */
   readonly refused = new Signal<string>();
+  /** A command has succeeded. */
+  readonly executed = new Signal<Command>();
   log: LogEntry[] = [];
   readonly #lab: string;
   readonly #labKey: string;
+  readonly #contacts = new Contacts();
   readonly #load = new Load();
   readonly #scripts = new ThreadedScriptHost();
   readonly #locals = new Set<RealNode>();
@@ -87,7 +91,9 @@ export class Launch {
     this.emit({ event: 'members', ids: [node.id] });
     for (const message of this.#early.splice(0)) this.#warn(message);
 
-    for (const contact of options.peer ?? []) void this.#contact(contact, true);
+    this.#contacts.found.on((address) => node.hint(address, true));
+    this.#contacts.trouble.on((message) => this.#warn(message));
+    for (const contact of options.peer ?? []) this.#contacts.add(contact);
     if (options.mdns !== false) {
       this.#discovery = new Discovery(this.#labKey, port);
       this.#discovery.found.on((address) => node.hint(address));
@@ -102,6 +108,7 @@ export class Launch {
 
   async stop(): Promise<void> {
     clearInterval(this.#poll);
+    this.#contacts.close();
     this.#clients?.close();
     this.#discovery?.use([]);
     await this.#adding;
@@ -110,7 +117,17 @@ export class Launch {
   }
 
   async execute<C extends Command>(command: C): Promise<ResultOf<C>> {
-    return (await this.#execute(command)) as ResultOf<C>;
+    const result = await this.#execute(command);
+    this.executed.emit(command);
+    return result as ResultOf<C>;
+  }
+
+  suspend(): void {
+    for (const real of [this.#main, ...this.#locals]) real?.node.sleep.begin();
+  }
+
+  resume(): void {
+    for (const real of [this.#main, ...this.#locals]) real?.node.sleep.wake();
   }
 
   snapshot(): Snapshot {
@@ -131,6 +148,11 @@ export class Launch {
     this.logged.emit(entry);
   }
 
+  /** The node's data folder. Null if none could be had. */
+  get folder(): string | null {
+    return this.#running.folder;
+  }
+
   get started(): boolean {
     return this.#main !== undefined;
   }
@@ -140,12 +162,25 @@ export class Launch {
     return this.#main;
   }
 
-  #execute(command: Command): Promise<unknown> {
-    if (command.type === 'remove-local') return this.#removeLocal(command.id);
-    if (command.type !== 'add-local') return this.#running.node.execute(command);
-    const added = this.#adding.then(() => this.#addLocal());
-    this.#adding = added.catch(() => undefined);
-    return added;
+  async #execute(command: Command): Promise<unknown> {
+    switch (command.type) {
+      case 'load': {
+        const script = await readScript(command.source);
+        this.#running.node.load(script);
+        return { name: script.name };
+      }
+      case 'contact':
+        return this.#contacts.add(validate(contactSchema, command.address));
+      case 'remove-local':
+        return this.#removeLocal(command.id);
+      case 'add-local': {
+        const added = this.#adding.then(() => this.#addLocal());
+        this.#adding = added.catch(() => undefined);
+        return added;
+      }
+      default:
+        return this.#running.node.execute(command);
+    }
   }
 
   async #addLocal(): Promise<void> {
@@ -164,6 +199,7 @@ export class Launch {
       suggestedId,
       follows: true,
       drop: this.options.drop,
+      scripts: this.options.scripts,
     });
     const local = await startRealNode(this.#surroundings(undefined), describe);
     this.#locals.add(local);
@@ -177,18 +213,6 @@ export class Launch {
     this.#locals.delete(local);
     await local.stop();
     this.changed.emit();
-  }
-
-  /** A name may resolve only later, when the network is up. */
-  async #contact(contact: Contact, firstTry: boolean): Promise<void> {
-    try {
-      const { address: host } = await lookup(contact.host, 4);
-      this.#running.node.hint({ host, port: contact.port }, true);
-    } catch {
-      if (firstTry)
-        this.#warn(`the peer ${contact.host} has no address; it will be looked up again`);
-      setTimeout(() => void this.#contact(contact, false), LOOKUP_RETRY_MS).unref();
-    }
   }
 
   #lookAround(): void {

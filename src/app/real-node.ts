@@ -35,6 +35,7 @@ class RealClock implements Clock {
 
 export interface RealNode {
   node: LabNode;
+  folder: string | null;
   address(): Address;
   /** Says goodbye to the lab, and gives up the port and the data folder. */
   stop(): Promise<void>;
@@ -66,7 +67,7 @@ export async function startRealNode(
 
     const clock = new RealClock();
     const random = new Random(randomInt(2 ** 32));
-    const { store, slot } = storage;
+    const { store, slot, folder } = storage;
     const host = {
       clock,
       random,
@@ -81,7 +82,7 @@ export async function startRealNode(
       node.sayGoodbye();
       clock.stop();
     });
-    return { node, address: () => network.address(), stop };
+    return { node, folder, address: () => network.address(), stop };
   } catch (error) {
     await stop();
     throw error;

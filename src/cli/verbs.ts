@@ -4,6 +4,7 @@ import { Refusal } from '../base/errors';
 import { validate } from '../base/validate';
 import { canonical, unknown } from '../base/words';
 import { writeText } from '../config/files';
+import { readSource } from '../config/script-files';
 import { commandSchema, type Command, type CommandOf } from '../node/contract';
 import { writeTrace } from '../trace/trace-file';
 
@@ -46,12 +47,6 @@ const SETTINGS: Record<string, (word: string) => object> = {
   order: (word) => ({ ringOrder: canonical(word) }),
   columns: (word) => ({ meshColumns: word === 'auto' ? null : number(word) }),
   patience: (word) => ({ patience: number(word) }),
-  ...Object.fromEntries(
-    Object.keys(PARAMS).map((name) => [
-      name,
-      (word: string) => ({ params: { [name]: number(word) } }),
-    ]),
-  ),
 };
 
 export const VERBS: Verb[] = [
@@ -95,11 +90,13 @@ export const VERBS: Verb[] = [
   },
   {
     usage: 'set NAME VALUE',
-    does: `change a setting: ${Object.keys(SETTINGS).join(', ')}`,
-    run([name = '', value = '']) {
-      const found = Object.entries(SETTINGS).find(([key]) => canonical(key) === canonical(name));
-      if (!found) throw new Refusal(unknown('setting', name, Object.keys(SETTINGS)));
-      return configure(found[1](value));
+    does: `change ${Object.keys(SETTINGS).join(', ')} or a parameter of the algorithm`,
+    run([name = '', value = ''], { launch }) {
+      const params = Object.keys({ ...PARAMS, ...launch.snapshot().algorithm.params });
+      const names = [...Object.keys(SETTINGS), ...params];
+      const key = names.find((candidate) => canonical(candidate) === canonical(name));
+      if (key === undefined) throw new Refusal(unknown('setting', name, names));
+      return configure(SETTINGS[key]?.(value) ?? { params: { [key]: number(value) } });
     },
   },
   {
@@ -200,6 +197,32 @@ export const VERBS: Verb[] = [
       });
       return undefined;
     },
+  },
+  {
+    usage: 'load FILE',
+    does: 'give a script to every member',
+    run: (_, { rest }) => ({ type: 'load', source: readSource(unquoted(rest)) }),
+  },
+  {
+    usage: 'withdraw NAME',
+    does: 'take a script out of the lab',
+    run: ([name]) => ({ type: 'withdraw', name }),
+  },
+  {
+    usage: 'scripts on|off',
+    does: "run or refuse others' scripts on this node",
+    run: ([flag]) => ({ type: 'accept-scripts', on: onOff(flag) }),
+  },
+  {
+    usage: 'lock',
+    does: "lock the lab's settings, faults and scripts against the others",
+    run: () => ({ type: 'lock', on: true }),
+  },
+  { usage: 'unlock', does: 'lift the lock', run: () => ({ type: 'lock', on: false }) },
+  {
+    usage: 'peer HOST[:PORT]',
+    does: 'contact a node by its address',
+    run: ([address]) => ({ type: 'contact', address }),
   },
   {
     usage: 'trace FILE',

@@ -3,6 +3,7 @@ import { Signal } from '../base/signal';
 import type { Host } from '../protocol/host';
 import type { FaultFilter } from './fault-filter';
 import type { Departure, Peer, Roster } from './roster';
+import type { Sleep } from './sleep';
 import type { Above, Wire } from './wire';
 
 /**
@@ -19,6 +20,8 @@ const MAX_KNOCKS = 3;
 /** A process whose kernel still answers is only busy, and gets 3 s more. */
 const GRACE_PROBES = 60;
 const GRACE_GAP_MS = 50;
+
+const EXCUSED_GAP_MS = 250;
 
 export type Doubt = keyof typeof PROBES_BEFORE_KNOCK;
 
@@ -49,6 +52,7 @@ export class Detector {
     private readonly roster: Roster,
     private readonly wire: Wire,
     private readonly faults: FaultFilter,
+    private readonly sleep: Sleep,
     private readonly above: Above,
   ) {
     roster.left.on(({ peer }) => this.clear(peer));
@@ -79,6 +83,11 @@ export class Detector {
   #probe(check: Check): void {
     const { peer, probes } = check;
     const patience = this.above.patience();
+    // While it is excused, the verdict is kept a whole burst away.
+    if (probes === patience && this.sleep.excusesSilence) {
+      check.probes = 0;
+      return check.timer.set(EXCUSED_GAP_MS);
+    }
     if (probes >= patience + (check.busy ? GRACE_PROBES : 0)) return this.#convict(check, 'silent');
 
     const knockAt = PROBES_BEFORE_KNOCK[check.doubt] + check.knocks.length * PROBES_BETWEEN_KNOCKS;

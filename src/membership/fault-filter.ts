@@ -13,6 +13,8 @@ import type { Roster } from './roster';
  */
 export class FaultFilter {
   readonly changed = new Signal<{ before: Faults }>();
+  /** The change was another node's. */
+  readonly heard = new Signal<{ before: Faults }>();
   current: Faults = { version: [0, 0, 0, ''], off: [], apart: [] };
 
   constructor(private readonly roster: Roster) {}
@@ -30,7 +32,7 @@ export class FaultFilter {
     if (off.length + apart.length > MAX_FAULTY) {
       throw new Refusal(`at most ${MAX_FAULTY} nodes can be switched off or split away`);
     }
-    this.hear({
+    this.#adopt({
       off,
       apart,
       version: [version[0] + 1, 0, this.roster.self.id, digest([off, apart])],
@@ -40,6 +42,12 @@ export class FaultFilter {
   hear(faults: Faults): void {
     const before = this.current;
     if (!isNewer(faults.version, before.version)) return;
+    this.#adopt(faults);
+    this.heard.emit({ before });
+  }
+
+  #adopt(faults: Faults): void {
+    const before = this.current;
     this.current = faults;
     this.changed.emit({ before });
   }

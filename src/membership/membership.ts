@@ -15,6 +15,7 @@ import { Detector } from './detector';
 import { FaultFilter } from './fault-filter';
 import { Roster, type Peer } from './roster';
 import { Search } from './search';
+import { Sleep } from './sleep';
 import { Watch } from './watch';
 import { Wire, type Above } from './wire';
 
@@ -34,6 +35,7 @@ export class Membership {
   readonly detector: Detector;
   readonly search: Search;
   readonly watch: Watch;
+  readonly sleep: Sleep;
   readonly gossip = new Signal<{ peer: Peer; gossip: Gossip }>();
   /** A member took this node for dead in the meantime, so frames between the two were lost. */
   readonly forgottenBy = new Signal<Peer>();
@@ -51,13 +53,15 @@ export class Membership {
     this.roster = new Roster(clock, self);
     this.faults = new FaultFilter(this.roster);
     this.#wire = new Wire(host, this.roster, this.faults, above);
-    this.detector = new Detector(host, this.roster, this.#wire, this.faults, above);
+    this.sleep = new Sleep(host);
+    this.detector = new Detector(host, this.roster, this.#wire, this.faults, this.sleep, above);
     this.search = new Search(clock, this.roster, this.#wire, this.detector);
     this.watch = new Watch(clock, this.#wire, this.detector);
 
     network.datagrams.on(({ datagram, source }) => this.#receive(datagram, source));
     this.#round = new Timer(clock, () => {
       this.#round.set(ROUND_MS);
+      this.sleep.look();
       const address = network.address();
       if (address.host !== this.roster.self.address.host) this.edit({ address });
       this.watch.round();
@@ -188,6 +192,7 @@ export class Membership {
     if (!peer) return;
     // Nodes on one PC stay together whatever happens to its adapters.
     if (isLoopback(source)) peer.address = source;
+    else this.sleep.answered(pong.sentAt);
     peer.roundTrip.sample(roundTripMs);
     if (wasMember && !stale) this.#heard(peer);
     this.#compare(peer, pong);

@@ -1,28 +1,55 @@
 import { algorithmNamed, paramsOf } from '../algorithms/catalogue';
+import type { Script } from '../algorithms/script';
 import { Refusal } from '../base/errors';
 import type { Id } from '../base/id';
 import type { Random } from '../base/random';
 import { joins, type Link, type Pair } from '../overlay/overlay';
 import { pair, survivesCuts } from '../overlay/pairing';
-import type { Settings } from '../protocol/settings';
+import { algorithmOf, type Selection, type Settings } from '../protocol/settings';
 import type { CommandOf } from './contract';
-import type { View } from './view';
+import { overridesOf, type View } from './view';
 
 export type Choice = CommandOf<'configure' | 'step' | 'link' | 'unlink' | 'cut' | 'mend' | 'route'>;
 
+/** What a choice is made from. */
+export interface Menu {
+  view: View;
+  scripts: readonly Script[];
+  random: Random;
+}
+
+/** Like `pair`, and takes the script along. One that is chosen by name is its latest version. */
+export function select(
+  present: Selection,
+  wish: { algorithm?: string; overlay?: string },
+  scripts: readonly Script[],
+): Selection {
+  const running = present.script ? [present.script] : [];
+  const known = wish.algorithm === undefined ? running : [...scripts, ...running];
+  const paired = pair(present, wish, known);
+  return { ...paired, script: known.find(({ name }) => name === paired.algorithm) ?? null };
+}
+
+/** Cuts belong to one overlay, and to algorithms that can run on what is left of it. */
+export function selecting(before: Settings, selection: Selection): Settings {
+  const keepsCuts = selection.overlay === before.overlay && survivesCuts(algorithmOf(selection));
+  return { ...before, ...selection, cuts: keepsCuts ? before.cuts : [] };
+}
+
 /** The settings as they are after a command. What makes no sense is refused with the reason. */
-export function choose(view: View, choice: Choice, random: Random): Settings {
+export function choose(menu: Menu, choice: Choice): Settings {
+  const { view } = menu;
   const { settings } = view;
   switch (choice.type) {
     case 'configure':
-      return configure(view, choice, random);
+      return configure(menu, choice);
     case 'step':
       if (!settings.paused) throw new Refusal('the lab is not paused; pause it first');
       return { ...settings, steps: settings.steps + 1 };
     case 'link':
-      return draw(view, [choice.a, choice.b], choice.weight, random);
+      return draw(menu, [choice.a, choice.b], choice.weight);
     case 'unlink':
-      return draw(view, [choice.a, choice.b], null, random);
+      return draw(menu, [choice.a, choice.b], null);
     case 'cut':
       return cut(view, [choice.a, choice.b]);
     case 'mend': {
@@ -32,22 +59,24 @@ export function choose(view: View, choice: Choice, random: Random): Settings {
       return { ...settings, cuts };
     }
     case 'route':
-      return route(settings, choice);
+      return route(settings, choice, menu.scripts);
   }
 }
 
-function configure(view: View, choice: CommandOf<'configure'>, random: Random): Settings {
+function configure({ view, scripts, random }: Menu, choice: CommandOf<'configure'>): Settings {
   const { type, algorithm, overlay, params, ...plain } = choice;
   const before = view.settings;
-  const settings = { ...before, ...plain, ...pair(before, { algorithm, overlay }) };
-  const chosen = algorithmNamed(settings.algorithm);
+  const settings = selecting(
+    { ...before, ...plain },
+    select(before, { algorithm, overlay }, scripts),
+  );
+  const chosen = algorithmOf(settings);
 
   if (params) {
-    const overrides = { ...before.params[chosen.name], ...params };
+    const overrides = { ...overridesOf(settings), ...params };
     settings.params = { ...before.params, [chosen.name]: paramsOf(chosen, overrides) };
   }
   if (plain.ringOrder === 'shuffled') settings.shuffleSeed = random.integer(0, 2 ** 31 - 1);
-  if (settings.overlay !== before.overlay || !survivesCuts(chosen)) settings.cuts = [];
   // A first drawing starts from the links on the screen, not from loose nodes.
   if (settings.overlay === 'custom' && before.overlay !== 'custom' && before.edges.length === 0) {
     settings.edges = view.planned.links;
@@ -67,15 +96,17 @@ function requireLink({ planned }: View, ends: Pair): void {
 }
 
 /** Adds, weighs or removes a link. Whatever the overlay was, it is a custom one afterwards. */
-function draw(view: View, ends: Pair, weight: number | null, random: Random): Settings {
+function draw(menu: Menu, ends: Pair, weight: number | null): Settings {
+  const { view } = menu;
   requireEnds(view, ends);
   if (weight === null) requireLink(view, ends);
   const { overlay, algorithm, routing, edges, cuts } = view.settings;
-  const drawn = overlay === 'custom' && !(algorithm in routing) ? edges : view.planned.links;
+  const drawn =
+    overlay === 'custom' && !Object.hasOwn(routing, algorithm) ? edges : view.planned.links;
   const added: Link[] = weight === null ? [] : [[...ends, weight]];
-  const settings = configure(view, { type: 'configure', overlay: 'custom' }, random);
+  const settings = configure(menu, { type: 'configure', overlay: 'custom' });
   return {
-    ...route(settings, { algorithm: settings.algorithm, table: null }),
+    ...route(settings, { algorithm: settings.algorithm, table: null }, menu.scripts),
     edges: [...drawn.filter((link) => !joins(link, ends)), ...added],
     cuts: cuts.filter((other) => !joins(other, ends)),
   };
@@ -96,8 +127,9 @@ function cut(view: View, ends: Pair): Settings {
 function route(
   settings: Settings,
   { algorithm, table }: Omit<CommandOf<'route'>, 'type'>,
+  scripts: readonly Script[],
 ): Settings {
-  const { name, overlay } = algorithmNamed(algorithm);
+  const { name, overlay } = algorithmNamed(algorithm, scripts);
   const others = Object.entries(settings.routing).filter(([owner]) => owner !== name);
   if (table === null) return { ...settings, routing: Object.fromEntries(others) };
   if (overlay === 'complete' || overlay === 'hypercube') {

@@ -1,5 +1,6 @@
 // What a node takes and gives. The console, the window and the tests all speak this.
 import { z } from 'zod';
+import { sourceSchema, type Traits } from '../algorithms/script';
 import { idSchema, type Id } from '../base/id';
 import { fields, wholeNumber } from '../base/validate';
 import type { Departure } from '../membership/roster';
@@ -7,7 +8,7 @@ import { weightSchema, type Link, type Overlay, type OverlayName } from '../over
 import { MAX_MEMBERS, routingTableSchema } from '../overlay/plan';
 import { profileEditSchema, valueSchema, type AnswerAbout } from '../protocol/frames';
 import { personSchema, requestIdSchema, textSchema } from '../protocol/records';
-import { settingsSchema, type Settings } from '../protocol/settings';
+import { settingsSchema, type ShownSettings } from '../protocol/settings';
 import type { BoardEntry } from '../services/board';
 import type { Collected } from '../services/collection';
 import type { ShownPost } from '../services/post-office';
@@ -35,7 +36,8 @@ const choicesSchema = settingsSchema
 
 export const commandSchema = z.discriminatedUnion('type', [
   command('elect', {
-    algorithm: name.optional(),
+    /** Null is the lab's. Left out, it is that of this node's options, if they name one. */
+    algorithm: name.nullable().optional(),
     from: z.enum(['here', 'random', 'all']).optional(),
   }),
   command('collect', {}),
@@ -60,17 +62,25 @@ export const commandSchema = z.discriminatedUnion('type', [
   command('split', { ids: z.array(idSchema).min(1).max(MAX_MEMBERS) }),
   command('heal', {}),
 
+  command('withdraw', { name }),
+  command('source', { name }),
+  command('accept-scripts', { on: z.boolean() }),
+  command('lock', { on: z.boolean() }),
+
   command('trace', { run: name.optional() }),
   command('inspect', { id: idSchema }),
 
   // These are for the launch that the node belongs to.
+  command('load', { source: sourceSchema }),
+  command('contact', { address: z.string().max(300) }),
   command('add-local', {}),
   command('remove-local', { id: idSchema }),
 ]);
 
 export type Command = z.infer<typeof commandSchema>;
 export type CommandOf<Type extends Command['type']> = Extract<Command, { type: Type }>;
-export type NodeCommand = Exclude<Command, CommandOf<'add-local' | 'remove-local'>>;
+export type LaunchCommand = CommandOf<'load' | 'contact' | 'add-local' | 'remove-local'>;
+export type NodeCommand = Exclude<Command, LaunchCommand>;
 
 export type Inspection = Omit<AnswerAbout<'node'>, 'about'>;
 
@@ -95,6 +105,8 @@ export interface Status {
 /** What commands answer with. The others only succeed or are refused. */
 interface Results {
   status: Status;
+  load: { name: string };
+  source: string;
   trace: Trace;
   inspect: Inspection;
   board: BoardEntry[];
@@ -115,12 +127,15 @@ export type NodeEvent =
   | { event: 'leader'; leader: Id | null; algorithm: string }
   | ({ event: 'collected' } & Collected)
   | ({ event: 'status' } & Status)
-  | ({ event: 'settings'; changed: string[]; pace: number } & Omit<Settings, 'run'>)
+  | ({ event: 'settings'; changed: string[]; pace: number } & ShownSettings)
   | { event: 'faults'; off: Id[]; apart: Id[] }
   | { event: 'value'; value: number }
   | { event: 'accepted'; id: string; text: string }
   | { event: 'board'; entries: BoardEntry[] }
   | { event: 'posted' | 'received'; post: ShownPost | null }
+  | { event: 'loaded' | 'withdrawn'; name: string }
+  | { event: 'accepting'; scripts: boolean }
+  | { event: 'lock'; holder: Id | null }
   | { event: 'saved'; file: string }
   | { event: 'help'; commands: { usage: string; does: string }[] }
   | { event: 'warning' | 'error'; message: string };
@@ -150,12 +165,26 @@ export interface RunSummary {
   activity: number;
 }
 
+export interface ScriptSummary extends Traits {
+  /** The node that loaded this version. */
+  by: Id;
+  digest: string;
+}
+
 export interface NodeSnapshot {
   status: Status;
   value: number;
   /** The members, and those who were until lately. */
   nodes: NodeSummary[];
-  settings: Settings;
+  settings: ShownSettings;
+  algorithm: Traits;
+  /** By name. */
+  scripts: ScriptSummary[];
+  /** Why the lab left its last script, until another algorithm is chosen. */
+  failure: string | null;
+  acceptsScripts: boolean;
+  /** Who holds the instructor's lock. */
+  lockedBy: Id | null;
   overlay: Overlay;
   /** Links of the overlay that are cut. */
   cuts: Link[];

@@ -35,7 +35,7 @@ export class Elections {
   readonly decided = new Signal<Id | null>();
   /** The view or the leader has changed, and the elections have finished reacting to it. */
   readonly moved = new Signal();
-  readonly failed = new Signal<string>();
+  readonly failed = new Signal<{ run: Run; message: string }>();
   readonly stirred = new Signal();
   view: View;
   leader: Id | null = null;
@@ -266,7 +266,7 @@ export class Elections {
     const seed = this.host.random.integer(0, 2 ** 31 - 1);
     const setup = place && { place, params, late, boot: this.#boot, down: [], seed };
     let first = true;
-    const run = new Run(name, view, setup, this.host, {
+    const run: Run = new Run(name, view, setup, this.host, {
       send: (to, letter) => this.#send(to, wrap(letter)),
       decided: (leader) => {
         const here =
@@ -276,7 +276,7 @@ export class Elections {
         else if (!here && this.leader !== null) this.#decide(null);
         first = false;
       },
-      failed: (message) => this.failed.emit(message),
+      failed: (message) => this.failed.emit({ run, message }),
       stirred: () => this.stirred.emit(),
     });
     this.runs = [run, ...this.runs.filter((other) => other.name !== name)].slice(0, MAX_RUNS);

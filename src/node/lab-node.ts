@@ -1,43 +1,55 @@
+import type { Script } from '../algorithms/script';
 import { Refusal } from '../base/errors';
 import type { Id } from '../base/id';
 import { Signal } from '../base/signal';
 import { Links } from '../membership/links';
 import { Membership } from '../membership/membership';
+import type { Sleep } from '../membership/sleep';
 import type { Gossip } from '../protocol/datagrams';
 import type { Chunk } from '../protocol/frames';
 import type { Host } from '../protocol/host';
-import { addressText, type Address, type Profile, type Token } from '../protocol/profile';
+import { addressText, type Address, type Profile } from '../protocol/profile';
+import { shown } from '../protocol/settings';
 import { newToken } from '../protocol/token';
 import type { Collected } from '../services/collection';
+import { Library } from '../services/library';
 import { ManagedRing } from '../services/managed-ring';
 import { Questions } from '../services/questions';
-import { choose } from './choices';
-import type { CommandOf, NodeCommand, NodeEvent, NodeSnapshot, ResultOf, Status } from './contract';
+import type { NodeCommand, NodeEvent, NodeSnapshot, ResultOf, Status } from './contract';
 import { Elections } from './elections';
 import { Epochs } from './epochs';
+import { anotherId, firstProfile, type Identity } from './identity';
+import { inject } from './injection';
+import { Lock } from './lock';
 import { Observation } from './observation';
 import { reportElections, reportMembership } from './reporting';
 import { Services } from './services';
 import { SharedSettings, type Preferences } from './shared-settings';
-import { cutsOf, nodesOf, runsOf, statusOf } from './snapshot';
+import { cutsOf, nodesOf, runsOf, scriptsOf, statusOf, traitsOf } from './snapshot';
+import { Steering } from './steering';
 import type { View } from './view';
 
-export interface NodeOptions extends Preferences {
-  /** An explicit id, which the node never gives up. */
-  id?: Id;
-  /** The automatic id to try if none is stored. */
-  suggestedId: Id;
-  name: string;
-  parent?: Id;
+export interface NodeOptions extends Identity, Preferences {
   value?: number;
-  clientPort?: number;
   /** Forgets the stored ring and coordinator. */
   drop?: boolean;
-  /** False keeps every script from running on this node. */
-  scripts?: boolean;
-  /** Locks the lab against the others. */
-  lock?: boolean;
 }
+
+/** What the instructor's lock leaves to every node. */
+const ALWAYS_ALLOWED = new Set<NodeCommand['type']>([
+  'elect',
+  'collect',
+  'status',
+  'value',
+  'board',
+  'add-entry',
+  'send-post',
+  'receive-post',
+  'inspect',
+  'trace',
+  'source',
+  'accept-scripts',
+]);
 
 /** One participant of a lab. It wires the parts to a host, takes commands and gives events. */
 export class LabNode {
@@ -51,6 +63,9 @@ export class LabNode {
   readonly #membership: Membership;
   readonly #settings: SharedSettings;
   readonly #elections: Elections;
+  readonly #steering: Steering;
+  readonly #library: Library;
+  readonly #lock: Lock;
   readonly #ring: ManagedRing;
   readonly #observation: Observation;
   #value: number;
@@ -61,7 +76,7 @@ export class LabNode {
     private readonly options: NodeOptions,
   ) {
     this.#value = options.value ?? host.random.integer(1, 100);
-    const membership = new Membership(host, this.#firstProfile(), {
+    const membership = new Membership(host, firstProfile(host, options), {
       gossip: () => this.#gossip(),
       leader: () => this.#elections.leader,
       patience: () => this.#settings.current.patience,
@@ -71,12 +86,15 @@ export class LabNode {
     const questions = new Questions(host.clock, roster, links);
     if (options.drop) host.store.writeRing({ coordinator: null, nodes: [] });
     const ring = new ManagedRing({ host, roster, send: (to, frame) => links.sendTo(to, frame) });
+    const library = new Library(host, questions);
+    const lock = new Lock(host, membership);
     const settings = new SharedSettings(
       host.store,
       roster,
       links,
-      () => this.#epochs.current,
+      { epoch: () => this.#epochs.current, forbids: (...change) => lock.forbids(...change) },
       options,
+      library.scripts,
     );
     const emit = (event: NodeEvent) => this.#emit(event);
     // Before the elections hear of it, so that a death is told ahead of what follows from it.
@@ -97,9 +115,17 @@ export class LabNode {
     this.#settings = settings;
     this.#elections = elections;
     this.#ring = ring;
+    this.#library = library;
+    this.#lock = lock;
+    this.#steering = new Steering({ ...parts, settings, library, lock, emit }, options);
     this.#observation = new Observation(parts);
     this.services = new Services(parts);
 
+    lock.changed.on(() => emit({ event: 'lock', holder: lock.holder?.id ?? null }));
+    membership.gossip.on(({ peer, gossip }) => {
+      const source = lock.holder ? roster.member(lock.holder.id) : peer;
+      if (source) library.compare(gossip.scripts, source);
+    });
     membership.outranked.on((elder) => this.#giveWay(elder));
     this.services.collection.failed.on((message) => emit({ event: 'error', message }));
     this.services.collection.collected.on((collected) => {
@@ -109,6 +135,7 @@ export class LabNode {
     for (const signal of [
       membership.detector.suspicionChanged,
       elections.stirred,
+      library.changed,
       this.services.changed,
     ]) {
       signal.on(() => this.changed.emit());
@@ -124,12 +151,24 @@ export class LabNode {
     this.#membership.search.hint(address, lasting);
   }
 
+  /** Told that its PC is going to sleep, or has woken, a node waits for the network. */
+  get sleep(): Pick<Sleep, 'begin' | 'wake'> {
+    return this.#membership.sleep;
+  }
+
   sayGoodbye(): void {
     this.#membership.sayGoodbye();
   }
 
+  /** Gives a script to the lab. Reading its text takes a sandbox, which is the launch's affair. */
+  load(script: Script): void {
+    this.#lock.require();
+    this.#steering.load(script);
+  }
+
   /** Takes effect before it returns, apart from what has to be asked of other nodes. */
   async execute<C extends NodeCommand>(command: C): Promise<ResultOf<C>> {
+    if (!ALWAYS_ALLOWED.has(command.type)) this.#lock.require();
     const result = this.#execute(command, this.#elections.settle());
     this.changed.emit();
     return (await result) as ResultOf<C>;
@@ -137,13 +176,18 @@ export class LabNode {
 
   snapshot(): NodeSnapshot {
     const elections = this.#elections;
-    const { settings, overlay, team } = elections.view;
+    const { settings, algorithm, overlay, team } = elections.view;
     const { board, ledgers, postOffice } = this.services;
     return {
       status: this.#status(),
       value: this.#value,
       nodes: nodesOf(elections, this.#membership, this.host.clock.now()),
-      settings,
+      settings: shown(settings),
+      algorithm: traitsOf(algorithm),
+      scripts: scriptsOf(this.#library),
+      failure: settings.failure?.message ?? null,
+      acceptsScripts: this.#steering.acceptsScripts,
+      lockedBy: this.#lock.holder?.id ?? null,
       overlay,
       cuts: cutsOf(elections),
       team,
@@ -157,11 +201,10 @@ export class LabNode {
   }
 
   #execute(command: NodeCommand, view: View): unknown {
-    const { faults } = this.#membership;
     const { board, postOffice } = this.services;
     switch (command.type) {
       case 'elect':
-        return this.#elect(command, view);
+        return this.#steering.elect(command);
       case 'collect':
         return this.services.collection.collect();
       case 'status':
@@ -183,19 +226,18 @@ export class LabNode {
         return new Promise((resolve, reject) =>
           postOffice.receive(command.to, command.requestId, { resolve, reject }),
         );
-      case 'switch': {
-        const token = this.#tokenOf(command.id);
-        const others = faults.current.off.filter((other) => other !== token);
-        return this.#membership.inject({ off: command.on ? others : [...others, token] });
-      }
+      case 'switch':
       case 'split':
-        if (view.members.every(({ id }) => command.ids.includes(id)))
-          throw new Refusal('a split must leave a member on the other side');
-        return this.#membership.inject({
-          apart: [...new Set(command.ids)].map((id) => this.#tokenOf(id)),
-        });
       case 'heal':
-        return this.#membership.inject({ apart: [] });
+        return inject(this.#membership, command);
+      case 'withdraw':
+        return this.#steering.withdraw(command.name);
+      case 'source':
+        return this.#library.named(command.name).source;
+      case 'accept-scripts':
+        return this.#steering.acceptScripts(command.on);
+      case 'lock':
+        return this.#lock.set(command.on);
       case 'edit-node': {
         const { type, id, ...edit } = command;
         if (edit.parent === id) throw new Refusal(`node ${id} cannot be its own parent`);
@@ -208,21 +250,8 @@ export class LabNode {
       case 'trace':
         return this.#observation.trace(command);
       default:
-        return this.#elections.apply(choose(view, command, this.host.random));
+        return this.#steering.choose(command);
     }
-  }
-
-  #elect(
-    { algorithm = this.options.election, from = 'here' }: CommandOf<'elect'>,
-    view: View,
-  ): void {
-    const { order } = view.overlay;
-    if (order.length === 0) throw new Refusal('every node is an observer, so none can be elected');
-    const chosen = choose(view, { type: 'configure', algorithm }, this.host.random);
-    // Leaving the settings alone lets simultaneous requests merge into one election.
-    const settings = chosen.algorithm === view.settings.algorithm ? view.settings : chosen;
-    const one = from === 'random' ? this.host.random.pick(order) : this.id;
-    this.#elections.apply(settings, from === 'all' ? 'all' : [one]);
   }
 
   #status(): Status {
@@ -243,32 +272,7 @@ export class LabNode {
       board: board.sum,
       top: board.top,
       posts: posts.sum,
-    };
-  }
-
-  #tokenOf(id: Id): Token {
-    const { roster } = this.#membership;
-    const peer = roster.member(id) ?? roster.known.findLast(({ profile }) => profile.id === id);
-    const profile = id === this.id ? roster.self : peer?.profile;
-    if (!profile) throw new Refusal(`there is no node ${id} in this lab`);
-    return profile.token;
-  }
-
-  #firstProfile(): Profile {
-    const { host, options } = this;
-    const stored = host.store.read('id');
-    const id = options.id ?? stored ?? options.suggestedId;
-    if (options.id === undefined && stored === undefined) host.store.write('id', id);
-    return {
-      id,
-      token: newToken(host.random),
-      revision: 0,
-      name: options.name,
-      address: host.network.address(),
-      parent: options.parent ?? null,
-      observer: false,
-      clientPort: options.clientPort ?? null,
-      startedAt: host.wallTime(),
+      scripts: this.#library.digest,
     };
   }
 
@@ -280,12 +284,7 @@ export class LabNode {
         `id ${was} is taken by ${elder.name} at ${addressText(elder.address)}`,
       );
     }
-    const taken = new Set([was, ...roster.known.map(({ profile }) => profile.id)]);
-    // Chance keeps clones, who all give way at once, from choosing alike again.
-    let id = options.suggestedId;
-    for (let span = 4; taken.has(id); span *= 2)
-      id = options.suggestedId + host.random.integer(1, span);
-    host.store.write('id', id);
+    const id = anotherId(host, roster, options.suggestedId);
     this.#membership.relaunch(id, newToken(host.random));
     this.#emit({ event: 'renumbered', id, was });
   }

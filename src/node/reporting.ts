@@ -4,7 +4,7 @@ import type { Membership } from '../membership/membership';
 import { parentsOf } from '../overlay/plan';
 import { cyclesOf } from '../overlay/tree';
 import type { Token } from '../protocol/profile';
-import type { Settings } from '../protocol/settings';
+import { shown, type ShownSettings } from '../protocol/settings';
 import type { NodeEvent } from './contract';
 import type { Elections } from './elections';
 import type { View } from './view';
@@ -29,7 +29,6 @@ export function reportElections(elections: Elections, emit: Emit): void {
   elections.decided.on((leader) =>
     emit({ event: 'leader', leader, algorithm: elections.view.settings.algorithm }),
   );
-  elections.failed.on((message) => emit({ event: 'error', message }));
 }
 
 function reportView(view: View, before: View, emit: Emit): void {
@@ -37,13 +36,25 @@ function reportView(view: View, before: View, emit: Emit): void {
   if (ids.join() !== before.members.map(({ id }) => id).join()) emit({ event: 'members', ids });
 
   if (view.settings !== before.settings) {
-    const { run, ...settings } = view.settings;
-    const changed = (Object.keys(settings) as (keyof Settings)[]).filter(
-      (key) => digest(view.settings[key]) !== digest(before.settings[key]),
+    const { run, failure, script } = view.settings;
+    if (
+      failure?.witnesses.includes(view.self.token) &&
+      failure.run !== before.settings.failure?.run
+    )
+      emit({ event: 'error', message: failure.message });
+    const settings = shown(view.settings);
+    const revised = script?.source !== before.settings.script?.source;
+    const changed = (Object.keys(settings) as (keyof ShownSettings)[]).filter(
+      (key) =>
+        digest(settings[key]) !== digest(before.settings[key]) || (key === 'algorithm' && revised),
     );
     // Elect under a dynamic algorithm changes only the run, which is no setting to a user.
     const onlyElected = changed.length === 0 && run?.name !== before.settings.run?.name;
     if (!onlyElected) emit({ event: 'settings', changed, pace: settings.paceMs, ...settings });
+    if (revised && script && view.self.runsOnly === '') {
+      const message = `this node refuses others' scripts, so it only watches ${script.name}`;
+      emit({ event: 'warning', message });
+    }
   }
 
   const known = cyclesOf(parentsOf(before.members));

@@ -45,6 +45,16 @@ export function sentence(event: NodeEvent): string | null {
       return `The post to ${event.post?.to ?? ''} is queued.`;
     case 'received':
       return event.post ? `From ${event.post.from}: ${event.post.text}` : 'No post is waiting.';
+    case 'loaded':
+      return `The script ${event.name} is loaded.`;
+    case 'withdrawn':
+      return `The script ${event.name} was withdrawn.`;
+    case 'accepting':
+      return `This node now ${event.scripts ? 'runs' : 'refuses'} others' scripts.`;
+    case 'lock':
+      return event.holder === null
+        ? 'The lab is not locked.'
+        : `Node ${event.holder} has locked the lab's settings, faults and scripts.`;
     case 'saved':
       return `The trace is saved in ${event.file}.`;
     case 'help':

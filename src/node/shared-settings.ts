@@ -1,24 +1,35 @@
+import { isBuiltIn } from '../algorithms/catalogue';
+import type { Script } from '../algorithms/script';
 import { digest } from '../base/digest';
 import { Signal } from '../base/signal';
+import { canonical } from '../base/words';
 import type { Links } from '../membership/links';
 import type { Peer, Roster } from '../membership/roster';
-import { pair } from '../overlay/pairing';
 import type { Epoch } from '../protocol/datagrams';
 import type { FrameOf } from '../protocol/frames';
 import type { Store } from '../protocol/host';
 import { DEFAULT_SETTINGS, storedSettingsSchema, type Settings } from '../protocol/settings';
 import { isNewer, type Version } from '../protocol/version';
+import { select } from './choices';
 
 /** The settings that a launch may be given as options. */
 export interface Preferences {
   election?: string;
   overlay?: string;
   manual?: boolean;
+  /** False to run no script but those loaded on this node. */
+  scripts?: boolean;
   /** For a node added to a launch: it has no say, and elects nobody until it has met the lab. */
   follows?: boolean;
 }
 
-const RANK = { follower: -1, defaults: 0, stored: 1, options: 2 };
+interface Above {
+  epoch(): Epoch;
+  /** Whether another node's change is to be undone. */
+  forbids(before: Settings, after: Settings): boolean;
+}
+
+const RANK = { follower: -1, defaults: 0, stored: 1, options: 2, awaitedScript: 3 };
 
 /**
  * The lab's settings: one record, of which the highest version wins. Every launch starts at
@@ -36,14 +47,19 @@ export class SharedSettings {
     private readonly store: Store,
     private readonly roster: Roster,
     private readonly links: Links,
-    private readonly epoch: () => Epoch,
+    private readonly above: Above,
     { election, overlay, follows, manual = follows }: Preferences,
+    scripts: readonly Script[],
   ) {
     const stored = store.read('settings');
     const base = { ...DEFAULT_SETTINGS, ...stored };
+    const awaited =
+      election !== undefined &&
+      !isBuiltIn(election) &&
+      !scripts.some(({ name }) => name === canonical(election));
     this.current = {
       ...base,
-      ...pair(base, { algorithm: election, overlay }),
+      ...select(base, { algorithm: awaited ? undefined : election, overlay }, scripts),
       manual: manual ?? base.manual,
     };
     const given = (election ?? overlay ?? manual) !== undefined;
@@ -61,6 +77,18 @@ export class SharedSettings {
     links.interrupted.on((peer) => this.#informed.delete(peer));
   }
 
+  /** The script that the options name has come. It counts as they do, until the lab chooses. */
+  prefer({ election, overlay }: Preferences, scripts: readonly Script[]): void {
+    const settings = {
+      ...this.current,
+      ...select(this.current, { algorithm: election, overlay }, scripts),
+    };
+    const version: Version = [0, RANK.awaitedScript, this.roster.self.id, digest(settings)];
+    if (!isNewer(version, this.version) || this.current.failure) return;
+    this.#adopt(settings, version);
+    this.publish();
+  }
+
   /** Changes the settings here. `publish` then tells the others. */
   change(settings: Settings): void {
     this.#adopt(settings, [this.version[0] + 1, 0, this.roster.self.id, digest(settings)]);
@@ -75,7 +103,7 @@ export class SharedSettings {
     if (this.#informed.has(peer)) return;
     this.#informed.add(peer);
     const { version, current: settings } = this;
-    this.links.send(peer, { type: 'settings', version, settings, epoch: this.epoch() });
+    this.links.send(peer, { type: 'settings', version, settings, epoch: this.above.epoch() });
   }
 
   /** A member has said which version it has. */
@@ -85,8 +113,17 @@ export class SharedSettings {
   }
 
   receive(peer: Peer, { settings, version }: FrameOf<'settings'>): void {
-    if (isNewer(version, this.version)) this.#adopt(settings, version);
+    if (isNewer(version, this.version)) {
+      if (!this.above.forbids(this.current, settings)) this.#adopt(settings, version);
+      else this.#overrule(version);
+    }
     this.compare(peer, version);
+  }
+
+  #overrule(version: Version): void {
+    this.version = version;
+    this.change(this.current);
+    this.publish();
   }
 
   #adopt(settings: Settings, version: Version): void {

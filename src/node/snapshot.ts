@@ -1,9 +1,11 @@
+import type { Traits } from '../algorithms/script';
 import { ascending, type Id } from '../base/id';
 import type { Membership } from '../membership/membership';
 import { joins, type Link } from '../overlay/overlay';
 import type { Host } from '../protocol/host';
 import { addressText, type Profile } from '../protocol/profile';
-import type { NodeSummary, RunSummary, Status } from './contract';
+import type { Library } from '../services/library';
+import type { NodeSummary, RunSummary, ScriptSummary, Status } from './contract';
 import type { Elections } from './elections';
 
 /** How long the dead stay in the picture, unless an injected fault keeps them there. */
@@ -65,4 +67,14 @@ export function runsOf({ runs }: Elections, host: Host): RunSummary[] {
     leader: choice,
     activity,
   }));
+}
+
+export function traitsOf({ name, overlay, elects, dynamic, starts, params }: Traits): Traits {
+  return { name, overlay, elects, dynamic, starts, params };
+}
+
+export function scriptsOf({ shelved }: Library): ScriptSummary[] {
+  return shelved.flatMap(({ script, version: [, , by, digest] }) =>
+    script ? { ...traitsOf(script), by, digest } : [],
+  );
 }

@@ -1,5 +1,4 @@
 import type { Algorithm } from '../algorithms/api';
-import { algorithmNamed } from '../algorithms/catalogue';
 import type { Place } from '../algorithms/instance';
 import type { Script } from '../algorithms/script';
 import { digest } from '../base/digest';
@@ -9,10 +8,11 @@ import type { Overlay } from '../overlay/overlay';
 import { piecesOf, placesOf } from '../overlay/places';
 import { plannedOverlay } from '../overlay/plan';
 import type { Profile } from '../protocol/profile';
-import type { Initiators, Settings } from '../protocol/settings';
+import { algorithmOf, type Initiators, type Settings } from '../protocol/settings';
 
 /** The lab as one node sees it at one moment. */
 export interface View {
+  /** Whoever refuses the lab's script is an observer here. */
   self: Profile;
   members: Profile[];
   settings: Settings;
@@ -32,13 +32,17 @@ export interface View {
 }
 
 export function viewOf(
-  self: Profile,
-  members: Profile[],
+  own: Profile,
+  profiles: Profile[],
   settings: Settings,
   managedOrder: readonly Id[],
 ): View {
-  const algorithm = algorithmNamed(settings.algorithm);
-  const params = { ...algorithm.params, ...settings.params[algorithm.name] };
+  const algorithm = algorithmOf(settings);
+  const script = settings.script && digest(settings.script.source);
+  const inRole = (profile: Profile) =>
+    script && (profile.runsOnly ?? script) !== script ? { ...profile, observer: true } : profile;
+  const [self, members] = [inRole(own), profiles.map(inRole)];
+  const params = { ...algorithm.params, ...overridesOf(settings) };
   const planned = plannedOverlay(
     algorithm,
     members.filter(({ observer }) => !observer),
@@ -64,6 +68,7 @@ export function viewOf(
       members.map(({ token }) => token),
       overlay,
       algorithm.name,
+      script,
       params,
       settings.manual,
     ]),
@@ -94,5 +99,13 @@ export function instigators(before: View, view: View, coordinator: Id | null): I
 
 /** What a standing run is a run of. When it changes, the run ends. */
 export function programOf(settings: Settings): string {
-  return digest([settings.algorithm, settings.params[settings.algorithm] ?? {}]);
+  const { algorithm, script } = settings;
+  return digest([algorithm, script?.source, overridesOf(settings)]);
+}
+
+/** A script's next version may have other parameters than those that were set. */
+export function overridesOf(settings: Settings): Record<string, number> {
+  const { name, params = {} } = algorithmOf(settings);
+  const set = Object.hasOwn(settings.params, name) ? settings.params[name] : {};
+  return Object.fromEntries(Object.entries({ ...set }).filter(([key]) => key in params));
 }

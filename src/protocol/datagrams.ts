@@ -28,6 +28,7 @@ const gossipSchema = z.object({
   board: z.int(),
   posts: z.int(),
   top: z.int(),
+  scripts: digestSchema,
 });
 export type Gossip = z.infer<typeof gossipSchema>;
 

@@ -10,10 +10,12 @@ import {
   BUCKETS,
   ledgerNameSchema,
   MAX_RING_SIZE,
+  MAX_SHELF,
   recordSchema,
+  shelvedSchema,
   versionedRingSchema,
 } from './records';
-import { settingsSchema } from './settings';
+import { namesAnAlgorithm, settingsSchema } from './settings';
 import { versionSchema } from './version';
 
 export const MAX_ROSTER = 2 * MAX_MEMBERS;
@@ -65,6 +67,10 @@ const questionSchema = z.discriminatedUnion('about', [
     sums: z.array(z.int()).length(BUCKETS),
     from: z.int().min(0),
   }),
+  z.object({
+    about: z.literal('scripts'),
+    have: z.array(shelvedSchema.pick({ name: true, version: true })).max(MAX_SHELF),
+  }),
 ]);
 export type Question = z.infer<typeof questionSchema>;
 
@@ -87,6 +93,7 @@ const answerSchema = z.discriminatedUnion('about', [
   z.object({ about: z.literal('edit') }),
   z.object({ about: z.literal('copy'), saved: z.boolean() }),
   z.object({ about: z.literal('pull'), records: z.array(recordSchema), next: z.int() }),
+  z.object({ about: z.literal('scripts'), newer: z.array(shelvedSchema).max(MAX_BATCH) }),
 ]);
 export type Answer = z.infer<typeof answerSchema>;
 export type AnswerAbout<About extends Answer['about']> = Extract<Answer, { about: About }>;
@@ -110,7 +117,7 @@ export const frameSchema = z.discriminatedUnion('type', [
   z.object({
     type: z.literal('settings'),
     version: versionSchema,
-    settings: settingsSchema,
+    settings: settingsSchema.refine(namesAnAlgorithm),
     epoch: epochSchema,
   }),
 

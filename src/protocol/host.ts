@@ -6,7 +6,7 @@ import type { Signal } from '../base/signal';
 import type { Datagram } from './datagrams';
 import type { Frame } from './frames';
 import type { Address } from './profile';
-import type { LabRecord, LedgerName, Ring } from './records';
+import type { LabRecord, LedgerName, Ring, Shelved } from './records';
 import type { StoredSettings } from './settings';
 
 /** An ordered stream of frames, in both directions. */
@@ -35,6 +35,7 @@ export interface Stored {
   id: Id;
   boot: number;
   settings: StoredSettings;
+  acceptsScripts: boolean;
 }
 
 export interface Store {
@@ -42,6 +43,9 @@ export interface Store {
   write<Key extends keyof Stored>(key: Key, value: Stored[Key]): void;
   readRing(): Ring | undefined;
   writeRing(ring: Ring): void;
+  readScripts(): Shelved[];
+  writeScript(shelved: Shelved): void;
+  deleteScript(name: string): void;
   records(ledger: LedgerName): LabRecord[];
   /** Returns once all are on disk. Throws if they cannot be, and then none is. */
   save(ledger: LedgerName, records: readonly LabRecord[]): void;

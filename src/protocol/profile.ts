@@ -33,6 +33,10 @@ export const profileSchema = z.object({
   clientPort: portSchema.nullable(),
   parent: idSchema.nullable(),
   observer: z.boolean(),
+  /** Null if it runs any script. Else the digest of the only one that it will, which may be none. */
+  runsOnly: z.string().max(16).nullable(),
+  /** When it locked the lab, by its own wall clock. */
+  lockedAt: z.number().nullable(),
   /** By its own wall clock, which may be wrong. It only settles near ties of age. */
   startedAt: z.number(),
 });

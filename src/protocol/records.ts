@@ -4,10 +4,14 @@ import { idSchema } from '../base/id';
 import { MAX_MEMBERS } from '../overlay/plan';
 import { MAX_NAME_LENGTH, MAX_TEXT_LENGTH } from './limits';
 import { portSchema } from './profile';
+import { sharedScriptSchema } from './settings';
 import { versionSchema } from './version';
 
 export const MAX_RING_SIZE = 2 * MAX_MEMBERS;
 export const BUCKETS = 256;
+
+/** How many names of scripts a node remembers, withdrawn ones included. */
+export const MAX_SHELF = 256;
 
 function words(most: number) {
   return z
@@ -88,3 +92,14 @@ export type Ring = z.infer<typeof ringSchema>;
 
 export const versionedRingSchema = z.object({ version: versionSchema, ring: ringSchema });
 export type VersionedRing = z.infer<typeof versionedRingSchema>;
+
+export const shelvedSchema = z.object({
+  name: z.string().max(64),
+  /** Its author is the node that loaded or withdrew it. */
+  version: versionSchema,
+  /** Null once it is withdrawn. */
+  script: sharedScriptSchema.nullable(),
+});
+
+/** The latest word on one name in the lab's library of scripts. */
+export type Shelved = z.infer<typeof shelvedSchema>;

@@ -1,5 +1,7 @@
 import { z } from 'zod';
-import { ALGORITHM_NAMES } from '../algorithms/catalogue';
+import type { Algorithm } from '../algorithms/api';
+import { ALGORITHM_NAMES, algorithmNamed, isBuiltIn } from '../algorithms/catalogue';
+import { scriptSchema, type Script } from '../algorithms/script';
 import { idSchema } from '../base/id';
 import { wholeNumber } from '../base/validate';
 import { MAX_MEMBERS, planSchema } from '../overlay/plan';
@@ -16,8 +18,40 @@ export const initiatorsSchema = z.union([
 ]);
 export type Initiators = z.infer<typeof initiatorsSchema>;
 
+export const MAX_FAILURE_LENGTH = 500;
+
+export const sharedScriptSchema = scriptSchema.refine(({ name }) => !isBuiltIn(name));
+
+/** A script travels whole with the choice of it, so that a run can never mix two versions. */
+const selectionSchema = z.object({
+  algorithm: z.string().max(64),
+  script: sharedScriptSchema.nullable().default(null),
+  overlay: planSchema.shape.overlay,
+});
+export type Selection = z.infer<typeof selectionSchema>;
+
+export const USUAL_SELECTION: Selection = { algorithm: 'tree', script: null, overlay: 'tree' };
+
+export function namesAnAlgorithm({ algorithm, script }: Selection): boolean {
+  return script ? script.name === algorithm : ALGORITHM_NAMES.includes(algorithm);
+}
+
+export function algorithmOf({ algorithm, script }: Selection): Algorithm | Script {
+  return script ?? algorithmNamed(algorithm);
+}
+
 export const settingsSchema = planSchema.extend({
-  algorithm: z.enum(ALGORITHM_NAMES),
+  ...selectionSchema.shape,
+  /** What last worked. The lab returns to it if its script fails or is withdrawn. */
+  fallback: selectionSchema.refine(namesAnAlgorithm).default(USUAL_SELECTION),
+  /** Why it did return, until the next choice. Only the launches that were there report it. */
+  failure: z
+    .object({
+      run: z.string().max(64),
+      message: z.string().max(MAX_FAILURE_LENGTH),
+      witnesses: z.array(tokenSchema).max(MAX_MEMBERS),
+    })
+    .nullable(),
   /** By algorithm, the parameters that differ from its defaults. */
   params: z.record(z.string().max(64), z.record(z.string().max(64), z.number())),
   manual: z.boolean(),
@@ -41,9 +75,10 @@ export const settingsSchema = planSchema.extend({
 export type Settings = z.infer<typeof settingsSchema>;
 
 export const DEFAULT_SETTINGS: Settings = {
-  algorithm: 'tree',
+  ...USUAL_SELECTION,
+  fallback: USUAL_SELECTION,
+  failure: null,
   params: {},
-  overlay: 'tree',
   ringOrder: 'ascending',
   shuffleSeed: 0,
   meshColumns: null,
@@ -58,15 +93,19 @@ export const DEFAULT_SETTINGS: Settings = {
   run: null,
 };
 
-export function isSlowed({ paused, paceMs }: Settings): boolean {
+/** The settings as users see them, without the workings. */
+export type ShownSettings = Omit<Settings, 'script' | 'fallback' | 'failure' | 'run'>;
+
+export function shown({ script, fallback, failure, run, ...settings }: Settings): ShownSettings {
+  return settings;
+}
+
+export function isSlowed({ paused, paceMs }: ShownSettings): boolean {
   return paused || paceMs > 0;
 }
 
 /** The settings that are kept for the next launch. Parsing drops the others. */
-export const storedSettingsSchema = settingsSchema.omit({
-  paused: true,
-  steps: true,
-  run: true,
-  cuts: true,
-});
+export const storedSettingsSchema = settingsSchema
+  .omit({ paused: true, steps: true, run: true, cuts: true, failure: true })
+  .refine(namesAnAlgorithm);
 export type StoredSettings = z.infer<typeof storedSettingsSchema>;

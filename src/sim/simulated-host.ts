@@ -4,7 +4,7 @@ import type { Cancel, Clock } from '../base/clock';
 import { must } from '../base/errors';
 import type { Random } from '../base/random';
 import type { Host, Store, Stored } from '../protocol/host';
-import type { LabRecord, LedgerName, Ring } from '../protocol/records';
+import type { LabRecord, LedgerName, Ring, Shelved } from '../protocol/records';
 import type { SimulatedLan, Station } from './simulated-lan';
 
 /** How long a script takes to answer. */
@@ -15,6 +15,7 @@ export class MemoryStore implements Store {
   full = false;
   readonly #values: Partial<Stored> = {};
   readonly #ledgers = { board: new Map<string, LabRecord>(), posts: new Map<string, LabRecord>() };
+  readonly #scripts = new Map<string, Shelved>();
   #ring: Ring | undefined;
 
   read<Key extends keyof Stored>(key: Key): Stored[Key] | undefined {
@@ -31,6 +32,18 @@ export class MemoryStore implements Store {
 
   writeRing(ring: Ring): void {
     this.#ring = ring;
+  }
+
+  readScripts(): Shelved[] {
+    return [...this.#scripts.values()];
+  }
+
+  writeScript(shelved: Shelved): void {
+    this.#scripts.set(shelved.name, shelved);
+  }
+
+  deleteScript(name: string): void {
+    this.#scripts.delete(name);
   }
 
   records(ledger: LedgerName): LabRecord[] {

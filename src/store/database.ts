@@ -22,6 +22,7 @@ const MIGRATIONS = [
      id INTEGER NOT NULL,
      only INTEGER PRIMARY KEY DEFAULT 1 CHECK (only = 1)
    ) STRICT`,
+  'CREATE TABLE scripts (name TEXT PRIMARY KEY, json TEXT NOT NULL) STRICT',
 ];
 
 const DAMAGE = /malformed|not a database|corrupt/i;

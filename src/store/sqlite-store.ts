@@ -6,9 +6,11 @@ import type { Store, Stored } from '../protocol/host';
 import {
   recordSchema,
   ringSchema,
+  shelvedSchema,
   type LabRecord,
   type LedgerName,
   type Ring,
+  type Shelved,
 } from '../protocol/records';
 import { storedSettingsSchema } from '../protocol/settings';
 
@@ -16,6 +18,7 @@ const SCHEMAS: { [Key in keyof Stored]: z.ZodType<Stored[Key]> } = {
   id: idSchema,
   boot: z.int(),
   settings: storedSettingsSchema,
+  acceptsScripts: z.boolean(),
 };
 
 /** What a node keeps, in SQLite. Elections need none of it, so only `save` ever throws. */
@@ -41,14 +44,7 @@ export class SqliteStore implements Store {
   }
 
   records(ledger: LedgerName): LabRecord[] {
-    return this.database
-      .all(`SELECT json FROM ${ledger} ORDER BY rowid`)
-      .flatMap(
-        ({ json }) =>
-          this.#reading(`record in ${ledger}`, () =>
-            recordSchema.parse(JSON.parse(json as string)),
-          ) ?? [],
-      );
+    return this.#rows(ledger, recordSchema);
   }
 
   save(ledger: LedgerName, records: readonly LabRecord[]): void {
@@ -90,6 +86,30 @@ export class SqliteStore implements Store {
       if (coordinator !== null)
         database.run('INSERT INTO coordinators (id) VALUES (?)', coordinator);
     });
+  }
+
+  readScripts(): Shelved[] {
+    return this.#rows('scripts', shelvedSchema);
+  }
+
+  writeScript(shelved: Shelved): void {
+    const row = [shelved.name, JSON.stringify(shelved)];
+    this.#writing('script', () =>
+      this.database.run('INSERT OR REPLACE INTO scripts VALUES (?, ?)', row),
+    );
+  }
+
+  deleteScript(name: string): void {
+    this.#writing('script', () => this.database.run('DELETE FROM scripts WHERE name = ?', name));
+  }
+
+  #rows<T>(table: LedgerName | 'scripts', schema: z.ZodType<T>): T[] {
+    return this.database
+      .all(`SELECT json FROM ${table} ORDER BY rowid`)
+      .flatMap(
+        ({ json }) =>
+          this.#reading(`record in ${table}`, () => schema.parse(JSON.parse(json as string))) ?? [],
+      );
   }
 
   #reading<T>(what: string, read: () => T): T | undefined {

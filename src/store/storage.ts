@@ -10,6 +10,8 @@ export interface Storage {
   store: Store;
   /** 0 for the first node on this PC, 1 for the second, and so on. */
   slot: number;
+  /** Null if no folder could be had. */
+  folder: string | null;
   close(): void;
 }
 
@@ -36,6 +38,7 @@ export async function openStorage(
   return {
     store: new SqliteStore(database, warn),
     slot: folder?.slot ?? 0,
+    folder: folder?.path ?? null,
     close() {
       database.close();
       folder?.release();

@@ -44,6 +44,28 @@ describe('the failure detector', () => {
     expect(lab.leaders()).toEqual([4, 4, 4, 4]);
   });
 
+  it.each([
+    ['its clock ran on', 30_000, 0],
+    ['only the wall clock did', 0, 30_000],
+  ])('buries nobody after a sleep in which %s, while its network wakes', (_, frozenMs, jumpMs) => {
+    const lab = VirtualLab.of(4);
+    const host = lab.host(4);
+    host.freeze();
+    lab.partition([4]);
+    lab.run(frozenMs);
+    host.wallTime = () => lab.clock.now() + jumpMs;
+    host.thaw();
+    lab.run(4000);
+    expect(lab.leaders([1, 2, 3])).toEqual([3, 3, 3]);
+    lab.partition();
+    lab.run(2000);
+    expect(lab.events(4, 'left')).toEqual([]);
+    expect(lab.leaders()).toEqual([4, 4, 4, 4]);
+    lab.partition([4]);
+    lab.run(1000);
+    expect(lab.status(4).members).toEqual([4]);
+  });
+
   it('does not let one deaf node evict another for everybody', () => {
     const lab = VirtualLab.of(4);
     lab.lan.passes = (from, to) => !(from.endsWith('.4') && to.endsWith('.1'));

@@ -1,0 +1,36 @@
+import { Refusal } from '../base/errors';
+import type { Id } from '../base/id';
+import type { Membership } from '../membership/membership';
+import type { Roster } from '../membership/roster';
+import type { Token } from '../protocol/profile';
+import type { CommandOf } from './contract';
+
+/** Injects or undoes a fault. Users name nodes by id, and faults name their launches. */
+export function inject(
+  membership: Membership,
+  command: CommandOf<'switch' | 'split' | 'heal'>,
+): void {
+  const { roster, faults } = membership;
+  switch (command.type) {
+    case 'switch': {
+      const token = tokenOf(roster, command.id);
+      const others = faults.current.off.filter((other) => other !== token);
+      return membership.inject({ off: command.on ? others : [...others, token] });
+    }
+    case 'split':
+      if (roster.members().every(({ id }) => command.ids.includes(id)))
+        throw new Refusal('a split must leave a member on the other side');
+      return membership.inject({
+        apart: [...new Set(command.ids)].map((id) => tokenOf(roster, id)),
+      });
+    case 'heal':
+      return membership.inject({ apart: [] });
+  }
+}
+
+function tokenOf(roster: Roster, id: Id): Token {
+  const peer = roster.member(id) ?? roster.known.findLast(({ profile }) => profile.id === id);
+  const profile = id === roster.self.id ? roster.self : peer?.profile;
+  if (!profile) throw new Refusal(`there is no node ${id} in this lab`);
+  return profile.token;
+}

@@ -1,0 +1,74 @@
+import { describe, expect, it } from 'vitest';
+import { VirtualLab } from '../support/virtual-lab';
+
+async function lockedLab() {
+  const lab = VirtualLab.of(4);
+  await lab.do(2, { type: 'lock', on: true });
+  return lab;
+}
+
+const holders = (lab) => lab.all().map((pc) => lab.node(pc).snapshot().lockedBy);
+
+describe("the instructor's lock", () => {
+  it.each([
+    { type: 'configure', overlay: 'ring' },
+    { type: 'configure', paused: true },
+    { type: 'elect', algorithm: 'bully' },
+    { type: 'switch', id: 2, on: false },
+    { type: 'split', ids: [1] },
+    { type: 'cut', a: 1, b: 2 },
+    { type: 'edit-node', id: 3, observer: true },
+    { type: 'withdraw', name: 'mine' },
+    { type: 'lock', on: false },
+  ])('refuses others $type', async (command) => {
+    const lab = await lockedLab();
+    await expect(lab.do(1, command)).rejects.toThrow('node 2 (pc-2) has locked the lab');
+  });
+
+  it('refuses their scripts, and lets them elect, collect and post', async () => {
+    const lab = await lockedLab();
+    expect(() => lab.node(1).load({ name: 'mine', overlay: 'ring', source: '' })).toThrow(/locked/);
+    await lab.do(2, { type: 'configure', algorithm: 'bully' });
+    lab.forgetEvents();
+    await lab.do(1, { type: 'elect' });
+    await lab.do(3, { type: 'collect' });
+    await lab.do(4, { type: 'send-post', from: 'a', to: 'b', text: 'hello' });
+    expect(lab.events(2, 'leader')).toMatchObject([{ leader: 4, algorithm: 'bully' }]);
+    expect(lab.events(3, 'collected')).toMatchObject([{ missing: [] }]);
+  });
+
+  it('lapses when its holder is gone', async () => {
+    const lab = await lockedLab();
+    expect(holders(lab)).toEqual([2, 2, 2, 2]);
+    lab.kill(2);
+    lab.run(1000);
+    expect(holders(lab)).toEqual([null, null, null]);
+    await lab.do(1, { type: 'configure', overlay: 'ring' });
+    expect(lab.status(4).overlay).toBe('ring');
+  });
+
+  it('undoes what a node did while it was unplugged', async () => {
+    const lab = await lockedLab();
+    lab.partition([3]);
+    lab.run(2000);
+    await lab.do(3, { type: 'configure', overlay: 'ring' });
+    await lab.do(3, { type: 'switch', id: 2, on: false });
+    await lab.do(3, { type: 'lock', on: true });
+    lab.node(3).load({ name: 'mine', overlay: 'ring', source: '' });
+    lab.partition();
+    lab.run(5000);
+    expect(holders(lab)).toEqual([2, 2, 2, 2]);
+    expect(lab.all().map((pc) => lab.status(pc).overlay)).toEqual(['tree', 'tree', 'tree', 'tree']);
+    expect(lab.leaders()).toEqual([4, 4, 4, 4]);
+    expect([1, 2, 4].flatMap((pc) => lab.node(pc).snapshot().scripts)).toEqual([]);
+  });
+
+  it("taken at the start keeps the running lab's choices", async () => {
+    const lab = VirtualLab.of(2);
+    await lab.do(1, { type: 'configure', overlay: 'ring' });
+    lab.start(3, { lock: true });
+    lab.run(5000);
+    expect(holders(lab)).toEqual([3, 3, 3]);
+    expect(lab.status(3).overlay).toBe('ring');
+  });
+});
