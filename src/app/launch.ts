@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { hostname } from 'node:os';
+import type { Script } from '../algorithms/script';
 import { Refusal, Unavailable } from '../base/errors';
 import { MAX_ID, type Id } from '../base/id';
 import { Signal } from '../base/signal';
@@ -24,6 +25,7 @@ import { readScript } from '../scripts/commission';
 import { ThreadedScriptHost } from '../scripts/script-host';
 import type { ClientServer } from '../web/client-server';
 import { Contacts } from './contacts';
+import { LabFiles } from './lab-files';
 import { Load } from './load';
 import { startRealNode, type RealNode, type Surroundings } from './real-node';
 
@@ -40,6 +42,7 @@ export class Launch {
   readonly refused = new Signal<string>();
   /** A command has succeeded. */
   readonly executed = new Signal<Command>();
+  readonly files: LabFiles;
   log: LogEntry[] = [];
   readonly #lab: string;
   readonly #labKey: string;
@@ -59,6 +62,7 @@ export class Launch {
 
   constructor(private readonly options: Options) {
     if (options.interface !== undefined) requireAdapter(options.interface);
+    this.files = new LabFiles(this, options);
     this.#lab = options.lab ?? 'lab';
     this.#labKey = createHash('sha256').update(this.#lab.normalize()).digest('hex').slice(0, 12);
     this.#addresses = adapterAddresses(options.interface);
@@ -66,7 +70,7 @@ export class Launch {
 
   /** `ui` is the address of the window, if it is served to a browser. */
   async start(ui: string | null): Promise<void> {
-    const { options } = this;
+    const options = await this.files.prepare();
     if (options.clientPort !== undefined) {
       const { serveClients } = await import('../web/client-server');
       this.#clients = await serveClients(
@@ -82,6 +86,7 @@ export class Launch {
       suggestedId: Math.max(1, Number(this.#host().split('.').at(-1)) + slot),
     }));
     this.#main = main;
+    this.files.requireElection();
     const { node } = main;
     const { port } = main.address();
     node.events.on((event) => this.emit(event));
@@ -90,6 +95,7 @@ export class Launch {
     this.emit({ event: 'ready', id: node.id, port, ui, client: this.#clientUrl() });
     this.emit({ event: 'members', ids: [node.id] });
     for (const message of this.#early.splice(0)) this.#warn(message);
+    this.files.follow();
 
     this.#contacts.found.on((address) => node.hint(address, true));
     this.#contacts.trouble.on((message) => this.#warn(message));
@@ -108,6 +114,7 @@ export class Launch {
 
   async stop(): Promise<void> {
     clearInterval(this.#poll);
+    this.files.close();
     this.#contacts.close();
     this.#clients?.close();
     this.#discovery?.use([]);
@@ -120,6 +127,11 @@ export class Launch {
     const result = await this.#execute(command);
     this.executed.emit(command);
     return result as ResultOf<C>;
+  }
+
+  /** Gives the lab a script that has been read. One with `savedAt` gives way to a later text. */
+  load(script: Script, savedAt?: number): void {
+    this.#running.node.load(script, savedAt);
   }
 
   suspend(): void {
@@ -166,7 +178,7 @@ export class Launch {
     switch (command.type) {
       case 'load': {
         const script = await readScript(command.source);
-        this.#running.node.load(script);
+        this.load(script);
         return { name: script.name };
       }
       case 'contact':

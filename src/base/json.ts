@@ -10,18 +10,25 @@ const CAUSES: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = 
   UnexpectedEndOfString: 'a closing " is missing',
 };
 
-/** Decodes a text file as editors save it: UTF-8, or UTF-16 with or without a mark. */
-export function decodeText(bytes: Uint8Array): string {
+/** How an editor saved a text file: as UTF-8, UTF-16 with or without a mark, or Windows' own. */
+export function encodingOf(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' | 'windows-1252' {
   const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || second === 0)
-    return new TextDecoder('utf-16le').decode(bytes);
-  if ((first === 0xfe && second === 0xff) || first === 0)
-    return new TextDecoder('utf-16be').decode(bytes);
+  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
   try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+    new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+    return 'utf-8';
   } catch {
-    return new TextDecoder('windows-1252').decode(bytes);
+    return 'windows-1252';
   }
+}
+
+export function decodeText(bytes: Uint8Array): string {
+  return new TextDecoder(encodingOf(bytes)).decode(bytes);
+}
+
+export function lineAt(text: string, offset: number): number {
+  return text.slice(0, offset).split(/\r\n?|\n/).length;
 }
 
 /** Parses JSON as people write it, with comments and trailing commas. A fault names its line. */
@@ -44,7 +51,7 @@ function parseLeniently(text: string): unknown {
   }
   const [first] = errors;
   if (!first) return value;
-  const line = text.slice(0, first.offset).split(/\r\n?|\n/).length;
+  const line = lineAt(text, first.offset);
   const code = printParseErrorCode(first.error);
   throw new Refusal(
     `line ${line}: ${CAUSES[code] ?? code.replace(/\B[A-Z]/g, ' $&').toLowerCase()}`,

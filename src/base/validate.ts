@@ -35,6 +35,18 @@ function explain(issue: z.core.$ZodIssue): { path: PropertyKey[]; message: strin
   return { path: [...issue.path, ...path], message };
 }
 
+/** A refusal of one field of the input. */
+export class BadField extends Refusal {
+  constructor(
+    readonly path: readonly PropertyKey[],
+    cause: string,
+    /** The field of the object at `path` that should not be there. */
+    readonly stray?: string,
+  ) {
+    super(path.length > 0 ? `${z.core.toDotPath(path)}: ${cause}` : cause);
+  }
+}
+
 /** Checks a user's input, and refuses it with the field and the cause. */
 export function validate<T>(schema: z.ZodType<T>, input: unknown): T {
   const result = schema.safeParse(input);
@@ -43,5 +55,9 @@ export function validate<T>(schema: z.ZodType<T>, input: unknown): T {
   const { issues } = result.error;
   const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
   const { path, message } = issue ? explain(issue) : { path: [], message: 'is not valid' };
-  throw new Refusal(path.length > 0 ? `${z.core.toDotPath(path)}: ${message}` : message);
+  throw new BadField(
+    path,
+    message,
+    issue?.code === 'unrecognized_keys' ? issue.keys[0] : undefined,
+  );
 }

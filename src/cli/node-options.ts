@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
-import { readOptions, type Options } from '../config/options';
+import type { Options } from '../config/options';
+import { readOptions } from '../config/setup';
 
 /** Gives a command the options of a node. The console and the desktop app share them. */
 export function withNodeOptions(command: Command): Command {
@@ -8,7 +9,10 @@ export function withNodeOptions(command: Command): Command {
     .option('-i, --id <n>', "this node's id (default: automatic)")
     .option('--name <text>', 'the label that others see (default: the host name)')
     .option('--lab <name>', 'the lab to join (default: lab)')
-    .option('-e, --election <name>', 'the algorithm of a lab that has not chosen one')
+    .option(
+      '-e, --election <name>',
+      'the algorithm, or script file, of a lab that has not chosen one',
+    )
     .option('--overlay <name>', 'the overlay of a lab that has not chosen one')
     .option('--parent <id>', "this node's parent in the tree")
     .option('--manual', 'hold no election until someone asks')
@@ -16,7 +20,8 @@ export function withNodeOptions(command: Command): Command {
     .option('--local <n>', 'also start n more nodes on this PC')
     .option('--port <n>', 'UDP and TCP port (default: 27450 or the next free one)')
     .option('--peer <host[:port]>', 'a node to contact; repeatable', repeat)
-    .option('--config <file>', 'a JSON file of options')
+    .option('-f, --list <file>', 'a CSV file of the nodes: id, address, port')
+    .option('--config <file>', 'a JSON file of options, nodes, scripts and routing tables')
     .option('--no-mdns', 'switch discovery off')
     .option('--interface <name>', 'keep to one network adapter')
     .option('--no-scripts', "run nobody's scripts on this PC")

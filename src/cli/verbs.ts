@@ -4,7 +4,6 @@ import { Refusal } from '../base/errors';
 import { validate } from '../base/validate';
 import { canonical, unknown } from '../base/words';
 import { writeText } from '../config/files';
-import { readSource } from '../config/script-files';
 import { commandSchema, type Command, type CommandOf } from '../node/contract';
 import { writeTrace } from '../trace/trace-file';
 
@@ -200,8 +199,11 @@ export const VERBS: Verb[] = [
   },
   {
     usage: 'load FILE',
-    does: 'give a script to every member',
-    run: (_, { rest }) => ({ type: 'load', source: readSource(unquoted(rest)) }),
+    does: 'give a script to every member, and again whenever it is saved',
+    async run(_, { launch, rest }) {
+      await launch.files.scripts.load(unquoted(rest));
+      return undefined;
+    },
   },
   {
     usage: 'withdraw NAME',

@@ -1,14 +1,19 @@
+import { randomUUID } from 'node:crypto';
 import {
+  accessSync,
+  chmodSync,
   closeSync,
+  constants,
   openSync,
   readSync,
+  realpathSync,
   renameSync,
   rmSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
 import { errorCode, messageOf, Refusal, within } from '../base/errors';
-import { decodeText, parseJson } from '../base/json';
+import { decodeText, encodingOf, parseJson } from '../base/json';
 
 export const MEGABYTE = 1024 * 1024;
 
@@ -16,6 +21,7 @@ const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file or folder',
   EISDIR: 'it is a folder, not a file',
   EACCES: 'permission is denied',
+  EPERM: 'permission is denied',
   ENOSPC: 'the disk is full',
   EROFS: 'the disk is read-only',
 };
@@ -57,18 +63,60 @@ export function readJson<T>(file: string, maxBytes: number, check: (json: unknow
 }
 
 /** Writes beside the file and then renames, so that a failure leaves the old one whole. */
+function replace(file: string, content: string | Buffer, mode?: number): void {
+  // The folder may be shared by PCs, whose process ids can be equal.
+  const draft = `${file}.${randomUUID().slice(0, 8)}.part`;
+  try {
+    writeFileSync(draft, content, { mode });
+    if (mode !== undefined) chmodSync(draft, mode);
+    renameSync(draft, file);
+  } finally {
+    rmSync(draft, { force: true });
+  }
+}
+
 export function writeText(file: string, text: string): void {
-  const draft = `${file}.${process.pid}.part`;
   try {
     // A device or a pipe is written to, not replaced.
-    if (statSync(file, { throwIfNoEntry: false })?.isFile() === false)
-      return writeFileSync(file, text);
-    try {
-      writeFileSync(draft, text);
-      renameSync(draft, file);
-    } finally {
-      rmSync(draft, { force: true });
-    }
+    if (statSync(file, { throwIfNoEntry: false })?.isFile() === false) writeFileSync(file, text);
+    else replace(file, text);
+  } catch (error) {
+    throw refusal(file, error);
+  }
+}
+
+/** Encodes text as `original` is encoded, with its byte order mark if it has one. */
+function encodeLike(original: Buffer, text: string): Buffer {
+  const encoding = encodingOf(original);
+  const decoder = new TextDecoder(encoding, { ignoreBOM: true });
+  const marked = decoder.decode(original).startsWith('\ufeff') ? `\ufeff${text}` : text;
+  if (encoding === 'utf-8') return Buffer.from(marked);
+  if (encoding === 'utf-16le') return Buffer.from(marked, 'utf16le');
+  if (encoding === 'utf-16be') return Buffer.from(marked, 'utf16le').swap16();
+  const alphabet = decoder.decode(Uint8Array.from({ length: 256 }, (_, byte) => byte));
+  return Buffer.from(
+    Array.from(text, (letter) => {
+      if (alphabet.includes(letter)) return alphabet.indexOf(letter);
+      throw new Error(`its encoding, ${encoding}, has no "${letter}"`);
+    }),
+  );
+}
+
+/**
+ * Changes a user's file from one text to another. Its encoding, its permissions and any link to it
+ * stay. Returns false, and leaves it alone, if it no longer holds `before`.
+ */
+export function rewriteText(file: string, before: string, after: string): boolean {
+  try {
+    const stats = statSync(file);
+    if (!stats.isFile()) throw new Error('it is a pipe or a device');
+    // A rename would replace even a file that may not be written.
+    if ((stats.mode & 0o222) === 0) throw new Error('it is read-only');
+    accessSync(file, constants.W_OK);
+    const original = readAtMost(file, MEGABYTE);
+    if (decodeText(original) !== before) return false;
+    replace(realpathSync(file), encodeLike(original, after), stats.mode & 0o777);
+    return true;
   } catch (error) {
     throw refusal(file, error);
   }

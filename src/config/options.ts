@@ -1,15 +1,14 @@
-import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { Refusal } from '../base/errors';
 import { idSchema } from '../base/id';
-import { fields, validate, wholeNumber } from '../base/validate';
+import { fields, wholeNumber } from '../base/validate';
+import { shorten } from '../base/words';
 import { USUAL_PORT } from '../lan/sockets';
-import { pair } from '../overlay/pairing';
+import type { NodeOptions } from '../node/lab-node';
 import { valueSchema } from '../protocol/frames';
 import { MAX_NAME_LENGTH } from '../protocol/limits';
 import { portSchema } from '../protocol/profile';
-import { DEFAULT_SETTINGS } from '../protocol/settings';
-import { MEGABYTE, readJson } from './files';
+import type { Setup } from './setup';
 
 export const MAX_LOCAL_NODES = 63;
 
@@ -22,11 +21,14 @@ export function numeric<T>(schema: z.ZodType<T>) {
   );
 }
 
-const text = z.string({ error: 'must be text' }).trim().min(1, { error: 'must not be empty' });
+export const text = z
+  .string({ error: 'must be text' })
+  .trim()
+  .min(1, { error: 'must not be empty' });
 const name = text.max(MAX_NAME_LENGTH, {
   error: `must have at most ${MAX_NAME_LENGTH} characters`,
 });
-const flag = z.boolean({ error: 'must be true or false' });
+export const flag = z.boolean({ error: 'must be true or false' });
 
 export interface Contact {
   /** A name or an IPv4 address. */
@@ -34,25 +36,42 @@ export interface Contact {
   port: number;
 }
 
+export function contactText({ host, port }: Contact): string {
+  return `${host}:${port}`;
+}
+
+/** Reads `HOST`, `HOST:PORT` or a URL of either. A port that is not written is undefined. */
+export function splitAddress(written: string): { host: string; port?: number } | null {
+  const [, host, digits] = /^(?:[a-z]+:\/\/)?([\w.-]+)(?::(\d+))?\/?$/i.exec(written) ?? [];
+  // The system would take 192.168.4 or 192.168.4.021 for some other address.
+  if (host === undefined || (/^[\d.-]+$/.test(host) && !z.ipv4().safeParse(host).success))
+    return null;
+  const port = digits === undefined ? undefined : Number(digits);
+  return portSchema.optional().safeParse(port).success ? { host: host.toLowerCase(), port } : null;
+}
+
 export const contactSchema = text.transform((written, context): Contact => {
-  const [, host, port = USUAL_PORT] =
-    /^(?:[a-z]+:\/\/)?([\w.-]+)(?::(\d+))?\/?$/i.exec(written) ?? [];
-  if (host !== undefined && portSchema.safeParse(Number(port)).success)
-    return { host, port: Number(port) };
+  const address = splitAddress(written);
+  if (address) return { host: address.host, port: address.port ?? USUAL_PORT };
   context.addIssue({
     code: 'custom',
-    message: `"${written}" is not HOST or HOST:PORT, with a port from 1 to 65535`,
+    message: `"${shorten(written, 60)}" is not HOST or HOST:PORT, with a name or an IPv4 address, and a port from 1 to 65535`,
   });
   return z.NEVER;
 });
 
-const optionsSchema = fields({
+/** Null, like none, has the node placed automatically. */
+export const parentSchema = numeric(idSchema)
+  .nullable()
+  .transform((parent) => parent ?? undefined);
+
+export const optionsSchema = fields({
   id: numeric(idSchema),
   name,
   lab: name,
   election: text,
   overlay: text,
-  parent: numeric(idSchema),
+  parent: parentSchema,
   manual: flag,
   value: numeric(valueSchema),
   local: numeric(wholeNumber(0, MAX_LOCAL_NODES)),
@@ -61,6 +80,7 @@ const optionsSchema = fields({
     (value) => (Array.isArray(value) ? (value as unknown[]) : [value]),
     z.array(contactSchema).max(1000),
   ),
+  list: text,
   mdns: flag,
   noMdns: flag,
   interface: text,
@@ -73,11 +93,18 @@ const optionsSchema = fields({
   lock: flag,
 }).partial();
 
-export type Options = Omit<z.infer<typeof optionsSchema>, 'noMdns' | 'noScripts'>;
+type Written = z.infer<typeof optionsSchema>;
 
-function check(input: unknown): Options {
-  const { noMdns, noScripts, ...options } = validate(optionsSchema, input);
-  pair(DEFAULT_SETTINGS, { algorithm: options.election, overlay: options.overlay });
+/** Options as one source gives them: the command line, or the configuration. */
+export type Given = Omit<Written, 'noMdns' | 'noScripts'>;
+
+/** A launch's options, from all sources. */
+export interface Options extends Given, Pick<NodeOptions, 'observer' | 'off' | 'routing'> {
+  setup?: Setup;
+}
+
+/** `{"noMdns": true}` says the same as `{"mdns": false}`. */
+export function withoutNegations({ noMdns, noScripts, ...options }: Written): Given {
   if (noMdns !== undefined) options.mdns = !noMdns;
   if (noScripts !== undefined) options.scripts = !noScripts;
   return options;
@@ -92,21 +119,4 @@ export function checkFlags<T>(read: () => T): T {
     const flagged = (_: string, key: string) => `--${key.replace(/[A-Z]/g, '-$&').toLowerCase()}:`;
     throw new Refusal(error.message.replace(/^(\w+)(?:\[\d+\])?:/, flagged));
   }
-}
-
-/** A launch's options: those of the command line, over those of its configuration file. */
-export function readOptions({
-  config,
-  ...flags
-}: { config?: string } & Record<string, unknown>): Options {
-  const given = checkFlags(() => check(flags));
-  const filed = config === undefined ? {} : readJson(config, MEGABYTE, check);
-  if (config !== undefined && filed.dataDir)
-    filed.dataDir = resolve(dirname(config), filed.dataDir);
-  const options = { ...filed, ...given };
-  pair(DEFAULT_SETTINGS, { algorithm: options.election, overlay: options.overlay });
-  if (options.parent !== undefined && options.parent === options.id) {
-    throw new Refusal(`node ${options.parent} cannot be its own parent`);
-  }
-  return options;
 }

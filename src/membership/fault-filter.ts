@@ -16,15 +16,19 @@ export class FaultFilter {
   /** The change was another node's. */
   readonly heard = new Signal<{ before: Faults }>();
   current: Faults = { version: [0, 0, 0, ''], off: [], apart: [] };
+  /** Off since its start. This stays out of the record, which would replace the lab's. */
+  dormant = false;
 
   constructor(private readonly roster: Roster) {}
 
+  isOff(token: Token): boolean {
+    return this.current.off.includes(token) || (this.dormant && token === this.roster.self.token);
+  }
+
   blocks(other: Token): boolean {
-    const { off, apart } = this.current;
+    const { apart } = this.current;
     const own = this.roster.self.token;
-    return (
-      off.includes(own) || off.includes(other) || apart.includes(own) !== apart.includes(other)
-    );
+    return this.isOff(own) || this.isOff(other) || apart.includes(own) !== apart.includes(other);
   }
 
   set(edit: Partial<Omit<Faults, 'version'>>): void {

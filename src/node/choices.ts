@@ -4,7 +4,7 @@ import { Refusal } from '../base/errors';
 import type { Id } from '../base/id';
 import type { Random } from '../base/random';
 import { joins, type Link, type Pair } from '../overlay/overlay';
-import { pair, survivesCuts } from '../overlay/pairing';
+import { pair, requireTakesTable, survivesCuts } from '../overlay/pairing';
 import { algorithmOf, type Selection, type Settings } from '../protocol/settings';
 import type { CommandOf } from './contract';
 import { overridesOf, type View } from './view';
@@ -129,12 +129,11 @@ function route(
   { algorithm, table }: Omit<CommandOf<'route'>, 'type'>,
   scripts: readonly Script[],
 ): Settings {
-  const { name, overlay } = algorithmNamed(algorithm, scripts);
+  const traits = algorithmNamed(algorithm, scripts);
+  const { name } = traits;
   const others = Object.entries(settings.routing).filter(([owner]) => owner !== name);
   if (table === null) return { ...settings, routing: Object.fromEntries(others) };
-  if (overlay === 'complete' || overlay === 'hypercube') {
-    throw new Refusal(`${name} takes no routing table: the ${overlay} overlay fixes its links`);
-  }
+  requireTakesTable(traits);
   const ids = table.map(({ id }) => id);
   for (const [row, { id, neighbours }] of table.entries()) {
     if (ids.indexOf(id) !== row) throw new Refusal(`node ${id} has two rows`);

@@ -40,6 +40,8 @@ export const commandSchema = z.discriminatedUnion('type', [
     algorithm: name.nullable().optional(),
     from: z.enum(['here', 'random', 'all']).optional(),
   }),
+  /** Replaces the algorithm of this node's options, for its bare `elect`. */
+  command('prefer', { algorithm: name.optional() }),
   command('collect', {}),
   command('status', {}),
   command('value', { value: valueSchema }),

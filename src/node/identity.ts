@@ -11,6 +11,7 @@ export interface Identity {
   suggestedId: Id;
   name: string;
   parent?: Id;
+  observer?: boolean;
   clientPort?: number;
   /** Starts with the instructor's lock. */
   lock?: boolean;
@@ -27,7 +28,7 @@ export function firstProfile(host: Host, identity: Identity): Profile {
     name: identity.name,
     address: host.network.address(),
     parent: identity.parent ?? null,
-    observer: false,
+    observer: identity.observer ?? false,
     runsOnly: null,
     lockedAt: identity.lock ? host.wallTime() : null,
     clientPort: identity.clientPort ?? null,

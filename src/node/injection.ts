@@ -14,6 +14,10 @@ export function inject(
   switch (command.type) {
     case 'switch': {
       const token = tokenOf(roster, command.id);
+      if (command.on && faults.dormant && token === roster.self.token) {
+        faults.dormant = false;
+        return faults.changed.emit({ before: faults.current });
+      }
       const others = faults.current.off.filter((other) => other !== token);
       return membership.inject({ off: command.on ? others : [...others, token] });
     }

@@ -31,6 +31,8 @@ import type { View } from './view';
 
 export interface NodeOptions extends Identity, Preferences {
   value?: number;
+  /** Starts switched off. */
+  off?: boolean;
   /** Forgets the stored ring and coordinator. */
   drop?: boolean;
 }
@@ -38,6 +40,7 @@ export interface NodeOptions extends Identity, Preferences {
 /** What the instructor's lock leaves to every node. */
 const ALWAYS_ALLOWED = new Set<NodeCommand['type']>([
   'elect',
+  'prefer',
   'collect',
   'status',
   'value',
@@ -82,6 +85,7 @@ export class LabNode {
       patience: () => this.#settings.current.patience,
     });
     const { roster } = membership;
+    membership.faults.dormant = options.off ?? false;
     const links = new Links(host, membership);
     const questions = new Questions(host.clock, roster, links);
     if (options.drop) host.store.writeRing({ coordinator: null, nodes: [] });
@@ -161,9 +165,9 @@ export class LabNode {
   }
 
   /** Gives a script to the lab. Reading its text takes a sandbox, which is the launch's affair. */
-  load(script: Script): void {
+  load(script: Script, savedAt?: number): void {
     this.#lock.require();
-    this.#steering.load(script);
+    this.#steering.load(script, savedAt);
   }
 
   /** Takes effect before it returns, apart from what has to be asked of other nodes. */
@@ -205,6 +209,8 @@ export class LabNode {
     switch (command.type) {
       case 'elect':
         return this.#steering.elect(command);
+      case 'prefer':
+        return this.#steering.preferAlgorithm(command.algorithm);
       case 'collect':
         return this.services.collection.collect();
       case 'status':

@@ -17,6 +17,7 @@ export interface Preferences {
   election?: string;
   overlay?: string;
   manual?: boolean;
+  routing?: Settings['routing'];
   /** False to run no script but those loaded on this node. */
   scripts?: boolean;
   /** For a node added to a launch: it has no say, and elects nobody until it has met the lab. */
@@ -48,7 +49,7 @@ export class SharedSettings {
     private readonly roster: Roster,
     private readonly links: Links,
     private readonly above: Above,
-    { election, overlay, follows, manual = follows }: Preferences,
+    { election, overlay, routing, follows, manual = follows }: Preferences,
     scripts: readonly Script[],
   ) {
     const stored = store.read('settings');
@@ -61,8 +62,9 @@ export class SharedSettings {
       ...base,
       ...select(base, { algorithm: awaited ? undefined : election, overlay }, scripts),
       manual: manual ?? base.manual,
+      routing: routing ?? base.routing,
     };
-    const given = (election ?? overlay ?? manual) !== undefined;
+    const given = (election ?? overlay ?? manual ?? routing) !== undefined;
     const rank = follows
       ? RANK.follower
       : given

@@ -39,7 +39,7 @@ export function nodesOf(
     health,
     parent: profile.parent,
     observer: profile.observer,
-    off: faults.current.off.includes(profile.token),
+    off: faults.isOff(profile.token),
     apart: faults.current.apart.includes(profile.token),
   });
   const nodes = new Map<Id, NodeSummary>();

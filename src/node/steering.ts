@@ -37,7 +37,7 @@ export class Steering {
 
   constructor(
     private readonly parts: Parts,
-    private readonly preferences: Preferences,
+    private preferences: Preferences,
   ) {
     const { host, settings, elections, library, emit } = parts;
     this.#acceptsScripts = preferences.scripts ?? host.store.read('acceptsScripts') ?? true;
@@ -62,6 +62,10 @@ export class Steering {
     this.#apply(this.#after(choice));
   }
 
+  preferAlgorithm(election: string | undefined): void {
+    this.preferences = { ...this.preferences, election };
+  }
+
   elect({ algorithm = this.preferences.election, from = 'here' }: CommandOf<'elect'>): void {
     const { host, membership, elections, lock } = this.parts;
     const { settings, overlay, self } = elections.settle();
@@ -79,10 +83,10 @@ export class Steering {
   }
 
   /** A new version of the script that the lab is running takes its place at once. */
-  load(script: Script): void {
+  load(script: Script, savedAt?: number): void {
     const { membership, library, settings } = this.parts;
     this.#own.set(script.name, script.source);
-    library.load(script, membership.roster.self.id);
+    if (!library.load(script, membership.roster.self.id, savedAt)) return;
     membership.tell(membership.roster.living);
     this.#declare();
     const running = settings.current.script;

@@ -33,6 +33,11 @@ export function requireRunsOn(algorithm: Traits, overlay: OverlayName): void {
   );
 }
 
+export function requireTakesTable({ name, overlay }: Traits): void {
+  if (overlay === 'complete' || overlay === 'hypercube')
+    throw new Refusal(`${name} takes no routing table: the ${overlay} overlay fixes its links`);
+}
+
 /** What is left of a cut ring or hypercube is no ring or hypercube; a cut tree is two trees. */
 export function survivesCuts(algorithm: Traits): boolean {
   return algorithm.overlay === 'any' || algorithm.overlay === 'tree';

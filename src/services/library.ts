@@ -57,7 +57,8 @@ export class Library {
     throw new Refusal(names.length > 0 ? unknown('script', name, names) : 'no script is loaded');
   }
 
-  load(script: Script, by: Id): void {
+  /** A text that says when it was saved gives way to a later one. Returns whether it is taken. */
+  load(script: Script, by: Id, savedAt?: number): boolean {
     const { name } = script;
     if (isBuiltIn(name))
       throw new Refusal(
@@ -68,7 +69,9 @@ export class Library {
       throw new Refusal(`a lab holds at most ${MAX_SCRIPTS} scripts; withdraw one first`);
     // Whoever loads it is answered, even though nothing changes.
     if (before?.script?.source === script.source) this.changed.emit(before);
-    else this.#write(name, script, by);
+    else if (savedAt === undefined) this.#write(name, script, by);
+    else this.#take({ name, script, version: [savedAt, 0, by, digest(script)] });
+    return this.#shelf.get(name)?.script?.source === script.source;
   }
 
   withdraw({ name }: Script, by: Id): void {

@@ -134,7 +134,7 @@ it.each([
   [['node', '-e', 'bully', '--overlay', 'ring'], 'bully needs the complete overlay'],
   [
     ['node', '--config', () => scratchFile('a.json', { parnet: 2 })],
-    'a.json: unknown field "parnet"; did you mean "parent"?',
+    'a.json: line 1: unknown field "parnet"; did you mean "parent"?',
   ],
   [['node', '--interface', 'nope0'], 'unknown adapter "nope0"'],
 ])('%j exits with 2 and names the cause', (args, cause) => {

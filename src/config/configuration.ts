@@ -1,0 +1,197 @@
+// The configuration file: options, and optionally a whole lab.
+import { dirname, resolve } from 'node:path';
+import { z } from 'zod';
+import { algorithmNamed, isBuiltIn } from '../algorithms/catalogue';
+import { scriptNameSchema } from '../algorithms/script';
+import { Refusal, within } from '../base/errors';
+import { ascending, idSchema, type Id } from '../base/id';
+import { parseJson } from '../base/json';
+import { BadField, fields, validate } from '../base/validate';
+import { canonical } from '../base/words';
+import { weightSchema } from '../overlay/overlay';
+import { requireTakesTable } from '../overlay/pairing';
+import { MAX_MEMBERS, type RoutingTable } from '../overlay/plan';
+import { valueSchema } from '../protocol/frames';
+import { MAX_SCRIPTS } from '../services/library';
+import { MEGABYTE, readText } from './files';
+import { lineOf, repeatedField, type Path } from './json-text';
+import {
+  contactSchema,
+  contactText,
+  flag,
+  numeric,
+  optionsSchema,
+  parentSchema,
+  text,
+  withoutNegations,
+  type Given,
+} from './options';
+import { isScriptPath } from './script-files';
+
+function listOf<T>(item: z.ZodType<T>, most: number) {
+  return z
+    .array(item, { error: 'must be a list, as in [{"field": value}]' })
+    .max(most, { error: `may have at most ${most} entries` });
+}
+
+const rowSchema = fields({
+  id: numeric(idSchema),
+  url: contactSchema.optional(),
+  active: flag.default(true),
+  is_participant: flag.default(true),
+  parent: parentSchema.optional(),
+  value: numeric(valueSchema).optional(),
+});
+export type Row = z.infer<typeof rowSchema>;
+
+/** An id alone is short for a neighbour with no more to it. */
+const neighbourSchema = z.preprocess(
+  (written) => (typeof written === 'object' ? written : { id: written }),
+  fields({
+    id: numeric(idSchema),
+    weight: numeric(weightSchema).default(1),
+    url: contactSchema.optional(),
+  }),
+);
+
+const tableSchema = z.record(z.string(), listOf(neighbourSchema, MAX_MEMBERS), {
+  error: 'must give each node\'s neighbours, as in {"11": [{"id": 12}]}',
+});
+
+const fileSchema = fields({
+  ...optionsSchema.shape,
+  nodes: listOf(rowSchema, MAX_MEMBERS).default([]),
+  algorithms: listOf(
+    fields({ name: scriptNameSchema.optional(), file_name: text }),
+    MAX_SCRIPTS,
+  ).default([]),
+  routing: z
+    .record(z.string(), tableSchema, { error: "must give a table for each algorithm's name" })
+    .optional(),
+});
+type Written = z.infer<typeof fileSchema>;
+
+export interface Configuration extends Pick<Written, 'nodes' | 'algorithms'> {
+  file: string;
+  text: string;
+  options: Given;
+  /** By the algorithm's usual name. */
+  routing?: Record<string, RoutingTable>;
+  /** As it is written, with the file's own spelling of names and ids. */
+  writtenRouting: NonNullable<Written['routing']>;
+}
+
+/** A script need not be known yet for its name to be. */
+export function usualName(algorithm: string): string {
+  return isBuiltIn(algorithm) ? algorithmNamed(algorithm).name : canonical(algorithm);
+}
+
+/** Runs `action`, and blames this field if it is refused. */
+function inField<T>(path: Path, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof Refusal ? new BadField(path, error.message) : error;
+  }
+}
+
+/** Runs `action`, and adds the file, and the line of any field that it refuses. */
+function inFile<T>(file: string, text: string, action: () => T): T {
+  return within(file, () => {
+    try {
+      return action();
+    } catch (error) {
+      if (!(error instanceof BadField)) throw error;
+      const path = [...error.path, ...(error.stray === undefined ? [] : [error.stray])];
+      throw new Refusal(`line ${lineOf(text, path as Path)}: ${error.message}`);
+    }
+  });
+}
+
+/** Runs a check that needs more than the file. A refusal gets the file, the line and the field. */
+export function checkField<T>({ file, text }: Configuration, path: Path, action: () => T): T {
+  return inFile(file, text, () => inField(path, action));
+}
+
+function requireDistinct(keys: (string | number | undefined)[], pathTo: (at: number) => Path) {
+  const at = keys.findIndex((key, index) => key !== undefined && keys.indexOf(key) !== index);
+  if (at >= 0) throw new BadField(pathTo(at), `${keys[at] ?? ''} is listed twice`);
+}
+
+/** Rows come in the order of their ids. A neighbour without one gets an empty row. */
+function tableOf(algorithm: string, written: z.infer<typeof tableSchema>): RoutingTable {
+  const path = ['routing', algorithm];
+  inField(path, () => {
+    validate(scriptNameSchema, algorithm);
+    if (isBuiltIn(algorithm)) requireTakesTable(algorithmNamed(algorithm));
+  });
+  const rows = new Map<Id, RoutingTable[number]['neighbours']>();
+  for (const [key, neighbours] of Object.entries(written)) {
+    const id = inField([...path, key], () => validate(numeric(idSchema), key));
+    const ids = neighbours.map((neighbour) => neighbour.id);
+    if (rows.has(id)) throw new BadField([...path, key], `node ${id} has two rows`);
+    if (ids.includes(id))
+      throw new BadField([...path, key, ids.indexOf(id)], `node ${id} lists itself`);
+    requireDistinct(ids, (at) => [...path, key, at]);
+    rows.set(
+      id,
+      neighbours.map(({ url, ...neighbour }) => neighbour),
+    );
+  }
+  const ids = new Set([...rows.keys(), ...[...rows.values()].flat().map(({ id }) => id)]);
+  if (ids.size > MAX_MEMBERS) throw new BadField(path, `may have at most ${MAX_MEMBERS} nodes`);
+  return ascending(ids).map((id) => ({ id, neighbours: rows.get(id) ?? [] }));
+}
+
+function requireSound({ nodes, algorithms, routing = {} }: Written): void {
+  requireDistinct(
+    nodes.map(({ id }) => id),
+    (at) => ['nodes', at, 'id'],
+  );
+  requireDistinct(
+    nodes.map(({ url }) => url && contactText(url)),
+    (at) => ['nodes', at, 'url'],
+  );
+  requireDistinct(
+    algorithms.map(({ name }) => name),
+    (at) => ['algorithms', at, 'name'],
+  );
+  const names = Object.keys(routing);
+  requireDistinct(names.map(usualName), (at) => ['routing', ...names.slice(at, at + 1)]);
+  const loop = nodes.findIndex(({ id, parent }) => id === parent);
+  if (loop >= 0) throw new BadField(['nodes', loop, 'parent'], 'a node cannot be its own parent');
+}
+
+export function parseConfiguration(file: string, text: string): Configuration {
+  return inFile(file, text, () => {
+    const written = validate(fileSchema, parseJson(text));
+    const twin = repeatedField(text);
+    if (twin) throw new Refusal(`line ${twin.line}: the field "${twin.name}" is given twice`);
+    requireSound(written);
+
+    // A file that was written on Windows may be read elsewhere.
+    const beside = (path: string) => resolve(dirname(file), path.replaceAll('\\', '/'));
+    const { nodes, algorithms, routing, ...rest } = written;
+    const options = withoutNegations(rest);
+    if (options.dataDir) options.dataDir = beside(options.dataDir);
+    if (options.list) options.list = beside(options.list);
+    if (options.election && isScriptPath(options.election))
+      options.election = beside(options.election);
+    const tables = Object.entries(routing ?? {}).map(
+      ([name, table]) => [usualName(name), tableOf(name, table)] as const,
+    );
+    return {
+      file,
+      text,
+      options,
+      nodes,
+      algorithms: algorithms.map((entry) => ({ ...entry, file_name: beside(entry.file_name) })),
+      routing: routing && Object.fromEntries(tables),
+      writtenRouting: routing ?? {},
+    };
+  });
+}
+
+export function readConfiguration(file: string): Configuration {
+  return parseConfiguration(file, readText(file, MEGABYTE));
+}
