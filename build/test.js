@@ -10,11 +10,10 @@ import { attempt, installWithApt, setUp } from './set-up.js';
 process.env.ELECTRON_OVERRIDE_DIST_PATH ??= join(tmpdir(), 'no-electron');
 setUp();
 
-const { findBrowser, findProgram } = await import('../test/support/machine.js');
+const { findBrowser, lacking } = await import('../test/support/machine.js');
 installWithApt([
   ...(findBrowser() ? [] : ['chromium']),
-  ...(findProgram('ip') ? [] : ['iproute2']),
-  ...(findProgram('nft') ? [] : ['nftables']),
+  ...lacking({ ip: 'iproute2', nft: 'nftables' }),
 ]);
 if (!findBrowser())
   attempt(process.execPath, ['node_modules/playwright-core/cli.js', 'install', 'chromium']);

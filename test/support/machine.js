@@ -9,6 +9,12 @@ export function findProgram(name) {
   return folders.map((folder) => join(folder, name)).find(existsSync);
 }
 
+/** Of these programs and their packages, the packages that are not installed. */
+export const lacking = (packages) =>
+  Object.keys(packages)
+    .filter((program) => !findProgram(program))
+    .map((program) => packages[program]);
+
 export function findBrowser() {
   const installed = ['chromium', 'chromium-browser', 'google-chrome'].map(findProgram);
   return [process.env.CHROMIUM, ...installed, chromium.executablePath()].find(
@@ -29,8 +35,8 @@ export const NOT_LINUX = 'this test needs Linux';
 
 export function whyNoNamespaces() {
   if (process.platform !== 'linux') return NOT_LINUX;
-  const lacking = ['unshare', 'nsenter', 'ip', 'nft'].find((name) => !findProgram(name));
-  if (lacking) return `${lacking} is not installed`;
+  const missing = ['unshare', 'nsenter', 'ip', 'nft'].find((name) => !findProgram(name));
+  if (missing) return `${missing} is not installed`;
   return spawnSync('unshare', [...UNSHARE, 'true']).status === 0
     ? null
     : 'this user may not make network namespaces';

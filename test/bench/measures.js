@@ -1,0 +1,46 @@
+// The rows of the table. Each names its quantity, the experiments behind it, and its target.
+import { ETCD, ETCD_TUNED, NODE_DISCOVER, RINGLEADER } from './contenders.js';
+import { BARE_LOOP, BARE_NODE, WARMED_UP } from './cost.js';
+
+/** Targets for Ringleader's median, as a multiple of another median. */
+const atMost = (factor, contender, quantity) => ({ most: factor, contender, quantity });
+const atLeast = (factor, contender) => ({ least: factor, contender });
+/** A target for its worst case. */
+const never = (above) => ({ limit: above });
+
+const AT_FIVE = { ...RINGLEADER, label: 'itself at 5 hosts' };
+
+function measure(name, title, target, { quantity = name, experiments = [quantity] } = {}) {
+  return { name, title, target, quantity, experiments };
+}
+
+const idle = (quantity) => ({ quantity, experiments: ['idle-5'] });
+
+export const MEASURES = [
+  measure('cable-5', "Leader's cable pulled, ms", atMost(0.6, ETCD_TUNED)),
+  measure('cable-16', "Leader's cable pulled, 16 hosts, ms", atMost(0.6, ETCD_TUNED)),
+  measure('black-hole-5', 'Leader black-holed, ms', atMost(0.6, ETCD_TUNED)),
+  measure('black-hole-16', 'Leader black-holed, 16 hosts, ms', atMost(0.6, ETCD_TUNED)),
+  measure('kill', 'Leader killed, ms', atMost(0.4, ETCD_TUNED), { quantity: 'kill-5' }),
+  measure('cable-back', 'Cable back in, ms', atMost(1, ETCD_TUNED), {
+    quantity: 'cable-5-mended',
+    experiments: ['cable-5'],
+  }),
+  measure('cold-start', 'Cold start, ms', atMost(0.5, NODE_DISCOVER)),
+  measure('loss', 'False alarms at 20% loss', never(0)),
+  measure('busy', 'False alarms with every core busy', never(0)),
+  measure('freeze', 'False alarms with each node frozen for 1 s', never(0)),
+  measure('frozen-leader', 'Leader frozen for good, ms', never(5000), { quantity: 'frozen-5' }),
+  measure('follower', 'Follower unplugged, ms', never(1000)),
+  measure('idle-packets', 'Idle packets sent a second', atMost(1, ETCD), idle('packets-5')),
+  measure('idle-cpu', 'Idle CPU, ms a second', atMost(1, ETCD_TUNED), idle('cpu-5')),
+  measure('packets-64', 'Idle packets sent a second, 64 hosts', atMost(1.5, AT_FIVE, 'packets-5'), {
+    experiments: ['idle-5', 'idle-64'],
+  }),
+  measure('cable-64', "Leader's cable pulled, 64 hosts, ms", atMost(4, AT_FIVE, 'cable-5'), {
+    experiments: ['cable-5', 'cable-64'],
+  }),
+  measure('memory', 'Idle memory, MB', atMost(2.5, BARE_NODE), idle('memory')),
+  measure('elections', 'Memory in the last quarter of many elections, MB', atMost(1.1, WARMED_UP)),
+  measure('simulator', 'Simulator, messages a second', atLeast(0.25, BARE_LOOP)),
+];
