@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import { Refusal, within } from '../base/errors';
 import { idSchema, type Id } from '../base/id';
 import { validate } from '../base/validate';
-import { shorten } from '../base/words';
+import { oneLine, shorten } from '../base/words';
 import { USUAL_PORT } from '../lan/sockets';
 import { MAX_MEMBERS } from '../overlay/plan';
 import { portSchema } from '../protocol/profile';
@@ -52,7 +52,9 @@ const isData = (cell: string) => /^[\d.,:+-]+$|:\d+\/?$/.test(cell);
 
 /** For each role, the columns that have its best name. */
 function named(cells: string[]): [Role, number[]][] {
-  const names = cells.map((cell) => cell.toLowerCase().replace(/\(.*\)|[^a-z]/g, ''));
+  const names = cells.map((cell) =>
+    (cell === '#' ? 'no' : cell.toLowerCase()).replace(/\(.*\)|[^a-z]/g, ''),
+  );
   return ROLES.flatMap((role): [Role, number[]][] => {
     const heading = HEADINGS[role].find((one) => names.some((name) => one.test(name)));
     return heading ? [[role, [...names.keys()].filter((at) => heading.test(names[at] ?? ''))]] : [];
@@ -98,7 +100,7 @@ function readRow({ cells }: Line, columns: Columns): Listed {
   const cell = (role: Role) => cells[columns[role] ?? -1] ?? '';
   const read = <T>(role: Role, parse: (written: string) => T) => {
     if (cell(role) === '') throw new Refusal(`the ${LABELS[role]} is missing`);
-    return within(`${LABELS[role]} "${shorten(cell(role), 40)}"`, () => parse(cell(role)));
+    return within(`${LABELS[role]} "${shorten(oneLine(cell(role)), 40)}"`, () => parse(cell(role)));
   };
   const number = (role: Role, schema: z.ZodType<number>) =>
     read(role, (written) => validate(schema, isNumber(written) ? parseInt(written) : written));

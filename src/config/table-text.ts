@@ -10,8 +10,19 @@ export interface Line {
 
 const DELIMITERS = [',', ';', '\t', '|', ' '];
 
-/** A comment fills a line, or follows a space outside quotes. */
-const COMMENT = /^\s*(?:"?#|\/\/).*|(?<=\s)(?:#|\/\/)\s[^",;\t|]*$/;
+const MAX_LINES = 5000;
+const MAX_LINE_LENGTH = 5000;
+
+/** The heading "#" is no comment, and nor is a spreadsheet's error, such as #N/A or #REF!. */
+const COMMENT_LINE = /^\s*(?:"?#(?!"?[,;]|N\/A|[A-Z/0]+[!?])|\/\/)/;
+const COMMENT_AT_END = /\s(?:#|\/\/)\s[^",;\t|]*$/;
+
+function withoutComment(line: string, index: number): string {
+  if (index >= MAX_LINES) throw new Refusal(`it has more than ${MAX_LINES} lines`);
+  if (line.length > MAX_LINE_LENGTH)
+    throw new Refusal(`line ${index + 1}: it has more than ${MAX_LINE_LENGTH} characters`);
+  return COMMENT_LINE.test(line) ? '' : line.replace(COMMENT_AT_END, '');
+}
 
 function split(text: string, delimiter: string): (Line & { unclosed: boolean })[] {
   // The parser takes a quote for one only if it stands first in its cell.
@@ -43,7 +54,7 @@ export function readLines(text: string, makesSense: (cells: string[]) => boolean
     .replace(/[\p{Cf}]|[^\P{Cc}\t\r\n]/gu, '')
     .replace(/[“”„]/g, '"')
     .split(/\r\n?|\n/)
-    .map((line) => line.replace(COMMENT, ''))
+    .map(withoutComment)
     .join('\n');
   const lines = DELIMITERS.map((delimiter) => split(plain, delimiter))
     .map((reading) => ({ reading, score: reading.filter(({ cells }) => makesSense(cells)).length }))

@@ -179,3 +179,15 @@ it('an edit waits for a read-only file to become writable, and options keep over
   expect((await node.status()).overlay).toBe('mesh');
   await expect.poll(() => node.leader).toBe(1);
 });
+
+it('an edit that names a script or a parent takes effect when that is there', async () => {
+  const config = scratchFile('node.json', '{}');
+  const script = join(dirname(config), 'mine.ts');
+  const node = await start(1, '--config', config);
+  const edit = '{"parent": 2, "algorithms": [{"file_name": "mine.ts"}]}';
+  expect(await answerTo(node, 'error', config, edit)).toContain('mine.ts: there is no such file');
+  expect(await answerTo(node, 'warning', script, HIGHEST)).toContain('parent of 1 when it joins');
+  node.type('add');
+  await expect.poll(async () => (await node.status()).parent).toBe(2);
+  await answerTo(node, 'withdrawn', config, '{"parent": 2}');
+});

@@ -31,6 +31,8 @@ describe('a list reads the same', () => {
         'PORT;Host;Node ID\n6011;192.168.4.21;11\n6012;lab-b;12',
       'with extra columns':
         'seat,id,note,ip,host,port\n1,11,"by the door,\nleft",192.168.4.21,a,6011\n2,12,,lab-b,b,6012',
+      'with numbered rows': '#,id,host,port\n1,11,192.168.4.21,6011\n2,12,lab-b,6012',
+      'with "#" for the id': `#,host,port\n${ROWS}`,
       'with a note and no header': ROWS.replace('6011', '6011,door'),
       'with the port in the address': 'id,url\n11,http://192.168.4.21:6011/\n12,lab-b:6012',
       "with a spreadsheet's decimals": 'id;ip;port\n11,0;192.168.4.21;6011,00\n12.0;lab-b;6012.0',
@@ -59,6 +61,7 @@ it.each([
   [`${PLAIN}11,lab-c,6013`, 'line 4: id 11 is on line 2 too'],
   [`${PLAIN}\n# spare\n13,lab-b,6012`, 'line 6: lab-b:6012 is on line 3 too'],
   [`1l,lab-c,6013\n${ROWS}`, 'line 1: id "1l": must be an id'],
+  [`#N/A,lab-c,6013\n${ROWS}`, 'line 1: id "#N/A": must be an id'],
   [`1l,lab-c\n${ROWS}`, 'line 1: id "1l": must be an id'],
   [`${PLAIN}13,192.168.4,6013`, 'line 4: address "192.168.4": must be a host name or an IPv4'],
   [`${PLAIN}13,192.168.4.021,6013`, 'line 4: address "192.168.4.021"'],
