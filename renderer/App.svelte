@@ -1,8 +1,13 @@
 <script lang="ts">
+  import { untrack } from 'svelte';
+  import type { ScenarioFile } from '../src/sim/scenario-file';
   import type { Lab } from './bridge/lab.svelte';
   import { Comparison } from './compare/comparison.svelte';
   import CompareScreen from './compare/CompareScreen.svelte';
+  import LockSwitch from './components/LockSwitch.svelte';
   import Notice from './components/Notice.svelte';
+  import EditorScreen from './editor/EditorScreen.svelte';
+  import { Workbench } from './editor/workbench.svelte';
   import icon from './icon.svg';
   import LabScreen from './lab/LabScreen.svelte';
   import { Player } from './playback/player.svelte';
@@ -10,16 +15,29 @@
   import { Simulator } from './simulator/simulator.svelte';
   import SimulatorScreen from './simulator/SimulatorScreen.svelte';
   import TraceScreen from './trace/TraceScreen.svelte';
+  import { Library } from './work/library';
 
   const { lab }: { lab: Lab } = $props();
 
-  const SCREENS = ['Lab', 'Board and posts', 'Simulator', 'Compare', 'Trace'] as const;
+  const SCREENS = ['Lab', 'Board and posts', 'Editor', 'Simulator', 'Compare', 'Trace'] as const;
   let screen = $state<(typeof SCREENS)[number]>('Lab');
 
-  // Kept here, so that a scenario, a sweep and an opened trace outlast a visit to another screen.
-  const simulator = new Simulator();
-  const comparison = new Comparison();
-  const opened = new Player();
+  // Kept here, so that work in progress outlasts a visit to another screen.
+  const { library, workbench, simulator, comparison, opened } = untrack(() => {
+    const library = new Library(lab);
+    return {
+      library,
+      workbench: new Workbench(lab, library),
+      simulator: new Simulator(lab, library),
+      comparison: new Comparison(lab, library),
+      opened: new Player(),
+    };
+  });
+
+  async function explore(scenario: ScenarioFile) {
+    await simulator.open(scenario);
+    screen = 'Simulator';
+  }
 </script>
 
 <svelte:head>
@@ -42,18 +60,27 @@
     </p>
   {:else if lab.snapshot}
     <p class="hint">Lab “{lab.snapshot.lab}”</p>
+    <LockSwitch {lab} snapshot={lab.snapshot} />
   {/if}
 </header>
 
 <main>
   {#if screen === 'Simulator'}
-    <SimulatorScreen {simulator} />
+    <SimulatorScreen {simulator} {library} />
   {:else if screen === 'Compare'}
     <CompareScreen {comparison} />
   {:else if screen === 'Trace'}
     <TraceScreen player={opened} />
   {:else if lab.snapshot && screen === 'Board and posts'}
     <ServicesScreen {lab} snapshot={lab.snapshot} />
+  {:else if lab.snapshot && screen === 'Editor'}
+    <EditorScreen
+      {lab}
+      snapshot={lab.snapshot}
+      {workbench}
+      onexplore={explore}
+      onrun={() => (screen = 'Lab')}
+    />
   {:else if lab.snapshot}
     <LabScreen {lab} snapshot={lab.snapshot} />
   {:else}

@@ -1,3 +1,5 @@
+import type { Cancel } from '../../src/base/clock';
+import { messageOf } from '../../src/base/errors';
 import {
   MAX_LOG_ENTRIES,
   type Command,
@@ -7,32 +9,57 @@ import {
   type Snapshot,
 } from '../../src/node/contract';
 import type { Update } from '../../src/node/window-contract';
+import type { Bulletin, Order } from '../../src/work/orders';
 import { notice } from '../components/notice.svelte';
 import type { Bridge } from './bridge';
+import { Drafts } from './drafts.svelte';
 import { Requests } from './requests';
-
-const GONE = 'the node is not answering';
 
 /** The window's node, as state that components can follow. */
 export class Lab {
   snapshot = $state.raw<Snapshot | null>(null);
   log = $state.raw<LogEntry[]>([]);
   connected = $state(false);
+  readonly drafts = new Drafts(
+    (draft) => this.#requests.send({ errand: { type: 'save-draft', ...draft } }).answer,
+  );
   readonly #requests: Requests;
 
   constructor(bridge: Bridge) {
-    this.#requests = new Requests(bridge);
+    this.#requests = new Requests(bridge, () => this.connected);
     bridge.open(
       (json) => this.#receive(JSON.parse(json) as Update),
       () => {
         this.connected = false;
-        this.#requests.abandon(GONE);
+        this.#requests.abandon();
       },
     );
   }
 
+  /** Whether another node holds the instructor's lock. */
+  get lockedOut(): boolean {
+    const holder = this.snapshot?.lockedBy ?? null;
+    return holder !== null && holder !== this.snapshot?.status.id;
+  }
+
   ask<C extends Command>(command: C): Promise<ResultOf<C>> {
-    return this.connected ? this.#requests.send(command) : Promise.reject(new Error(GONE));
+    return this.#requests.send({ command }).answer as Promise<ResultOf<C>>;
+  }
+
+  /** Has the node do a task that runs a script. Nothing is heard after it is cancelled. */
+  commission(order: Order, hear: (bulletin: Bulletin) => void): Cancel {
+    let wanted = true;
+    const pass = (bulletin: Bulletin) => wanted && hear(bulletin);
+    const { serial, answer } = this.#requests.send({ errand: { type: 'work', ...order } }, pass);
+    answer.then(
+      () => pass({ type: 'done' }),
+      (error: unknown) => pass({ type: 'failed', message: messageOf(error) }),
+    );
+    return () => {
+      wanted = false;
+      // If the node is gone, so is its thread.
+      this.#requests.send({ errand: { type: 'stop-work', serial } }).answer.catch(() => null);
+    };
   }
 
   /** Gives a command on the user's behalf, and shows them the reason if it is refused. */
@@ -51,8 +78,10 @@ export class Lab {
     } else if (update.type === 'log') {
       // A session begins with the whole log.
       this.log = [...(this.connected ? this.log : []), ...update.entries].slice(-MAX_LOG_ENTRIES);
+    } else if (update.type === 'drafts') {
+      this.drafts.take(update);
     } else {
-      this.#requests.settle(update);
+      this.#requests.receive(update);
     }
   }
 }

@@ -1,33 +1,49 @@
-import type { Command, ResultOf } from '../../src/node/contract';
-import type { Update } from '../../src/node/window-contract';
+import type { Command } from '../../src/node/contract';
+import { MAX_REQUEST_BYTES, type Errand, type Update } from '../../src/node/window-contract';
+import type { Bulletin } from '../../src/work/orders';
 import type { Bridge } from './bridge';
 
-/** Matches the node's answers to the commands that await them. */
+const GONE = 'the node is not answering';
+
+interface Asker {
+  resolve(result: unknown): void;
+  reject(error: Error): void;
+  hear?(bulletin: Bulletin): void;
+}
+
+/** Matches the node's answers to the requests that await them. */
 export class Requests {
-  readonly #open = new Map<
-    number,
-    { resolve(result: unknown): void; reject(error: Error): void }
-  >();
+  readonly #open = new Map<number, Asker>();
   #serial = 0;
 
-  constructor(private readonly bridge: Bridge) {}
+  constructor(
+    private readonly bridge: Bridge,
+    private readonly connected: () => boolean,
+  ) {}
 
-  send<C extends Command>(command: C): Promise<ResultOf<C>> {
-    return new Promise((resolve, reject) => {
-      const serial = ++this.#serial;
-      this.#open.set(serial, { resolve, reject });
-      this.bridge.send(JSON.stringify({ serial, command }));
+  send(request: { command: Command } | { errand: Errand }, hear?: Asker['hear']) {
+    const serial = ++this.#serial;
+    const answer = new Promise<unknown>((resolve, reject) => {
+      const json = JSON.stringify({ serial, ...request });
+      if (!this.connected()) throw new Error(GONE);
+      if (new Blob([json]).size > MAX_REQUEST_BYTES)
+        throw new Error(`the node takes at most ${MAX_REQUEST_BYTES / 2 ** 20} MB at once`);
+      this.#open.set(serial, { resolve, reject, hear });
+      this.bridge.send(json);
     });
+    return { serial, answer };
   }
 
-  settle(update: Extract<Update, { serial: number }>): void {
-    const request = this.#open.get(update.serial);
+  receive(update: Extract<Update, { serial: number }>): void {
+    const asker = this.#open.get(update.serial);
+    if (update.type === 'bulletin') return asker?.hear?.(update.bulletin);
     this.#open.delete(update.serial);
-    if (update.type === 'result') request?.resolve(update.result);
-    else request?.reject(new Error(update.message));
+    if (update.type === 'result') asker?.resolve(update.result);
+    else asker?.reject(new Error(update.message));
   }
 
-  abandon(message: string): void {
-    for (const serial of this.#open.keys()) this.settle({ type: 'refusal', serial, message });
+  abandon(): void {
+    for (const serial of this.#open.keys())
+      this.receive({ type: 'refusal', serial, message: GONE });
   }
 }

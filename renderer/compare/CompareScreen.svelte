@@ -1,7 +1,6 @@
 <script lang="ts">
   import Download from '@lucide/svelte/icons/download';
   import { onMount } from 'svelte';
-  import { ALGORITHMS } from '../../src/algorithms/catalogue';
   import { csv } from '../../src/base/markup';
   import { chartSvg, THEORY_KEY } from '../../src/sim/chart';
   import { MOVING_MODELS } from '../../src/sim/mobility';
@@ -17,11 +16,7 @@
 
   let { comparison = $bindable() }: { comparison: Comparison } = $props();
 
-  const { findings, background, bySize, byRange } = $derived(comparison);
-  const form = $derived(comparison.subject === 'Size' ? bySize : byRange);
-  const offered = $derived(
-    ALGORITHMS.filter(({ overlay }) => comparison.subject === 'Size' || overlay === 'any'),
-  );
+  const { findings, background, bySize, byRange, form, offered } = $derived(comparison);
 
   onMount(() => {
     if (!findings) comparison.run();
@@ -73,7 +68,7 @@
       <fieldset>
         <legend>Algorithms</legend>
         <div class="algorithms">
-          {#each offered as { name } (name)}
+          {#each offered as name (name)}
             <label class="row">
               <input type="checkbox" value={name} bind:group={form.algorithms} />{name}
             </label>
@@ -180,5 +175,6 @@
     gap: var(--gap-2) var(--gap-1);
     margin-top: var(--gap-2);
     font-size: var(--small);
+    overflow-wrap: anywhere;
   }
 </style>

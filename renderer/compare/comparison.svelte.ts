@@ -1,8 +1,10 @@
 import { rangeChart, sizeChart, type Chart } from '../../src/sim/chart';
 import type { RangeRow, SizeRow } from '../../src/sim/sweep';
 import { RANGE_COLUMNS, SIZE_COLUMNS, type Column } from '../../src/sim/sweep-columns';
+import type { Lab } from '../bridge/lab.svelte';
 import { notice } from '../components/notice.svelte';
-import { Background } from '../simulator/background.svelte';
+import { Background } from '../work/background.svelte';
+import type { Library } from '../work/library';
 
 export const SUBJECTS = ['Size', 'Mobility'] as const;
 
@@ -22,7 +24,7 @@ const numbers = (text: string) =>
 
 /** What is being compared, and what has been measured so far. */
 export class Comparison {
-  readonly background = new Background();
+  readonly background: Background;
   subject = $state<(typeof SUBJECTS)[number]>('Size');
   bySize = $state({
     algorithms: ['chang-roberts', 'hirschberg-sinclair'],
@@ -39,10 +41,31 @@ export class Comparison {
   });
   findings = $state.raw<Findings | null>(null);
 
+  constructor(
+    lab: Lab,
+    private readonly library: Library,
+  ) {
+    this.background = new Background(lab);
+  }
+
+  /** The labels of the algorithms that suit the subject. Only running a draft would tell. */
+  get offered(): string[] {
+    const { library, subject } = this;
+    return library.labels.filter(
+      (label) => subject === 'Size' || (library.traitsOf(label)?.overlay ?? 'any') === 'any',
+    );
+  }
+
+  get form() {
+    return this.subject === 'Size' ? this.bySize : this.byRange;
+  }
+
   run(): void {
-    void notice.attempt(() => {
+    void notice.attempt(async () => {
+      const chosen = this.form.algorithms.filter((label) => this.offered.includes(label));
+      const algorithms = await Promise.all(chosen.map((label) => this.library.referenceTo(label)));
       if (this.subject === 'Size') {
-        const { sizes, order, initiators, algorithms } = $state.snapshot(this.bySize);
+        const { sizes, order, initiators } = $state.snapshot(this.bySize);
         const sweep = {
           algorithms,
           sizes: numbers(sizes),
@@ -54,7 +77,7 @@ export class Comparison {
       const { ranges, ...rest } = $state.snapshot(this.byRange);
       return this.background.run(
         'ranges',
-        { ...rest, ranges: numbers(ranges) },
+        { ...rest, algorithms, ranges: numbers(ranges) },
         this.#gather<RangeRow>(RANGE_COLUMNS, rangeChart),
       );
     });

@@ -1,6 +1,6 @@
 <script lang="ts">
   import FolderOpen from '@lucide/svelte/icons/folder-open';
-  import { Refusal, within } from '../../src/base/errors';
+  import { messageOf, Refusal } from '../../src/base/errors';
   import { decodeText } from '../../src/base/json';
   import { notice } from './notice.svelte';
 
@@ -8,7 +8,7 @@
     label: string;
     maxBytes: number;
     primary?: boolean;
-    onopen: (text: string) => void;
+    onopen: (text: string, name: string) => unknown;
   }
 
   const { label, maxBytes, primary = false, onopen }: Props = $props();
@@ -23,7 +23,11 @@
         `the file ${file.name} is larger than the limit of ${maxBytes / 2 ** 20} MB`,
       );
     const text = decodeText(new Uint8Array(await file.arrayBuffer()));
-    within(`the file ${file.name}`, () => onopen(text));
+    try {
+      await onopen(text, file.name);
+    } catch (error) {
+      throw new Refusal(`the file ${file.name}: ${messageOf(error)}`);
+    }
   }
 </script>
 

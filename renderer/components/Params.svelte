@@ -1,21 +1,22 @@
 <script lang="ts">
-  import { algorithmNamed, PARAMS } from '../../src/algorithms/catalogue';
+  import { isBuiltIn, PARAMS } from '../../src/algorithms/catalogue';
+  import type { Traits } from '../../src/algorithms/script';
   import NumberField from './NumberField.svelte';
 
   interface Props {
-    algorithm: string;
+    algorithm: Traits;
     overrides: Record<string, number> | undefined;
     onchange: (params: Record<string, number>) => void;
   }
 
   const { algorithm, overrides, onchange }: Props = $props();
-  const params = $derived(Object.entries({ ...algorithmNamed(algorithm).params, ...overrides }));
+  const params = $derived(Object.entries({ ...algorithm.params, ...overrides }));
 </script>
 
 {#if params.length > 0}
   <div class="row even">
     {#each params as [name, value] (name)}
-      {const facts = $derived(PARAMS[name])}
+      {const facts = $derived(isBuiltIn(algorithm.name) ? PARAMS[name] : undefined)}
       <NumberField
         label={facts?.label ?? name}
         {value}

@@ -1,4 +1,5 @@
 <script lang="ts" generics="Value">
+  import { groups } from 'd3-array';
   import Field from './Field.svelte';
 
   interface Props {
@@ -6,12 +7,26 @@
     value: Value;
     options: readonly Value[];
     text?: (option: Value) => string;
+    /** Gives each option a heading. Options under one heading must stand together. */
+    group?: (option: Value) => string;
     bare?: boolean;
     wide?: boolean;
+    disabled?: boolean;
     onchange: (value: Value) => void;
   }
 
-  const { label, value, options, text = String, bare, wide, onchange }: Props = $props();
+  const {
+    label,
+    value,
+    options,
+    text = String,
+    group,
+    bare,
+    wide,
+    disabled,
+    onchange,
+  }: Props = $props();
+  const sections = $derived(group ? groups(options, group) : []);
 
   function choose({ currentTarget: select }: { currentTarget: HTMLSelectElement }) {
     const chosen = options[select.selectedIndex];
@@ -21,11 +36,19 @@
   }
 </script>
 
+{#snippet entries(values: readonly Value[])}
+  {#each values as option (option)}
+    <option value={String(option)} selected={option === value}>{text(option)}</option>
+  {/each}
+{/snippet}
+
 <Field {label} {bare} {wide}>
   {#snippet children(id)}
-    <select {id} value={String(value)} onchange={choose}>
-      {#each options as option (option)}
-        <option value={String(option)}>{text(option)}</option>
+    <select {id} {disabled} value={String(value)} onchange={choose}>
+      {#each sections as [heading, members] (heading)}
+        <optgroup label={heading}>{@render entries(members)}</optgroup>
+      {:else}
+        {@render entries(options)}
       {/each}
     </select>
   {/snippet}

@@ -5,10 +5,12 @@
     label: string;
     names: readonly Name[];
     selected: Name;
+    /** The panel reaches to the edges, and lays out its contents itself. */
+    flush?: boolean;
     children: Snippet;
   }
 
-  let { label, names, selected = $bindable(), children }: Props = $props();
+  let { label, names, selected = $bindable(), flush = false, children }: Props = $props();
   const id = $props.id();
 
   function onkeydown({ key, currentTarget }: KeyboardEvent & { currentTarget: HTMLElement }) {
@@ -34,7 +36,13 @@
     </button>
   {/each}
 </div>
-<div {id} class="panel stack" role="tabpanel" aria-label={selected} tabindex="0">
+<div
+  {id}
+  class={['stack', flush ? 'flush' : 'panel']}
+  role="tabpanel"
+  aria-label={selected}
+  tabindex="0"
+>
   {@render children()}
 </div>
 
@@ -42,6 +50,7 @@
   .tabs {
     display: flex;
     border-bottom: 1px solid var(--rule);
+    background: var(--surface);
   }
   button {
     flex: auto;
@@ -63,5 +72,12 @@
   }
   .panel > :global(*) {
     flex-shrink: 0;
+  }
+  .flush {
+    flex: 1;
+    gap: 0;
+    min-height: 0;
+    overflow-y: auto;
+    outline-offset: -2px;
   }
 </style>

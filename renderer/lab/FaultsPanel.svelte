@@ -1,7 +1,6 @@
 <script lang="ts">
   import Scissors from '@lucide/svelte/icons/scissors';
   import { SvelteSet } from 'svelte/reactivity';
-  import { algorithmNamed } from '../../src/algorithms/catalogue';
   import type { Id } from '../../src/base/id';
   import { nodes as named } from '../../src/base/words';
   import type { Snapshot } from '../../src/node/contract';
@@ -56,7 +55,7 @@
   </button>
 {/if}
 
-{#if survivesCuts(algorithmNamed(settings.algorithm))}
+{#if survivesCuts(snapshot.algorithm)}
   <LinkPicker links={overlay.links} onpick={(a: Id, b: Id) => lab.do({ type: 'cut', a, b })}>
     <Scissors />Cut
   </LinkPicker>

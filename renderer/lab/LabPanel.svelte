@@ -1,6 +1,6 @@
 <script lang="ts">
   import Plus from '@lucide/svelte/icons/plus';
-  import { ALGORITHM_NAMES } from '../../src/algorithms/catalogue';
+  import { ALGORITHM_NAMES, isBuiltIn } from '../../src/algorithms/catalogue';
   import { FACTS } from '../../src/algorithms/facts';
   import { list } from '../../src/base/words';
   import type { Snapshot } from '../../src/node/contract';
@@ -9,13 +9,15 @@
   import type { Settings } from '../../src/protocol/settings';
   import type { Lab } from '../bridge/lab.svelte';
   import Check from '../components/Check.svelte';
+  import Lockable from '../components/Lockable.svelte';
   import NumberField from '../components/NumberField.svelte';
   import Params from '../components/Params.svelte';
   import Select from '../components/Select.svelte';
 
   const { lab, snapshot }: { lab: Lab; snapshot: Snapshot } = $props();
 
-  const { settings, status } = $derived(snapshot);
+  const { settings, status, scripts } = $derived(snapshot);
+  const script = $derived(scripts.find(({ name }) => name === settings.algorithm));
   const neighbours = $derived.by(() => {
     const { parent, children, next, neighbours: all } = status;
     if (all.length === 0) return 'none';
@@ -37,30 +39,37 @@
   ]);
 </script>
 
-<div class="row even">
-  <Select
-    wide
-    label="Algorithm"
-    value={settings.algorithm}
-    options={ALGORITHM_NAMES}
-    onchange={(algorithm: string) => lab.configure({ algorithm })}
+<Lockable {lab}>
+  <div class="row even">
+    <Select
+      wide
+      label="Algorithm"
+      value={settings.algorithm}
+      options={[...scripts.map(({ name }) => name), ...ALGORITHM_NAMES]}
+      group={(name: string) => (isBuiltIn(name) ? 'Built in' : 'The lab’s scripts')}
+      onchange={(algorithm: string) => lab.configure({ algorithm })}
+    />
+    <Select
+      label="Overlay"
+      value={settings.overlay}
+      options={OVERLAY_NAMES}
+      onchange={(overlay: string) => lab.configure({ overlay })}
+    />
+  </div>
+  <p class="hint">
+    {script
+      ? `A script from node ${script.by}. Read it in the Editor.`
+      : FACTS[settings.algorithm]?.idea}
+  </p>
+  {#if settings.algorithm in settings.routing}
+    <p class="hint">Its own routing table decides the links. Change that under Edit.</p>
+  {/if}
+  <Params
+    algorithm={snapshot.algorithm}
+    overrides={settings.params[settings.algorithm]}
+    onchange={(params: Record<string, number>) => lab.configure({ params })}
   />
-  <Select
-    label="Overlay"
-    value={settings.overlay}
-    options={OVERLAY_NAMES}
-    onchange={(overlay: string) => lab.configure({ overlay })}
-  />
-</div>
-<p class="hint">{FACTS[settings.algorithm]?.idea}</p>
-{#if settings.algorithm in settings.routing}
-  <p class="hint">Its own routing table decides the links. Change that under Edit.</p>
-{/if}
-<Params
-  algorithm={settings.algorithm}
-  overrides={settings.params[settings.algorithm]}
-  onchange={(params: Record<string, number>) => lab.configure({ params })}
-/>
+</Lockable>
 
 <div class="row even">
   <NumberField
@@ -72,6 +81,7 @@
   {#if settings.overlay === 'ring'}
     <Select
       label="Ring order"
+      disabled={lab.lockedOut}
       value={settings.ringOrder}
       options={RING_ORDERS}
       onchange={(ringOrder: Settings['ringOrder']) => lab.configure({ ringOrder })}
@@ -79,6 +89,7 @@
   {:else if settings.overlay === 'mesh'}
     <Select
       label="Columns"
+      disabled={lab.lockedOut}
       value={settings.meshColumns}
       options={widths}
       text={(width: number | null) => String(width ?? 'near square')}
@@ -90,16 +101,18 @@
 <p><span class="hint">Neighbours:</span> {neighbours}</p>
 
 <div class="row even" role="group" aria-label="Elect from elsewhere">
-  <button onclick={() => lab.do({ type: 'elect', algorithm: settings.algorithm, from: 'random' })}>
+  <button onclick={() => lab.do({ type: 'elect', algorithm: null, from: 'random' })}>
     Elect from any
   </button>
-  <button onclick={() => lab.do({ type: 'elect', algorithm: settings.algorithm, from: 'all' })}>
+  <button onclick={() => lab.do({ type: 'elect', algorithm: null, from: 'all' })}>
     Elect from all
   </button>
 </div>
-<Check
-  label="Elect only when asked"
-  checked={settings.manual}
-  onchange={(manual: boolean) => lab.configure({ manual })}
-/>
+<Lockable {lab}>
+  <Check
+    label="Elect only when asked"
+    checked={settings.manual}
+    onchange={(manual: boolean) => lab.configure({ manual })}
+  />
+</Lockable>
 <button onclick={() => lab.do({ type: 'add-local' })}><Plus />Add a node on this PC</button>

@@ -1,10 +1,12 @@
 <script lang="ts">
   import Download from '@lucide/svelte/icons/arrow-down-to-dot';
+  import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
   import Vote from '@lucide/svelte/icons/vote';
   import type { Id } from '../../src/base/id';
   import type { Snapshot } from '../../src/node/contract';
   import { joins } from '../../src/overlay/overlay';
   import type { Lab } from '../bridge/lab.svelte';
+  import Lockable from '../components/Lockable.svelte';
   import Screen from '../components/Screen.svelte';
   import Select from '../components/Select.svelte';
   import Standing from '../components/Standing.svelte';
@@ -111,6 +113,9 @@
         onchange={(run: string | null) => run !== null && replays.pick(run)}
       />
     {/snippet}
+    {#if snapshot.failure !== null}
+      <p class="banner row" role="alert"><TriangleAlert />{snapshot.failure}.</p>
+    {/if}
     <Picture {scene} {selected} onselect={select} />
   </Viewer>
 
@@ -129,10 +134,7 @@
       />
     </div>
     <div class="row even">
-      <button
-        class="main primary"
-        onclick={() => lab.do({ type: 'elect', algorithm: settings.algorithm })}
-      >
+      <button class="main primary" onclick={() => lab.do({ type: 'elect', algorithm: null })}>
         <Vote />Elect
       </button>
       <button class="main" onclick={collect}><Download />Collect</button>
@@ -141,11 +143,11 @@
       {#if tab === 'Lab'}
         <LabPanel {lab} {snapshot} />
       {:else if tab === 'Slow'}
-        <SlowPanel {lab} {settings} />
+        <Lockable {lab}><SlowPanel {lab} {settings} /></Lockable>
       {:else if tab === 'Faults'}
-        <FaultsPanel {lab} {snapshot} />
+        <Lockable {lab}><FaultsPanel {lab} {snapshot} /></Lockable>
       {:else if tab === 'Edit'}
-        <EditPanel {lab} {snapshot} bind:selected bind:drawing />
+        <Lockable {lab}><EditPanel {lab} {snapshot} bind:selected bind:drawing /></Lockable>
       {:else}
         <LiveInspector {lab} {snapshot} bind:selected />
       {/if}
@@ -158,22 +160,12 @@
     min-height: 3.1rem;
     font-size: var(--large);
   }
-  .small {
-    flex: none;
-    min-height: 1.8rem;
-    font-size: var(--small);
-  }
-  .badge {
-    padding: var(--gap-1) var(--gap-3);
-    border-radius: 1rem;
-    background: var(--ink);
-    color: var(--paper);
-    font-size: var(--small);
-    font-weight: 650;
-    white-space: nowrap;
-  }
-  .caution {
+  .banner {
+    margin: 0 var(--gap-4);
+    padding: var(--gap-2) var(--gap-3);
+    border-radius: var(--round);
     background: var(--caution-wash);
     color: var(--caution);
+    overflow-wrap: anywhere;
   }
 </style>

@@ -1,5 +1,4 @@
 <script lang="ts">
-  import { algorithmNamed } from '../../src/algorithms/catalogue';
   import type { Snapshot } from '../../src/node/contract';
   import type { RoutingTable } from '../../src/overlay/plan';
   import type { Lab } from '../bridge/lab.svelte';
@@ -10,7 +9,7 @@
   const { lab, snapshot }: { lab: Lab; snapshot: Snapshot } = $props();
 
   const algorithm = $derived(snapshot.settings.algorithm);
-  const need = $derived(algorithmNamed(algorithm).overlay);
+  const need = $derived(snapshot.algorithm.overlay);
   const own = $derived(snapshot.settings.routing[algorithm]);
   const inForce = $derived(writeTable(own ?? tableOf(snapshot.overlay)));
   /** What is being typed. It outlasts changes in the lab, and a refusal. */

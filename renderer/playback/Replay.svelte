@@ -1,4 +1,5 @@
 <script lang="ts">
+  import type { Snippet } from 'svelte';
   import type { Id } from '../../src/base/id';
   import type { Point } from '../../src/trace/trace';
   import Picture from '../picture/Picture.svelte';
@@ -8,12 +9,14 @@
 
   interface Props {
     player: Player;
-    headline: string;
+    headline?: string;
     selected: Id | null;
     onmove?: (id: Id, to: Point) => void;
+    /** Further contents for the drawer, by name. */
+    panes?: Record<string, Snippet>;
   }
 
-  let { player, headline, selected = $bindable(), onmove }: Props = $props();
+  let { player, headline, selected = $bindable(), onmove, panes }: Props = $props();
 
   const witness = $derived(
     player.timeline?.lanes.find((id) => id === selected) ?? player.timeline?.lanes[0],
@@ -23,6 +26,7 @@
 <Viewer
   {player}
   {headline}
+  {panes}
   witness={witness === undefined ? null : { id: witness, name: `node ${witness}` }}
 >
   {#if player.timeline && player.frame}

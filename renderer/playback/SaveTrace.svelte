@@ -34,18 +34,7 @@
     anchor-name: --save;
   }
   div {
-    padding: var(--gap-1);
-    border: 1px solid var(--link);
-    border-radius: var(--round);
-    background: var(--surface);
-    color: inherit;
     position-anchor: --save;
     position-area: top span-left;
-  }
-  div button {
-    display: flex;
-    justify-content: start;
-    width: 100%;
-    border-color: transparent;
   }
 </style>

@@ -13,7 +13,7 @@
   interface Props {
     player: Player;
     /** What has just happened, in a sentence. */
-    headline: string;
+    headline?: string;
     /** The node whose own view can be chosen, and what to call it. */
     witness: { id: Id; name: string } | null;
     /** The picture. */
@@ -57,10 +57,12 @@
   }
 </script>
 
-<div class="head row">
-  <p role="status" title={headline}>{headline}</p>
-  {@render badge?.()}
-</div>
+{#if headline !== undefined}
+  <div class="head row">
+    <p role="status" title={headline}>{headline}</p>
+    {@render badge?.()}
+  </div>
+{/if}
 
 {@render children()}
 

@@ -2,7 +2,6 @@
   import Scissors from '@lucide/svelte/icons/scissors';
   import X from '@lucide/svelte/icons/x';
   import { SvelteSet } from 'svelte/reactivity';
-  import { algorithmNamed } from '../../src/algorithms/catalogue';
   import { ascending, type Id } from '../../src/base/id';
   import { duration } from '../../src/base/words';
   import { joins } from '../../src/overlay/overlay';
@@ -75,7 +74,7 @@
     Split the lab
   </button>
 {/if}
-{#if !file.mobility && survivesCuts(algorithmNamed(file.algorithm))}
+{#if !file.mobility && survivesCuts(simulator.algorithm)}
   <LinkPicker {links} onpick={(a: Id, b: Id) => simulator.act({ cut: [a, b] })}>
     <Scissors />Cut
   </LinkPicker>

@@ -1,20 +1,20 @@
 <script lang="ts">
-  import { ALGORITHM_NAMES } from '../../src/algorithms/catalogue';
   import { FACTS } from '../../src/algorithms/facts';
   import { list } from '../../src/base/words';
   import { RING_ORDERS } from '../../src/overlay/plan';
   import { mobilitySchema } from '../../src/sim/mobility';
+  import { notice } from '../components/notice.svelte';
   import NumberField from '../components/NumberField.svelte';
   import Params from '../components/Params.svelte';
   import Select from '../components/Select.svelte';
   import { MAX_DRAWN_NODES } from '../picture/scene';
+  import type { Library } from '../work/library';
   import {
     groundOf,
     GROUNDS,
     idsOf,
     isModel,
     orderOf,
-    withAlgorithm,
     withGround,
     withOrder,
     withSize,
@@ -23,9 +23,14 @@
   import { EXAMPLES } from './examples';
   import type { Simulator } from './simulator.svelte';
 
-  const { simulator }: { simulator: Simulator } = $props();
+  interface Props {
+    simulator: Simulator;
+    library: Library;
+  }
 
-  const { file } = $derived(simulator);
+  const { simulator, library }: Props = $props();
+
+  const { file, algorithm } = $derived(simulator);
   const ground = $derived(groundOf(file));
   const example = $derived(
     [...EXAMPLES].find(([, { description }]) => description === file.description)?.[0] ?? null,
@@ -45,16 +50,23 @@
   value={example}
   options={[null, ...EXAMPLES.keys()]}
   text={(name: string | null) => name ?? 'Choose one…'}
-  onchange={(name: string | null) => simulator.edit(EXAMPLES.get(name ?? '') ?? file)}
+  onchange={(name: string | null) =>
+    notice.attempt(() => simulator.open(EXAMPLES.get(name ?? '') ?? file))}
 />
 <p class="hint">{file.description ?? FACTS[file.algorithm]?.idea}</p>
+{#if library.isOutdated(file)}
+  <button onclick={() => simulator.choose(file.algorithm)}>The draft has changed: use it</button>
+{/if}
 <div class="row even">
   <Select
     wide
     label="Algorithm"
     value={file.algorithm}
-    options={ALGORITHM_NAMES}
-    onchange={(name: string) => simulator.edit(withAlgorithm(file, name))}
+    options={library.labels.includes(file.algorithm)
+      ? library.labels
+      : [file.algorithm, ...library.labels]}
+    group={library.shelfOf}
+    onchange={(label: string) => simulator.choose(label)}
   />
   <NumberField
     label="Nodes"
@@ -71,7 +83,7 @@
     value={ground}
     options={[...new Set([...GROUNDS, ground])]}
     text={groundName}
-    onchange={(name: string) => simulator.edit(withGround(file, name))}
+    onchange={(name: string) => simulator.edit(withGround(file, algorithm, name))}
   />
   <NumberField
     label="Seed"
@@ -102,12 +114,16 @@
       options={[...new Set(['random', 'all', starters])]}
       text={(name: string) => (name === 'random' ? 'one, at random' : name)}
       onchange={(name: string) =>
-        simulator.edit({ ...file, initiators: name === 'all' ? 'all' : 'random' })}
+        simulator.edit({
+          ...file,
+          schedule: undefined,
+          initiators: name === 'all' ? 'all' : 'random',
+        })}
     />
   </div>
 {/if}
 <Params
-  algorithm={file.algorithm}
+  {algorithm}
   overrides={file.params}
   onchange={(params: Record<string, number>) => simulator.edit({ ...file, params })}
 />

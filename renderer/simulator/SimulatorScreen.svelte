@@ -3,7 +3,6 @@
   import { onMount } from 'svelte';
   import type { Id } from '../../src/base/id';
   import { parseJson } from '../../src/base/json';
-  import { count, duration } from '../../src/base/words';
   import type { Point } from '../../src/trace/trace';
   import { download } from '../components/download';
   import OpenFile from '../components/OpenFile.svelte';
@@ -13,11 +12,13 @@
   import ReplayInspector from '../inspector/ReplayInspector.svelte';
   import LeaderStanding from '../playback/LeaderStanding.svelte';
   import Replay from '../playback/Replay.svelte';
+  import type { Library } from '../work/library';
   import ActionsPanel from './ActionsPanel.svelte';
+  import { ending } from './ending';
   import ScenarioPanel from './ScenarioPanel.svelte';
   import type { Simulator } from './simulator.svelte';
 
-  const { simulator }: { simulator: Simulator } = $props();
+  const { simulator, library }: { simulator: Simulator; library: Library } = $props();
 
   const TABS = ['Scenario', 'Faults', 'Inspect'] as const;
   const MAX_SCENARIO_BYTES = 2 ** 20;
@@ -26,19 +27,7 @@
   let selected = $state<Id | null>(null);
 
   const { player, file, result } = $derived(simulator);
-  const headline = $derived.by(() => {
-    if (!result) return 'Simulating…';
-    const { leader, leaders, messages, time, stopped, metrics } = result.outcome;
-    if (stopped !== undefined) return `Stopped, because ${stopped}.`;
-    if (metrics)
-      return `${metrics.instability.toFixed(1)}% of nodes had the wrong leader, at ${Math.round(metrics.messagesPerSecond)} messages a second.`;
-    const winners = new Set(Object.values(leaders).filter((one) => one !== null)).size;
-    const ending =
-      leader === null
-        ? `It ends with ${count(winners, 'leader')}`
-        : `Node ${leader} leads in the end`;
-    return `${ending}, after ${count(messages, 'message')} and ${duration(time)}.`;
-  });
+  const headline = $derived(result ? ending(result.outcome) : 'Simulating…');
   const theory = $derived(
     result?.theory
       ? `theory: ${result.theory.exact ? 'exactly' : 'at most'} ${result.theory.messages.toLocaleString('en')}`
@@ -70,7 +59,7 @@
     </div>
     <Tabs label="Controls" names={TABS} bind:selected={tab}>
       {#if tab === 'Scenario'}
-        <ScenarioPanel {simulator} />
+        <ScenarioPanel {simulator} {library} />
       {:else if tab === 'Faults'}
         <ActionsPanel {simulator} bind:selected />
       {:else}
@@ -84,7 +73,8 @@
         onopen={(text: string) => simulator.open(parseJson(text))}
       />
       <button
-        onclick={() => download(`${file.algorithm}.json`, `${JSON.stringify(file, null, 2)}\n`)}
+        onclick={() =>
+          download(`${simulator.algorithm.name}.json`, `${JSON.stringify(file, null, 2)}\n`)}
       >
         <Save />Save scenario
       </button>

@@ -1,12 +1,14 @@
 // The simulator's controls, each as a change to the scenario. The scenario is all the state there is.
-import { algorithmNamed } from '../../src/algorithms/catalogue';
+import type { Traits } from '../../src/algorithms/script';
+import { must } from '../../src/base/errors';
 import { ascending } from '../../src/base/id';
 import { Random } from '../../src/base/random';
 import { OVERLAY_KINDS, overlayNamed } from '../../src/overlay/overlay';
-import { pair, usualOverlay } from '../../src/overlay/pairing';
+import { pair, runsOn, usualOverlay } from '../../src/overlay/pairing';
 import type { RING_ORDERS } from '../../src/overlay/plan';
 import { MODELS, type Model } from '../../src/sim/mobility';
 import type { ScenarioFile } from '../../src/sim/scenario-file';
+import type { Choice } from '../work/library';
 
 export type Order = (typeof RING_ORDERS)[number];
 
@@ -24,10 +26,8 @@ export function idsOf({ nodes }: ScenarioFile): number[] {
   return typeof nodes === 'number' ? Array.from({ length: nodes }, (_, at) => at + 1) : nodes;
 }
 
-export function groundOf(file: ScenarioFile): string {
-  const algorithm = algorithmNamed(file.algorithm);
-  const usual = file.edges && algorithm.overlay === 'any' ? 'custom' : usualOverlay(algorithm);
-  return file.mobility?.model ?? overlayNamed(file.topology ?? usual);
+export function groundOf({ mobility, topology }: ScenarioFile): string {
+  return mobility?.model ?? must(topology);
 }
 
 export function orderOf(file: ScenarioFile): Order {
@@ -42,8 +42,18 @@ export function orderOf(file: ScenarioFile): Order {
 
 /** Without what was written for particular nodes and links, which a new shape may not have. */
 function bare(file: ScenarioFile): ScenarioFile {
-  const { description, edges, columns, events, down, topology, initiators, mobility, ...rest } =
-    file;
+  const {
+    description,
+    edges,
+    columns,
+    events,
+    schedule,
+    down,
+    topology,
+    initiators,
+    mobility,
+    ...rest
+  } = file;
   const ground = groundOf(file);
   return {
     ...rest,
@@ -61,33 +71,34 @@ export function withOrder(file: ScenarioFile, order: Order, ids = idsOf(file)): 
     descending: sorted.toReversed(),
     shuffled: new Random(file.seed ?? 1).shuffle(sorted),
   }[order];
-  return { ...file, description: undefined, nodes };
+  return { ...file, description: undefined, schedule: undefined, nodes };
 }
 
 export function withSize(file: ScenarioFile, size: number): ScenarioFile {
   return withOrder(bare(file), orderOf(file), idsOf({ ...file, nodes: size }));
 }
 
-export function withGround(file: ScenarioFile, ground: string): ScenarioFile {
-  const { topology, mobility, params, ...rest } = bare(file);
-  const present = algorithmNamed(file.algorithm);
+/** `present` is the scenario's algorithm, which gives way to a built-in if it cannot stand there. */
+export function withGround(file: ScenarioFile, present: Traits, ground: string): ScenarioFile {
+  const { topology, mobility, params, source, ...rest } = bare(file);
   if (isModel(ground)) {
-    const algorithm = present.overlay === 'any' ? present.name : 'topology-aware';
     return {
       ...rest,
-      algorithm,
+      ...(present.overlay === 'any' ? { source } : { algorithm: 'topology-aware' }),
       mobility: { range: 180, durationMs: 30_000, ...mobility, model: ground },
     };
   }
-  const { algorithm } = pair({ algorithm: present.name, overlay: 'tree' }, { overlay: ground });
+  if (runsOn(present, overlayNamed(ground))) return { ...rest, source, topology: ground };
+  const { algorithm } = pair({ algorithm: present.name, overlay: 'tree' }, { overlay: ground }, [
+    present,
+  ]);
   return { ...rest, algorithm, topology: ground };
 }
 
-export function withAlgorithm(file: ScenarioFile, algorithm: string): ScenarioFile {
-  const { params, description, ...rest } = file;
+export function withAlgorithm(file: ScenarioFile, { label, traits, source }: Choice): ScenarioFile {
+  const { params, description, schedule, ...rest } = file;
+  const chosen = { ...rest, algorithm: label, source };
   const ground = groundOf(file);
-  const present = isModel(ground) ? 'custom' : overlayNamed(ground);
-  const { overlay } = pair({ algorithm, overlay: present }, { algorithm });
-  if (overlay !== present) return withGround({ ...rest, algorithm }, overlay);
-  return { ...rest, algorithm, ...(!file.mobility && { topology: present }) };
+  const fits = runsOn(traits, isModel(ground) ? 'custom' : overlayNamed(ground));
+  return fits ? chosen : withGround(chosen, traits, usualOverlay(traits));
 }

@@ -1,11 +1,20 @@
+import { algorithmNamed } from '../../src/algorithms/catalogue';
+import type { Traits } from '../../src/algorithms/script';
 import { must, Refusal } from '../../src/base/errors';
-import type { ScenarioEvent, ScenarioFile } from '../../src/sim/scenario-file';
-import { readScenario } from '../../src/sim/scenario';
+import { validate } from '../../src/base/validate';
+import {
+  scenarioFileSchema,
+  type ScenarioEvent,
+  type ScenarioFile,
+} from '../../src/sim/scenario-file';
 import type { YieldOf } from '../../src/work/tasks';
+import type { Lab } from '../bridge/lab.svelte';
 import { notice } from '../components/notice.svelte';
 import { MAX_DRAWN_NODES } from '../picture/scene';
 import { Player } from '../playback/player.svelte';
-import { Background } from './background.svelte';
+import { Background } from '../work/background.svelte';
+import type { Library } from '../work/library';
+import { idsOf, withAlgorithm } from './edits';
 
 /** What is done after a run has ended comes this much later, so that it reads as a new episode. */
 const AFTERWARDS_MS = 200;
@@ -13,35 +22,61 @@ const AFTERWARDS_MS = 200;
 /** A trace holds no more than this many steps anyway. */
 const WINDOW_BUDGET = 200_000;
 
+type Result = YieldOf<'simulate'>;
+
 /** A simulated lab. Every control edits its scenario, which is then simulated again. */
 export class Simulator {
   readonly player = new Player();
-  readonly background = new Background();
+  readonly background: Background;
+  /** It always names its topology or its mobility, and holds its script. */
   file = $state.raw<ScenarioFile>({
     algorithm: 'chang-roberts',
+    topology: 'ring',
     nodes: [3, 7, 1, 8, 4, 6, 2, 5],
     initiators: 'all',
     seed: 1,
   });
-  result = $state.raw<YieldOf<'simulate'> | null>(null);
+  result = $state.raw<Result | null>(null);
+  /** What the scenario's script says of itself. */
+  #script = $state.raw<Traits | null>(null);
+  readonly algorithm: Traits = $derived(
+    this.file.source === undefined ? algorithmNamed(this.file.algorithm) : must(this.#script),
+  );
+
+  constructor(
+    lab: Lab,
+    private readonly library: Library,
+  ) {
+    this.background = new Background(lab);
+  }
 
   /** Runs a scenario from its start. A bad one is refused, and the present one stays. */
-  open(input: unknown): void {
-    const { algorithm, overlay, mobility } = readScenario(input);
-    if (overlay.order.length > MAX_DRAWN_NODES) {
+  async open(input: unknown): Promise<void> {
+    const file = validate(scenarioFileSchema, input);
+    if (idsOf(file).length > MAX_DRAWN_NODES) {
       throw new Refusal(
         `the window draws at most ${MAX_DRAWN_NODES} nodes; run larger scenarios with "ringleader sim"`,
       );
     }
-    this.#simulate({ ...(input as ScenarioFile), algorithm: algorithm.name }, ({ trace }) => {
-      this.player.viewer = null;
-      this.player.axis = mobility && mobility.model !== 'still' ? 'clock' : 'logical';
-      this.player.open(must(trace), true);
+    const { label, traits, source } = await this.library.choose(await this.#scriptOf(file));
+    const whole = { ...(input as ScenarioFile), algorithm: label, source };
+    await this.#simulate(whole, (result) => {
+      this.#script = traits;
+      this.file = file.mobility ? whole : { ...whole, topology: result.about.ground };
+      this.#play(result);
+    });
+  }
+
+  /** Changes the algorithm, and with it the overlay if it must. */
+  choose(label: string): void {
+    void notice.attempt(async () => {
+      const choice = await this.library.choose(await this.library.referenceTo(label));
+      await this.open(withAlgorithm(this.file, choice));
     });
   }
 
   edit(file: ScenarioFile): void {
-    void notice.attempt(() => this.open(file));
+    this.#change(file, (result) => this.#play(result));
   }
 
   /** Makes something happen where the playback stands. What was to happen later is dropped. */
@@ -51,24 +86,45 @@ export class Simulator {
     const earlier = (this.file.events ?? []).filter(({ at }) => atEnd || at <= now);
     const at =
       Math.ceil(Math.max(now, ...earlier.map((event) => event.at))) + (atEnd ? AFTERWARDS_MS : 1);
-    const file = { ...this.file, description: undefined, events: [...earlier, { at, ...action }] };
+    const { description, schedule, ...rest } = this.file;
+    const file = { ...rest, events: [...earlier, { at, ...action }] };
     // The past is the same as before, since the seed is, so the playback can simply go on.
-    this.#simulate(file, ({ trace }) => this.player.resume(must(trace)));
+    if (schedule) this.edit(file);
+    else this.#change(file, ({ trace }) => this.player.resume(must(trace)));
   }
 
-  #simulate(file: ScenarioFile, show: (result: YieldOf<'simulate'>) => void): void {
+  /** A page cannot read a script by its path, so the draft of that name stands in for it. */
+  async #scriptOf({ algorithm, source }: ScenarioFile) {
+    if (source !== undefined) return { label: algorithm, source };
+    const label = algorithm.replace(/^.*[/\\]/, '');
+    const known = label.includes('.') || this.library.labels.includes(label);
+    return known ? this.library.referenceTo(label) : label;
+  }
+
+  /** The controls show the change at once, so that the next one builds on it. */
+  #change(file: ScenarioFile, show: (result: Result) => void): void {
     const before = this.file;
     this.file = file;
     void notice.attempt(() =>
-      this.background
-        .run('simulate', { file, trace: true, budget: WINDOW_BUDGET }, (result) => {
-          this.result = result;
-          show(result);
-        })
-        .catch((error: unknown) => {
-          this.file = before;
-          throw error;
-        }),
+      this.#simulate(file, show).catch((error: unknown) => {
+        this.file = before;
+        throw error;
+      }),
     );
+  }
+
+  #simulate(file: ScenarioFile, show: (result: Result) => void): Promise<void> {
+    const input = { file, trace: true, budget: WINDOW_BUDGET };
+    return this.background.run('simulate', input, (result) => {
+      this.result = result;
+      show(result);
+    });
+  }
+
+  #play({ trace }: Result): void {
+    const { mobility } = this.file;
+    this.player.viewer = null;
+    this.player.axis = mobility && mobility.model !== 'still' ? 'clock' : 'logical';
+    this.player.open(must(trace), true);
   }
 }

@@ -1,16 +1,33 @@
-import { messageOf } from '../base/errors';
+import { join } from 'node:path';
+import type { Cancel } from '../base/clock';
+import { messageOf, Refusal } from '../base/errors';
 import { validate } from '../base/validate';
 import { commandSchema } from '../node/contract';
-import { requestSchema, type Update } from '../node/window-contract';
+import {
+  errandSchema,
+  requestSchema,
+  type Draft,
+  type Errand,
+  type Update,
+} from '../node/window-contract';
+import { commission } from '../scripts/commission';
+import type { Order } from '../work/orders';
+import { Drafts } from './drafts';
 import type { Launch } from './launch';
 
 /** Changes come in bursts. A window gets at most one snapshot in this time. */
 const SNAPSHOT_GAP_MS = 40;
 const MAX_OPEN_REQUESTS = 64;
 
+/** Each has a thread. */
+const MAX_TASKS = 8;
+
 /** Serves one window, whatever carries the text: a WebSocket or Electron's IPC. */
 export class WindowSession {
   readonly #unsubscribe: (() => void)[];
+  readonly #drafts: Drafts | undefined;
+  /** By the serial of the request. */
+  readonly #tasks = new Map<number, Cancel>();
   #timer: NodeJS.Timeout | undefined;
   #open = 0;
   #closed = false;
@@ -21,6 +38,10 @@ export class WindowSession {
   ) {
     this.#post({ type: 'log', entries: launch.log });
     this.#refresh();
+    const folder = launch.folder === null ? null : join(launch.folder, 'drafts');
+    const tell = (drafts: Draft[]) => this.#post({ type: 'drafts', folder, drafts });
+    if (folder === null) tell([]);
+    else this.#drafts = new Drafts(folder, tell);
     this.#unsubscribe = [
       launch.changed.on(() => (this.#timer ??= setTimeout(() => this.#refresh(), SNAPSHOT_GAP_MS))),
       launch.logged.on((entry) => this.#post({ type: 'log', entries: [entry] })),
@@ -34,7 +55,9 @@ export class WindowSession {
       const request = validate(requestSchema, JSON.parse(json));
       serial = request.serial;
       if (this.#open > MAX_OPEN_REQUESTS) throw new Error('too many requests are waiting');
-      const result = await this.launch.execute(validate(commandSchema, request.command));
+      const result = await (request.errand === undefined
+        ? this.launch.execute(validate(commandSchema, request.command))
+        : this.#run(serial, validate(errandSchema, request.errand)));
       this.#post({ type: 'result', serial, result });
     } catch (error) {
       this.#post({ type: 'refusal', serial, message: messageOf(error) });
@@ -47,6 +70,34 @@ export class WindowSession {
     this.#closed = true;
     clearTimeout(this.#timer);
     for (const unsubscribe of this.#unsubscribe) unsubscribe();
+    for (const stop of this.#tasks.values()) stop();
+    this.#drafts?.close();
+  }
+
+  async #run(serial: number, errand: Errand): Promise<void> {
+    if (errand.type === 'save-draft') {
+      if (!this.#drafts) throw new Refusal('this node has no data folder');
+      return this.#drafts.save(errand);
+    }
+    if (errand.type === 'stop-work') return this.#tasks.get(errand.serial)?.();
+    if (this.#closed || this.#tasks.has(serial) || this.#tasks.size >= MAX_TASKS)
+      throw new Refusal(`a window can run at most ${MAX_TASKS} scripts at once`);
+    await this.#work(serial, errand).finally(() => this.#tasks.delete(serial));
+  }
+
+  /** A script runs on a thread under the watchdog, so it can hang neither window nor node. */
+  #work(serial: number, { task, input }: Order): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const cancel = commission({ task, input }, (bulletin) => {
+        if (bulletin.type === 'done') resolve();
+        else if (bulletin.type === 'failed') reject(new Refusal(bulletin.message));
+        else this.#post({ type: 'bulletin', serial, bulletin });
+      });
+      this.#tasks.set(serial, () => {
+        cancel();
+        resolve();
+      });
+    });
   }
 
   #refresh(): void {

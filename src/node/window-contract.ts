@@ -1,13 +1,50 @@
 // What passes between a window and its node.
 import { z } from 'zod';
+import { sourceSchema } from '../algorithms/script';
+import type { Bulletin } from '../work/orders';
+import type { Task } from '../work/tasks';
 import type { LogEntry, Snapshot } from './contract';
 
-/** From a window to its node. */
-export const requestSchema = z.object({ serial: z.int(), command: z.unknown() });
+export const MAX_REQUEST_BYTES = 4 * 2 ** 20;
 
-/** From a node to its windows. */
+const TASKS = ['read', 'simulate', 'sizes', 'ranges', 'check'] as const satisfies Task[];
+
+/** A plain file name, which cannot lead out of its folder on any system. */
+export const draftFileSchema = z.string().regex(/^[\p{L}\d][\p{L}\p{M}\d _.-]{0,79}\.[jt]s$/u, {
+  error: 'must be letters, digits and dashes, ending in .ts or .js',
+});
+
+export interface Draft {
+  file: string;
+  /** Null if it has been deleted. */
+  source: string | null;
+}
+
+/** What a window asks for itself, and the lab never hears of. */
+export const errandSchema = z.discriminatedUnion('type', [
+  z.object({
+    type: z.literal('save-draft'),
+    file: draftFileSchema,
+    source: sourceSchema.nullable(),
+  }),
+  z.object({ type: z.literal('work'), task: z.enum(TASKS), input: z.unknown() }),
+  z.object({ type: z.literal('stop-work'), serial: z.int() }),
+]);
+export type Errand = z.infer<typeof errandSchema>;
+
+/** From a window to its node. It has a command or an errand. */
+export const requestSchema = z.object({
+  serial: z.int(),
+  command: z.unknown().optional(),
+  errand: z.unknown().optional(),
+});
+
+/** From a node to its windows. A request has any number of bulletins, then a result or a refusal. */
 export type Update =
   | { type: 'snapshot'; snapshot: Snapshot }
   | { type: 'log'; entries: LogEntry[] }
+  /** At first all of them, the latest first; then those that were changed elsewhere. */
+  | { type: 'drafts'; folder: string | null; drafts: Draft[] }
+  | { type: 'bulletin'; serial: number; bulletin: Bulletin }
   | { type: 'result'; serial: number; result: unknown }
   | { type: 'refusal'; serial: number; message: string };

@@ -6,12 +6,12 @@ import { WebSocketServer, type WebSocket } from 'ws';
 import type { Launch } from '../app/launch';
 import { WindowSession } from '../app/window-session';
 import { LOOPBACK } from '../lan/adapters';
+import { MAX_REQUEST_BYTES } from '../node/window-contract';
 import { answerWith, listen, shut } from './listen';
 import { pagesOf } from './pages';
 
 const MAX_WINDOWS = 16;
 const MAX_CONNECTIONS = 128;
-const MAX_REQUEST_BYTES = 1024 * 1024;
 
 /** More than this unsent means that the browser has stopped reading. */
 const MAX_UNSENT_BYTES = 256 * 1024 * 1024;

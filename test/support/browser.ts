@@ -12,17 +12,25 @@ const OFFLINE = [
   '--disable-background-networking',
 ];
 
-/** Gives a file's tests a way to open pages. A page that logs an error fails its test. */
+/** Where there is none, Chromium would emulate one, at great cost. */
+const NO_GPU = '--disable-gpu';
+
+export const MOTION = { reducedMotion: 'no-preference' };
+
+/**
+ * Gives a file's tests a way to open pages. A page that logs an error fails its test.
+ * Nothing glides or plays by itself, unless a test asks with `MOTION`.
+ */
 export function useBrowser() {
   let browser;
   needs(whyNoBrowser());
   afterAll(async () => (await browser)?.close());
 
   return async function open(url, options = {}) {
-    browser ??= chromium.launch({ executablePath: findBrowser(), args: OFFLINE });
+    browser ??= chromium.launch({ executablePath: findBrowser(), args: [...OFFLINE, NO_GPU] });
     const context = await (
       await browser
-    ).newContext({ viewport: { width: 1280, height: 720 }, ...options });
+    ).newContext({ viewport: { width: 1280, height: 720 }, reducedMotion: 'reduce', ...options });
     const page = await context.newPage();
     const errors = [];
     page.setDefaultTimeout(20_000);
@@ -76,9 +84,20 @@ export async function openFile(page, label, file) {
   await chooser.setFiles(file);
 }
 
+/** Looks in both themes. They differ in colour alone, so the dark one needs only those rules. */
 export async function expectAccessible(page) {
-  const { violations } = await new AxeBuilder({ page }).options({ preload: false }).analyze();
-  expect(violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`))).toEqual(
-    [],
-  );
+  // The other mode opens a second page for each look, to reach into frames, and there are none.
+  const axe = () =>
+    new AxeBuilder({ page })
+      .setLegacyMode()
+      .options({ preload: false, resultTypes: ['violations'] });
+  const light = await axe().analyze();
+  await page.emulateMedia({ colorScheme: 'dark' });
+  const dark = await axe().withRules(['color-contrast', 'link-in-text-block']).analyze();
+  await page.emulateMedia({ colorScheme: 'light' });
+  expect(
+    [...light.violations, ...dark.violations].flatMap(({ id, nodes }) =>
+      nodes.map(({ html }) => `${id}: ${html}`),
+    ),
+  ).toEqual([]);
 }

@@ -7,6 +7,7 @@ import {
   fill,
   headline,
   leaderShown,
+  MOTION,
   nodeMark,
   tab,
   text,
@@ -49,7 +50,7 @@ async function playTheStory(page, leader, others) {
 describe('the window in a browser', () => {
   it('elects, collects and shows the re-election, over a WebSocket', async () => {
     const nodes = await loopbackLab(4, (id) => ['--value', id, '--ui-port', 0]);
-    await playTheStory(await open(nodes[0].ui), nodes[3], nodes.slice(1));
+    await playTheStory(await open(nodes[0].ui, MOTION), nodes[3], nodes.slice(1));
   });
 
   it('says what a lab of one can do, and adds and removes nodes on this PC', async () => {

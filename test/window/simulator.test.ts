@@ -21,7 +21,7 @@ const open = useBrowser();
 
 async function screen(name) {
   const [node] = await loopbackLab(1, () => ['--ui-port', 0]);
-  const page = await open(node.ui, { reducedMotion: 'reduce' });
+  const page = await open(node.ui);
   await button(page, name).click();
   return page;
 }

@@ -6,6 +6,7 @@ import {
   fill,
   headline,
   leaderShown,
+  MOTION,
   nodeMark,
   openFile,
   saved,
@@ -35,7 +36,7 @@ const letters = (page) => expect.poll(() => page.locator('.letters text').allTex
 
 describe('playback', () => {
   it('replays a run under the true leader, and steps, scrubs and picks earlier runs', async () => {
-    const { page } = await electedLab(3, RING);
+    const { page } = await electedLab(3, RING, MOTION);
     await page.getByText('Replay', { exact: true }).waitFor();
     await leaderShown(page).toBe('3');
 
@@ -64,7 +65,7 @@ describe('playback', () => {
 
 describe('the time diagram', () => {
   it('filters, zooms, changes its axis and explains a clicked message', async () => {
-    const { page } = await electedLab(3, RING, { reducedMotion: 'reduce' });
+    const { page } = await electedLab(3, RING);
     await button(page, 'Time diagram').click();
     const lanes = page.getByRole('img', { name: /between 3 nodes/ });
     const label = () => expect.poll(() => lanes.getAttribute('aria-label'));
@@ -194,39 +195,36 @@ it('a trace is saved, exported and opened again; a damaged one is refused', asyn
   await headline(page).toContain('chang-roberts');
 });
 
-it.each(['light', 'dark'])(
-  'axe finds nothing on any screen in the %s theme',
-  async (colorScheme) => {
-    const { page } = await electedLab(3, [], { colorScheme, reducedMotion: 'reduce' });
-    await button(page, 'Collect').click();
-    for (const [name, drawer] of [
-      ['Lab'],
-      ['Slow', 'Log'],
-      ['Faults', 'Time diagram'],
-      ['Edit'],
-      ['Inspect'],
-    ]) {
-      await tab(page, name);
-      if (drawer) await button(page, drawer).click();
-      await expectAccessible(page);
-    }
-    await button(page, 'Simulator').click();
-    await headline(page).toContain('leads in the end');
-    for (const name of ['Scenario', 'Faults', 'Inspect']) {
-      await tab(page, name);
-      await expectAccessible(page);
-    }
-    await button(page, 'Compare').click();
-    await headline(page).toContain('12 of 12');
+it('axe finds nothing on any screen, in either theme', async () => {
+  const { page } = await electedLab(3);
+  await button(page, 'Collect').click();
+  for (const [name, drawer] of [
+    ['Lab'],
+    ['Slow', 'Log'],
+    ['Faults', 'Time diagram'],
+    ['Edit'],
+    ['Inspect'],
+  ]) {
+    await tab(page, name);
+    if (drawer) await button(page, drawer).click();
     await expectAccessible(page);
-    await button(page, 'Trace').click();
+  }
+  await button(page, 'Simulator').click();
+  await headline(page).toContain('leads in the end');
+  for (const name of ['Scenario', 'Faults', 'Inspect']) {
+    await tab(page, name);
     await expectAccessible(page);
-  },
-);
+  }
+  await button(page, 'Compare').click();
+  await headline(page).toContain('12 of 12');
+  await expectAccessible(page);
+  await button(page, 'Trace').click();
+  await expectAccessible(page);
+});
 
 it('the keyboard alone elects, collects, reads a message and switches a node off', async () => {
   const nodes = await loopbackLab(3, () => ['--ui-port', 0, '--manual', '--value', 1]);
-  const page = await open(nodes[0].ui, { reducedMotion: 'reduce' });
+  const page = await open(nodes[0].ui);
   async function press(target, ...keys) {
     await target.waitFor();
     for (

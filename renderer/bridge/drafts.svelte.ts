@@ -1,0 +1,66 @@
+import { SvelteMap, SvelteSet } from 'svelte/reactivity';
+import { messageOf } from '../../src/base/errors';
+import type { Draft, Update } from '../../src/node/window-contract';
+
+/** The scripts being written on this PC. The node keeps them, and every keystroke is saved. */
+export class Drafts {
+  /** By file name. */
+  readonly sources = new SvelteMap<string, string>();
+  /** Whether the node has told of them yet. */
+  loaded = $state(false);
+  folder = $state<string | null>(null);
+  /** Why the latest save failed. */
+  trouble = $state<string | null>(null);
+  readonly #unsaved = new SvelteSet<string>();
+  #saving = $state(false);
+
+  constructor(private readonly store: (draft: Draft) => Promise<unknown>) {}
+
+  get saved(): boolean {
+    return !this.#saving && this.#unsaved.size === 0;
+  }
+
+  take({ folder, drafts }: Extract<Update, { type: 'drafts' }>): void {
+    this.loaded = true;
+    this.folder = folder;
+    for (const draft of drafts) if (!this.#unsaved.has(draft.file)) this.#apply(draft);
+  }
+
+  /** A source of null deletes the draft. */
+  write(file: string, source: string | null): void {
+    this.#apply({ file, source });
+    this.#unsaved.add(file);
+    if (!this.#saving) void this.#save();
+  }
+
+  /** `stem`, with a number if a draft has that name already. Some systems ignore case. */
+  freeStem(stem: string): string {
+    const taken = [...this.sources.keys()].map((file) => file.slice(0, -3).toLowerCase());
+    let free = stem;
+    for (let number = 2; taken.includes(free.toLowerCase()); number++) free = `${stem}-${number}`;
+    return free;
+  }
+
+  #apply({ file, source }: Draft): void {
+    if (source === null) this.sources.delete(file);
+    else this.sources.set(file, source);
+  }
+
+  /** One at a time, so fast typing makes few writes. What fails is tried again at the next edit. */
+  async #save(): Promise<void> {
+    this.#saving = true;
+    const failed: string[] = [];
+    let trouble: string | null = null;
+    // A set also visits what is added while it is walked.
+    for (const file of this.#unsaved) {
+      this.#unsaved.delete(file);
+      await this.store({ file, source: this.sources.get(file) ?? null }).catch((error: unknown) => {
+        failed.push(file);
+        trouble = messageOf(error);
+      });
+    }
+    for (const file of failed) this.#unsaved.add(file);
+    this.trouble = trouble;
+    this.#saving = false;
+  }
+}

@@ -1,0 +1,82 @@
+<script lang="ts">
+  import { javascript, javascriptLanguage } from '@codemirror/lang-javascript';
+  import { Annotation, EditorState } from '@codemirror/state';
+  import { EditorView } from '@codemirror/view';
+  import { basicSetup } from 'codemirror';
+  import { untrack } from 'svelte';
+  import { MAX_SOURCE_LENGTH, type Fault } from '../../src/algorithms/script';
+  import { count } from '../../src/base/words';
+  import { notice } from '../components/notice.svelte';
+  import { completeApi } from './completion';
+  import { faultMark, lineOf, showFault } from './fault-mark';
+  import { look } from './look';
+
+  interface Props {
+    label: string;
+    source: string;
+    readonly: boolean;
+    fault: Fault | null;
+    onchange: (source: string) => void;
+  }
+
+  const { label, source, readonly, fault, onchange }: Props = $props();
+
+  const fromOutside = Annotation.define<true>();
+  let view = $state.raw<EditorView>();
+
+  export function goToLine(number: number): void {
+    const anchor = view && lineOf(view.state.doc, number).to;
+    if (anchor === undefined) return;
+    const effects = EditorView.scrollIntoView(anchor, { y: 'center' });
+    view?.dispatch({ selection: { anchor }, effects });
+    view?.focus();
+  }
+
+  const extensions = () => [
+    basicSetup,
+    javascript({ typescript: true }),
+    javascriptLanguage.data.of({ autocomplete: completeApi }),
+    look,
+    faultMark,
+    EditorView.lineWrapping,
+    EditorView.contentAttributes.of({ 'aria-label': `Source of ${label}`, tabindex: '0' }),
+    EditorState.readOnly.of(readonly),
+    EditorState.changeFilter.of(({ newDoc }) => {
+      if (newDoc.length <= MAX_SOURCE_LENGTH) return true;
+      notice.text = `A script may have at most ${count(MAX_SOURCE_LENGTH, 'character')}`;
+      return false;
+    }),
+    EditorView.updateListener.of(({ docChanged, transactions, state }) => {
+      if (docChanged && !transactions.some((one) => one.annotation(fromOutside)))
+        onchange(state.doc.toString());
+    }),
+  ];
+
+  /** In a shadow root CodeMirror constructs its style sheets, which the security policy allows. */
+  function edit(host: HTMLElement) {
+    const root = host.attachShadow({ mode: 'open' });
+    const made = untrack(
+      () => new EditorView({ doc: source, extensions: extensions(), parent: root, root }),
+    );
+    view = made;
+    return () => made.destroy();
+  }
+
+  $effect(() => {
+    if (!view || view.state.toText(source).eq(view.state.doc)) return;
+    view.dispatch({
+      changes: { from: 0, to: view.state.doc.length, insert: source },
+      annotations: fromOutside.of(true),
+    });
+  });
+  $effect(() => view?.dispatch({ effects: showFault.of(fault) }));
+</script>
+
+<div {@attach edit}></div>
+
+<style>
+  div {
+    flex: 1;
+    min-height: 0;
+  }
+</style>

@@ -1,0 +1,131 @@
+<script lang="ts">
+  import CircleCheck from '@lucide/svelte/icons/circle-check';
+  import CircleHelp from '@lucide/svelte/icons/circle-question-mark';
+  import CircleX from '@lucide/svelte/icons/circle-x';
+  import type { Id } from '../../src/base/id';
+  import { capitalise } from '../../src/base/words';
+  import type { Property } from '../../src/sim/outcome';
+  import type { ScenarioFile } from '../../src/sim/scenario-file';
+  import type { Lab } from '../bridge/lab.svelte';
+  import { notice } from '../components/notice.svelte';
+  import ReplayInspector from '../inspector/ReplayInspector.svelte';
+  import Replay from '../playback/Replay.svelte';
+  import { ending } from '../simulator/ending';
+  import type { Workbench } from './workbench.svelte';
+
+  interface Props {
+    lab: Lab;
+    workbench: Workbench;
+    onexplore: (scenario: ScenarioFile) => Promise<void>;
+  }
+
+  const { lab, workbench, onexplore }: Props = $props();
+
+  const ICONS = { passed: CircleCheck, failed: CircleX, inconclusive: CircleHelp };
+  const PROMISES: Record<Property, string> = {
+    agreement: 'all nodes must name the same leader',
+    validity: 'the leader must be the node that was promised',
+    termination: 'every node must decide, and the messages stop',
+    stability: 'no node may change its mind',
+    fault: 'the script must run without an error',
+  };
+
+  let selected = $state<Id | null>(null);
+  const { trial, simulator, checker } = $derived(workbench);
+  const { player, result } = $derived(simulator);
+  const busy = $derived([checker, simulator.background].find((one) => one.busy));
+  const outdated = $derived(
+    trial !== null && (lab.drafts.sources.get(trial.label) ?? trial.source) !== trial.source,
+  );
+</script>
+
+{#snippet inspect()}<div class="stack"><ReplayInspector {player} bind:selected /></div>{/snippet}
+
+{#if busy}
+  <div class="empty">
+    <progress aria-label={busy === checker ? 'Checking' : 'Simulating'}></progress>
+    <p role="status">{busy.progress || (busy === checker ? 'Checking…' : 'Simulating…')}</p>
+    <button onclick={() => workbench.stop()}>Stop</button>
+  </div>
+{:else if trial}
+  {const { report } = $derived(trial)}
+  {const replayable = $derived(!report || report.scenario !== undefined)}
+  <div class={['verdict stack tight', report?.verdict]} role="status">
+    {#if report}
+      {const Icon = $derived(ICONS[report.verdict])}
+      <strong class="row">
+        <Icon />{capitalise(report.verdict)}{report.property ? `: ${report.property}` : ''}
+      </strong>
+      {#if report.property}<p class="hint">{capitalise(PROMISES[report.property])}.</p>{/if}
+      <p>{report.message}</p>
+    {:else if result}
+      <p class="ending">{ending(result.outcome)}</p>
+    {/if}
+    <p class="row hint">
+      <span>{outdated ? `${trial.label} has changed since.` : trial.label}</span>
+      {#if replayable}
+        <button onclick={() => notice.attempt(() => onexplore(simulator.file))}>
+          Open in the Simulator
+        </button>
+      {/if}
+    </p>
+  </div>
+  {#if replayable}
+    <Replay {player} panes={{ Inspect: inspect }} bind:selected />
+  {:else if report?.verdict === 'passed'}
+    <p class="empty">Now run it on the lab, or measure its cost under Compare.</p>
+  {/if}
+{:else}
+  <dl class="empty">
+    <dt>Simulate</dt>
+    <dd>plays one election on a few nodes, another at each click.</dd>
+    <dt>Check</dt>
+    <dd>hunts for a run that goes wrong, and plays the smallest.</dd>
+    <dt>Run on the lab</dt>
+    <dd>gives the script to every PC, and holds an election with it.</dd>
+  </dl>
+{/if}
+
+<style>
+  .verdict {
+    flex: none;
+    max-height: 40%;
+    padding: var(--gap-2) var(--gap-4);
+    border-bottom: 1px solid var(--rule);
+    background: var(--surface);
+    overflow-y: auto;
+    overflow-wrap: anywhere;
+  }
+  strong,
+  .ending {
+    font-size: var(--large);
+    font-weight: 600;
+  }
+  .passed strong {
+    color: var(--marked);
+  }
+  .failed strong {
+    color: var(--caution);
+  }
+  span {
+    flex: 1;
+  }
+  .hint button {
+    min-height: 0;
+    color: var(--ink);
+  }
+  progress {
+    width: 16rem;
+    accent-color: var(--accent);
+  }
+  dl {
+    grid-template-columns: auto auto;
+    justify-items: start;
+    text-align: left;
+  }
+  dt {
+    color: var(--ink);
+    font-weight: 600;
+    white-space: nowrap;
+  }
+</style>

@@ -1,0 +1,35 @@
+// The script API, read from its own declaration, so that completion cannot fall behind it.
+import { javascriptLanguage } from '@codemirror/lang-javascript';
+import api from '../../src/algorithms/api.ts?raw';
+
+export interface Member {
+  name: string;
+  /** As declared: `send(to: Id, message: M): void`. */
+  signature: string;
+  /** Null unless it is a method. */
+  parameters: string[] | null;
+  comment: string;
+}
+
+const parser = javascriptLanguage.parser.configure({ dialect: 'ts' });
+
+/** The members of the interface or object type that has this name in a source. */
+export function membersOf(type: string, source = api): Member[] {
+  const text = (node: { from: number; to: number } | null | undefined) =>
+    node ? source.slice(node.from, node.to) : '';
+  const members: Member[] = [];
+  parser.parse(source).iterate({
+    enter({ name, node }) {
+      if (name !== 'PropertyType' && name !== 'MethodType') return;
+      if (text(node.parent?.parent?.getChild('TypeDefinition')) !== type) return;
+      const comment = node.prevSibling?.name === 'BlockComment' ? text(node.prevSibling) : '';
+      members.push({
+        name: text(node.getChild('PropertyDefinition')),
+        signature: text(node).replace(/^readonly |<State, M, Param>/g, ''),
+        parameters: node.getChild('ParamList')?.getChildren('VariableDefinition').map(text) ?? null,
+        comment: comment.replace(/^\/\*+\s*|\s*\*\/$/g, ''),
+      });
+    },
+  });
+  return members;
+}

@@ -1,0 +1,56 @@
+import {
+  snippetCompletion,
+  type Completion,
+  type CompletionContext,
+  type CompletionResult,
+} from '@codemirror/autocomplete';
+import { syntaxTree } from '@codemirror/language';
+import { membersOf, type Member } from './api-members';
+
+const WORD = /^\w*$/;
+
+function option({ name, signature, parameters, comment }: Member): Completion {
+  return {
+    label: name,
+    type: parameters ? 'method' : 'property',
+    detail: signature.slice(name.length).replace(/^\??:? ?/, ''),
+    info: comment || undefined,
+  };
+}
+
+/** A use of a member: `send(to, message)`, with a stop at each argument. */
+function use(member: Member): Completion {
+  const stops = member.parameters?.map((name) => `\${${name}}`).join(', ');
+  if (stops === undefined) return option(member);
+  return snippetCompletion(`${member.name}(${stops})`, option(member));
+}
+
+/** A definition of a member: a handler with its parameters, or a field. */
+function definition(member: Member): Completion {
+  const { name, parameters } = member;
+  const text = parameters ? `${name}(${parameters.join(', ')}) {\n\t\${}\n},` : `${name}: \${},`;
+  return snippetCompletion(text, option(member));
+}
+
+const NODE = membersOf('Node').map(use);
+const ALGORITHM = membersOf('Algorithm').map(definition);
+
+/** Whether a position is directly inside the object that is exported, and in none of its values. */
+function amongHandlers({ state, pos }: CompletionContext): boolean {
+  let node = syntaxTree(state).resolveInner(pos, -1);
+  if (node.name === 'PropertyDefinition') node = node.parent?.parent ?? node;
+  if (node.name !== 'ObjectExpression') return false;
+  return [node.parent, node.parent?.parent].some((outer) => outer?.name === 'ExportDeclaration');
+}
+
+/** What may follow `node.` or `node.state.`, and the handlers that an algorithm may have. */
+export function completeApi(context: CompletionContext): CompletionResult | null {
+  const word = context.matchBefore(/\w*/);
+  if (!word || /Comment|String/.test(syntaxTree(context.state).resolveInner(word.to, -1).name))
+    return null;
+  const offer = (options: Completion[]) => ({ from: word.from, options, validFor: WORD });
+  if (context.matchBefore(/\bnode\.\w*/)) return offer(NODE);
+  if (context.matchBefore(/\bstate\.\w*/))
+    return offer(membersOf('State', context.state.doc.toString()).map(use));
+  return (word.text || context.explicit) && amongHandlers(context) ? offer(ALGORITHM) : null;
+}

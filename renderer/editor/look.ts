@@ -1,0 +1,54 @@
+// CodeMirror in the window's colours, which follow the system's theme by themselves.
+import { HighlightStyle, syntaxHighlighting } from '@codemirror/language';
+import { EditorView } from '@codemirror/view';
+import { tags } from '@lezer/highlight';
+
+const wash = (colour: string, percent: number) =>
+  `color-mix(in srgb, var(${colour}) ${percent}%, transparent)`;
+
+const frame = EditorView.theme({
+  '&': { height: '100%', background: 'var(--surface)', fontSize: 'var(--small)' },
+  '&.cm-focused': { outline: 'none' },
+  '.cm-scroller': { fontFamily: 'var(--code)', lineHeight: '1.55' },
+  '.cm-gutters': { border: 'none', background: 'var(--surface)', color: 'var(--quiet)' },
+  '.cm-activeLine, .cm-activeLineGutter': { background: 'none' },
+  '&.cm-focused .cm-activeLine': { background: wash('--accent', 7) },
+  '.cm-cursor': { borderLeft: '2px solid var(--ink)' },
+  '.cm-selectionLayer .cm-selectionBackground': {
+    background: `${wash('--accent', 25)} !important`,
+  },
+  '.cm-selectionMatch, &.cm-focused .cm-matchingBracket': { background: wash('--marked', 18) },
+  '.cm-tooltip, .cm-panels, .cm-button, .cm-textfield, .cm-foldPlaceholder': {
+    border: '1px solid var(--rule)',
+    background: 'var(--surface)',
+    color: 'var(--ink)',
+  },
+  '.cm-tooltip.cm-tooltip-autocomplete > ul': { maxWidth: '24rem', fontFamily: 'var(--code)' },
+  '.cm-tooltip-autocomplete ul li[aria-selected]': {
+    background: 'var(--accent-wash)',
+    color: 'var(--ink)',
+  },
+  '.cm-completionDetail': { color: 'var(--quiet)', fontStyle: 'normal' },
+  '.cm-faulty': { background: 'var(--caution-wash) !important' },
+  '.cm-fault': {
+    padding: 'var(--gap-1) var(--gap-2)',
+    borderLeft: '3px solid var(--caution)',
+    background: 'var(--caution-wash)',
+    color: 'var(--caution)',
+    fontFamily: 'var(--text)',
+    fontWeight: '600',
+  },
+});
+
+const colours = HighlightStyle.define([
+  { tag: tags.comment, color: 'var(--quiet)' },
+  { tag: [tags.keyword, tags.bool, tags.null], color: 'var(--keyword)' },
+  { tag: [tags.string, tags.number, tags.regexp], color: 'var(--literal)' },
+  { tag: tags.typeName, color: 'var(--caution)' },
+  {
+    tag: [tags.function(tags.propertyName), tags.function(tags.variableName)],
+    color: 'var(--accent)',
+  },
+]);
+
+export const look = [frame, syntaxHighlighting(colours)];

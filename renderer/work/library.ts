@@ -1,0 +1,83 @@
+import { ALGORITHM_NAMES, algorithmNamed } from '../../src/algorithms/catalogue';
+import { ScriptError, type Script, type Traits } from '../../src/algorithms/script';
+import { must, Refusal } from '../../src/base/errors';
+import type { ScenarioFile } from '../../src/sim/scenario-file';
+import type { Reference, YieldOf } from '../../src/work/tasks';
+import type { Lab } from '../bridge/lab.svelte';
+import { Background } from './background.svelte';
+
+export type Shelf = 'Drafts' | 'The lab’s scripts' | 'Built in';
+
+/** An algorithm that is ready to be simulated. Only a script has a source. */
+export interface Choice {
+  label: string;
+  traits: Traits;
+  source?: string;
+}
+
+/**
+ * Every algorithm that this window can run, by its label: as on the command line, that is a draft's
+ * file name, or else the algorithm's own name.
+ */
+export class Library {
+  #lastRead: Script | undefined;
+
+  constructor(private readonly lab: Lab) {}
+
+  get labels(): string[] {
+    return [
+      ...[...this.lab.drafts.sources.keys()].sort(),
+      ...this.#shared.map(({ name }) => name),
+      ...ALGORITHM_NAMES,
+    ];
+  }
+
+  readonly shelfOf = (label: string): Shelf => {
+    if (ALGORITHM_NAMES.includes(label)) return 'Built in';
+    return this.#shared.some(({ name }) => name === label) ? 'The lab’s scripts' : 'Drafts';
+  };
+
+  /** What is known without running anything, which for a draft is nothing. */
+  traitsOf(label: string): Traits | undefined {
+    return this.shelfOf(label) === 'Drafts' ? undefined : algorithmNamed(label, this.#shared);
+  }
+
+  /** Whether a scenario holds an earlier version of a draft. */
+  isOutdated({ algorithm, source }: ScenarioFile): boolean {
+    return (this.lab.drafts.sources.get(algorithm) ?? source) !== source;
+  }
+
+  async referenceTo(label: string): Promise<Reference> {
+    const shelf = this.shelfOf(label);
+    if (shelf === 'Built in') return label;
+    const source =
+      shelf === 'Drafts'
+        ? this.lab.drafts.sources.get(label)
+        : await this.lab.ask({ type: 'source', name: label });
+    if (source === undefined) throw new Refusal(`there is no ${label}; open it in the Editor`);
+    return { label, source };
+  }
+
+  async choose(reference: Reference): Promise<Choice> {
+    if (typeof reference === 'string') {
+      const traits = algorithmNamed(reference);
+      return { label: traits.name, traits };
+    }
+    const { script, fault } = await this.read(reference.source);
+    if (fault) throw new Refusal(`${reference.label}: ${new ScriptError(fault).message}`);
+    return { ...reference, traits: script };
+  }
+
+  /** What a source says of itself, or what is wrong with it. */
+  async read(source: string): Promise<YieldOf<'read'>> {
+    if (this.#lastRead?.source === source) return { script: this.#lastRead };
+    let found: YieldOf<'read'> | undefined;
+    await new Background(this.lab).run('read', { source }, (reading) => (found = reading));
+    this.#lastRead = found?.script;
+    return must(found);
+  }
+
+  get #shared() {
+    return this.lab.snapshot?.scripts ?? [];
+  }
+}
