@@ -1,7 +1,7 @@
 <script lang="ts">
   import { shorten } from '../../src/base/words';
   import type { Spot } from './arrangements';
-  import { labelBox, LINE, MAX_NAME, RADIUS } from './layout';
+  import { CROWN, labelBox, LINE, MAX_NAME, RADIUS } from './layout';
   import type { SceneNode } from './scene';
 
   interface Props {
@@ -28,6 +28,8 @@
   const name = $derived(shorten(node.name, MAX_NAME));
   const note = $derived(node.unrecorded ? 'no record' : node.note);
   const box = $derived(labelBox(spot.side, { width: 0, height: (name ? 2 : 1) * LINE }));
+  // A label above leaves room for a crown or a token, and comes closer when there is none.
+  const drop = $derived(spot.side === 'above' && !node.leader && !node.token ? CROWN - 6 : 0);
   const description = $derived(
     [
       `Node ${node.id}`,
@@ -86,7 +88,7 @@
     <g class="token" transform="translate(20 -18)"><circle r="13" /><text dy="0.36em">T</text></g>
   {/if}
   {#if labelled}
-    <g class="label" text-anchor={ANCHORS[spot.side]} transform="translate({box.x} {box.y})">
+    <g class="label" text-anchor={ANCHORS[spot.side]} transform="translate({box.x} {box.y + drop})">
       {#if name}<text class="name" y={LINE - 4}>{name}</text>{/if}
       <text class="note" y={box.height - 4}>{note}</text>
     </g>

@@ -73,8 +73,26 @@ function tree({ order, links }: Overlay): Arrangement {
       row.reduceRight((most, spot) => (spot.x = Math.min(spot.x, most)) - cell.width, box.width);
       for (const spot of row) spot.x = Math.max(0, spot.x);
     }
-    return spots;
+    return spots.map((spot) => {
+      const below = spots.filter(({ id }) => children.get(spot.id)?.some((link) => link[1] === id));
+      return { ...spot, side: sideInTree(spot, below, spots, box, cell) };
+    });
   };
+}
+
+/** Links to children would cross a label below, so it stands beside the node where there is room. */
+function sideInTree(spot: Spot, children: Spot[], all: Spot[], box: Size, cell: Size): Side {
+  const steep = children.every(({ x, y }) => y - spot.y > 0.6 * Math.abs(x - spot.x));
+  const outwards = spot.x < box.width / 2 - 1 ? -1 : 1;
+  const reach = spot.x + outwards * cell.width;
+  const free =
+    reach > 0 &&
+    reach < box.width &&
+    !all.some(
+      (other) => other !== spot && other.y === spot.y && Math.abs(other.x - reach) < cell.width,
+    );
+  if (children.length === 0 || !steep || !free) return 'below';
+  return outwards < 0 ? 'left' : 'right';
 }
 
 function ring({ order }: Overlay): Arrangement {
