@@ -1,7 +1,7 @@
-import { Command } from 'commander';
-import { app, dialog, Menu, powerSaveBlocker } from 'electron';
+import { Command, CommanderError } from 'commander';
+import { app, dialog, Menu, powerMonitor, powerSaveBlocker } from 'electron';
 import { Launch } from '../src/app/launch';
-import { messageOf } from '../src/base/errors';
+import { messageOf, Refusal } from '../src/base/errors';
 import { nodeOptionsOf, withNodeOptions } from '../src/cli/node-options';
 import { printJson } from '../src/cli/output';
 import { serveWindow } from '../src/web/window-server';
@@ -13,13 +13,24 @@ function fail(reason: string): void {
   app.exit(2);
 }
 
-async function start(): Promise<void> {
+function readCommandLine() {
+  const args = process.argv.slice(1);
+  const [first = ''] = args;
+  if (/^[a-z]+$/.test(first)) {
+    throw new Refusal(
+      `the desktop app takes only options; for commands such as "${first}", see docs/install.md`,
+    );
+  }
   // Chromium's own switches come on the same command line.
   const command = withNodeOptions(new Command())
     .allowUnknownOption()
     .allowExcessArguments()
     .exitOverride();
-  const { options, json } = nodeOptionsOf(command.parse(process.argv.slice(1), { from: 'user' }));
+  return nodeOptionsOf(command.parse(args, { from: 'user' }));
+}
+
+async function start(): Promise<void> {
+  const { options, json } = readCommandLine();
   const launch = new Launch(options);
   if (json) launch.events.on(printJson);
   launch.refused.on((reason) => void launch.stop().then(() => fail(reason)));
@@ -32,6 +43,8 @@ async function start(): Promise<void> {
   await app.whenReady();
   // Otherwise macOS slows a background app's timers, and its heartbeats with them.
   powerSaveBlocker.start('prevent-app-suspension');
+  powerMonitor.on('suspend', () => launch.suspend());
+  powerMonitor.on('resume', () => launch.resume());
   const first = process.platform === 'darwin' ? 'appMenu' : 'fileMenu';
   Menu.setApplicationMenu(
     Menu.buildFromTemplate([{ role: first }, { role: 'editMenu' }, { role: 'viewMenu' }]),
@@ -44,4 +57,8 @@ async function start(): Promise<void> {
 
 confine();
 // Not awaited: Electron becomes ready only after this module has finished loading.
-start().catch((error: unknown) => fail(messageOf(error)));
+start().catch((error: unknown) => {
+  const gaveHelp = error instanceof CommanderError && error.exitCode === 0;
+  if (gaveHelp) app.exit(0);
+  else fail(messageOf(error));
+});

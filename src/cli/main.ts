@@ -107,7 +107,8 @@ process.stdout.on('error', () => process.exit());
 process.stderr.on('error', () => undefined);
 
 try {
-  await program.parseAsync();
+  // Left to itself, commander would misread the arguments where Electron runs as Node.
+  await program.parseAsync(process.argv);
 } catch (error) {
   if (!(error instanceof CommanderError)) note(`ringleader: ${oneLine(messageOf(error))}`);
   const status = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;

@@ -6,7 +6,7 @@ import { Signal } from '../base/signal';
 import type { Address } from '../protocol/profile';
 import { portTrouble } from './sockets';
 
-const SERVICE = { type: 'ringleader', protocol: 'udp' } as const;
+export const SERVICE = { type: 'ringleader', protocol: 'udp' } as const;
 
 /** Every PC answers every query, so a room costs n² packets a round: rounds get rarer. */
 const FIRST_QUERY_GAP_MS = 1000;

@@ -22,7 +22,7 @@ function runPreload(source) {
   });
 }
 
-/** Enough of the `electron` module for the shell. Its window is a page in Chromium. */
+/** Enough of the `electron` module for the shell. Its window is a page in Chromium, if given. */
 export function standInForElectron(page) {
   const seen = { errors: [], handlers: new Map() };
   const app = Object.assign(new EventEmitter(), {
@@ -46,6 +46,7 @@ export function standInForElectron(page) {
     }
 
     async loadURL(url) {
+      if (!page) return;
       await page.context().route(`${ORIGIN}/**`, async (route) => {
         const request = new Request(new URL(new URL(route.request().url()).pathname, url));
         const response = await seen.handlers.get(new URL(url).protocol)(request);
@@ -72,6 +73,7 @@ export function standInForElectron(page) {
     BrowserWindow,
     dialog: { showErrorBox: (_title, message) => seen.errors.push(message) },
     Menu: { buildFromTemplate: (template) => template, setApplicationMenu() {} },
+    powerMonitor: new EventEmitter(),
     powerSaveBlocker: { start: (type) => (seen.blocker = type) },
     protocol: {
       registerSchemesAsPrivileged() {},

@@ -11,7 +11,7 @@ export const PROGRAM = inCheckout('dist/ringleader.js');
 export const ON_LOOPBACK = [
   '--no-mdns',
   '--interface',
-  process.platform === 'linux' ? 'lo' : 'lo0',
+  { darwin: 'lo0', win32: 'Loopback Pseudo-Interface 1' }[process.platform] ?? 'lo',
 ];
 
 /** Runs a command of the built program to its end. */
@@ -42,11 +42,19 @@ export class NodeProcess {
   members = [];
 
   /** `prefix` is a command that runs it somewhere else, such as in a namespace. */
-  constructor(args, { prefix = [], dataDir = scratch(), command = ['node'], env = {} } = {}) {
-    const [program, ...rest] = [
+  constructor(
+    args,
+    {
+      prefix = [],
+      dataDir = scratch(),
+      command = ['node'],
+      env = {},
+      program = [process.execPath, PROGRAM],
+    } = {},
+  ) {
+    const [file, ...rest] = [
       ...prefix,
-      process.execPath,
-      PROGRAM,
+      ...program,
       ...command,
       '--json',
       '--data-dir',
@@ -54,7 +62,7 @@ export class NodeProcess {
       ...args,
     ];
     this.dataDir = dataDir;
-    this.child = spawn(program, rest.map(String), { env: { ...process.env, ...env } });
+    this.child = spawn(file, rest.map(String), { env: { ...process.env, ...env } });
     this.exited = once(this.child, 'close').then(([status]) => status);
     this.child.stdin.on('error', () => undefined);
     this.child.stderr.on('data', (text) => (this.stderr += text));
