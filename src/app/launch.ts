@@ -1,38 +1,32 @@
-import { createHash } from 'node:crypto';
-import { hostname } from 'node:os';
 import type { Script } from '../algorithms/script';
-import { Refusal, Unavailable } from '../base/errors';
-import { MAX_ID, type Id } from '../base/id';
+import { digest } from '../base/digest';
+import { Unavailable } from '../base/errors';
 import { Signal } from '../base/signal';
 import { validate } from '../base/validate';
-import { shorten } from '../base/words';
-import { contactSchema, MAX_LOCAL_NODES, type Options } from '../config/options';
-import { adapterAddresses, LOOPBACK, requireAdapter } from '../lan/adapters';
-import { Codec } from '../lan/codec';
-import { Discovery } from '../lan/discovery';
+import { contactSchema, type Options } from '../config/options';
+import { Adapters } from '../lan/adapters';
+import { credentialsOf, type Credentials } from '../lan/envelope';
 import {
   MAX_LOG_ENTRIES,
   type Command,
+  type CommandOf,
   type LogEntry,
   type NodeEvent,
   type ResultOf,
   type Snapshot,
 } from '../node/contract';
-import type { NodeOptions } from '../node/lab-node';
 import { sentence } from '../node/sentences';
-import { MAX_NAME_LENGTH } from '../protocol/limits';
 import { readScript } from '../scripts/commission';
 import { ThreadedScriptHost } from '../scripts/script-host';
 import type { ClientServer } from '../web/client-server';
+import { Attendance } from './attendance';
 import { Contacts } from './contacts';
 import { LabFiles } from './lab-files';
 import { Load } from './load';
-import { startRealNode, type RealNode, type Surroundings } from './real-node';
 
-/** No system tells Node when a cable comes or goes. */
-const ADAPTER_POLL_MS = 1000;
+const LOOK_AROUND_MS = 1000;
 
-/** One start of the program: a node, any further ones on this PC, and their search for others. */
+/** One start of the program. It is in one lab at a time, and is what consoles and windows talk to. */
 export class Launch {
   readonly events = new Signal<NodeEvent>();
   readonly logged = new Signal<LogEntry>();
@@ -44,28 +38,28 @@ export class Launch {
   readonly executed = new Signal<Command>();
   readonly files: LabFiles;
   log: LogEntry[] = [];
-  readonly #lab: string;
-  readonly #labKey: string;
-  readonly #contacts = new Contacts();
-  readonly #load = new Load();
-  readonly #scripts = new ThreadedScriptHost();
-  readonly #locals = new Set<RealNode>();
+  readonly #pc;
   /** Warnings from starting up. They wait, so that the first event is always `ready`. */
   readonly #early: string[] = [];
-  #main: RealNode | undefined;
-  #discovery: Discovery | undefined;
+  #attendance: Attendance | undefined;
+  #ui: string | null = null;
   #clients: ClientServer | undefined;
-  #addresses: string[];
   #poll: NodeJS.Timeout | undefined;
-  /** Local nodes start one after another, so that each can pick an id that is still free. */
-  #adding: Promise<unknown> = Promise.resolve();
+  #reported = { digest: '', warnings: [] as string[] };
+  /** Nodes are started and stopped one after another. */
+  #turns: Promise<unknown> = Promise.resolve();
+  #moving = false;
 
-  constructor(private readonly options: Options) {
-    if (options.interface !== undefined) requireAdapter(options.interface);
+  constructor(private options: Options) {
+    this.#pc = {
+      adapters: new Adapters(options.interface),
+      contacts: new Contacts(),
+      load: new Load(),
+      scripts: new ThreadedScriptHost(),
+      warn: (message: string) => this.#warn(message),
+    };
+    this.#pc.contacts.trouble.on(this.#pc.warn);
     this.files = new LabFiles(this, options);
-    this.#lab = options.lab ?? 'lab';
-    this.#labKey = createHash('sha256').update(this.#lab.normalize()).digest('hex').slice(0, 12);
-    this.#addresses = adapterAddresses(options.interface);
   }
 
   /** `ui` is the address of the window, if it is served to a browser. */
@@ -76,37 +70,20 @@ export class Launch {
       this.#clients = await serveClients(
         (command) => this.execute(command),
         options.clientPort,
-        this.#bind(),
+        this.#pc.adapters.bind,
       );
     }
-    const main = await startRealNode(this.#surroundings(options.port), (slot) => ({
-      ...options,
-      clientPort: this.#clients?.port,
-      name: this.#name(options.name === undefined ? slot : 0),
-      suggestedId: Math.max(1, Number(this.#host().split('.').at(-1)) + slot),
-    }));
-    this.#main = main;
+    this.#ui = ui;
+    this.options = { ...options, clientPort: this.#clients?.port };
+    const lab = await credentialsOf(options.lab);
+    this.#attendance = await Attendance.begin(this.#pc, this.options, lab);
     this.files.requireElection();
-    const { node } = main;
-    const { port } = main.address();
-    node.events.on((event) => this.emit(event));
-    node.changed.on(() => this.changed.emit());
-    node.refused.on((reason) => this.refused.emit(reason));
-    this.emit({ event: 'ready', id: node.id, port, ui, client: this.#clientUrl() });
-    this.emit({ event: 'members', ids: [node.id] });
+    this.#announce();
     for (const message of this.#early.splice(0)) this.#warn(message);
     this.files.follow();
 
-    this.#contacts.found.on((address) => node.hint(address, true));
-    this.#contacts.trouble.on((message) => this.#warn(message));
-    for (const contact of options.peer ?? []) this.#contacts.add(contact);
-    if (options.mdns !== false) {
-      this.#discovery = new Discovery(this.#labKey, port);
-      this.#discovery.found.on((address) => node.hint(address));
-      this.#discovery.trouble.on((message) => this.#warn(message));
-    }
-    this.#lookAround();
-    this.#poll = setInterval(() => this.#lookAround(), ADAPTER_POLL_MS);
+    for (const contact of options.peer ?? []) this.#pc.contacts.add(contact);
+    this.#poll = setInterval(() => this.#lookAround(), LOOK_AROUND_MS);
     await Promise.all(
       Array.from({ length: options.local ?? 0 }, () => this.execute({ type: 'add-local' })),
     );
@@ -115,15 +92,14 @@ export class Launch {
   async stop(): Promise<void> {
     clearInterval(this.#poll);
     this.files.close();
-    this.#contacts.close();
+    this.#pc.contacts.close();
     this.#clients?.close();
-    this.#discovery?.use([]);
-    await this.#adding;
-    await Promise.all([this.#main, ...this.#locals].map(async (real) => real?.stop()));
-    this.#scripts.close();
+    await this.#inTurn(async () => this.#attendance?.end());
+    this.#pc.scripts.close();
   }
 
   async execute<C extends Command>(command: C): Promise<ResultOf<C>> {
+    if (this.#moving) await this.#turns;
     const result = await this.#execute(command);
     this.executed.emit(command);
     return result as ResultOf<C>;
@@ -131,30 +107,32 @@ export class Launch {
 
   /** Gives the lab a script that has been read. One with `savedAt` gives way to a later text. */
   load(script: Script, savedAt?: number): void {
-    this.#running.node.load(script, savedAt);
+    this.#present.main.node.load(script, savedAt);
   }
 
   suspend(): void {
-    for (const real of [this.#main, ...this.#locals]) real?.node.sleep.begin();
+    for (const node of this.#nodes) node.sleep.begin();
   }
 
   resume(): void {
-    for (const real of [this.#main, ...this.#locals]) real?.node.sleep.wake();
+    for (const node of this.#nodes) node.sleep.wake();
   }
 
   snapshot(): Snapshot {
+    const attendance = this.#present;
     return {
-      ...this.#running.node.snapshot(),
-      lab: this.#lab,
+      ...attendance.main.node.snapshot(),
+      lab: attendance.lab.name,
+      network: attendance.report(),
       clientUrl: this.#clientUrl(),
-      locals: [...this.#locals].map(({ node }) => node.id),
+      locals: attendance.locals.map(({ id }) => id),
     };
   }
 
   emit(event: NodeEvent): void {
     this.events.emit(event);
     const text = sentence(event);
-    if (text === null || event.event === 'help' || event.event === 'status') return;
+    if (text === null || ['help', 'status', 'network'].includes(event.event)) return;
     const entry = { at: Date.now(), kind: event.event, text };
     this.log = [...this.log.slice(1 - MAX_LOG_ENTRIES), entry];
     this.logged.emit(entry);
@@ -162,16 +140,20 @@ export class Launch {
 
   /** The node's data folder. Null if none could be had. */
   get folder(): string | null {
-    return this.#running.folder;
+    return this.#present.main.folder;
   }
 
   get started(): boolean {
-    return this.#main !== undefined;
+    return this.#attendance !== undefined;
   }
 
-  get #running(): RealNode {
-    if (!this.#main) throw new Unavailable('the node has not started yet');
-    return this.#main;
+  get #present(): Attendance {
+    if (!this.#attendance) throw new Unavailable('the node has not started yet');
+    return this.#attendance;
+  }
+
+  get #nodes() {
+    return this.#attendance ? [this.#attendance.main.node, ...this.#attendance.locals] : [];
   }
 
   async #execute(command: Command): Promise<unknown> {
@@ -182,64 +164,85 @@ export class Launch {
         return { name: script.name };
       }
       case 'contact':
-        return this.#contacts.add(validate(contactSchema, command.address));
+        this.#pc.contacts.add(validate(contactSchema, command.address));
+        return this.changed.emit();
+      case 'search':
+        this.#present.lookout.start();
+        return this.changed.emit();
+      case 'join':
+        return this.#inTurn(() => this.#join(command));
+      case 'add-local':
+        await this.#inTurn(() => this.#present.addLocal());
+        return this.changed.emit();
       case 'remove-local':
-        return this.#removeLocal(command.id);
-      case 'add-local': {
-        const added = this.#adding.then(() => this.#addLocal());
-        this.#adding = added.catch(() => undefined);
-        return added;
-      }
+        await this.#inTurn(() => this.#present.removeLocal(command.id));
+        return this.changed.emit();
       default:
-        return this.#running.node.execute(command);
+        return this.#present.main.node.execute(command);
     }
   }
 
-  async #addLocal(): Promise<void> {
-    if (this.#locals.size >= MAX_LOCAL_NODES)
-      throw new Refusal(`one launch can add at most ${MAX_LOCAL_NODES} nodes`);
-    const { status, nodes, locals } = this.snapshot();
-    const taken = new Set([
-      ...nodes.filter(({ health }) => health !== 'dead').map(({ id }) => id),
-      ...locals,
-    ]);
-    let suggestedId = status.id;
-    while (taken.has(suggestedId)) suggestedId = (suggestedId % MAX_ID) + 1;
-
-    const describe = (slot: number): NodeOptions => ({
-      name: this.#name(slot),
-      suggestedId,
-      follows: true,
-      drop: this.options.drop,
-      scripts: this.options.scripts,
-    });
-    const local = await startRealNode(this.#surroundings(undefined), describe);
-    this.#locals.add(local);
-    local.node.hint({ host: LOOPBACK, port: this.#running.address().port }, true);
-    this.changed.emit();
+  #inTurn(action: () => Promise<void>): Promise<void> {
+    const done = this.#turns.then(action);
+    this.#turns = done.catch(() => undefined);
+    return done;
   }
 
-  async #removeLocal(id: Id): Promise<void> {
-    const local = [...this.#locals].find(({ node }) => node.id === id);
-    if (!local) throw new Refusal(`node ${id} is not one that was added here`);
-    this.#locals.delete(local);
-    await local.stop();
-    this.changed.emit();
+  async #join({ lab, passphrase }: CommandOf<'join'>): Promise<void> {
+    const next = await credentialsOf(lab, passphrase);
+    const { lab: former, locals, main } = this.#present;
+    // What the options asked of the first lab is not asked of another.
+    const options = { ...this.options, port: main.sockets.port, lock: false, drop: false };
+    const attend = async (credentials: Credentials) => {
+      this.#attendance = await Attendance.begin(this.#pc, options, credentials);
+      this.#announce();
+      for (let left = locals.length; left > 0; left--) await this.#present.addLocal();
+    };
+    this.#moving = true;
+    try {
+      await this.#present.end();
+      await attend(next);
+    } catch (error) {
+      await this.#present.end();
+      await attend(former);
+      throw error;
+    } finally {
+      this.#moving = false;
+      this.changed.emit();
+    }
+  }
+
+  #announce(): void {
+    const { main, lab, lookout } = this.#present;
+    const { node, sockets } = main;
+    node.events.on((event) => this.emit(event));
+    node.changed.on(() => this.changed.emit());
+    node.refused.on((reason) => this.refused.emit(reason));
+    this.emit({
+      event: 'ready',
+      id: node.id,
+      port: sockets.port,
+      ui: this.#ui,
+      client: this.#clientUrl(),
+      lab: lab.name,
+    });
+    this.emit({ event: 'members', ids: [node.id] });
+    lookout.start();
   }
 
   #lookAround(): void {
-    this.#load.sample();
-    this.#addresses = adapterAddresses(this.options.interface);
-    this.#discovery?.use(this.#addresses);
-  }
-
-  #host(): string {
-    return this.#addresses[0] ?? LOOPBACK;
-  }
-
-  #name(slot: number): string {
-    const suffix = slot === 0 ? '' : ` #${slot + 1}`;
-    return shorten(this.options.name ?? hostname(), MAX_NAME_LENGTH - suffix.length) + suffix;
+    if (this.#moving) return;
+    this.#pc.load.sample();
+    this.#present.look();
+    const report = this.#present.report();
+    const before = this.#reported;
+    if (digest(report) === before.digest) return;
+    const serious = report.findings.filter((finding) => finding.serious);
+    this.#reported = { digest: digest(report), warnings: serious.map(({ message }) => message) };
+    for (const { kind, message, remedy } of serious)
+      if (!before.warnings.includes(message))
+        this.emit({ event: 'warning', message: `${message} ${remedy}`, kind });
+    this.changed.emit();
   }
 
   #warn(message: string): void {
@@ -248,26 +251,6 @@ export class Launch {
   }
 
   #clientUrl(): string | null {
-    return this.#clients ? `http://${this.#host()}:${this.#clients.port}/` : null;
-  }
-
-  #bind(): string {
-    return this.options.interface !== undefined && this.#host() === LOOPBACK ? LOOPBACK : '0.0.0.0';
-  }
-
-  #surroundings(port: number | undefined): Surroundings {
-    const { dataDir } = this.options;
-    return {
-      sockets: {
-        port,
-        bind: this.#bind(),
-        codec: new Codec(this.#labKey),
-        ownHost: () => this.#host(),
-      },
-      dataDir,
-      load: this.#load,
-      scripts: this.#scripts,
-      warn: (message) => this.#warn(message),
-    };
+    return this.#clients ? `http://${this.#pc.adapters.address}:${this.#clients.port}/` : null;
   }
 }

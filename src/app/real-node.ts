@@ -4,12 +4,11 @@ import type { Cancel, Clock } from '../base/clock';
 import { Random } from '../base/random';
 import { Sockets, type SocketOptions } from '../lan/sockets';
 import { LabNode, type NodeOptions } from '../node/lab-node';
-import type { Address } from '../protocol/profile';
 import { openStorage } from '../store/storage';
 import type { Load } from './load';
 
 /** Real time, whose timers all end when its node stops. */
-class RealClock implements Clock {
+export class RealClock implements Clock {
   #stopped = false;
 
   now(): number {
@@ -36,7 +35,7 @@ class RealClock implements Clock {
 export interface RealNode {
   node: LabNode;
   folder: string | null;
-  address(): Address;
+  sockets: Sockets;
   /** Says goodbye to the lab, and gives up the port and the data folder. */
   stop(): Promise<void>;
 }
@@ -60,7 +59,7 @@ export async function startRealNode(
     for (const step of undo.splice(0).reverse()) await step();
   };
   try {
-    const storage = await openStorage(dataDir, warn);
+    const storage = await openStorage(dataDir, surroundings.sockets.lab.tag, warn);
     undo.push(() => storage.close());
     const network = await Sockets.open(surroundings.sockets);
     undo.push(() => network.close());
@@ -82,7 +81,7 @@ export async function startRealNode(
       node.sayGoodbye();
       clock.stop();
     });
-    return { node, folder, address: () => network.address(), stop };
+    return { node, folder, sockets: network, stop };
   } catch (error) {
     await stop();
     throw error;

@@ -49,6 +49,13 @@ withNodeOptions(command('node', 'run a node with a console')).action(async (_, s
   await (await import('./node')).runNode(options, json);
 });
 
+withNodeOptions(command('doctor', 'say why this PC does not see the others')).action(
+  async (_, self: Command) => {
+    const { options, json } = nodeOptionsOf(self);
+    await (await import('./doctor')).runDoctor(options, json);
+  },
+);
+
 command('sim <scenario>', 'simulate a scenario file')
   .option('--seed <n>', "replaces the scenario's seed")
   .option('--trace <file>', 'save the run as a trace')

@@ -227,6 +227,19 @@ export const VERBS: Verb[] = [
     run: ([address]) => ({ type: 'contact', address }),
   },
   {
+    usage: 'join LAB...',
+    does: 'leave this lab for another',
+    run: (_, { rest }) => ({ type: 'join', lab: unquoted(rest) }),
+  },
+  {
+    usage: 'network',
+    does: 'say what is wrong with the network, if anything',
+    run(_, { launch }) {
+      launch.emit({ event: 'network', ...launch.snapshot().network });
+      return undefined;
+    },
+  },
+  {
     usage: 'trace FILE',
     does: 'save the latest run, from all members',
     async run(_, { launch, rest }) {

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { networkInterfaces } from 'node:os';
 import { Refusal } from '../base/errors';
 import { unknown } from '../base/words';
@@ -7,18 +8,79 @@ export const LOOPBACK = '127.0.0.1';
 /** Adapters that lead to virtual machines and containers, not to the room. */
 const VIRTUAL = /^(docker|br-|veth|virbr|vboxnet|vmnet|vEthernet|VirtualBox|VMware|utun|tun|tap)/i;
 
-/** The IPv4 addresses of the adapters that have a cable, the likeliest first; else loopback. */
-export function adapterAddresses(only?: string): string[] {
-  const addresses = Object.entries(networkInterfaces())
-    .filter(([name]) => only === undefined || name === only)
-    .sort(([a], [b]) => Number(VIRTUAL.test(a)) - Number(VIRTUAL.test(b)))
-    .flatMap(([, entries = []]) => entries)
-    .filter(({ family, internal }) => family === 'IPv4' && !internal)
-    .map(({ address }) => address);
-  return addresses.length > 0 ? addresses : [LOOPBACK];
+interface Adapter {
+  name: string;
+  address: string;
+  netmask: string;
+  internal: boolean;
 }
 
-export function requireAdapter(name: string): void {
-  const names = Object.keys(networkInterfaces());
-  if (!names.includes(name)) throw new Refusal(`--interface: ${unknown('adapter', name, names)}`);
+/** This PC's IPv4 adapters. No system tells Node when a cable comes or goes, so call `refresh`. */
+export class Adapters {
+  /** This PC's address on the network where its lab is, or else its likeliest. */
+  address = LOOPBACK;
+  #all: Adapter[] = [];
+
+  /** `only` is the name of the adapter to keep to. */
+  constructor(readonly only?: string) {
+    this.refresh([]);
+    const names = only === undefined ? null : everyName();
+    if (only !== undefined && names?.includes(only) === false)
+      throw new Refusal(`--interface: ${unknown('adapter', only, names)}`);
+  }
+
+  /** Those in use that have a cable and an address, the likeliest to lead to the room first. */
+  get connected(): Adapter[] {
+    return this.#all.filter(({ name, internal }) => !internal && (this.only ?? name) === name);
+  }
+
+  /** Whether the user has asked for the loopback adapter, and so for no LAN. */
+  get confined(): boolean {
+    return this.#all.some(({ name, internal }) => internal && name === this.only);
+  }
+
+  get bind(): string {
+    return this.confined ? LOOPBACK : '0.0.0.0';
+  }
+
+  /** `others` are the addresses of the lab's other PCs. */
+  refresh(others: readonly string[]): void {
+    this.#all = Object.entries(networkInterfaces())
+      .sort(([a], [b]) => Number(VIRTUAL.test(a)) - Number(VIRTUAL.test(b)))
+      .flatMap(([name, entries = []]) =>
+        entries.filter(({ family }) => family === 'IPv4').map((entry) => ({ ...entry, name })),
+      );
+    const { connected } = this;
+    const shared = connected.find((adapter) => others.some((host) => leadsTo(adapter, host)));
+    this.address = (shared ?? connected[0])?.address ?? LOOPBACK;
+  }
+
+  /** This PC is always loopback: some of its other addresses may be those of every PC. */
+  localised(host: string): string {
+    const own = this.#all.some(({ address, internal }) => !internal && address === host);
+    return own ? LOOPBACK : host;
+  }
+
+  /** False for a host that is reached by an adapter which is not in use. */
+  admit(host: string): boolean {
+    if (this.only === undefined) return true;
+    const ways = this.#all.filter((adapter) => leadsTo(adapter, host));
+    if (ways.length === 0) return this.connected.length > 0;
+    return ways.some(({ name, internal }) => internal || name === this.only);
+  }
+}
+
+function leadsTo({ address, netmask }: Adapter, host: string): boolean {
+  const bits = (text: string) => text.split('.').reduce((sum, byte) => (sum << 8) | +byte, 0);
+  return ((bits(address) ^ bits(host)) & bits(netmask)) === 0;
+}
+
+/** Node lists no adapter that lacks a cable. Linux does; elsewhere this is null. */
+function everyName(): string[] | null {
+  try {
+    const listed = readFileSync('/proc/self/net/dev', 'utf8').match(/\S+(?=:\s*\d)/g) ?? [];
+    return [...new Set([...listed, ...Object.keys(networkInterfaces())])];
+  } catch {
+    return null;
+  }
 }

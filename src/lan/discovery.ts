@@ -1,16 +1,28 @@
 import { Bonjour, type Browser } from 'bonjour-service';
 import { randomBytes } from 'node:crypto';
 import type { EventEmitter } from 'node:events';
-import { isIPv4 } from 'node:net';
+import { z } from 'zod';
 import { Signal } from '../base/signal';
-import type { Address } from '../protocol/profile';
+import { MAX_NAME_LENGTH } from '../protocol/limits';
+import { addressSchema } from '../protocol/profile';
+import type { Credentials } from './envelope';
 import { portTrouble } from './sockets';
 
 export const SERVICE = { type: 'ringleader', protocol: 'udp' } as const;
 
 /** Every PC answers every query, so a room costs n² packets a round: rounds get rarer. */
 const FIRST_QUERY_GAP_MS = 1000;
-const LONGEST_QUERY_GAP_MS = 30_000;
+export const LONGEST_QUERY_GAP_MS = 30_000;
+
+const sightingSchema = z.object({
+  address: addressSchema,
+  tag: z.string().max(12),
+  lab: z.string().max(MAX_NAME_LENGTH),
+  sealed: z.stringbool(),
+});
+
+/** A launch of any lab, as it announces itself. */
+export type Sighting = z.infer<typeof sightingSchema>;
 
 interface Adapter {
   bonjour: Bonjour;
@@ -24,15 +36,17 @@ interface Adapter {
  * each address, and each query is a new browser.
  */
 export class Discovery {
-  readonly found = new Signal<Address>();
-  readonly trouble = new Signal<string>();
+  readonly sighted = new Signal<Sighting>();
+  /** If it does not, this PC itself keeps multicast out. */
+  hearsItself = false;
+  /** Why port 5353 cannot be had. */
+  portTrouble: string | null = null;
   readonly #adapters = new Map<string, Adapter>();
   /** Not the host name, which cloned PCs share and which is the system's to claim. */
   readonly #name = `ringleader-${randomBytes(6).toString('hex')}`;
-  #complained = false;
 
   constructor(
-    private readonly labKey: string,
+    private readonly lab: Credentials,
     private readonly port: number,
   ) {}
 
@@ -61,7 +75,7 @@ export class Discovery {
       name: this.#name,
       host: `${this.#name}.local`,
       port: this.port,
-      txt: { lab: this.labKey },
+      txt: { tag: this.lab.tag, lab: this.lab.name, sealed: String(this.lab.key !== null) },
       probe: false,
       disableIPv6: true,
     });
@@ -72,11 +86,13 @@ export class Discovery {
 
   #query(adapter: Adapter, gapMs: number): void {
     adapter.browser?.stop();
-    adapter.browser = adapter.bonjour.find(SERVICE, (service) => {
-      const host = service.referer?.address ?? '';
-      const { lab } = (service.txt ?? {}) as { lab?: unknown };
-      const usable = isIPv4(host) && service.port > 0 && service.name !== this.#name;
-      if (usable && lab === this.labKey) this.found.emit({ host, port: service.port });
+    adapter.browser = adapter.bonjour.find(SERVICE, ({ name, referer, port, txt }) => {
+      const { data } = sightingSchema.safeParse({
+        ...(txt as object),
+        address: { host: referer?.address, port },
+      });
+      if (name === this.#name) this.hearsItself = true;
+      else if (data) this.sighted.emit(data);
     });
     adapter.timer = setTimeout(
       () => this.#query(adapter, Math.min(2 * gapMs, LONGEST_QUERY_GAP_MS)),
@@ -85,11 +101,6 @@ export class Discovery {
   }
 
   #failed(error: unknown): void {
-    const trouble = portTrouble(error);
-    if (!trouble || this.#complained) return;
-    this.#complained = true;
-    this.trouble.emit(
-      `other PCs cannot be discovered, because the mDNS port 5353 ${trouble}; name one with --peer`,
-    );
+    this.portTrouble = portTrouble(error) ?? this.portTrouble;
   }
 }

@@ -1,19 +1,21 @@
 import { DgramAsPromised, type SocketAsPromised } from 'dgram-as-promised';
 import { once } from 'node:events';
-import { connect, createServer, type Server } from 'node:net';
+import { connect, createServer, type Server, type Socket } from 'node:net';
 import type { Cancel } from '../base/clock';
 import { errorCode, Refusal } from '../base/errors';
 import { Signal } from '../base/signal';
-import { MAX_MEMBERS } from '../overlay/plan';
-import type { Datagram } from '../protocol/datagrams';
-import type { Connection, Network } from '../protocol/host';
+import type { Packet } from '../protocol/datagrams';
+import type { Connection, Dial, Network } from '../protocol/host';
+import type { Stranger } from '../protocol/mismatch';
 import type { Address } from '../protocol/profile';
-import type { Codec } from './codec';
+import type { Adapters } from './adapters';
+import { Courier } from './courier';
+import { Doorkeeper } from './doorkeeper';
+import type { Credentials } from './envelope';
 import { TcpConnection } from './tcp-connection';
 
 export const USUAL_PORT = 27450;
 const PORTS_TRIED = 500;
-const MAX_CONNECTIONS = 8 * MAX_MEMBERS;
 
 /** The default overflows when a whole lab answers at once. */
 const RECEIVE_BUFFER_BYTES = 2 * 1024 * 1024;
@@ -31,36 +33,42 @@ export function portTrouble(error: unknown): string | null {
 export interface SocketOptions {
   /** Default: the usual port, or the next free one. */
   port?: number;
-  /** The address to listen on. */
-  bind: string;
-  codec: Codec;
-  ownHost(): string;
+  lab: Credentials;
+  adapters: Adapters;
 }
 
 /** The real network: a UDP socket and a TCP listener, on one port number. */
 export class Sockets implements Network {
-  readonly datagrams: Network['datagrams'] = new Signal();
+  readonly packets: Network['packets'];
   readonly connections = new Signal<Connection>();
+  readonly strangers: Signal<Stranger>;
+  readonly #courier: Courier;
+  readonly #doorkeeper = new Doorkeeper();
   readonly #sending = new Set<Promise<unknown>>();
   readonly #open = new Set<Connection>();
 
   private constructor(
     private readonly udp: SocketAsPromised,
     private readonly tcp: Server,
-    private readonly port: number,
+    readonly port: number,
     private readonly options: SocketOptions,
   ) {
+    const { lab, adapters } = options;
+    this.#courier = new Courier(lab, (to, bytes) => this.#transmit(to, bytes));
+    this.packets = this.#courier.packets;
+    this.strangers = this.#courier.strangers;
     // The library's own `recv` has no queue, and loses datagrams.
-    udp.socket.on('message', (bytes, { address: host, port: from }) => {
-      const datagram = options.codec.datagram(bytes);
-      if (datagram && from > 0) this.datagrams.emit({ datagram, source: { host, port: from } });
+    udp.socket.on('message', (bytes, { address, port: from }) => {
+      if (from > 0 && adapters.admit(address))
+        this.#courier.receive(bytes, { host: adapters.localised(address), port: from });
     });
-    tcp.maxConnections = MAX_CONNECTIONS;
     // Accepting fails when descriptors run out. The dialler sees that, and tries again.
     tcp.on('error', () => undefined);
-    tcp.on('connection', (socket) =>
-      this.connections.emit(this.#track(socket, socket.remoteAddress ?? '')),
-    );
+    tcp.on('connection', (socket) => {
+      const host = socket.remoteAddress;
+      if (host === undefined || !adapters.admit(host)) socket.destroy();
+      else this.connections.emit(this.#track(socket, adapters.localised(host)));
+    });
   }
 
   static async open(options: SocketOptions): Promise<Sockets> {
@@ -72,8 +80,8 @@ export class Sockets implements Network {
       });
       const tcp = createServer();
       try {
-        await udp.bind({ port, address: options.bind });
-        await once(tcp.listen(port, options.bind), 'listening');
+        await udp.bind({ port, address: options.adapters.bind });
+        await once(tcp.listen(port, options.adapters.bind), 'listening');
         return new Sockets(udp, tcp, port, options);
       } catch (error) {
         udp.socket.close();
@@ -88,20 +96,18 @@ export class Sockets implements Network {
   }
 
   address(): Address {
-    return { host: this.options.ownHost(), port: this.port };
+    return { host: this.options.adapters.address, port: this.port };
   }
 
-  send(to: Address, datagram: Datagram): void {
-    // With no route, sending fails. To the protocol that is one more lost datagram.
-    const sending: Promise<unknown> = this.udp
-      .send(this.options.codec.encode(datagram), to.port, to.host)
-      .catch(() => undefined)
-      .then(() => this.#sending.delete(sending));
-    this.#sending.add(sending);
+  send(to: Address, packet: Packet): void {
+    this.#courier.send(to, packet);
   }
 
-  connect({ host, port }: Address): Connection {
-    return this.#track(connect(port, host), host);
+  connect(address: Address): Dial {
+    const dial = this.#track(connect(address.port, address.host), address.host);
+    // Only the dialler knows the other's port. The other end has had a datagram, too.
+    dial.mismatched.on((mismatch) => this.strangers.emit({ ...mismatch, address }));
+    return dial;
   }
 
   knock({ host, port }: Address, answered: (open: boolean) => void): Cancel {
@@ -123,8 +129,17 @@ export class Sockets implements Network {
     for (const connection of this.#open) connection.close();
   }
 
-  #track(socket: ReturnType<typeof connect>, host: string): Connection {
-    const connection = new TcpConnection(socket, host, this.options.codec);
+  #transmit(to: Address, bytes: Buffer): void {
+    // With no route, sending fails. To the protocol that is one more lost datagram.
+    const sending: Promise<unknown> = this.udp
+      .send(bytes, to.port, to.host)
+      .catch(() => undefined)
+      .then(() => this.#sending.delete(sending));
+    this.#sending.add(sending);
+  }
+
+  #track(socket: Socket, host: string): TcpConnection {
+    const connection = new TcpConnection(socket, host, this.options.lab, this.#doorkeeper);
     this.#open.add(connection);
     socket.on('close', () => this.#open.delete(connection));
     return connection;

@@ -3,6 +3,7 @@ import { Signal } from '../base/signal';
 import type { Host } from '../protocol/host';
 import type { FaultFilter } from './fault-filter';
 import type { Departure, Peer, Roster } from './roster';
+import { Hiccups } from './round-trip';
 import type { Sleep } from './sleep';
 import type { Above, Wire } from './wire';
 
@@ -21,7 +22,13 @@ const MAX_KNOCKS = 3;
 const GRACE_PROBES = 60;
 const GRACE_GAP_MS = 50;
 
+/** Behind a firewall, busy cannot be told from unplugged. Both get half as long. */
+const WALLED_PROBES = GRACE_PROBES / 2;
+
 const EXCUSED_GAP_MS = 250;
+
+/** A later answer than this has waited for a cable, or for a frozen process. */
+const REGRETTABLE_MS = 500;
 
 export type Doubt = keyof typeof PROBES_BEFORE_KNOCK;
 
@@ -31,6 +38,8 @@ interface Check {
   readonly timer: Timer;
   readonly knocks: Cancel[];
   probes: number;
+  /** By the plan, which leaves out any time that this process was not running. */
+  waitedMs: number;
   busy: boolean;
 }
 
@@ -46,6 +55,7 @@ interface Check {
 export class Detector {
   readonly suspicionChanged = new Signal();
   readonly #checks = new Map<Peer, Check>();
+  readonly #hiccups: Hiccups;
 
   constructor(
     private readonly host: Host,
@@ -55,7 +65,28 @@ export class Detector {
     private readonly sleep: Sleep,
     private readonly above: Above,
   ) {
-    roster.left.on(({ peer }) => this.clear(peer));
+    this.#hiccups = new Hiccups(host.clock);
+    roster.buried.on((peer) => this.clear(peer));
+  }
+
+  /** How long an answer may take before it is overdue. */
+  allowanceMs(peer: Peer): number {
+    return Math.max(2 * peer.roundTrip.ms, this.#hiccups.ms / 2);
+  }
+
+  /** Learns from an answer, and so has to hear of it before the check is cleared. */
+  measure(peer: Peer, roundTripMs: number): void {
+    const check = this.#checks.get(peer);
+    // A process that was busy answers a whole burst at once, and that is one sample.
+    if (check || !peer.roundTrip.measured) peer.roundTrip.sample(roundTripMs);
+    // If the kernel has been as slow as the process, it is the network.
+    if (check && check.knocks.length > 0 && !check.busy && !peer.profile.walled)
+      this.#hiccups.note(Math.min(roundTripMs, check.waitedMs));
+  }
+
+  /** A probe was answered after the verdict, so the next burst should be longer. */
+  regret(roundTripMs: number): void {
+    if (roundTripMs < REGRETTABLE_MS) this.#hiccups.note(roundTripMs);
   }
 
   suspects(peer: Peer): boolean {
@@ -63,9 +94,9 @@ export class Detector {
   }
 
   check(peer: Peer, doubt: Doubt = 'routine'): void {
-    if (!peer.alive || this.#checks.has(peer)) return;
+    if (!peer.answers || this.#checks.has(peer)) return;
     const timer = new Timer(this.host.clock, () => this.#probe(check));
-    const check: Check = { peer, doubt, timer, knocks: [], probes: 0, busy: false };
+    const check: Check = { peer, doubt, timer, knocks: [], probes: 0, waitedMs: 0, busy: false };
     this.#checks.set(peer, check);
     this.#probe(check);
   }
@@ -83,12 +114,13 @@ export class Detector {
   #probe(check: Check): void {
     const { peer, probes } = check;
     const patience = this.above.patience();
-    // While it is excused, the verdict is kept a whole burst away.
+    // The network may be back at any moment, and then a whole burst is owed.
     if (probes === patience && this.sleep.excusesSilence) {
       check.probes = 0;
       return check.timer.set(EXCUSED_GAP_MS);
     }
-    if (probes >= patience + (check.busy ? GRACE_PROBES : 0)) return this.#convict(check, 'silent');
+    const grace = check.busy ? GRACE_PROBES : isOpaque(check) ? WALLED_PROBES : 0;
+    if (probes >= patience + grace) return this.#convict(check, 'silent');
 
     const knockAt = PROBES_BEFORE_KNOCK[check.doubt] + check.knocks.length * PROBES_BETWEEN_KNOCKS;
     if (probes === knockAt && !check.busy && check.knocks.length < MAX_KNOCKS) this.#knock(check);
@@ -97,7 +129,8 @@ export class Detector {
 
     // The first and the last probe get a whole round trip; a slow link spreads the rest.
     const share = probes === 0 || probes === patience - 1 ? 1 : 1 / 4;
-    const gapMs = Math.max(PROBE_GAP_MS, peer.roundTrip.allowanceMs * share);
+    const gapMs = Math.max(PROBE_GAP_MS, this.allowanceMs(peer) * share);
+    check.waitedMs += gapMs;
     check.timer.set(probes < patience ? gapMs : GRACE_GAP_MS);
   }
 
@@ -110,7 +143,7 @@ export class Detector {
     const cancel = this.host.network.knock(address, (open) => {
       if (this.faults.blocks(profile.token)) return;
       if (open) check.busy = true;
-      else this.#convict(check, 'stopped');
+      else if (!isOpaque(check)) this.#convict(check, 'stopped');
     });
     check.knocks.push(cancel);
   }
@@ -130,6 +163,11 @@ export class Detector {
   }
 
   #sweep(): void {
-    for (const other of this.roster.living) this.check(other, 'sweep');
+    for (const other of this.roster.answering) this.check(other, 'sweep');
   }
+}
+
+/** A firewall answers for this node's kernel, and no connection that it dialled has broken. */
+function isOpaque({ peer, doubt }: Check): boolean {
+  return peer.profile.walled && doubt !== 'broken';
 }

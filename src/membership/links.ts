@@ -23,7 +23,7 @@ export class Links {
     private readonly host: Host,
     private readonly membership: Membership,
   ) {
-    host.network.connections.on((connection) => this.#accept(connection));
+    membership.reach.accepted.on(({ connection, frame }) => this.#accept(connection, frame));
     // TCP's back-off would delay the peer's return, so nothing is kept for it.
     membership.roster.left.on(({ peer }) => this.#drop(peer));
     membership.forgottenBy.on((peer) => {
@@ -47,24 +47,21 @@ export class Links {
   }
 
   #dial(peer: Peer, lane: Lane): Connection {
-    const connection = this.host.network.connect(peer.address);
+    const connection = this.membership.reach.connect(peer.address);
     const introduction = this.membership.roster.introduce(peer);
     connection.send({ type: 'open', to: peer.profile.token, lane, ...introduction });
     this.#adopt(peer, connection, lane);
     return connection;
   }
 
-  #accept(connection: Connection): void {
-    const stopWaiting = connection.frames.on((frame) => {
-      stopWaiting();
-      if (frame.type !== 'open' || frame.to !== this.membership.roster.self.token)
-        return connection.close();
-      const address = { host: connection.remoteHost, port: frame.profile.address.port };
-      const peer = this.membership.meet(frame, address);
-      if (!peer || (this.#open.get(peer)?.size ?? 0) >= MAX_CONNECTIONS_PER_PEER)
-        return connection.close();
-      this.#adopt(peer, connection, frame.lane);
-    });
+  #accept(connection: Connection, frame: Frame): void {
+    if (frame.type !== 'open' || frame.to !== this.membership.roster.self.token)
+      return connection.close();
+    const address = { host: connection.remoteHost, port: frame.profile.address.port };
+    const peer = this.membership.meet(frame, address);
+    if (!peer?.alive || (this.#open.get(peer)?.size ?? 0) >= MAX_CONNECTIONS_PER_PEER)
+      return connection.close();
+    this.#adopt(peer, connection, frame.lane);
   }
 
   #adopt(peer: Peer, connection: Connection, lane: Lane): void {
@@ -72,7 +69,7 @@ export class Links {
     this.#open.set(peer, open.set(connection, lane));
     connection.frames.on((frame) => {
       if (this.#blocked(peer)) this.#lost(peer);
-      else if (frame.type !== 'open') this.frames.emit({ peer, frame });
+      else this.frames.emit({ peer, frame });
     });
     connection.broken.on(() => {
       open.delete(connection);

@@ -1,6 +1,6 @@
 import { Timer } from '../base/clock';
 import { Signal } from '../base/signal';
-import type { Datagram, DatagramOf, Gossip } from '../protocol/datagrams';
+import { rollEntry, type Datagram, type DatagramOf, type Gossip } from '../protocol/datagrams';
 import type { Host } from '../protocol/host';
 import {
   addressText,
@@ -13,6 +13,8 @@ import {
 import { isNewer } from '../protocol/version';
 import { Detector } from './detector';
 import { FaultFilter } from './fault-filter';
+import { Gaps } from './gaps';
+import { Reach } from './reach';
 import { Roster, type Peer } from './roster';
 import { Search } from './search';
 import { Sleep } from './sleep';
@@ -21,6 +23,9 @@ import { Wire, type Above } from './wire';
 
 /** The period of routine checks. It bounds how long a follower's death goes unnoticed. */
 const ROUND_MS = 300;
+
+/** A node behind a firewall has it tested again after this many rounds. */
+const RETEST_ROUNDS = 30;
 
 /** An answer to an older ping does not show that its sender is alive now. */
 const MAX_ANSWER_AGE_MS = 2000;
@@ -31,6 +36,7 @@ const SAME_AGE_MS = 500;
 /** Answers "who is alive?", and nothing else: it has no coordinator and picks no leader. */
 export class Membership {
   readonly roster: Roster;
+  readonly reach: Reach;
   readonly faults: FaultFilter;
   readonly detector: Detector;
   readonly search: Search;
@@ -42,28 +48,32 @@ export class Membership {
   /** An older launch that still answers has this node's id. */
   readonly outranked = new Signal<Profile>();
   readonly #wire: Wire;
+  readonly #gaps: Gaps;
   readonly #round: Timer;
+  #rounds = 0;
 
   constructor(
     private readonly host: Host,
     self: Profile,
     private readonly above: Above,
   ) {
-    const { clock, network } = host;
+    const { clock } = host;
     this.roster = new Roster(clock, self);
+    this.reach = new Reach(host);
+    this.#gaps = new Gaps(clock, this.roster);
     this.faults = new FaultFilter(this.roster);
-    this.#wire = new Wire(host, this.roster, this.faults, above);
+    this.#wire = new Wire(host, this.reach, this.roster, this.faults, above);
     this.sleep = new Sleep(host);
     this.detector = new Detector(host, this.roster, this.#wire, this.faults, this.sleep, above);
     this.search = new Search(clock, this.roster, this.#wire, this.detector);
-    this.watch = new Watch(clock, this.#wire, this.detector);
+    this.watch = new Watch(clock, this.roster, this.#wire, this.detector);
 
-    network.datagrams.on(({ datagram, source }) => this.#receive(datagram, source));
+    this.reach.datagrams.on(({ datagram, source }) => this.#receive(datagram, source));
+    this.reach.tunnels.opened.on((address) => this.#wire.ping(address));
     this.#round = new Timer(clock, () => {
       this.#round.set(ROUND_MS);
       this.sleep.look();
-      const address = network.address();
-      if (address.host !== this.roster.self.address.host) this.edit({ address });
+      this.#lookAtSelf();
       this.watch.round();
       this.search.round();
     });
@@ -73,7 +83,7 @@ export class Membership {
   /** Changes this node's profile. Each member is probed until it has heard. */
   edit(edit: Partial<Profile>): void {
     this.roster.editSelf(edit);
-    for (const peer of this.roster.living) this.detector.check(peer);
+    for (const peer of this.roster.answering) this.detector.check(peer);
   }
 
   /** Tells members the gossip now, ahead of the next probe. */
@@ -91,12 +101,12 @@ export class Membership {
   }
 
   sayGoodbye(): void {
-    for (const { address } of this.roster.living) this.#wire.send(address, { type: 'bye' });
+    for (const { address } of this.roster.answering) this.#wire.send(address, { type: 'bye' });
   }
 
   /** Carries on as another launch with another id, which the members get to know afresh. */
   relaunch(id: number, token: Token): void {
-    const peers = this.roster.living;
+    const peers = this.roster.answering;
     this.sayGoodbye();
     for (const peer of peers) this.roster.bury(peer, 'renumbered');
     this.roster.editSelf({ id, token });
@@ -109,7 +119,7 @@ export class Membership {
     const { roster } = this;
     if (this.faults.blocks(profile.token)) return;
     const known = roster.launch(profile.token);
-    if (known?.alive) {
+    if (known?.answers) {
       this.#update(known, introduction);
       return known;
     }
@@ -121,10 +131,12 @@ export class Membership {
     }
 
     // One port has one owner: whoever had it before is gone.
-    const former = roster.living.find((peer) => addressText(peer.address) === addressText(address));
+    const former = roster.answering.find(
+      (peer) => addressText(peer.address) === addressText(address),
+    );
     if (former) roster.bury(former, 'stopped');
 
-    const holder = roster.member(profile.id);
+    const holder = roster.holder(profile.id);
     if (holder) {
       // Either this is a restart and the holder is dead, or the two must hear of each other.
       this.detector.check(holder, 'broken');
@@ -139,6 +151,29 @@ export class Membership {
     return peer;
   }
 
+  #lookAtSelf(): void {
+    const { self, answering } = this.roster;
+    const { inbound } = this.reach;
+    const round = this.#rounds++;
+    const remote = answering.filter(({ address }) => !isLoopback(address));
+    if (inbound === null || (inbound === 'blocked' && round % RETEST_ROUNDS === 0)) {
+      const tester = remote[(self.id + round) % remote.length];
+      if (tester) this.reach.test(tester.address);
+    }
+    const address = this.host.network.address();
+    const { unreached, aside } = this.#gaps.verdict();
+    const walled = inbound === 'blocked';
+    // UDP may well pass between two firewalls, but a connection will not.
+    for (const peer of remote)
+      if (walled && peer.profile.walled) this.reach.tunnels.bar(peer.address);
+    const changed =
+      address.host !== self.address.host ||
+      walled !== self.walled ||
+      aside !== self.aside ||
+      unreached.join() !== self.unreached.join();
+    if (changed) this.edit({ address, walled, unreached, aside });
+  }
+
   #receive(datagram: Datagram, source: Address): void {
     if (datagram.from === this.roster.self.token) return;
     if (datagram.type === 'faults') return this.#hearFaults(datagram);
@@ -150,13 +185,15 @@ export class Membership {
     const peer = this.roster.launch(datagram.from);
     if (datagram.type === 'ping') return this.#answer(datagram, source, peer);
     if (datagram.type === 'pong') return this.#answered(datagram, source, peer);
-    if (datagram.type === 'roll') return this.search.readRoll(datagram, source, peer);
-    if (!peer?.alive) return;
+    if (datagram.type === 'roll') this.search.readRoll(datagram, source, peer);
+    if (!peer?.answers) return;
     switch (datagram.type) {
+      case 'roll':
+        return this.#gaps.read(datagram.members);
       case 'beat':
         return this.#heard(peer);
       case 'news':
-        return this.gossip.emit({ peer, gossip: datagram.gossip });
+        return this.#hearGossip(peer, datagram.gossip);
       case 'bye':
         return this.roster.bury(peer, 'quit');
       case 'alarm': {
@@ -177,7 +214,10 @@ export class Membership {
   /** A ping shows only that traffic passes one way, so a stranger is pinged in return. */
   #answer(ping: DatagramOf<'ping'>, source: Address, peer: Peer | undefined): void {
     this.#wire.pong(source, peer, ping.sentAt);
-    if (!peer?.alive) return this.search.hint(source);
+    if (!peer?.answers) {
+      this.#gaps.hear(rollEntry(ping.profile, source));
+      return this.search.hint(source);
+    }
     this.#update(peer, ping);
     this.#compare(peer, ping);
     if (ping.wantsBeats) this.watch.beatFor(peer);
@@ -186,15 +226,16 @@ export class Membership {
   #answered(pong: DatagramOf<'pong'>, source: Address, known: Peer | undefined): void {
     const roundTripMs = this.host.clock.now() - pong.sentAt;
     const stale = roundTripMs > MAX_ANSWER_AGE_MS || (known && pong.sentAt < known.since);
-    if (roundTripMs < 0 || (stale && !known?.alive)) return;
-    const wasMember = known?.alive;
+    if (known && !known.answers && pong.sentAt < known.since) this.detector.regret(roundTripMs);
+    if (roundTripMs < 0 || (stale && !known?.answers)) return;
+    const answeredBefore = known?.answers;
     const peer = this.meet(pong, source);
     if (!peer) return;
     // Nodes on one PC stay together whatever happens to its adapters.
     if (isLoopback(source)) peer.address = source;
     else this.sleep.answered(pong.sentAt);
-    peer.roundTrip.sample(roundTripMs);
-    if (wasMember && !stale) this.#heard(peer);
+    this.detector.measure(peer, roundTripMs);
+    if (answeredBefore && !stale) this.#heard(peer);
     this.#compare(peer, pong);
   }
 
@@ -208,12 +249,16 @@ export class Membership {
     this.roster.revise(peer, profile);
     if (burials <= peer.theirBurials) return;
     peer.theirBurials = burials;
-    this.forgottenBy.emit(peer);
+    if (peer.alive) this.forgottenBy.emit(peer);
   }
 
   #compare(peer: Peer, { members, gossip }: DatagramOf<'ping' | 'pong'>): void {
     if (members !== this.roster.digest) this.search.sendRoll(peer.address);
-    this.gossip.emit({ peer, gossip });
+    this.#hearGossip(peer, gossip);
+  }
+
+  #hearGossip(peer: Peer, gossip: Gossip): void {
+    if (peer.alive) this.gossip.emit({ peer, gossip });
   }
 
   #isYoungerThan({ profile, ageMs }: Introduction): boolean {

@@ -19,29 +19,39 @@ const MAX_KNOWN = 2 * MAX_MEMBERS;
 export interface Peer {
   profile: Profile;
   address: Address;
+  /** It answers this node. */
+  answers: boolean;
+  /** It is a member: it answers, and neither of the two stands aside. */
   alive: boolean;
   /** These three are on this node's clock. `since` is when it was last admitted or buried. */
   readonly bornAt: number;
   since: number;
   heardAt: number;
-  /** How often this node has buried it, and how often it has buried this node. */
+  /** How often it has ceased to be a member here, and how often this node has there. */
   burials: number;
   theirBurials: number;
   readonly roundTrip: RoundTrip;
 }
 
-/** It said goodbye; its port is closed; it does not answer; or this node changed its own id. */
-export type Departure = 'quit' | 'stopped' | 'silent' | 'renumbered';
+/**
+ * It said goodbye; its port is closed; it does not answer; it stands aside. Or else this node
+ * changed its own id, or stands aside itself.
+ */
+export type Departure = 'quit' | 'stopped' | 'silent' | 'aside' | 'renumbered' | 'apart';
 
 /** Who this node is, whom it believes alive, and whom it once knew. */
 export class Roster {
   readonly joined = new Signal<Peer>();
   readonly left = new Signal<{ peer: Peer; departure: Departure }>();
+  /** It no longer answers, whether or not it was a member. */
+  readonly buried = new Signal<Peer>();
   /** Someone's profile changed, perhaps this node's own. */
   readonly edited = new Signal();
   readonly bornAt: number;
   readonly #known = new Map<Token, Peer>();
-  readonly #living = new Map<Id, Peer>();
+  readonly #byId = new Map<Id, Peer>();
+  #answering: readonly Peer[] = [];
+  #living: readonly Peer[] = [];
   #digest: string | undefined;
 
   constructor(
@@ -52,8 +62,13 @@ export class Roster {
   }
 
   /** The other members, by ascending id. */
-  get living(): Peer[] {
-    return [...this.#living.values()].sort((a, b) => a.profile.id - b.profile.id);
+  get living(): readonly Peer[] {
+    return this.#living;
+  }
+
+  /** The other members and those who stand aside, by ascending id. */
+  get answering(): readonly Peer[] {
+    return this.#answering;
   }
 
   get known(): Peer[] {
@@ -61,23 +76,28 @@ export class Roster {
   }
 
   get full(): boolean {
-    return this.#living.size + 1 >= MAX_MEMBERS;
+    return this.#byId.size + 1 >= MAX_MEMBERS;
   }
 
-  /** Equal on two nodes if they have the same members. */
+  /** Equal on two nodes if the same nodes answer them. */
   get digest(): string {
     return (this.#digest ??= digest(
-      this.members().map(({ token, revision }) => [token, revision]),
+      this.#withSelf(this.#answering).map(({ token, revision }) => [token, revision]),
     ));
   }
 
   /** This node included, by ascending id. */
   members(): Profile[] {
-    return [this.self, ...this.living.map(({ profile }) => profile)].sort((a, b) => a.id - b.id);
+    return this.#withSelf(this.#living);
   }
 
   member(id: Id): Peer | undefined {
-    return this.#living.get(id);
+    const peer = this.#byId.get(id);
+    return peer?.alive ? peer : undefined;
+  }
+
+  holder(id: Id): Peer | undefined {
+    return this.#byId.get(id);
   }
 
   launch(token: Token): Peer | undefined {
@@ -92,13 +112,14 @@ export class Roster {
   editSelf(edit: Partial<Profile>): void {
     this.self = { ...this.self, ...edit, revision: this.self.revision + 1 };
     this.#digest = undefined;
+    for (const peer of this.#answering) this.#place(peer, 'apart');
     this.edited.emit();
   }
 
   revise(peer: Peer, profile: Profile): void {
     if (profile.revision <= peer.profile.revision || profile.id !== peer.profile.id) return;
     peer.profile = profile;
-    this.#digest = undefined;
+    this.#place(peer, 'aside');
     this.edited.emit();
   }
 
@@ -107,7 +128,8 @@ export class Roster {
     const state = {
       profile,
       address,
-      alive: true,
+      answers: true,
+      alive: false,
       since: now,
       heardAt: now,
       theirBurials: burials,
@@ -121,26 +143,41 @@ export class Roster {
       state,
     );
     this.#known.set(profile.token, peer);
-    this.#living.set(profile.id, peer);
-    this.#digest = undefined;
+    this.#byId.set(profile.id, peer);
     this.#forgetSuperseded(peer);
-    this.joined.emit(peer);
+    this.#place(peer, 'aside');
     return peer;
   }
 
   bury(peer: Peer, departure: Departure): void {
-    if (!peer.alive) return;
-    peer.alive = false;
+    if (!peer.answers) return;
+    peer.answers = false;
     peer.since = this.clock.now();
-    peer.burials++;
-    this.#living.delete(peer.profile.id);
+    this.#byId.delete(peer.profile.id);
+    this.#place(peer, departure);
+    this.buried.emit(peer);
+  }
+
+  /** Makes it a member or none, as it should be. `departure` is the cause, should it leave. */
+  #place(peer: Peer, departure: Departure): void {
+    const was = peer.alive;
+    peer.alive = peer.answers && !peer.profile.aside && !this.self.aside;
+    this.#answering = [...this.#byId.values()].sort((a, b) => a.profile.id - b.profile.id);
+    this.#living = this.#answering.filter(({ alive }) => alive);
     this.#digest = undefined;
+    if (peer.alive === was) return;
+    if (peer.alive) return this.joined.emit(peer);
+    peer.burials++;
     this.left.emit({ peer, departure });
+  }
+
+  #withSelf(peers: readonly Peer[]): Profile[] {
+    return [this.self, ...peers.map(({ profile }) => profile)].sort((a, b) => a.id - b.id);
   }
 
   #forgetSuperseded(newcomer: Peer): void {
     for (const [token, peer] of this.#known) {
-      if (peer.alive) continue;
+      if (peer.answers) continue;
       const replaced = addressText(peer.address) === addressText(newcomer.address);
       if (replaced || this.#known.size > MAX_KNOWN) this.#known.delete(token);
     }

@@ -1,28 +1,43 @@
+import type { Clock } from '../base/clock';
+
 /** What is assumed of a link that has not been measured. */
 const UNMEASURED_MS = 50;
+const SAMPLES = 3;
 
-/** A longer sample says that the process stalled, and nothing of the network. */
-const MAX_SAMPLE_MS = 400;
+/** No LAN takes longer, however bad its Wi-Fi. */
+const LONGEST_MS = 400;
 
-/** Estimates a link's round trip as TCP does (RFC 6298). */
+const HICCUP_HALF_LIFE_MS = 30_000;
+
+/** A link's usual round trip: the best of the latest few, since a busy process only adds to it. */
 export class RoundTrip {
-  #meanMs: number | undefined;
-  #jitterMs = 0;
+  #samples: number[] = [];
 
-  sample(ms: number): void {
-    if (ms > MAX_SAMPLE_MS && this.#meanMs !== undefined) return;
-    const sample = Math.min(ms, MAX_SAMPLE_MS);
-    if (this.#meanMs === undefined) {
-      this.#meanMs = sample;
-      this.#jitterMs = sample / 2;
-    } else {
-      this.#jitterMs += (Math.abs(sample - this.#meanMs) - this.#jitterMs) / 4;
-      this.#meanMs += (sample - this.#meanMs) / 8;
-    }
+  get measured(): boolean {
+    return this.#samples.length > 0;
   }
 
-  /** How long an answer may take before it is overdue. */
-  get allowanceMs(): number {
-    return this.#meanMs === undefined ? UNMEASURED_MS : this.#meanMs + 4 * this.#jitterMs;
+  get ms(): number {
+    return this.measured ? Math.min(...this.#samples, LONGEST_MS) : UNMEASURED_MS;
+  }
+
+  sample(ms: number): void {
+    this.#samples = [...this.#samples, ms].slice(-SAMPLES);
+  }
+}
+
+/** The longest that the network itself has lately held an answer up, as Wi-Fi does. It fades. */
+export class Hiccups {
+  #longest = { ms: 0, at: 0 };
+
+  constructor(private readonly clock: Clock) {}
+
+  get ms(): number {
+    const { ms, at } = this.#longest;
+    return ms / 2 ** ((this.clock.now() - at) / HICCUP_HALF_LIFE_MS);
+  }
+
+  note(ms: number): void {
+    if (ms > this.ms) this.#longest = { ms: Math.min(ms, LONGEST_MS), at: this.clock.now() };
   }
 }

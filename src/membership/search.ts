@@ -1,7 +1,7 @@
 import type { Clock } from '../base/clock';
 import { MAX_ID } from '../base/id';
 import { MAX_MEMBERS } from '../overlay/plan';
-import { ROLL_PAGE, type DatagramOf } from '../protocol/datagrams';
+import { ROLL_PAGE, rollEntry, type DatagramOf } from '../protocol/datagrams';
 import { addressText, isLoopback, type Address } from '../protocol/profile';
 import type { Detector } from './detector';
 import type { Peer, Roster } from './roster';
@@ -38,7 +38,7 @@ export class Search {
     private readonly detector: Detector,
   ) {
     // A node that had to wait for a dead launch with its id can now come in.
-    roster.left.on(() => {
+    roster.buried.on(() => {
       for (const { address, lasting } of this.#hints.values()) if (!lasting) wire.ping(address);
     });
     roster.joined.on(({ address }) => {
@@ -58,7 +58,7 @@ export class Search {
 
   round(): void {
     this.#sentAt.clear();
-    const taken = new Set(this.roster.living.map(({ address }) => addressText(address)));
+    const taken = new Set(this.roster.answering.map(({ address }) => addressText(address)));
     for (const [key, hint] of this.#hints) {
       const eager = ++hint.rounds < TRIES;
       if (!eager && !hint.lasting) this.#hints.delete(key);
@@ -66,37 +66,37 @@ export class Search {
         this.wire.ping(hint.address);
     }
     // Each node takes the dead in its own turn, so that between them they try many at once.
-    const dead = this.roster.known.filter(({ alive }) => !alive);
+    const dead = this.roster.known.filter(({ answers }) => !answers);
     const next = dead[(this.roster.self.id + this.#turn++) % dead.length];
     if (next) this.wire.ping(next.address, next);
   }
 
-  /** Tells a node who is alive here. */
+  /** Tells a node who answers here. */
   sendRoll(to: Address): void {
     if (!this.#due(`roll ${addressText(to)}`)) return;
-    const { living } = this.roster;
-    for (let at = 0; at === 0 || at < living.length; at += ROLL_PAGE) {
-      const first = at === 0 ? 1 : (living[at]?.profile.id ?? 1);
-      const last = (living[at + ROLL_PAGE]?.profile.id ?? MAX_ID + 1) - 1;
-      const page = living.slice(at, at + ROLL_PAGE);
+    const { answering } = this.roster;
+    for (let at = 0; at === 0 || at < answering.length; at += ROLL_PAGE) {
+      const first = at === 0 ? 1 : (answering[at]?.profile.id ?? 1);
+      const last = (answering[at + ROLL_PAGE]?.profile.id ?? MAX_ID + 1) - 1;
+      const page = answering.slice(at, at + ROLL_PAGE);
       this.wire.send(to, {
         type: 'roll',
         span: [first, last],
-        members: page.map(({ profile, address }) => [profile.token, address]),
+        members: page.map(({ profile, address }) => rollEntry(profile, address)),
       });
     }
   }
 
   readRoll({ span, members }: DatagramOf<'roll'>, source: Address, sender: Peer | undefined): void {
-    for (const [token, address] of members) {
-      if (token === this.roster.self.token || this.roster.launch(token)?.alive) continue;
+    for (const { token, at: address } of members) {
+      if (token === this.roster.self.token || this.roster.launch(token)?.answers) continue;
       // What is loopback to the sender is on the sender's PC.
       this.hint(isLoopback(address) ? { ...address, host: source.host } : address);
     }
 
     const stale = this.clock.now() - FRESH_MS;
-    if (!sender?.alive || sender.since > stale) return;
-    for (const peer of this.roster.living) {
+    if (!sender?.answers || sender.since > stale) return;
+    for (const peer of this.roster.answering) {
       const { id } = peer.profile;
       if (peer !== sender && id >= span[0] && id <= span[1] && peer.heardAt < stale)
         this.detector.check(peer);

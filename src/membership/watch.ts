@@ -1,6 +1,6 @@
 import { Timer, type Clock } from '../base/clock';
 import type { Detector } from './detector';
-import type { Peer } from './roster';
+import type { Peer, Roster } from './roster';
 import type { Wire } from './wire';
 
 /** Each node watches this many, so that its traffic does not grow with the lab. */
@@ -19,9 +19,11 @@ export class Watch {
   readonly #beatOverdue: Timer;
   /** Until when each guard wants beats. */
   readonly #leases = new Map<Peer, number>();
+  #turn = 0;
 
   constructor(
     private readonly clock: Clock,
+    private readonly roster: Roster,
     private readonly wire: Wire,
     private readonly detector: Detector,
   ) {
@@ -33,7 +35,12 @@ export class Watch {
   }
 
   round(): void {
-    for (const peer of this.wire.watched(WATCHED)) this.detector.check(peer);
+    const watched = this.wire.watched(WATCHED);
+    for (const peer of watched) this.detector.check(peer);
+    // All the others in turn: that finds a fault between just two, and keeps firewalls open.
+    const others = this.roster.answering.filter((peer) => !watched.includes(peer));
+    const next = others[(this.roster.self.id + this.#turn++) % others.length];
+    if (next) this.detector.check(next);
   }
 
   /** Call when the leader or the members change: the guard may be another node now. */
@@ -43,7 +50,7 @@ export class Watch {
 
   heard(peer: Peer): void {
     if (peer !== this.wire.guardedLeader()) return;
-    this.#beatOverdue.set(BEAT_MS + Math.max(BEAT_SLACK_MS, peer.roundTrip.allowanceMs));
+    this.#beatOverdue.set(BEAT_MS + Math.max(BEAT_SLACK_MS, this.detector.allowanceMs(peer)));
   }
 
   beatFor(guard: Peer): void {

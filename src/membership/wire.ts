@@ -2,6 +2,7 @@ import type { Datagram, Gossip } from '../protocol/datagrams';
 import type { Host } from '../protocol/host';
 import type { Address } from '../protocol/profile';
 import type { FaultFilter } from './fault-filter';
+import type { Reach } from './reach';
 import type { Peer, Roster } from './roster';
 
 /** What membership needs to know of the node above it. */
@@ -17,13 +18,14 @@ type Unsigned<D> = D extends unknown ? Omit<D, 'from'> : never;
 export class Wire {
   constructor(
     private readonly host: Host,
+    private readonly reach: Reach,
     private readonly roster: Roster,
     private readonly faults: FaultFilter,
     private readonly above: Above,
   ) {}
 
   send(to: Address, datagram: Unsigned<Datagram>): void {
-    this.host.network.send(to, { ...datagram, from: this.roster.self.token });
+    this.reach.send(to, { ...datagram, from: this.roster.self.token });
   }
 
   ping(to: Address, peer?: Peer): void {

@@ -7,14 +7,22 @@ import type { Departure } from '../membership/roster';
 import { weightSchema, type Link, type Overlay, type OverlayName } from '../overlay/overlay';
 import { MAX_MEMBERS, routingTableSchema } from '../overlay/plan';
 import { profileEditSchema, valueSchema, type AnswerAbout } from '../protocol/frames';
+import { MAX_NAME_LENGTH } from '../protocol/limits';
 import { personSchema, requestIdSchema, textSchema } from '../protocol/records';
 import { settingsSchema, type ShownSettings } from '../protocol/settings';
 import type { BoardEntry } from '../services/board';
 import type { Collected } from '../services/collection';
 import type { ShownPost } from '../services/post-office';
 import type { Trace } from '../trace/trace';
+import type { Company, Finding, Survey } from './diagnosis';
 
 const name = z.string().max(64);
+const labSchema = z
+  .string()
+  .trim()
+  .min(1, { error: 'must not be empty' })
+  .max(MAX_NAME_LENGTH, { error: `must have at most ${MAX_NAME_LENGTH} characters` });
+const passphraseSchema = z.string().max(1000, { error: 'must have at most 1,000 characters' });
 const requestId = requestIdSchema.optional();
 const ends = { a: idSchema, b: idSchema };
 
@@ -75,13 +83,19 @@ export const commandSchema = z.discriminatedUnion('type', [
   // These are for the launch that the node belongs to.
   command('load', { source: sourceSchema }),
   command('contact', { address: z.string().max(300) }),
+  /** Forgets what has been seen of the network, and looks again. */
+  command('search', {}),
+  /** Leaves this lab for another. An empty passphrase is none; one left out is the launch's own. */
+  command('join', { lab: labSchema, passphrase: passphraseSchema.optional() }),
   command('add-local', {}),
   command('remove-local', { id: idSchema }),
 ]);
 
 export type Command = z.infer<typeof commandSchema>;
 export type CommandOf<Type extends Command['type']> = Extract<Command, { type: Type }>;
-export type LaunchCommand = CommandOf<'load' | 'contact' | 'add-local' | 'remove-local'>;
+export type LaunchCommand = CommandOf<
+  'load' | 'contact' | 'search' | 'join' | 'add-local' | 'remove-local'
+>;
 export type NodeCommand = Exclude<Command, LaunchCommand>;
 
 export type Inspection = Omit<AnswerAbout<'node'>, 'about'>;
@@ -121,7 +135,7 @@ export type ResultOf<C extends Command> = C['type'] extends keyof Results
   : unknown;
 
 export type NodeEvent =
-  | { event: 'ready'; id: Id; port: number; ui: string | null; client: string | null }
+  | { event: 'ready'; id: Id; port: number; ui: string | null; client: string | null; lab: string }
   | { event: 'renumbered'; id: Id; was: Id }
   | { event: 'members'; ids: Id[] }
   | { event: 'joined'; id: Id; name: string }
@@ -140,7 +154,10 @@ export type NodeEvent =
   | { event: 'lock'; holder: Id | null }
   | { event: 'saved'; file: string }
   | { event: 'help'; commands: { usage: string; does: string }[] }
-  | { event: 'warning' | 'error'; message: string };
+  | ({ event: 'network' } & NetworkReport)
+  /** One about the network has the kind of its finding. */
+  | { event: 'warning'; message: string; kind?: Finding['kind'] }
+  | { event: 'error'; message: string };
 
 export type EventOf<Name extends NodeEvent['event']> = Extract<NodeEvent, { event: Name }>;
 
@@ -202,9 +219,19 @@ export interface NodeSnapshot {
   runs: RunSummary[];
 }
 
+export interface NetworkReport
+  extends
+    Pick<Survey, 'sealed' | 'port' | 'adapters' | 'discovery' | 'labs'>,
+    Pick<Company, 'inbound'> {
+  /** The peers that have been named. */
+  contacts: string[];
+  findings: Finding[];
+}
+
 /** All that a window shows. */
 export interface Snapshot extends NodeSnapshot {
   lab: string;
+  network: NetworkReport;
   /** Where phones find the board and the post office, if they are served. */
   clientUrl: string | null;
   /** The further nodes that this launch runs. */

@@ -1,4 +1,5 @@
 import { ascending } from '../base/id';
+import { Recent } from '../base/recent';
 import type { Epoch } from '../protocol/datagrams';
 import { MAX_NAMED_INITIATORS } from '../protocol/settings';
 
@@ -28,7 +29,7 @@ export class Epochs {
   current: Epoch = { counter: 0, digest: '', initiators: null };
   highest = 0;
   /** By digest, the highest epoch heard of. */
-  readonly #offers = new Map<string, Epoch>();
+  readonly #offers = new Recent<string, Epoch>(MAX_OFFERS);
 
   hear(epoch: Epoch): void {
     this.highest = Math.max(this.highest, epoch.counter);
@@ -39,10 +40,7 @@ export class Epochs {
     const known = this.#offers.get(epoch.digest);
     if (epoch.counter <= this.current.counter || (known && known.counter > epoch.counter)) return;
     const others = known?.counter === epoch.counter ? known.initiators : null;
-    this.#offers.delete(epoch.digest);
     this.#offers.set(epoch.digest, { ...epoch, initiators: unite(epoch.initiators, others) });
-    const [oldest] = this.#offers.keys();
-    if (oldest !== undefined && this.#offers.size > MAX_OFFERS) this.#offers.delete(oldest);
   }
 
   /** Enters a later epoch that another node began, so that one death is not n restarts. */

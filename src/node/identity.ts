@@ -31,6 +31,9 @@ export function firstProfile(host: Host, identity: Identity): Profile {
     observer: identity.observer ?? false,
     runsOnly: null,
     lockedAt: identity.lock ? host.wallTime() : null,
+    walled: false,
+    unreached: [],
+    aside: false,
     clientPort: identity.clientPort ?? null,
     startedAt: host.wallTime(),
   };

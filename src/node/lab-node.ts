@@ -16,6 +16,7 @@ import { Library } from '../services/library';
 import { ManagedRing } from '../services/managed-ring';
 import { Questions } from '../services/questions';
 import type { NodeCommand, NodeEvent, NodeSnapshot, ResultOf, Status } from './contract';
+import type { Company } from './diagnosis';
 import { Elections } from './elections';
 import { Epochs } from './epochs';
 import { anotherId, firstProfile, type Identity } from './identity';
@@ -25,7 +26,7 @@ import { Observation } from './observation';
 import { reportElections, reportMembership } from './reporting';
 import { Services } from './services';
 import { SharedSettings, type Preferences } from './shared-settings';
-import { cutsOf, nodesOf, runsOf, scriptsOf, statusOf, traitsOf } from './snapshot';
+import { companyOf, cutsOf, nodesOf, runsOf, scriptsOf, statusOf, traitsOf } from './snapshot';
 import { Steering } from './steering';
 import type { View } from './view';
 
@@ -158,6 +159,10 @@ export class LabNode {
   /** Told that its PC is going to sleep, or has woken, a node waits for the network. */
   get sleep(): Pick<Sleep, 'begin' | 'wake'> {
     return this.#membership.sleep;
+  }
+
+  company(): Company {
+    return companyOf(this.#membership);
   }
 
   sayGoodbye(): void {

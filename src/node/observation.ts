@@ -95,7 +95,7 @@ export class Observation {
     if (!answer?.events) return;
     // The question is short and the answer long, so the first half of a round trip is the guess.
     const answeredAt =
-      askedAt + Math.min(peer.roundTrip.allowanceMs, this.parts.host.clock.now() - askedAt) / 2;
+      askedAt + Math.min(peer.roundTrip.ms, this.parts.host.clock.now() - askedAt) / 2;
     return {
       events: answer.events,
       truncated: answer.truncated,

@@ -6,13 +6,14 @@ const DEPARTURES = {
   quit: 'left the lab',
   stopped: 'is no longer running',
   silent: 'stopped answering',
+  aside: 'stands aside, since it cannot reach every member',
 };
 
 /** An event in plain words. Null if it says nothing that another event does not. */
 export function sentence(event: NodeEvent): string | null {
   switch (event.event) {
     case 'ready':
-      return `Node ${event.id} is listening on port ${event.port}.${event.client === null ? '' : ` Phones can open ${event.client}`}`;
+      return `Node ${event.id} is listening on port ${event.port}, in the lab "${event.lab}".${event.client === null ? '' : ` Phones can open ${event.client}`}`;
     case 'renumbered':
       return `An older node has id ${event.was}, so this one is now node ${event.id}.`;
     case 'members':
@@ -22,7 +23,9 @@ export function sentence(event: NodeEvent): string | null {
     case 'joined':
       return `Node ${event.id} (${event.name}) joined.`;
     case 'left':
-      return event.cause === 'renumbered' ? null : `Node ${event.id} ${DEPARTURES[event.cause]}.`;
+      return event.cause === 'renumbered' || event.cause === 'apart'
+        ? null
+        : `Node ${event.id} ${DEPARTURES[event.cause]}.`;
     case 'leader':
       return event.leader === null
         ? 'The leader is lost.'
@@ -55,6 +58,11 @@ export function sentence(event: NodeEvent): string | null {
       return event.holder === null
         ? 'The lab is not locked.'
         : `Node ${event.holder} has locked the lab's settings, faults and scripts.`;
+    case 'network':
+      return (
+        event.findings.map(({ message, remedy }) => `${message} ${remedy}`).join(' ') ||
+        'Nothing is wrong with the network.'
+      );
     case 'saved':
       return `The trace is saved in ${event.file}.`;
     case 'help':

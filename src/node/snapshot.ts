@@ -6,6 +6,7 @@ import type { Host } from '../protocol/host';
 import { addressText, type Profile } from '../protocol/profile';
 import type { Library } from '../services/library';
 import type { NodeSummary, RunSummary, ScriptSummary, Status } from './contract';
+import type { Company } from './diagnosis';
 import type { Elections } from './elections';
 
 /** How long the dead stay in the picture, unless an injected fault keeps them there. */
@@ -77,4 +78,16 @@ export function scriptsOf({ shelved }: Library): ScriptSummary[] {
   return shelved.flatMap(({ script, version: [, , by, digest] }) =>
     script ? { ...traitsOf(script), by, digest } : [],
   );
+}
+
+export function companyOf({ roster, reach }: Membership): Company {
+  const { self, answering, known } = roster;
+  // Two PCs that exchange datagrams, and can make no connection, need no third to know it.
+  const barred = known.filter(({ address }) => reach.tunnels.bars(address));
+  const unreached = [...self.unreached, ...barred.map(({ profile }) => profile.id)];
+  return {
+    answering: answering.map(({ address }) => address),
+    inbound: reach.inbound,
+    profiles: [{ ...self, unreached }, ...answering.map(({ profile }) => profile)],
+  };
 }

@@ -1,11 +1,18 @@
 import { z } from 'zod';
 import { idSchema } from '../base/id';
-import { addressSchema, introductionSchema, tokenSchema } from './profile';
+import {
+  addressSchema,
+  introductionSchema,
+  MAX_UNREACHED,
+  tokenSchema,
+  type Address,
+  type Profile,
+} from './profile';
 import { initiatorsSchema } from './settings';
 import { versionSchema } from './version';
 
 /** These two keep the largest datagram within 1,200 bytes, below any LAN's MTU. */
-export const ROLL_PAGE = 9;
+export const ROLL_PAGE = 8;
 export const MAX_FAULTY = 64;
 
 const digestSchema = z.string().max(16);
@@ -54,23 +61,52 @@ const probe = introductionSchema.extend({
   gossip: gossipSchema,
 });
 
-export const datagramSchema = z.discriminatedUnion('type', [
+const rollEntrySchema = z.object({
+  token: tokenSchema,
+  id: idSchema,
+  at: addressSchema,
+  walled: z.boolean(),
+  /** How many nodes it cannot reach. */
+  misses: z.int().min(0).max(MAX_UNREACHED),
+});
+export type RollEntry = z.infer<typeof rollEntrySchema>;
+
+export function rollEntry({ token, id, walled, unreached }: Profile, at: Address): RollEntry {
+  return { token, id, at, walled, misses: unreached.length };
+}
+
+const datagramSchema = z.discriminatedUnion('type', [
   probe.extend({ type: z.literal('ping'), wantsBeats: z.boolean() }),
   probe.extend({ type: z.literal('pong') }),
   z.object({ type: z.literal('beat'), from }),
   z.object({ type: z.literal('news'), from, gossip: gossipSchema }),
   z.object({ type: z.literal('alarm'), from, suspect: tokenSchema }),
-  // One page of the sender's members: all of those whose ids lie within `span`.
+  // One page of the nodes that answer the sender: all of those whose ids lie within `span`.
   z.object({
     type: z.literal('roll'),
     from,
     span: z.tuple([idSchema, idSchema]),
-    members: z.array(z.tuple([tokenSchema, addressSchema])).max(ROLL_PAGE),
+    members: z.array(rollEntrySchema).max(ROLL_PAGE),
   }),
   z.object({ type: z.literal('faults'), from, faults: faultsSchema }),
   z.object({ type: z.literal('bye'), from }),
 ]);
 
-/** What travels over UDP. Any of it may be lost. */
+/** What membership says. Any of it may be lost. */
 export type Datagram = z.infer<typeof datagramSchema>;
 export type DatagramOf<Type extends Datagram['type']> = Extract<Datagram, { type: Type }>;
+
+const errandSchema = z.discriminatedUnion('type', [
+  // Asks to be dialled. If it has `tried`, the sender's own dial has not got through.
+  z.object({ type: z.literal('call-me'), ticket: z.int(), tried: z.boolean() }),
+  z.object({ type: z.literal('calling'), ticket: z.int() }),
+]);
+export type Errand = z.infer<typeof errandSchema>;
+
+export const packetSchema = z.discriminatedUnion('type', [
+  ...datagramSchema.options,
+  ...errandSchema.options,
+]);
+
+/** What travels over UDP, or through a tunnel where UDP does not pass. */
+export type Packet = z.infer<typeof packetSchema>;

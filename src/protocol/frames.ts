@@ -3,9 +3,9 @@ import { idSchema } from '../base/id';
 import { numberBetween } from '../base/validate';
 import { MAX_MEMBERS } from '../overlay/plan';
 import { messageSchema, traceEventSchema } from '../trace/trace';
-import { epochSchema } from './datagrams';
+import { epochSchema, packetSchema } from './datagrams';
 import { MAX_NAME_LENGTH } from './limits';
-import { introductionSchema, tokenSchema } from './profile';
+import { introductionSchema, portSchema, tokenSchema } from './profile';
 import {
   BUCKETS,
   ledgerNameSchema,
@@ -108,7 +108,13 @@ const letterSchema = z.object({
 export type Letter = z.infer<typeof letterSchema>;
 
 export const frameSchema = z.discriminatedUnion('type', [
-  // The first frame of a connection.
+  // The first frame of a tunnel, and all the others. `direct` says that UDP has come through too.
+  z.object({ type: z.literal('tunnel'), port: portSchema }),
+  z.object({ type: z.literal('packet'), packet: packetSchema, direct: z.boolean() }),
+  // The first frame of a connection that was asked for. Whoever asked then acts as its dialler.
+  z.object({ type: z.literal('called-back'), ticket: z.int() }),
+
+  // The first frame of a link between members.
   introductionSchema.extend({
     type: z.literal('open'),
     to: tokenSchema,

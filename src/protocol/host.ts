@@ -3,7 +3,7 @@ import type { Cancel, Clock } from '../base/clock';
 import type { Id } from '../base/id';
 import type { Random } from '../base/random';
 import type { Signal } from '../base/signal';
-import type { Datagram } from './datagrams';
+import type { Packet } from './datagrams';
 import type { Frame } from './frames';
 import type { Address } from './profile';
 import type { LabRecord, LedgerName, Ring, Shelved } from './records';
@@ -19,13 +19,18 @@ export interface Connection {
   close(): void;
 }
 
+export interface Dial extends Connection {
+  /** The other PC's kernel has accepted it. */
+  readonly opened: Signal;
+}
+
 export interface Network {
-  readonly datagrams: Signal<{ datagram: Datagram; source: Address }>;
+  readonly packets: Signal<{ packet: Packet; source: Address }>;
   readonly connections: Signal<Connection>;
   /** This node's best address at present. */
   address(): Address;
-  send(to: Address, datagram: Datagram): void;
-  connect(to: Address): Connection;
+  send(to: Address, packet: Packet): void;
+  connect(to: Address): Dial;
   /** Asks the other PC's kernel whether the port is open. Silence gives no answer. */
   knock(to: Address, answered: (open: boolean) => void): Cancel;
 }

@@ -18,9 +18,11 @@ export function addressText({ host, port }: Address): string {
   return `${host}:${port}`;
 }
 
-export function isLoopback({ host }: Address): boolean {
+export function isLoopback({ host }: Pick<Address, 'host'>): boolean {
   return host.startsWith('127.');
 }
+
+export const MAX_UNREACHED = 8;
 
 export const profileSchema = z.object({
   id: idSchema,
@@ -37,6 +39,12 @@ export const profileSchema = z.object({
   runsOnly: z.string().max(16).nullable(),
   /** When it locked the lab, by its own wall clock. */
   lockedAt: z.number().nullable(),
+  /** Its firewall lets no connection in. */
+  walled: z.boolean(),
+  /** Nodes that its members hear, and that it cannot reach. */
+  unreached: z.array(idSchema).max(MAX_UNREACHED),
+  /** It stays out of the lab, so that all who are in it can reach each other. */
+  aside: z.boolean(),
   /** By its own wall clock, which may be wrong. It only settles near ties of age. */
   startedAt: z.number(),
 });

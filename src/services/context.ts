@@ -12,7 +12,7 @@ export interface ServiceContext {
   /** Whether the board and the token follow this node: it leads the piece with the lowest id. */
   inCharge(): boolean;
   /** Whom to tell so that the node in charge hears: it alone if it is known, or else everybody. */
-  towardsCharge(): Peer[];
+  towardsCharge(): readonly Peer[];
   leader(): Id | null;
   /** Starts an election unless one will come by itself. */
   seekLeader(): void;

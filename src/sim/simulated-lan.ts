@@ -1,16 +1,18 @@
 import type { Cancel, Clock } from '../base/clock';
 import type { Random } from '../base/random';
 import { Signal } from '../base/signal';
-import type { Datagram } from '../protocol/datagrams';
+import type { Packet } from '../protocol/datagrams';
 import type { Frame } from '../protocol/frames';
-import type { Connection, Network } from '../protocol/host';
+import type { Connection, Dial, Network } from '../protocol/host';
 import type { Address } from '../protocol/profile';
 
 const PORT = 27450;
 
 /** As Linux does it: how soon TCP tries again, and how long a dial is given. */
 const RETRANSMIT_MS = 200;
+const SYN_AGAIN_MS = 1000;
 const DIAL_MS = 3000;
+const FIREWALL_MEMORY_MS = 30_000;
 
 export interface Weather {
   /** One way, least and most. */
@@ -21,9 +23,10 @@ export interface Weather {
 
 /** A process on the simulated LAN. What reaches it runs by its own clock, which may be frozen. */
 export class Station implements Network {
-  readonly datagrams: Network['datagrams'] = new Signal();
+  readonly packets: Network['packets'] = new Signal();
   readonly connections = new Signal<Connection>();
   readonly ends = new Set<End>();
+  readonly #wroteTo = new Map<string, number>();
 
   constructor(
     private readonly lan: SimulatedLan,
@@ -35,49 +38,69 @@ export class Station implements Network {
     return { host: this.host, port: PORT };
   }
 
-  send(to: Address, datagram: Datagram): void {
+  send(to: Address, packet: Packet): void {
     this.lan.packets++;
+    this.#wroteTo.set(to.host, this.lan.clock.now());
     this.lan.carry(this.host, to.host, () => {
       const station = this.lan.stations.get(to.host);
-      station?.clock.after(0, () => station.datagrams.emit({ datagram, source: this.address() }));
+      if (!station || !station.#letsIn(this.host)) return;
+      station.clock.after(0, () => station.packets.emit({ packet, source: this.address() }));
     });
   }
 
   knock(to: Address, answered: (open: boolean) => void): Cancel {
     let wanted = true;
-    this.lan.carry(this.host, to.host, () => {
-      const open = this.lan.stations.has(to.host);
-      this.lan.carry(to.host, this.host, () =>
-        this.clock.after(0, () => {
-          if (wanted) answered(open);
-        }),
-      );
-    });
+    this.#shakeHands(to, (station) =>
+      this.clock.after(0, () => {
+        if (wanted) answered(station !== undefined);
+      }),
+    );
     return () => (wanted = false);
   }
 
-  connect(to: Address): Connection {
+  connect(to: Address): Dial {
     const near = new End(this.lan, this, to.host);
     const giveUp = this.clock.after(DIAL_MS, () => near.fail());
-    near.transmit(() => {
+    const accepted = (station: Station | undefined) => {
+      if (!station || this.lan.stations.get(to.host) !== station) return near.fail();
+      if (!near.isOpen || near.other) return;
       giveUp();
-      const station = this.lan.stations.get(to.host);
-      if (!station) return near.fail();
       const far = new End(this.lan, station, this.host);
-      [near.other, far.other] = [far, near];
       station.clock.after(0, () => station.connections.emit(far));
+      far.join(near);
+      near.join(far);
+    };
+    this.#shakeHands(to, accepted);
+    this.lan.clock.after(SYN_AGAIN_MS, () => {
+      if (near.isOpen && !near.other) this.#shakeHands(to, accepted);
     });
     return near;
+  }
+
+  /** A SYN and its answer, with the station if the port is open. Nothing, if either is lost. */
+  #shakeHands(to: Address, answered: (station: Station | undefined) => void): void {
+    this.lan.carry(this.host, to.host, () => {
+      const station = this.lan.stations.get(to.host);
+      if (!this.lan.firewalls.has(to.host))
+        this.lan.carry(to.host, this.host, () => answered(station));
+    });
+  }
+
+  #letsIn(from: string): boolean {
+    const firewall = this.lan.firewalls.get(this.host);
+    if (firewall !== 'stateful') return firewall === undefined;
+    return this.lan.clock.now() - (this.#wroteTo.get(from) ?? -Infinity) < FIREWALL_MEMORY_MS;
   }
 }
 
 /** One end of a connection. What it sends arrives in order, however long the path is down. */
-class End implements Connection {
+class End implements Dial {
+  readonly opened = new Signal();
   readonly frames = new Signal<Frame>();
   readonly broken = new Signal();
   other: End | undefined;
   #open = true;
-  readonly #unsent: (() => void)[] = [];
+  readonly #unsent: Frame[] = [];
 
   constructor(
     private readonly lan: SimulatedLan,
@@ -87,9 +110,21 @@ class End implements Connection {
     station.ends.add(this);
   }
 
+  get isOpen(): boolean {
+    return this.#open;
+  }
+
+  join(other: End): void {
+    this.other = other;
+    if (this.#unsent.length > 0) this.#flush();
+    this.station.clock.after(0, () => {
+      if (this.#open) this.opened.emit();
+    });
+  }
+
   send(frame: Frame): void {
     this.lan.tap?.(frame);
-    if (this.#open) this.transmit(() => this.other?.receive(frame, this));
+    if (this.#open && this.#unsent.push(frame) === 1 && this.other) this.#flush();
   }
 
   receive(frame: Frame, sender: End): void {
@@ -114,14 +149,11 @@ class End implements Connection {
     });
   }
 
-  transmit(arrive: () => void): void {
-    if (this.#unsent.push(arrive) === 1) this.#flush();
-  }
-
   #flush(): void {
     const batch = this.#unsent.length;
     const arrived = () => {
-      for (const arrive of this.#unsent.splice(0, batch)) if (this.#open) arrive();
+      for (const frame of this.#unsent.splice(0, batch))
+        if (this.#open) this.other?.receive(frame, this);
       if (this.#unsent.length > 0 && this.#open) this.#flush();
     };
     const lost = () => {
@@ -137,6 +169,8 @@ export class SimulatedLan {
   weather: Weather = { delayMs: [0.1, 0.6], loss: 0 };
   /** Whether packets pass from one host to another. */
   passes: (from: string, to: string) => boolean = () => true;
+  /** By host. None lets a connection in; a stateful one lets in answers to its own UDP. */
+  readonly firewalls = new Map<string, 'stateful' | 'strict'>();
   /** Sees every frame as it is sent. */
   tap: ((frame: Frame) => void) | undefined;
   /** Datagrams sent so far. */

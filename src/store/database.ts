@@ -1,9 +1,7 @@
 import sqlite, { type Database } from 'node-sqlite3-wasm';
-import { existsSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, Refusal } from '../base/errors';
-
-export const DATABASE_FILE = 'ringleader.db';
 
 /** Step n takes the schema from version n to n + 1. A released step is never edited. */
 const MIGRATIONS = [
@@ -27,9 +25,20 @@ const MIGRATIONS = [
 
 const DAMAGE = /malformed|not a database|corrupt/i;
 
-/** Opens a claimed data folder's database. A damaged one is set aside, never overwritten. */
-export function openDatabase(folder: string, warn: (message: string) => void): Database {
-  const file = join(folder, DATABASE_FILE);
+/** Each lab has its own, so that a node never carries one's board to another. */
+export function databaseFile(folder: string, labTag: string): string {
+  const marker = join(folder, 'first-lab');
+  try {
+    if (!existsSync(marker) || readFileSync(marker).length === 0) writeFileSync(marker, labTag);
+    const first = readFileSync(marker, 'utf8') === labTag;
+    return join(folder, first ? 'ringleader.db' : `ringleader-${labTag}.db`);
+  } catch (error) {
+    throw new Refusal(`${marker}: ${messageOf(error)}`);
+  }
+}
+
+/** Opens a database in a claimed data folder. A damaged one is set aside, never overwritten. */
+export function openDatabase(file: string, warn: (message: string) => void): Database {
   try {
     return open(file);
   } catch (error) {

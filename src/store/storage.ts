@@ -1,7 +1,7 @@
 import { Refusal } from '../base/errors';
 import type { Store } from '../protocol/host';
 import { claimDataFolder, type DataFolder } from './data-folder';
-import { openDatabase, openWithoutDisk } from './database';
+import { databaseFile, openDatabase, openWithoutDisk } from './database';
 import { SqliteStore } from './sqlite-store';
 
 const UNWRITABLE = /EROFS|ENOSPC|EDQUOT|EACCES|EPERM|I\/O error|is full|readonly|unable to open/;
@@ -18,13 +18,14 @@ export interface Storage {
 /** A node's own storage. Where the disk takes no writes, the node still runs, and stores nothing. */
 export async function openStorage(
   dataDir: string | undefined,
+  labTag: string,
   warn: (message: string) => void,
 ): Promise<Storage> {
   let folder: DataFolder | undefined;
   let database;
   try {
     folder = await claimDataFolder(dataDir);
-    database = openDatabase(folder.path, warn);
+    database = openDatabase(databaseFile(folder.path, labTag), warn);
   } catch (error) {
     if (!(error instanceof Refusal && UNWRITABLE.test(error.message))) {
       folder?.release();

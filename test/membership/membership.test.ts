@@ -30,6 +30,33 @@ describe('the failure detector', () => {
     expect(lab.leaders()).toEqual(upTo(6).map(() => 6));
   });
 
+  it('learns from the hiccups of Wi-Fi, and is quick again when they have passed', () => {
+    const lab = VirtualLab.of(5);
+    const hiccup = (ms) => {
+      lab.lan.weather = { delayMs: [ms / 2, ms / 2], loss: 0 };
+      lab.run(ms);
+      lab.lan.weather = { delayMs: [1, 3], loss: 0 };
+      lab.run(lab.random.between(200, 900));
+    };
+    for (let round = 0; round < 40; round++) hiccup(120);
+    lab.forgetEvents();
+    for (let round = 0; round < 200; round++) hiccup(lab.random.between(20, 160));
+    expect(departures(lab)).toEqual([]);
+    lab.run(180_000);
+    lab.partition([5]);
+    expect(lab.until(() => lab.leaders([1, 2, 3, 4]).every((id) => id === 4))).toBeLessThan(200);
+  });
+
+  it('is not slowed by having waited for a busy process', () => {
+    const lab = VirtualLab.of(5);
+    lab.host(5).freeze();
+    lab.run(350);
+    lab.host(5).thaw();
+    lab.run(100);
+    lab.partition([5]);
+    expect(lab.until(() => lab.leaders([1, 2, 3, 4]).every((id) => id === 4))).toBeLessThan(130);
+  });
+
   it('waits for a frozen leader, but not for ever; awake again, it buries nobody', () => {
     const lab = VirtualLab.of(4);
     lab.host(4).freeze();

@@ -7,7 +7,7 @@ import { VirtualClock } from '../../src/sim/virtual-clock';
 
 export const upTo = (n) => Array.from({ length: n }, (_, index) => index + 1);
 
-const hostOf = (pc) => `198.18.0.${pc}`;
+export const hostOf = (pc) => `198.18.0.${pc}`;
 
 /** Whole nodes on virtual time. PCs are numbered, and a PC's node has that id unless told. */
 export class VirtualLab {

@@ -1,0 +1,126 @@
+import { hostname } from 'node:os';
+import type { ScriptHost } from '../algorithms/script';
+import { Refusal } from '../base/errors';
+import { MAX_ID, type Id } from '../base/id';
+import { oneLine, shorten } from '../base/words';
+import { MAX_LOCAL_NODES, type Options } from '../config/options';
+import { LOOPBACK, type Adapters } from '../lan/adapters';
+import type { Credentials } from '../lan/envelope';
+import type { NetworkReport } from '../node/contract';
+import { diagnose } from '../node/diagnosis';
+import type { LabNode } from '../node/lab-node';
+import { MAX_NAME_LENGTH } from '../protocol/limits';
+import { isLoopback } from '../protocol/profile';
+import type { Contacts } from './contacts';
+import type { Load } from './load';
+import { Lookout } from './lookout';
+import { startRealNode, type RealNode, type Surroundings } from './real-node';
+
+/** What a launch keeps from one lab to the next. */
+export interface Pc {
+  adapters: Adapters;
+  contacts: Contacts;
+  load: Load;
+  scripts: ScriptHost;
+  warn: (message: string) => void;
+}
+
+/** A launch's stay in one lab: its node, any further ones on this PC, and the search for others. */
+export class Attendance {
+  readonly lookout: Lookout;
+  readonly #locals = new Set<RealNode>();
+
+  private constructor(
+    private readonly pc: Pc,
+    private readonly options: Options,
+    readonly lab: Credentials,
+    readonly main: RealNode,
+  ) {
+    this.lookout = new Lookout(lab, main.sockets, pc.adapters, pc.contacts, options.mdns !== false);
+    this.lookout.found.on(({ address, lasting }) => main.node.hint(address, lasting));
+  }
+
+  static async begin(pc: Pc, options: Options, lab: Credentials): Promise<Attendance> {
+    const lastByte = Number(pc.adapters.address.split('.').at(-1));
+    const main = await startRealNode(surroundings(pc, options, lab, options.port), (slot) => ({
+      ...options,
+      name: nameOf(options, options.name === undefined ? slot : 0),
+      suggestedId: Math.max(1, lastByte + slot),
+    }));
+    return new Attendance(pc, options, lab, main);
+  }
+
+  get locals(): LabNode[] {
+    return [...this.#locals].map(({ node }) => node);
+  }
+
+  /** Call about once a second. */
+  look(): void {
+    const remote = this.main.node.company().answering.filter((address) => !isLoopback(address));
+    this.pc.adapters.refresh(remote.map(({ host }) => host));
+    this.lookout.look(remote.length === 0);
+  }
+
+  report(): NetworkReport {
+    const survey = this.lookout.survey();
+    const company = this.main.node.company();
+    const { sealed, port, adapters, discovery, labs } = survey;
+    return {
+      sealed,
+      port,
+      adapters,
+      discovery,
+      labs,
+      inbound: company.inbound,
+      contacts: this.pc.contacts.names,
+      findings: diagnose(survey, company),
+    };
+  }
+
+  /** One at a time, so that each can pick an id that is still free. */
+  async addLocal(): Promise<void> {
+    const { pc, options, lab, main } = this;
+    if (this.#locals.size >= MAX_LOCAL_NODES)
+      throw new Refusal(`one launch can add at most ${MAX_LOCAL_NODES} nodes`);
+    const living = main.node.snapshot().nodes.filter(({ health }) => health !== 'dead');
+    const taken = new Set([...living, ...this.locals].map(({ id }) => id));
+    let suggestedId = main.node.id;
+    while (taken.has(suggestedId)) suggestedId = (suggestedId % MAX_ID) + 1;
+
+    const local = await startRealNode(surroundings(pc, options, lab, undefined), (slot) => ({
+      name: nameOf(options, slot),
+      suggestedId,
+      follows: true,
+      drop: options.drop,
+      scripts: options.scripts,
+    }));
+    this.#locals.add(local);
+    local.node.hint({ host: LOOPBACK, port: main.sockets.port }, true);
+  }
+
+  async removeLocal(id: Id): Promise<void> {
+    const local = [...this.#locals].find(({ node }) => node.id === id);
+    if (!local) throw new Refusal(`node ${id} is not one that was added here`);
+    this.#locals.delete(local);
+    await local.stop();
+  }
+
+  async end(): Promise<void> {
+    this.lookout.close();
+    await Promise.all([this.main, ...this.#locals].map((real) => real.stop()));
+  }
+}
+
+function surroundings(
+  { adapters, ...pc }: Pc,
+  { dataDir }: Options,
+  lab: Credentials,
+  port: number | undefined,
+): Surroundings {
+  return { ...pc, dataDir, sockets: { port, lab, adapters } };
+}
+
+function nameOf({ name = hostname() }: Options, slot: number): string {
+  const suffix = slot === 0 ? '' : ` #${slot + 1}`;
+  return shorten(oneLine(name), MAX_NAME_LENGTH - suffix.length) + suffix;
+}

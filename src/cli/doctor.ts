@@ -1,0 +1,49 @@
+import { examine } from '../app/examination';
+import { count, list, oneLine } from '../base/words';
+import type { Options } from '../config/options';
+import { diagnose, type Company, type Survey } from '../node/diagnosis';
+import { PROTOCOL_VERSION } from '../protocol/mismatch';
+import { addressText } from '../protocol/profile';
+import { note, print, printJson } from './output';
+
+const DISCOVERY = {
+  off: 'switched off',
+  nothing: 'hears nothing',
+  itself: 'hears only this PC',
+  others: 'hears other PCs',
+};
+
+function facts(survey: Survey, { answering, inbound }: Company): [string, string][] {
+  const { lab, sealed, adapters, discovery, port, labs } = survey;
+  return [
+    ['Lab', `"${lab}", ${sealed ? 'with a' : 'without'} passphrase, protocol ${PROTOCOL_VERSION}`],
+    ['Adapters', list(adapters.map(({ name, address }) => `${name} (${address})`)) || 'none'],
+    ['Discovery', DISCOVERY[discovery]],
+    ['Answering', list(answering.map(addressText)) || 'no node'],
+    [
+      'Inbound',
+      `port ${port} ${inbound === null ? 'was not tried by another PC' : `is ${inbound}`}`,
+    ],
+    ['Other labs', list(labs.map(({ name, pcs }) => `"${name}" (${count(pcs, 'PC')})`)) || 'none'],
+  ];
+}
+
+/** Says why this PC does not see the others. It changes nothing, and joins no lab. */
+export async function runDoctor(options: Options, json: boolean): Promise<void> {
+  note('Listening to the network for a few seconds…');
+  const { survey, company } = await examine(options, (message) => note(oneLine(message)));
+  const findings = diagnose(survey, company);
+  const ok = findings.length === 0;
+  if (json) {
+    const { lab, sealed, port, adapters, discovery, labs } = survey;
+    const { answering, inbound } = company;
+    const nodes = answering.map(addressText);
+    printJson({ ok, findings, lab, sealed, port, adapters, discovery, inbound, nodes, labs });
+  } else {
+    for (const [name, fact] of facts(survey, company)) print(oneLine(name.padEnd(12) + fact));
+    for (const { message, remedy } of findings) print(`\n${oneLine(message)}\n→ ${remedy}`);
+    if (ok) print('\nNothing is wrong: this PC and the lab reach each other.');
+  }
+  // The discovery library keeps timers of its own, so the process would not end by itself.
+  process.stdout.write('', () => process.exit(ok ? 0 : 1));
+}

@@ -1,0 +1,234 @@
+// Why this PC does not see the others, in words. The doctor, the window and the log all ask here.
+import { ascending, type Id } from '../base/id';
+import { capitalise, count, list, nodes } from '../base/words';
+import { PROTOCOL_VERSION, type Stranger } from '../protocol/mismatch';
+import { addressText, isLoopback, type Address, type Profile } from '../protocol/profile';
+
+/** A list in a sentence names this many. */
+const MAX_NAMED = 6;
+
+export interface NearbyLab {
+  name: string;
+  /** It has a passphrase. */
+  sealed: boolean;
+  pcs: number;
+}
+
+/** What is seen of the network from outside the lab. */
+export interface Survey {
+  lab: string;
+  sealed: boolean;
+  port: number;
+  adapters: { name: string; address: string }[];
+  keptTo: string | null;
+  /** The user has kept the node to loopback. */
+  confined: boolean;
+  /** The search has gone on for long enough that silence means something. */
+  searched: boolean;
+  /** Whom mDNS hears. */
+  discovery: 'off' | 'nothing' | 'itself' | 'others';
+  mdnsTrouble: string | null;
+  /** Those who announce this lab's name, and the other labs. */
+  announced: Address[];
+  labs: NearbyLab[];
+  contacts: Address[];
+  strangers: Stranger[];
+}
+
+/** What is known from within it. */
+export interface Company {
+  answering: Address[];
+  inbound: 'open' | 'blocked' | null;
+  /** Of the nodes that answer, and of this one. */
+  profiles: Pick<Profile, 'id' | 'unreached' | 'aside' | 'walled'>[];
+}
+
+export interface Finding {
+  kind:
+    | 'no-adapter'
+    | 'multicast-blocked'
+    | 'inbound-blocked'
+    | 'unreachable'
+    | 'wrong-version'
+    | 'wrong-passphrase'
+    | 'wrong-lab'
+    | 'no-answer'
+    | 'alone';
+  /** Whether it is worth a warning. The others may be just what the user wants. */
+  serious: boolean;
+  message: string;
+  remedy: string;
+}
+
+type Facts = Survey & Company & { alone: boolean };
+
+export function diagnose(survey: Survey, company: Company): Finding[] {
+  const members = new Set(company.answering.map(addressText));
+  const facts = {
+    ...survey,
+    ...company,
+    strangers: survey.strangers.filter(({ address }) => !members.has(addressText(address))),
+    alone: company.answering.every((address) => isLoopback(address) && !survey.confined),
+  };
+  const found = [adapter, version, passphrase, lab, inbound, unreachable, multicast].flatMap(
+    (rule) => rule(facts) ?? [],
+  );
+  return found.length > 0 || !facts.alone || !facts.searched ? found : [silence(facts)];
+}
+
+function some(items: readonly string[]): string {
+  const rest = items.length - MAX_NAMED;
+  return list(rest > 0 ? [...items.slice(0, MAX_NAMED), `${rest} more`] : items);
+}
+
+function nodesAt(addresses: readonly Address[]): string {
+  const subject = addresses.length === 1 ? 'The node at' : 'The nodes at';
+  return `${subject} ${some(addresses.map(addressText))}`;
+}
+
+function has(addresses: readonly Address[]): string {
+  return `${nodesAt(addresses)} ${addresses.length === 1 ? 'has' : 'have'}`;
+}
+
+function allowance({ port }: Facts): string {
+  return `let Ringleader through the firewall, on UDP and TCP port ${port} and UDP port 5353`;
+}
+
+function adapter({ adapters, keptTo, confined }: Facts): Finding | undefined {
+  if (adapters.length > 0 || confined) return;
+  return {
+    kind: 'no-adapter',
+    serious: keptTo !== null,
+    message:
+      keptTo === null
+        ? 'No network adapter is connected, so only nodes on this PC can join.'
+        : `The network adapter ${keptTo} is not connected, so only nodes on this PC can join.`,
+    remedy: 'Plug in a cable or join the Wi-Fi. A running node then finds the lab by itself.',
+  };
+}
+
+function version({ strangers }: Facts): Finding | undefined {
+  const others = strangers.filter((one) => one.differs === 'version');
+  if (others.length === 0) return;
+  const versions = ascending(new Set(others.map((one) => one.version)));
+  return {
+    kind: 'wrong-version',
+    serious: true,
+    message: `${has(others.map(({ address }) => address))} protocol version ${list(versions, 'or')}, and this PC has version ${PROTOCOL_VERSION}.`,
+    remedy: `Install the same release of Ringleader everywhere: update ${versions.some((one) => one > PROTOCOL_VERSION) ? 'this PC' : 'the older one'}.`,
+  };
+}
+
+function passphrase({ strangers, sealed }: Facts): Finding | undefined {
+  const others = strangers.filter((one) => one.differs === 'passphrase');
+  if (others.length === 0) return;
+  const theirs = !sealed
+    ? 'a passphrase, and this PC has none'
+    : others.some((one) => one.sealed)
+      ? 'another passphrase than this PC'
+      : 'no passphrase, and this PC has one';
+  return {
+    kind: 'wrong-passphrase',
+    serious: true,
+    message: `${has(others.map(({ address }) => address))} ${theirs}.`,
+    remedy: 'Give every PC the same passphrase, on the Network screen or in RINGLEADER_PASSPHRASE.',
+  };
+}
+
+function lab({ lab: own, labs, strangers, contacts, alone, searched }: Facts): Finding | undefined {
+  const named = new Set(contacts.map(addressText));
+  const elsewhere = strangers
+    .filter(({ differs, address }) => differs === 'lab' && named.has(addressText(address)))
+    .map(({ address }) => address);
+  const nearby = labs.map(({ name, pcs }) => `"${name}" (${count(pcs, 'PC')})`);
+  if (elsewhere.length === 0 && !(alone && searched && nearby.length > 0)) return;
+  return {
+    kind: 'wrong-lab',
+    serious: elsewhere.length > 0,
+    message:
+      (elsewhere.length > 0
+        ? `${has(elsewhere)} another lab name than "${own}".`
+        : `No other PC is in the lab "${own}".`) +
+      (nearby.length > 0 ? ` Nearby: ${some(nearby)}.` : ''),
+    remedy: 'Join the same lab, on the Network screen or with --lab.',
+  };
+}
+
+function inbound(facts: Facts): Finding | undefined {
+  if (facts.inbound !== 'blocked') return;
+  return {
+    kind: 'inbound-blocked',
+    serious: true,
+    message:
+      'A firewall blocks inbound connections to this PC. It can take part over those that it dials, but two such PCs cannot reach each other.',
+    remedy: `Ask an administrator to ${allowance(facts)}.`,
+  };
+}
+
+function unreachable(facts: Facts): Finding | undefined {
+  const { profiles } = facts;
+  const pairs = profiles.flatMap(({ id, unreached }) =>
+    unreached.map((other) => ascending([id, other]).join(' and ')),
+  );
+  if (pairs.length === 0) return;
+  const where = (flag: 'aside' | 'walled'): Id[] =>
+    ascending(profiles.filter((profile) => profile[flag]).map(({ id }) => id));
+  const [aside, walled] = [where('aside'), where('walled')];
+  const distinct = [...new Set(pairs)].sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
+  const rest = distinct.length - MAX_NAMED;
+  const named = distinct.slice(0, MAX_NAMED).join('; ') + (rest > 0 ? `; ${rest} more pairs` : '');
+  return {
+    kind: 'unreachable',
+    serious: true,
+    message:
+      `Nodes ${named} cannot reach each other.` +
+      (aside.length > 0 ? ` The lab goes on without ${nodes(aside)}.` : ''),
+    remedy:
+      walled.length > 0
+        ? `On the PC of ${nodes(walled)}, ${allowance(facts)}.`
+        : `Traffic between them is dropped in at least one direction. Check their cables and routes, and on both ${allowance(facts)}.`,
+  };
+}
+
+function multicast(facts: Facts): Finding | undefined {
+  const { discovery, mdnsTrouble, adapters, alone, searched } = facts;
+  const remedy =
+    'Name any one PC of the lab, on the Network screen or with --peer, or give a node list with --list.';
+  const blocked = (serious: boolean, cause: string): Finding => ({
+    kind: 'multicast-blocked',
+    serious,
+    message: `${capitalise(cause)}, so other PCs cannot be discovered.`,
+    remedy,
+  });
+  if (mdnsTrouble !== null) return blocked(true, `the mDNS port 5353 ${mdnsTrouble}`);
+  if (!searched || adapters.length === 0 || facts.inbound === 'blocked') return;
+  // Whether the firewall stops more than multicast is about to be known.
+  if (!alone && facts.inbound === null) return;
+  if (discovery === 'nothing') return blocked(alone, 'multicast is blocked on this PC');
+  if (discovery === 'itself' && !alone)
+    return blocked(false, 'multicast is blocked on this network, or the others have mDNS off');
+}
+
+function silence(facts: Facts): Finding {
+  const { announced, contacts, discovery, answering, port } = facts;
+  const known = new Set([...answering, { host: '127.0.0.1', port }].map(addressText));
+  const silent = new Map([...announced, ...contacts].map((one) => [addressText(one), one]));
+  for (const address of known) silent.delete(address);
+  if (silent.size > 0) {
+    return {
+      kind: 'no-answer',
+      serious: false,
+      message: `${nodesAt([...silent.values()])} did not answer.`,
+      remedy: `Check that Ringleader is running there. If so, on either PC ${allowance(facts)}.`,
+    };
+  }
+  return {
+    kind: 'alone',
+    serious: false,
+    message:
+      discovery === 'off'
+        ? 'No other PC is known: discovery is off, and no peer is named.'
+        : 'No other PC has been heard.',
+    remedy: `If one is running Ringleader, ${discovery === 'off' ? '' : 'the network blocks multicast: '}name it on the Network screen or with --peer.`,
+  };
+}
