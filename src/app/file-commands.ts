@@ -79,14 +79,15 @@ function wishesFor(id: Id, options: Options, own: Id) {
 }
 
 function nodeCommands(before: Options, after: Options, lab: Snapshot): Command[] {
+  const isOff = lab.nodes.some(({ id, off }) => off && id === lab.status.id);
   return lab.nodes.flatMap((node) => {
     const { id } = node;
     if (node.health === 'dead' && !node.off) return [];
     const [was, now] = [wishesFor(id, before, lab.status.id), wishesFor(id, after, lab.status.id)];
     const isNews = (key: keyof typeof now) => now[key] !== was[key] && now[key] !== node[key];
     const commands: Command[] = [];
-    // A node that is off cannot be asked. It follows its own file.
-    if (node.health !== 'dead') {
+    // A node that is off can neither ask nor be asked. It follows its own file.
+    if (id === lab.status.id || !(isOff || node.off)) {
       if (isNews('observer')) commands.push({ type: 'edit-node', id, observer: now.observer });
       if (isNews('parent')) commands.push({ type: 'edit-node', id, parent: now.parent });
     }
