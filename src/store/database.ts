@@ -1,7 +1,8 @@
-import sqlite, { type Database } from 'node-sqlite3-wasm';
+import type { Database } from 'node-sqlite3-wasm';
 import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, Refusal } from '../base/errors';
+import { sqlite } from './sqlite';
 
 /** Step n takes the schema from version n to n + 1. A released step is never edited. */
 const MIGRATIONS = [

@@ -1,0 +1,16 @@
+import { setFlagsFromString } from 'node:v8';
+
+/** Roughly the bytes of WebAssembly that a function executes before V8 optimises it. */
+const BUDGET = { usual: 1_800_000, sqlite: 2_000_000_000 };
+
+function setBudget(bytes: number): void {
+  // The desktop app's V8 is Chromium's to configure.
+  if (!process.versions.electron) setFlagsFromString(`--wasm-tiering-budget=${bytes}`);
+}
+
+// Opening a database is enough to have SQLite optimised, which costs more time than all the rest
+// of a start and half as much memory again, for a few statements that wait on the disk anyway.
+// A module keeps the budget that it was loaded with, so the scripts' sandbox stays quick.
+setBudget(BUDGET.sqlite);
+export const { default: sqlite } = await import('node-sqlite3-wasm');
+setBudget(BUDGET.usual);
