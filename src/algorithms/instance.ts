@@ -75,6 +75,8 @@ export class Instance implements Node {
   state: unknown;
   /** How many random numbers it has had. The next depends on nothing else that changes. */
   draws = 0;
+  /** What the handlers are given as their node. */
+  face: Node = this;
   neighbours: readonly Id[];
   readonly params;
   readonly late;
@@ -98,22 +100,23 @@ export class Instance implements Node {
   /** The first input is null, which makes the state. */
   handle(input: Input | null): void {
     const algorithm = this.#algorithm;
+    const { face } = this;
     if (!input) {
-      this.state = algorithm.init(this);
+      this.state = algorithm.init(face);
       return;
     }
     this.#sender = algorithm.dynamic && input.kind === 'receive' ? input.from : undefined;
     switch (input.kind) {
       case 'start':
-        return algorithm.onStart(this);
+        return algorithm.onStart(face);
       case 'timer':
-        return algorithm.onTimer?.(this, input.name);
+        return algorithm.onTimer?.(face, input.name);
       case 'neighbour':
         this.#setup = informed(this.#setup, input);
-        return algorithm.onNeighbour?.(this, input.id, input.up);
+        return algorithm.onNeighbour?.(face, input.id, input.up);
       case 'receive': {
-        if (input.route === 'reply') return algorithm.onReply?.(this, input.from, input.message);
-        const reply = algorithm.onMessage(this, input.from, input.message);
+        if (input.route === 'reply') return algorithm.onReply?.(face, input.from, input.message);
+        const reply = algorithm.onMessage(face, input.from, input.message);
         // An arrow function hands back whatever its last expression was, such as a flag.
         if (reply && typeof reply === 'object') this.#effects.send(input.from, reply, 'reply');
       }

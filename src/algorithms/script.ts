@@ -73,6 +73,8 @@ export interface Sandboxed extends Script {
   step(turn: Turn): Step;
   /** The same turn on a new copy, which remembers nothing but what the turn says. */
   stepAfresh(turn: Turn): Step;
+  /** How much the latest step computed, in tens of thousands of calls and turns of a loop. */
+  exertion(): number;
   /** Frees every node's copy. */
   forget(): void;
 }

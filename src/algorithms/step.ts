@@ -1,5 +1,5 @@
 // An algorithm as a function from plain data to plain data. This file also runs inside the sandbox.
-import type { Algorithm, Id, Message } from './api';
+import type { Algorithm, Id, Message, Node } from './api';
 import { Instance, type Effects, type Input, type Route, type Setup } from './instance';
 
 /** What one call of a handler may leave behind. Sizes are in characters of JSON. */
@@ -43,7 +43,7 @@ export interface Step {
 /** A node has named as leader something that is not even an id. */
 export class NoId extends Error {}
 
-function shown(value: unknown): string {
+export function shown(value: unknown): string {
   return typeof value === 'string' || (typeof value === 'object' && value !== null)
     ? JSON.stringify(value).slice(0, 40)
     : String(value);
@@ -94,7 +94,11 @@ class Recorder implements Effects {
 
   send(to: unknown, message: Partial<Message> | undefined, route: Route): void {
     const json = plainJson('message', message, STEP_LIMITS.message);
-    const type = requireName("a message's type", message?.type);
+    if (message?.type === undefined) {
+      const deed = route === 'reply' ? 'onMessage returned' : 'it sent';
+      throw new Error(`${deed} ${shown(message)}, but a message must be an object with a type`);
+    }
+    const type = requireName("a message's type", message.type);
     if (!isId(to)) throw new Error(`sent ${type} to ${shown(to)}, which is no node`);
     if (message !== this.#last || json !== this.messages.at(-1)) {
       this.messages.push(json);
@@ -141,17 +145,17 @@ class Recorder implements Effects {
   }
 }
 
-/** Takes one step. Whatever the algorithm does wrong is thrown. `meet` is shown the node first. */
+/** Takes one step. Whatever the algorithm does wrong is thrown. `mask` may stand in for the node. */
 export function takeStep(
   algorithm: Algorithm,
   { setup, memory, input }: Turn,
-  meet?: (node: Instance) => void,
+  mask?: (node: Instance) => Node,
 ): Step {
   const recorder = new Recorder();
   const node = new Instance(algorithm, setup, recorder);
   if (memory)
     Object.assign(node, { state: JSON.parse(memory.state) as unknown, draws: memory.draws });
-  meet?.(node);
+  if (mask) node.face = mask(node);
   node.handle(input);
   return {
     memory: { state: plainJson('state', node.state, STEP_LIMITS.state), draws: node.draws },

@@ -1,9 +1,12 @@
 // What may come out of the sandbox. A script shares it with our own code, so nothing is trusted.
+import { distance } from 'fastest-levenshtein';
 import { z } from 'zod';
-import type { Fault } from '../algorithms/script';
+import { traitsSchema, type Fault, type Traits } from '../algorithms/script';
 import { STEP_LIMITS, type Step } from '../algorithms/step';
+import { Refusal } from '../base/errors';
 import { idSchema } from '../base/id';
-import { oneLine, shorten } from '../base/words';
+import { validate } from '../base/validate';
+import { oneLine, shorten, unknown } from '../base/words';
 import { messageSchema } from '../trace/trace';
 
 export const SCRIPT_FILE = 'script';
@@ -37,11 +40,32 @@ export const stepSchema: z.ZodType<Step> = z.object({
     .max(STEP_LIMITS.actions),
 });
 
-export const inspectionSchema = z.object({
+const inspectionSchema = z.object({
   traits: z.unknown(),
-  unknownHandlers: z.array(z.string()),
+  fields: z.array(z.string()),
   handlers: z.array(z.string()),
 });
+
+/** Without one of these less is checked, so a slip of the pen must not pass for leaving it out. */
+const PROMISES = ['elects', 'dynamic'];
+
+/** Reads what a script says of itself. */
+export function traitsOf(inspection: unknown): Traits {
+  const { traits, fields, handlers } = validate(inspectionSchema, inspection);
+  for (const field of fields) {
+    if (/^on[A-Z]/.test(field) && !handlers.includes(field))
+      throw new Refusal(unknown('handler', field, handlers));
+    if (PROMISES.some((name) => !fields.includes(name) && distance(name, field) === 1))
+      throw new Refusal(unknown('field', field, PROMISES));
+  }
+  return validate(traitsSchema, traits);
+}
+
+/** What to do about the errors that habits from elsewhere lead to. */
+const HINTS: [RegExp, string][] = [
+  [/'set(Timeout|Interval)' is not defined/, 'use node.setTimer'],
+  [/not extensible/, 'node and the built-in objects are frozen, so keep it in node.state'],
+];
 
 const text = z.string().catch('');
 const thrownSchema = z
@@ -53,8 +77,9 @@ export function faultOf(thrown: unknown): Fault {
   const { name: kind, message, stack } = thrownSchema.parse(thrown);
   const [, line] = new RegExp(`\\b${SCRIPT_FILE}:(\\d+)`).exec(stack) ?? [];
   const prefix = ['', 'Error', 'NoId', 'InternalError'].includes(kind) ? '' : `${kind}: `;
+  const hints = HINTS.filter(([sign]) => sign.test(message)).map(([, hint]) => hint);
   return {
-    cause: shorten(oneLine(prefix + message), 300),
+    cause: [shorten(oneLine(prefix + message), 300), ...hints].join('; '),
     ...(line !== undefined && { line: Number(line) }),
     ...(kind === 'NoId' && { kind: 'no id' }),
   };

@@ -5,13 +5,18 @@ import ringleader from '../algorithms/ringleader.ts?raw';
 import { MAX_SOURCE_LENGTH, ScriptError } from '../algorithms/script';
 import step from '../algorithms/step.ts?raw';
 import { messageOf } from '../base/errors';
+import facade from './facade.ts?raw';
 import guest from './guest.ts?raw';
 import lockdown from './lockdown.ts?raw';
 
 /** Drops the types and turns imports into `require`, leaving every line where it was. */
 function plain(source: string): string {
-  return transform(source, { transforms: ['typescript', 'imports'], disableESTransforms: true })
-    .code;
+  return transform(source, {
+    transforms: ['typescript', 'imports'],
+    disableESTransforms: true,
+    // So that a forbidden import is refused before anything comes to depend on it.
+    keepUnusedImports: true,
+  }).code;
 }
 
 /** An expression whose value is the script as a function. */
@@ -41,9 +46,9 @@ export function compileGuest(): string {
   return (compiledGuest ??= `(() => {
     const modules = {};
     const require = (path) => modules[path.split('/').pop()];
-    ${Object.entries({ graphs, ringleader, instance, step, lockdown, guest })
+    ${Object.entries({ graphs, ringleader, instance, step, facade, lockdown, guest })
       .map(([name, source]) => `(function (exports) {${plain(source)}\n})(modules.${name} = {});`)
       .join('\n')}
-    return modules.guest.serve;
+    return modules.guest.prepare();
   })()`);
 }

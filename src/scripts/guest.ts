@@ -1,9 +1,10 @@
 // Runs inside the sandbox, beside the script. Only JSON text goes in and comes out.
 import type { Algorithm, Id } from '../algorithms/api';
-import { Instance, type Place, type Setup } from '../algorithms/instance';
+import type { Place, Setup } from '../algorithms/instance';
 import * as ringleader from '../algorithms/ringleader';
-import { NoId, takeStep, type Turn } from '../algorithms/step';
-import { lockDown } from './lockdown';
+import { NoId, shown, takeStep, type Turn } from '../algorithms/step';
+import { actAs, facade, log, random } from './facade';
+import { freeze, lockDown } from './lockdown';
 
 /** The script's text as a function. Each call makes a new copy of its variables. */
 type Module = (
@@ -21,19 +22,6 @@ export type Request = { ask: 'traits' | 'forget' } | { ask: 'step' | 'afresh'; t
 
 const HANDLERS = ['init', 'onStart', 'onMessage', 'onReply', 'onTimer', 'onNeighbour'];
 const REQUIRED = HANDLERS.slice(0, 3);
-
-let acting: Instance | null = null;
-
-function random(): number {
-  if (!acting) throw new Error('random numbers can be had only inside a handler');
-  return acting.random();
-}
-
-function log(...values: unknown[]): void {
-  const text = (value: unknown): string =>
-    Object(value) === value ? JSON.stringify(value) : String(value);
-  acting?.log(values.map(text).join(' '));
-}
 
 function importOnly(name: string): unknown {
   if (name !== 'ringleader')
@@ -61,30 +49,34 @@ function traitsOf(algorithm: Algorithm): object {
       throw new Error(`${name} must be a plain function, not async or a generator`);
   }
   const { name, overlay, elects, dynamic, starts, params } = algorithm;
-  const unknownHandlers = Object.keys(algorithm).filter(
-    (key) => /^on[A-Z]/.test(key) && !HANDLERS.includes(key),
-  );
   return {
     traits: { name, overlay, elects, dynamic, starts, params },
-    unknownHandlers,
+    fields: Object.keys(algorithm),
     handlers: HANDLERS,
   };
 }
 
 function thrown(error: unknown): object {
   if (!(error instanceof Error))
-    return { name: '', message: `it threw ${String(error)}`, stack: '' };
+    return { name: '', message: `it threw ${shown(error)}`, stack: '' };
   return {
     name: error instanceof NoId ? 'NoId' : error.name,
-    message: error.message,
+    message: error.message || 'it threw an error with no message',
     stack: error.stack,
   };
 }
 
-/** Call before the script is first evaluated. Gives the function that answers the host. */
-export function serve(script: Module): (request: string) => string {
+/** Call before any script is compiled. */
+export function prepare(): typeof serve {
   Object.assign(globalThis, { console: { log, info: log, warn: log, error: log, debug: log } });
-  lockDown(random, [ringleader, Instance, NoId, importOnly, script]);
+  // The library's functions are behind getters, where freezing would not look.
+  lockDown(random, [ringleader, { ...ringleader }, facade, NoId, importOnly]);
+  return serve;
+}
+
+/** Gives the function that answers the host. */
+function serve(script: Module): (request: string) => string {
+  freeze(script);
   const copies = new Map<Id, Algorithm>();
 
   function answer(request: Request): unknown {
@@ -97,11 +89,17 @@ export function serve(script: Module): (request: string) => string {
     const kept = request.ask === 'step' && memory ? copies.get(place.id) : undefined;
     const copy = kept ?? copyOf(script);
     if (request.ask === 'step') copies.set(place.id, copy);
-    return takeStep(copy, { setup: { ...setup, place }, memory, input }, (node) => (acting = node));
+    try {
+      return takeStep(copy, { setup: { ...setup, place }, memory, input }, actAs);
+    } catch (error) {
+      if (error instanceof TypeError && memory?.state === 'null' && / of null/.test(error.message))
+        error.message += '; init returned no state';
+      throw error;
+    }
   }
 
   return (request) => {
-    acting = null;
+    actAs(null);
     try {
       return JSON.stringify({ value: answer(JSON.parse(request) as Request) });
     } catch (error) {

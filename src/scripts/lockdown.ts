@@ -34,8 +34,9 @@ function allowOverriding(prototype: object, names: readonly string[]): unknown[]
   });
 }
 
-function freeze(root: unknown): void {
-  const frozen = new Set<unknown>();
+const frozen = new Set<unknown>();
+
+export function freeze(root: unknown): void {
   for (const waiting = [root]; waiting.length > 0;) {
     const value = waiting.pop();
     if (Object(value) !== value || frozen.has(value)) continue;

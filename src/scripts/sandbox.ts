@@ -5,17 +5,18 @@ import {
   type QuickJSContext,
   type QuickJSHandle,
 } from 'quickjs-emscripten-core';
-import { ScriptError, traitsSchema, type Fault, type Sandboxed } from '../algorithms/script';
+import { ScriptError, type Fault, type Sandboxed } from '../algorithms/script';
 import type { Step, Turn } from '../algorithms/step';
 import { messageOf } from '../base/errors';
-import { validate } from '../base/validate';
-import { unknown } from '../base/words';
-import { faultOf, inspectionSchema, SCRIPT_FILE, stepSchema } from './answers';
+import { faultOf, SCRIPT_FILE, stepSchema, traitsOf } from './answers';
 import { compileGuest, compileScript } from './compile';
 import type { Request } from './guest';
 
 /** Node's types leave this global out. */
-declare const WebAssembly: { Memory: new (pages: { initial: number; maximum: number }) => object };
+declare const WebAssembly: { Memory: new (pages: { initial: number; maximum: number }) => Heap };
+interface Heap {
+  readonly buffer: ArrayBuffer;
+}
 
 /** QuickJS's own limit misses buffers, so the cap is on the whole of its memory. */
 const MEMORY_MB = 64;
@@ -31,35 +32,36 @@ const STACK_BYTES = 64 * 1024;
  */
 const MAX_POLLS = 1000;
 
-const TOO_LONG = 'it ran too long for one step; is there an endless loop?';
+/** QuickJS knows the line of the last call that was made, and not that of the loop. */
+const TOO_LONG = 'it ran too long for one step; is there an endless loop here or just below?';
 const TOO_LARGE = `it used more than the limit of ${MEMORY_MB} MB of memory`;
+const DEFERRED = 'it left work to a promise, but a handler must finish at once; use node.setTimer';
 
-/** Told before and after each call into a sandbox. */
-export interface Guard {
-  enter(): void;
-  leave(): void;
-}
+/** Watches over whatever a script could make endless. */
+export type Guard = <T>(action: () => T) => T;
 
 /** One script in a QuickJS of its own, which has no files, network, process or clock. */
 class Sandbox {
+  /** In the latest call. */
+  polls = 0;
   readonly #answer: QuickJSHandle;
-  #polls = 0;
   /** After a limit is hit, QuickJS may be in any state, so it is never entered again. */
   #ruin: ScriptError | undefined;
 
   constructor(
     private readonly context: QuickJSContext,
+    private readonly heap: Heap,
     code: string,
-    private readonly guard: Guard | undefined,
+    private readonly guard: Guard,
   ) {
     context.runtime.setMaxStackSize(STACK_BYTES);
-    context.runtime.setInterruptHandler(() => ++this.#polls > MAX_POLLS);
+    context.runtime.setInterruptHandler(() => ++this.polls > MAX_POLLS);
     const serve = context.unwrapResult(context.evalCode(compileGuest(), 'ringleader'));
-    const script = context.evalCode(code, SCRIPT_FILE);
-    if (script.error) throw new ScriptError(faultOf(context.dump(script.error)));
-    this.#answer = context.unwrapResult(
-      context.callFunction(serve, context.undefined, script.value),
-    );
+    this.#answer = guard(() => {
+      const script = context.evalCode(code, SCRIPT_FILE);
+      if (script.error) throw new ScriptError(faultOf(context.dump(script.error)));
+      return context.unwrapResult(context.callFunction(serve, context.undefined, script.value));
+    });
   }
 
   step(ask: 'step' | 'afresh', { setup, ...turn }: Turn): Step {
@@ -74,19 +76,22 @@ class Sandbox {
 
   ask(request: Request): unknown {
     if (this.#ruin) throw this.#ruin;
-    this.guard?.enter();
-    this.#polls = 0;
-    const answer = this.#call(JSON.stringify(request));
-    this.guard?.leave();
-    if (!('error' in answer)) return answer.value;
+    this.polls = 0;
+    const answer = this.guard(() => this.#call(JSON.stringify(request)));
+    const fault = 'error' in answer ? faultOf(answer.error) : undefined;
+    const limit = this.#limitMet(fault);
+    if (limit) throw (this.#ruin = new ScriptError({ ...fault, cause: limit, kind: 'limit' }));
+    if (fault) throw new ScriptError(fault);
+    return 'value' in answer && answer.value;
+  }
 
-    const fault = faultOf(answer.error);
-    const limit =
-      this.#polls > MAX_POLLS
-        ? TOO_LONG
-        : /^(out of memory|it threw null|)$/.test(fault.cause) && TOO_LARGE;
-    if (!limit) throw new ScriptError(fault);
-    throw (this.#ruin = new ScriptError({ ...fault, cause: limit, kind: 'limit' } satisfies Fault));
+  #limitMet(fault: Fault | undefined): string | undefined {
+    if (this.polls > MAX_POLLS) return TOO_LONG;
+    // With no memory left for an error, QuickJS throws null.
+    const full = this.heap.buffer.byteLength > (MEMORY_MB / 2) * 2 ** 20;
+    const signs = full ? /^(out of memory|it threw .*|)$/ : /^(out of memory|)$/;
+    if (fault && signs.test(fault.cause)) return TOO_LARGE;
+    return this.context.runtime.hasPendingJob() ? DEFERRED : undefined;
   }
 
   #call(request: string): { value: unknown } | { error: unknown } {
@@ -108,27 +113,27 @@ class Sandbox {
 }
 
 /** Reads a script. What is wrong with it is thrown as a `ScriptError`. */
-export async function openSandbox(source: string, guard?: Guard): Promise<Sandboxed> {
-  const code = compileScript(source);
+export async function openSandbox(
+  source: string,
+  guard: Guard = (action) => action(),
+): Promise<Sandboxed> {
+  // Some texts take the compiler exponential time.
+  const code = guard(() => compileScript(source));
   const wasmMemory = new WebAssembly.Memory({
     initial: 16 * PAGES_PER_MB,
     maximum: MEMORY_MB * PAGES_PER_MB,
   });
   const quickJs = await newQuickJSWASMModuleFromVariant(newVariant(variant, { wasmMemory }));
-  const sandbox = new Sandbox(quickJs.newContext(), code, guard);
+  const sandbox = new Sandbox(quickJs.newContext(), wasmMemory, code, guard);
   const inspection = sandbox.ask({ ask: 'traits' });
   try {
-    const {
-      traits,
-      unknownHandlers: [stray],
-      handlers,
-    } = validate(inspectionSchema, inspection);
-    if (stray !== undefined) throw new Error(unknown('handler', stray, handlers));
     return {
-      ...validate(traitsSchema, traits),
+      ...traitsOf(inspection),
       source,
       step: (turn) => sandbox.step('step', turn),
       stepAfresh: (turn) => sandbox.step('afresh', turn),
+      // Any call, however short, may meet one poll.
+      exertion: () => Math.max(0, sandbox.polls - 1),
       forget: () => void sandbox.ask({ ask: 'forget' }),
     };
   } catch (error) {

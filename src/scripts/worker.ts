@@ -11,12 +11,14 @@ const tell = (message: FromThread) => parentPort?.postMessage(message);
 
 let calls = 0;
 let stuckAt = Infinity;
-const guard: Guard = {
-  enter() {
-    if (calls >= stuckAt) throw new ScriptError(STUCK);
-    Atomics.store(pulse, 0, 2 * calls + 1);
-  },
-  leave: () => Atomics.store(pulse, 0, 2 * ++calls),
+const guard: Guard = (action) => {
+  if (calls >= stuckAt) throw new ScriptError(STUCK);
+  Atomics.store(pulse, 0, 2 * calls + 1);
+  try {
+    return action();
+  } finally {
+    Atomics.store(pulse, 0, 2 * ++calls);
+  }
 };
 
 /** A lab runs one script at a time. */
