@@ -6,9 +6,10 @@ import { NoId, takeStep, type Memory, type Step, type Turn } from '../algorithms
 import type { Id } from '../base/id';
 import { once } from '../base/once';
 import type { Violation } from '../sim/outcome';
+import type { Effort } from './effort';
 
-/** Work is counted, and not timed, so that a verdict is the same on every machine. */
-const STEP_COST = { fixed: 30, charactersPerUnit: 12 };
+/** What a step counts for, beside a move of the search. A built-in's counts as its script's would. */
+const STEP_COST = { fixed: 30, charactersPerUnit: 12, perExertion: 200 };
 
 /** One node at one moment. */
 export interface Local {
@@ -39,7 +40,7 @@ export interface Reaction {
 }
 
 const HIDDEN_STATE =
-  'it acted differently when the step was replayed, so it keeps something outside node.state';
+  'it acted differently when the step was replayed, so it remembers something outside node.state';
 
 /** Takes a step twice: with the script's variables as they are, and as they began. */
 function audited(script: Sandboxed, turn: Turn): Step {
@@ -56,11 +57,12 @@ function audited(script: Sandboxed, turn: Turn): Step {
 
 /**
  * What an algorithm's nodes do. When it is `merging`, equal nodes and inputs are one object and no
- * step is taken twice. That is right only if a node is no more than its state, which the other way
- * of working makes sure of.
+ * step is taken twice. That is right only if a node is no more than its state, which `auditing`
+ * makes sure of. `trusting` takes each step once, as a lab does.
  */
 export class Behaviour {
-  work = 0;
+  /** Whether any node has asked for a random number. */
+  drewLots = false;
   #keys = 0;
   readonly #locals = new Map<string, Local>();
   readonly #items = new Map<string, Item>();
@@ -69,12 +71,13 @@ export class Behaviour {
 
   constructor(
     readonly program: Program,
-    private readonly merging: boolean,
+    readonly way: 'merging' | 'auditing' | 'trusting',
+    readonly effort: Effort,
   ) {}
 
   local(setup: Setup, memory: Memory | null = null, leader: Id | null = null): Local {
     const make = () => ({ key: this.#keys++, setup, memory, leader, reactions: new Map() });
-    if (!this.merging) return make();
+    if (this.way !== 'merging') return make();
     return once(
       this.#locals,
       `${this.#nameOf(setup)} ${leader} ${memory?.draws} ${memory?.state}`,
@@ -84,13 +87,13 @@ export class Behaviour {
 
   item(input: Input | null, size?: number): Item {
     const key = this.#keys++;
-    if (this.merging)
+    if (this.way === 'merging')
       return once(this.#items, JSON.stringify([input, size]), () => ({ key, input, size }));
     return { key, size, input: input?.kind === 'receive' ? { ...input, ref: String(key) } : input };
   }
 
   react(local: Local, item: Item): Reaction {
-    return this.merging
+    return this.way === 'merging'
       ? once(local.reactions, item, () => this.#react(local, item))
       : this.#react(local, item);
   }
@@ -114,6 +117,8 @@ export class Behaviour {
       return { local: before, step: null, sends: [], breach };
     }
 
+    this.#charge(step);
+    this.drewLots ||= step.memory.draws > 0;
     let { leader } = before;
     let breach: Breach | undefined;
     const sends: { to: Id; item: Item }[] = [];
@@ -141,17 +146,18 @@ export class Behaviour {
   }
 
   #step(turn: Turn): Step {
-    const { program } = this;
-    const step =
-      'init' in program
-        ? takeStep(program, turn)
-        : this.merging
-          ? program.stepAfresh(turn)
-          : audited(program, turn);
-    const characters = step.memory.state.length + step.messages.join('').length;
-    this.work +=
-      (this.merging ? 1 : 2) * (STEP_COST.fixed + characters / STEP_COST.charactersPerUnit);
-    return step;
+    const { program, way } = this;
+    if ('init' in program) return takeStep(program, turn);
+    if (way === 'auditing') return audited(program, turn);
+    return way === 'merging' ? program.stepAfresh(turn) : program.step(turn);
+  }
+
+  #charge({ memory, messages }: Step): void {
+    const { program, way } = this;
+    const characters = messages.reduce((total, json) => total + json.length, memory.state.length);
+    const exertion = 'init' in program ? 0 : program.exertion() * STEP_COST.perExertion;
+    const cost = STEP_COST.fixed + characters / STEP_COST.charactersPerUnit + exertion;
+    this.effort.spend(way === 'auditing' ? 2 * cost : cost);
   }
 
   #nameOf(setup: Setup): number {

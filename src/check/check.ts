@@ -1,44 +1,62 @@
 import type { Program } from '../algorithms/runner';
 import { must } from '../base/errors';
-import { Random } from '../base/random';
 import { count } from '../base/words';
-import { Behaviour, type Breach } from './behaviour';
+import { Behaviour } from './behaviour';
+import { Effort, TimeUp } from './effort';
 import { explore } from './explore';
-import { everyLayout, randomLayout, scenarioOf, takesFaults, type Layout } from './layouts';
+import { everyLayout, scenarioOf, takesFaults, type Layout } from './layouts';
 import { Model } from './model';
 import { following, playOut } from './playout';
-import { describeBounds, explain, scenarioFileOf, type Bounds, type Report } from './report';
-import { byChance } from './sample';
-import { shrink, type Failure } from './shrink';
+import {
+  describeBounds,
+  explain,
+  scenarioFileOf,
+  type Bounds,
+  type Failure,
+  type Found,
+  type Report,
+} from './report';
+import { Sampler } from './sampler';
+import { shrink } from './shrink';
 
-type Found = Failure & { breach: Breach };
 type Level = Bounds['exhaustive'][number];
 const levels = (...pairs: [nodes: number, faults: number][]): Level[] =>
   pairs.map(([nodes, faults]) => ({ nodes, faults }));
 
-/** A pass needs the `required` levels searched in full. The `further` ones get what work is left. */
+/**
+ * A pass needs the `required` levels searched in full, and the random runs. Each `further` level
+ * takes at least `growth` times the work of the one before it.
+ */
 const PLANS = {
   ordinary: {
     required: levels([1, 0], [2, 0], [3, 0]),
     further: levels([4, 0], [5, 0], [6, 0]),
-    random: { runs: 100, nodes: 16, faults: 0 },
+    growth: 8,
+    random: { nodes: 20, faults: 0, crowded: [4, 5, 6] },
   },
   dynamic: {
     required: levels([1, 0], [2, 0], [2, 1], [2, 2]),
     further: levels([3, 0], [3, 1], [3, 2], [4, 0], [4, 1]),
-    random: { runs: 100, nodes: 7, faults: 4 },
+    growth: 20,
+    random: { nodes: 7, faults: 4, crowded: [3, 3, 4] },
   },
 };
 
-/** At effort 1, in moves of the search. */
-const WORK = { required: 6_000_000, further: 1_200_000, random: 1_500_000 };
+/** The random runs that a pass needs, at an effort of 1 or more. */
+const RUNS = 100;
+
+/**
+ * At effort 1. `required` is a ceiling, for the search and again for the random runs. `further` is
+ * spent in full: up to `search` on further levels, and the rest on random runs.
+ */
+const WORK = { required: 5_000_000, further: 2_400_000, search: 1_200_000 };
 
 export interface CheckOptions {
   seed: number;
-  /** Multiplies the work that is done. */
+  /** Multiplies the work that is done beyond what a pass requires. */
   effort: number;
   /** Told what is being done. It answers false once time is up. */
-  progress(doing: string): boolean;
+  progress: (doing: string) => boolean;
 }
 
 /** Hunts for a run in which an algorithm breaks a promise. */
@@ -48,173 +66,172 @@ export function check(program: Program, options: CheckOptions): Report {
 
 class Check {
   readonly #plan;
+  readonly #effort: Effort;
   readonly #merged: Behaviour;
-  readonly #bounds: Bounds = { exhaustive: [], random: { runs: 0, nodes: 0, faults: 0 } };
+  readonly #sampler: Sampler;
+  readonly #requiredRuns: number;
+  readonly #searched: Level[] = [];
   #runs = 0;
   #states = 0;
-  #moves = 0;
-  #inTime = true;
+  /** The smallest so far, which stands if time runs out while a smaller one is sought. */
+  #failure: Found | undefined;
 
   constructor(
     private readonly program: Program,
     private readonly options: CheckOptions,
   ) {
     this.#plan = takesFaults(program) ? PLANS.dynamic : PLANS.ordinary;
-    this.#merged = new Behaviour(program, true);
+    this.#effort = new Effort(options.progress);
+    this.#merged = new Behaviour(program, 'merging', this.#effort);
+    this.#sampler = new Sampler(this.#merged, this.#plan.random, options.seed);
+    this.#requiredRuns = Math.max(this.#plan.random.nodes, RUNS * Math.min(1, options.effort));
   }
 
   run(): Report {
-    const { required, further, random } = this.#plan;
-    const failure =
-      this.#search(required, WORK.required) ??
-      (this.#covers(required) ? this.#search(further, WORK.further) : undefined);
-    if (failure) return this.#failed(failure, false);
-    const sampled = this.#sample();
-    if (sampled) return this.#failed(sampled, true);
-
-    const bounds = this.#bounds;
-    const covered = describeBounds(bounds);
-    if (this.#covers(required) && bounds.random.runs >= random.runs && this.#inTime) {
-      return { ...this.#head('passed'), message: `Covered ${covered}.`, bounds };
+    try {
+      this.#hunt();
+      this.#reduce();
+    } catch (error) {
+      if (!(error instanceof TimeUp)) throw error;
+      return this.#verdict('time ran out; raise --timeout');
     }
-    const obstacle = this.#inTime
-      ? 'there are too many states to search; raise --effort'
-      : 'time ran out; raise --timeout';
-    return {
-      ...this.#head('inconclusive'),
-      message: `Nothing failed, but ${obstacle}. Covered ${covered}.`,
-      bounds,
-    };
+    return this.#verdict(this.#obstacle());
   }
 
-  #head(verdict: Report['verdict']) {
-    return { algorithm: this.program.name, verdict, runs: this.#runs, states: this.#states };
+  #hunt(): void {
+    const { required, further } = this.#plan;
+    const { effort } = this.options;
+    const ceiling = WORK.required * Math.max(1, effort);
+    this.#search(required, ceiling);
+    this.#sample('varied', ceiling, this.#requiredRuns);
+    if (this.#failure ?? this.#obstacle()) return;
+    const left = this.#effort.allot(WORK.further * effort);
+    this.#search(further, WORK.search * effort, this.#plan.growth);
+    this.#sample('plain', left() / 2);
+    this.#sample('varied', left());
   }
 
-  #covers(wanted: Level[]): boolean {
-    return wanted.every((level) => this.#bounds.exhaustive.includes(level));
+  /** What stands in the way of a pass, other than a failure. */
+  #obstacle(): string | undefined {
+    if (!this.#plan.required.every((level) => this.#searched.includes(level)))
+      return 'there are too many states to search; raise --effort';
+    return this.#sampler.covered.runs < this.#requiredRuns
+      ? 'its runs take too much work; raise --effort'
+      : undefined;
   }
 
-  #report(doing: string): boolean {
-    return (this.#inTime &&= this.options.progress(doing));
+  #verdict(obstacle: string | undefined): Report {
+    const { name: algorithm, overlay } = this.program;
+    const head = (verdict: Report['verdict']) => ({
+      algorithm,
+      verdict,
+      runs: this.#runs + this.#sampler.covered.runs,
+      states: this.#states,
+    });
+    const failure = this.#failure;
+    if (failure) {
+      const message = explain(overlay, failure, failure.breach.message);
+      const scenario = scenarioFileOf(algorithm, failure, message);
+      return { ...head('failed'), property: failure.breach.property, message, scenario };
+    }
+    const bounds = { exhaustive: this.#searched, random: this.#sampler.covered };
+    const covered = `Covered ${describeBounds(bounds, this.#merged.drewLots)}.`;
+    return obstacle === undefined
+      ? { ...head('passed'), message: covered, bounds }
+      : { ...head('inconclusive'), message: `Nothing failed, but ${obstacle}. ${covered}`, bounds };
   }
 
-  /** Searches level after level, until one fails or the work is spent. */
-  #search(wanted: Level[], work: number): Found | undefined {
-    const limit = this.#moves + this.#merged.work + work * this.options.effort;
+  /** Searches level after level, until one fails or the work will not stretch to the next. */
+  #search(wanted: Level[], work: number, growth = 0): void {
+    const left = this.#effort.allot(work);
+    const known = this.#failure;
     for (const level of wanted) {
-      const doing = `every schedule on ${count(level.nodes, 'node')}${level.faults > 0 ? ` with ${count(level.faults, 'fault')}` : ''}`;
-      let calls = 0;
-      const spend = (moves: number) =>
-        (this.#moves += moves) + this.#merged.work < limit &&
-        (calls++ % 256 > 0 || this.#report(doing));
-      let shortest: Found | undefined;
-      for (const layout of this.#layouts(level)) {
-        const model = new Model(scenarioOf(this.program, layout), this.#merged);
-        // The search would spend all its work on a run that never ends.
-        const opening = model.due(model.initial()).slice(0, 1);
-        const { breach, endless } = playOut(model, following(model, opening));
-        if (breach?.costly) return { layout, schedule: opening, breach };
-        if (breach && endless) return shortest ?? { layout, schedule: opening, breach };
-
-        const faults = level.faults - (layout.down?.length ?? 0);
-        const { failure, complete, states, endings } = explore(model, {
-          faults,
-          spend,
-          depth: shortest?.schedule.length,
-        });
-        this.#states += states;
-        this.#runs += endings;
-        if (failure) {
-          const found = {
-            layout,
-            schedule: failure,
-            breach: must(playOut(model, following(model, failure)).breach),
-          };
-          if (found.breach.costly) return found;
-          if (failure.length < (shortest?.schedule.length ?? Infinity)) shortest = found;
-        }
-        if (!complete && !shortest) return undefined;
-      }
-      if (shortest) return shortest;
-      this.#bounds.exhaustive.push(level);
+      if (known && level.nodes >= known.layout.nodes.length) return;
+      const before = left();
+      const { nodes, faults } = level;
+      this.#effort.doing = `every schedule on ${count(nodes, 'node')}${faults > 0 ? ` with ${count(faults, 'fault')}` : ''}`;
+      const result = this.#searchLevel(level, () => left() > 0);
+      if (typeof result === 'object') return this.#accept(result);
+      if (result === 'unfinished') return;
+      this.#searched.push(level);
+      if (left() < growth * (before - left())) return;
     }
-    return undefined;
+  }
+
+  #searchLevel(level: Level, affordable: () => boolean): Found | 'covered' | 'unfinished' {
+    let shortest: Found | undefined;
+    for (const layout of this.#layouts(level)) {
+      if (!affordable()) return shortest ?? 'unfinished';
+      const model = new Model(scenarioOf(this.program, layout), this.#merged);
+      // The search would spend all its work on a run that never ends.
+      const opening = model.due(model.initial()).slice(0, 1);
+      const { breach, endless } = playOut(model, following(model, opening));
+      if (breach?.costly) return { layout, schedule: opening, breach };
+      if (breach && endless) return shortest ?? { layout, schedule: opening, breach };
+
+      const { failure, complete, states, endings } = explore(model, {
+        faults: level.faults - (layout.down?.length ?? 0),
+        affordable,
+        depth: shortest?.schedule.length,
+      });
+      this.#states += states;
+      this.#runs += endings;
+      if (failure) {
+        const broken = must(playOut(model, following(model, failure)).breach);
+        const found = { layout, schedule: failure, breach: broken };
+        if (broken.costly) return found;
+        if (failure.length < (shortest?.schedule.length ?? Infinity)) shortest = found;
+      }
+      if (!complete && !shortest) return 'unfinished';
+    }
+    return shortest ?? 'covered';
   }
 
   /** A node that is down from the outset counts as a fault. */
   #layouts({ nodes, faults }: Level): Layout[] {
     const whole = everyLayout(this.program, nodes, this.options.seed);
-    return faults === 0
-      ? whole
-      : [
-          ...whole,
-          ...whole.flatMap((layout) => layout.nodes.map((id) => ({ ...layout, down: [id] }))),
-        ];
+    if (faults === 0) return whole;
+    const lacking = (layout: Layout) => layout.nodes.map((id) => ({ ...layout, down: [id] }));
+    return [...whole, ...whole.flatMap(lacking)];
   }
 
-  #sample(): Found | undefined {
-    const { program, options } = this;
-    const plan = this.#plan.random;
-    const done = this.#bounds.random;
-    const random = new Random(options.seed);
-    const behaviour = new Behaviour(program, false);
-    while (done.runs < plan.runs || behaviour.work < WORK.random * options.effort) {
-      if (!this.#report(count(done.runs, 'random run'))) return undefined;
-      // Small labs are cheap, so they come more often; each size has had its turn early on.
-      const size =
-        done.runs < plan.nodes - 1
-          ? done.runs + 2
-          : 2 + Math.floor((plan.nodes - 1) * random.fraction() ** 2);
-      const faults = random.integer(0, plan.faults);
-      const layout = randomLayout(program, size, random);
-      if (faults > 0 && random.fraction() < 0.2) layout.down = [random.pick(layout.nodes)];
-      const model = new Model(scenarioOf(program, layout), behaviour);
-      const { breach, chosen } = playOut(
-        model,
-        byChance(model, random, faults - (layout.down?.length ?? 0)),
-      );
-      this.#runs++;
-      if (breach) return { layout, schedule: chosen, breach };
-      Object.assign(done, {
-        runs: done.runs + 1,
-        nodes: Math.max(done.nodes, size),
-        faults: Math.max(done.faults, faults),
-      });
-      if (!('init' in program)) program.forget();
+  /** Plays random runs until one fails, there have been so many, or the work is spent. */
+  #sample(kind: 'varied' | 'plain', work: number, runs = Infinity): void {
+    const left = this.#effort.allot(work);
+    while (!this.#failure && this.#sampler.covered.runs < runs && left() > 0) {
+      const found = this.#sampler[kind]();
+      if (found) this.#accept(found);
     }
-    return undefined;
   }
 
-  /** Plays a failure as `sim` will, so that what is reported is what will be seen. */
-  #confirm({ layout, schedule }: Failure, merging = false): Found | undefined {
-    const model = new Model(scenarioOf(this.program, layout), new Behaviour(this.program, merging));
-    const { breach } = playOut(model, following(model, schedule));
-    return breach && !breach.costly ? { layout, schedule, breach } : undefined;
+  #accept(found: Found): void {
+    this.#runs++;
+    this.#failure = found;
+    if (!found.breach.costly) this.#failure = this.#replay(found, 'auditing') ?? found;
   }
 
-  #shrunk(found: Found): Found {
+  /** When `auditing`, it plays a failure as `sim` will, so that what is reported will be seen. */
+  #replay({ layout, schedule }: Failure, way: Behaviour['way']): Found | undefined {
+    const behaviour = new Behaviour(this.program, way, this.#effort);
+    const model = new Model(scenarioOf(this.program, layout), behaviour);
+    const { breach, chosen } = playOut(model, following(model, schedule));
+    return breach && { layout, schedule: chosen, breach };
+  }
+
+  /** Shrinks the failure, and then searches the labs that are smaller still. */
+  #reduce(): void {
+    const found = this.#failure;
+    if (!found || found.breach.costly) return;
     const { property } = found.breach;
-    this.#report('shrinking a failure');
-    const merging = this.#confirm(found, true)?.breach.property === property;
-    return this.#confirm(shrink(this.program, found, property, merging)) ?? found;
-  }
-
-  /** What the search finds is the smallest already. */
-  #failed(found: Found, sampled: boolean): Report {
-    const { name, overlay } = this.program;
-    const failure = found.breach.costly
-      ? found
-      : sampled
-        ? this.#shrunk(found)
-        : (this.#confirm(found) ?? found);
-    const message = explain(overlay, failure, failure.breach.message);
-    return {
-      ...this.#head('failed'),
-      runs: Math.max(1, this.#runs),
-      property: failure.breach.property,
-      message,
-      scenario: scenarioFileOf(name, failure, message),
-    };
+    this.#effort.doing = 'shrinking a failure';
+    const mergeable = this.#replay(found, 'merging')?.breach.property === property;
+    const behaviour = mergeable
+      ? this.#merged
+      : new Behaviour(this.program, 'auditing', this.#effort);
+    const shrunk = this.#replay(shrink(behaviour, found, property), 'auditing');
+    if (!shrunk || shrunk.breach.costly) return;
+    this.#failure = shrunk;
+    const unsearched = this.#plan.further.filter((level) => !this.#searched.includes(level));
+    this.#search(unsearched, WORK.search * this.options.effort, this.#plan.growth);
   }
 }

@@ -19,8 +19,7 @@ export interface Reach {
   faults: number;
   /** Only a failure shorter than this is of interest. */
   depth?: number;
-  /** Charges for work, and says whether there may be more. */
-  spend(work: number): boolean;
+  affordable(): boolean;
 }
 
 /** The states found so far, by number, and how they lead to each other. */
@@ -80,6 +79,7 @@ export function explore(model: Model, reach: Reach): Exploration {
   if (first.breach) return result(false, []);
   graph.reach(model.keyOf(first), 0, null, false);
 
+  let nextTrial = 64;
   let level: [number, State][] = [[0, first]];
   for (let depth = 0; level.length > 0; depth++) {
     if (depth >= (reach.depth ?? Infinity)) return result(false);
@@ -102,11 +102,13 @@ export function explore(model: Model, reach: Reach): Exploration {
         const found = graph.reach(model.keyOf(after), number, move, index < due.length);
         if (found !== undefined) next.push([found, after]);
       }
-      if (!reach.spend(moves.length * (1 + state.inFlight / 16))) {
-        // There may be no end of states because there is no end of messages.
-        const { breach, chosen } = playOut(model, following(model, graph.pathTo(number)));
-        return result(false, breach && chosen);
+      // There may be no end of states because there is no end of messages.
+      if (graph.size >= nextTrial) {
+        nextTrial *= 2;
+        const { endless, chosen } = playOut(model, following(model, graph.pathTo(number)));
+        if (endless) return result(false, chosen);
       }
+      if (!reach.affordable()) return result(false);
     }
     level = next;
   }

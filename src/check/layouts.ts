@@ -5,7 +5,7 @@ import type { Traits } from '../algorithms/script';
 import { must } from '../base/errors';
 import { MAX_ID, type Id } from '../base/id';
 import type { Random } from '../base/random';
-import type { Link } from '../overlay/overlay';
+import { joins, type Link } from '../overlay/overlay';
 import { piecesOf } from '../overlay/places';
 import { cyclesOf } from '../overlay/tree';
 import { readScenario, type Scenario } from '../sim/scenario';
@@ -89,15 +89,20 @@ export function everySplit([first = 0, ...rest]: readonly Id[]): Id[][][] {
     .map((side) => [[first, ...rest.filter((id) => !side.includes(id))], side]);
 }
 
-/** Dense ids, sparse ones, or ones of any length, which shows up a comparison as text. */
+/** Ids of any length show up a comparison as text; the highest, an overflow or a too small bound. */
+const ID_KINDS: ((size: number, random: Random) => Id)[] = [
+  (size, random) => random.integer(1, size),
+  (_, random) => random.integer(1, 99),
+  (_, random) => random.integer(1, 10 ** random.integer(1, 3)),
+  (_, random) => random.integer(1, Math.min(MAX_ID, 10 ** random.integer(1, 10))),
+  (_, random) => random.integer(1, Math.min(MAX_ID, 10 ** random.integer(1, 10))),
+  (size, random) => MAX_ID - random.integer(0, 2 * size),
+];
+
 function randomIds(size: number, random: Random): Id[] {
-  const kind = random.pick(['dense', 'sparse', 'any length', 'any length']);
-  const ids = new Set(kind === 'dense' ? range(1, size + 1) : []);
-  while (ids.size < size) {
-    ids.add(
-      random.integer(1, kind === 'sparse' ? 99 : Math.min(MAX_ID, 10 ** random.integer(1, 10))),
-    );
-  }
+  const draw = random.pick(ID_KINDS);
+  const ids = new Set<Id>();
+  while (ids.size < size) ids.add(draw(size, random));
   const sorted = [...ids].sort((a, b) => a - b);
   return random.pick([
     sorted,
@@ -116,19 +121,32 @@ function randomTree(ids: Id[], random: Random): Link[] {
   return ids.slice(1).map((child, at) => [parentOf(at), child, 1]);
 }
 
-export function randomLayout({ overlay }: Traits, size: number, random: Random): Layout {
-  const layout = { nodes: randomIds(size, random), seed: random.integer(0, 9999) };
+function randomlyLinked(
+  { overlay }: Traits,
+  nodes: Id[],
+  heaviest: number,
+  random: Random,
+): Layout {
+  const layout = { nodes, seed: random.integer(0, 9999) };
   if (overlay !== 'tree' && overlay !== 'any') return layout;
-  const tree = randomTree(layout.nodes, random);
+  const tree = randomTree(nodes, random);
   if (overlay === 'tree') return { ...layout, edges: tree };
-  const [density, heaviest] = [random.pick([0, 0.15, 0.3, 0.6]), random.pick([1, 3, 100])];
-  const edges = pairsOf(layout.nodes)
-    .filter(
-      ([a, b]) =>
-        tree.some(([parent, child]) => parent === a && child === b) || random.fraction() < density,
-    )
+  const density = random.pick([0, 0.15, 0.3, 0.6]);
+  const edges = pairsOf(nodes)
+    .filter((pair) => tree.some((link) => joins(link, pair)) || random.fraction() < density)
     .map(([a, b]): Link => [a, b, random.integer(1, heaviest)]);
   return { ...layout, edges };
+}
+
+export function randomLayout(traits: Traits, size: number, random: Random): Layout {
+  return randomlyLinked(traits, randomIds(size, random), random.pick([1, 3, 100]), random);
+}
+
+/** One of `everyLayout`, by chance. */
+export function plainLayout(traits: Traits, size: number, random: Random): Layout {
+  const ids = range(1, size + 1);
+  const layout = randomlyLinked(traits, random.shuffle(ids), 1, random);
+  return layout.edges || traits.overlay === 'complete' ? { ...layout, nodes: ids } : layout;
 }
 
 /** The same layout without one node. Its neighbours are joined to one of them, to keep it whole. */

@@ -1,6 +1,8 @@
+import { cross } from 'd3-array';
 import { failure } from '../algorithms/runner';
 import { must } from '../base/errors';
 import type { Id } from '../base/id';
+import { once } from '../base/once';
 import { placesOf } from '../overlay/places';
 import type { Scenario } from '../sim/scenario';
 import { isFault, type Move } from '../sim/schedule';
@@ -43,6 +45,12 @@ const EMPTY: readonly Item[] = [];
 export class Model {
   readonly ids: readonly Id[];
   readonly #positions: Map<Id, number>;
+  /** Equal moves are one object, so that they are cheap to compare. */
+  readonly #moves = new Map<string, Move>();
+  readonly #terrain: Terrain;
+  readonly #startMoves: Move[];
+  /** By channel. */
+  readonly #arrivalMoves: { deliver: Move; notice: Move }[];
 
   constructor(
     readonly scenario: Scenario,
@@ -51,11 +59,17 @@ export class Model {
   ) {
     this.ids = scenario.overlay.order;
     this.#positions = new Map(this.ids.map((id, at) => [id, at]));
+    this.#terrain = new Terrain(scenario);
+    this.#startMoves = this.ids.map((start) => this.#move({ start }));
+    this.#arrivalMoves = cross(this.ids, this.ids).map((ends) => ({
+      deliver: this.#move({ deliver: ends }),
+      notice: this.#move({ notice: ends }),
+    }));
   }
 
   initial(): State {
     const { algorithm } = this.scenario;
-    const terrain = new Terrain(this.scenario);
+    const terrain = this.#terrain;
     const state: State = {
       locals: this.ids.map(() => null),
       started: 0,
@@ -80,7 +94,7 @@ export class Model {
     if (state.inFlight > 0) return this.#arrivals(state);
     const soonestMs = Math.min(...state.timers.map(({ leftMs }) => leftMs));
     const timers = state.timers.filter(({ leftMs }) => leftMs === soonestMs);
-    if (timers.length > 0) return timers.map(({ id, name }) => ({ timer: [id, name] }));
+    if (timers.length > 0) return timers.map(({ id, name }) => this.#move({ timer: [id, name] }));
     // Somebody starts. After a fault, so does anyone who still has no leader: it may have missed all.
     if (state.started !== 0 && !state.terrain.troubled) return [];
     return this.starts(state).filter(({ start = 0 }) => this.local(state, start)?.leader === null);
@@ -89,21 +103,19 @@ export class Model {
   /** A node may be made an initiator at any time, or never. */
   starts(state: State): Move[] {
     if (state.breach) return [];
-    return this.ids.flatMap((id, at) =>
-      state.locals[at] && !(state.started & (1 << at)) ? [{ start: id }] : [],
-    );
+    return this.#startMoves.filter((_, at) => state.locals[at] && !(state.started & (1 << at)));
   }
 
   allows(state: State, move: Move): boolean {
     if (isFault(move)) return !state.breach && state.terrain.allows(move);
-    const wanted = JSON.stringify(move);
-    return [...this.due(state), ...this.starts(state)].some(
-      (one) => JSON.stringify(one) === wanted,
+    return (move.start === undefined ? this.due(state) : this.starts(state)).includes(
+      this.#move(move),
     );
   }
 
   /** The move must be one that the state allows. */
   apply(before: State, move: Move): State {
+    this.behaviour.effort.spend(1 + (before.inFlight + before.queues.length / 4) / 16);
     this.witness?.moved(move, before);
     const state = { ...before, locals: [...before.locals], queues: [...before.queues] };
     const ends = move.deliver ?? move.notice;
@@ -128,6 +140,10 @@ export class Model {
     return terrain.faults.length === 0 ? numbers.join() : numbers.join() + terrain.key;
   }
 
+  #move(move: Move): Move {
+    return once(this.#moves, JSON.stringify(move), () => move);
+  }
+
   #at(id: Id): number {
     return must(this.#positions.get(id));
   }
@@ -138,16 +154,15 @@ export class Model {
 
   #arrivals({ queues }: State): Move[] {
     const moves: Move[] = [];
-    const { ids } = this;
     for (let at = 0; at < queues.length; at++) {
       const queue = must(queues[at]);
       if (queue.length === 0) continue;
-      const ends: [Id, Id] = [must(ids[Math.floor(at / ids.length)]), must(ids[at % ids.length])];
+      const { deliver, notice } = must(this.#arrivalMoves[at]);
       const first = queue[0]?.input;
-      if (first?.kind === 'neighbour') moves.push({ notice: ends });
+      if (first?.kind === 'neighbour') moves.push(notice);
       // A node's first messages may come before the news that it is up. Its last never follow its death.
       const next = first?.kind === 'neighbour' && first.up ? queue[1]?.input : first;
-      if (next?.kind === 'receive') moves.push({ deliver: ends });
+      if (next?.kind === 'receive') moves.push(deliver);
     }
     return moves;
   }
@@ -235,6 +250,7 @@ export class Model {
     const { crash, restart } = fault;
     const [before, after] = [state.terrain, state.terrain.after(fault)];
     state.terrain = after;
+    this.behaviour.effort.spend(state.queues.length);
     if (crash !== undefined) {
       state.locals[this.#at(crash)] = null;
       state.started &= ~(1 << this.#at(crash));

@@ -4,13 +4,21 @@ import type { Breach } from './behaviour';
 import type { Model, State } from './model';
 import { judge } from './properties';
 
-/** Far more than any election of so few nodes takes, so a run that gets here will never end. */
+/** Far more than any election of so few nodes takes. A run that gets here counts as endless. */
 function stepLimit({ ids, scenario }: Model, { terrain }: State): number {
   const n = ids.length;
   return (500 + 25 * n * (n + scenario.overlay.links.length)) * (1 + terrain.faults.length);
 }
 
 const IN_FLIGHT_PER_STEP_ALLOWED = 2;
+
+/** Who is keeping a run going. */
+function restless({ queues, timers: [timer] }: State): string {
+  for (const { input } of queues.flat())
+    if (input?.kind === 'receive')
+      return `node ${input.from} is still sending ${input.message.type}`;
+  return timer ? `node ${timer.id} is still setting the timer "${timer.name}"` : 'it still goes on';
+}
 
 export interface Playout {
   /** The moves that were chosen. After them, the oldest move that was due came first. */
@@ -39,34 +47,26 @@ export function following(model: Model, schedule: readonly Move[]): Chooser {
 export function playOut(model: Model, choose: Chooser): Playout {
   const chosen: Move[] = [];
   let state = model.initial();
-  let waiting = new Map<string, Move>();
+  const waiting = new Set<Move>();
   for (let steps = 0; ; steps++) {
     const ending = { chosen, steps, state, endless: false };
     if (state.breach) return { ...ending, breach: state.breach };
     const due = model.due(state);
     const limit = stepLimit(model, state);
     if (steps - chosen.length >= limit || state.inFlight > IN_FLIGHT_PER_STEP_ALLOWED * limit) {
-      const busy =
-        state.inFlight > 0 ? 'messages are still being sent' : 'timers are still being set';
-      return {
-        ...ending,
-        endless: true,
-        breach: {
-          property: 'termination',
-          message: `it never goes quiet: ${busy} after ${count(steps, 'step')}`,
-        },
-      };
+      const message = `${model.scenario.algorithm.name} never goes quiet: after ${count(steps, 'step')}, ${restless(state)}`;
+      return { ...ending, endless: true, breach: { property: 'termination', message } };
     }
 
     let move = steps === chosen.length ? choose(state, due) : undefined;
     if (move) chosen.push(move);
     else {
-      const fresh = new Map(due.map((one) => [JSON.stringify(one), one]));
-      waiting = new Map([...[...waiting].filter(([name]) => fresh.has(name)), ...fresh]);
-      const [oldest] = waiting;
-      if (!oldest) return { ...ending, breach: judge(model, state) };
-      waiting.delete(oldest[0]);
-      move = oldest[1];
+      const possible = new Set(due);
+      for (const one of waiting) if (!possible.has(one)) waiting.delete(one);
+      for (const one of due) waiting.add(one);
+      [move] = waiting;
+      if (!move) return { ...ending, breach: judge(model, state) };
+      waiting.delete(move);
     }
     state = model.apply(state, move);
   }

@@ -32,11 +32,11 @@ function judgePiece(model: Model, state: State, piece: Id[]): Violation | undefi
     const choices = [...camps].map(([leader, camp]) => `${nodes(camp)} chose ${must(leader)}`);
     return { property: 'agreement', message: `the nodes disagree: ${list(choices)}` };
   }
-  if (undecided)
-    return {
-      property: 'termination',
-      message: `the messages stopped, but ${nodes(undecided)} never decided`,
-    };
+  if (undecided) {
+    const nobody = undecided.length === model.ids.length && undecided.length > 1;
+    const idle = nobody ? 'no node ever' : `${nodes(undecided)} never`;
+    return { property: 'termination', message: `the messages stopped, but ${idle} decided` };
+  }
 
   const leader = must([...camps.keys()][0]);
   const invalid = (why: string): Violation => ({

@@ -5,6 +5,7 @@ import type { Scenario } from '../sim/scenario';
 import { isFault, type Move } from '../sim/schedule';
 import type { Overlay } from '../overlay/overlay';
 import { Behaviour, type Item, type Reaction } from './behaviour';
+import { Effort } from './effort';
 import { Model, type State, type Witness } from './model';
 import { following, playOut } from './playout';
 import type { Terrain } from './terrain';
@@ -61,7 +62,7 @@ class Recorder implements Witness {
 export function replay(scenario: Scenario): Simulated {
   const { algorithm, initiators, overlay, down, seed } = scenario;
   const recorder = new Recorder();
-  const model = new Model(scenario, new Behaviour(algorithm, false), recorder);
+  const model = new Model(scenario, new Behaviour(algorithm, 'auditing', new Effort()), recorder);
   const starters = initiators === 'all' ? overlay.order : initiators === 'random' ? [] : initiators;
   for (const node of down) recorder.journal.add({ kind: 'crash', node });
 

@@ -1,8 +1,17 @@
+import { ascending, type Id } from '../base/id';
 import { capitalise, count, list, nodes } from '../base/words';
 import type { Property } from '../sim/outcome';
 import type { ScenarioFile } from '../sim/scenario-file';
 import type { Move } from '../sim/schedule';
-import type { Failure } from './shrink';
+import type { Breach } from './behaviour';
+import type { Layout } from './layouts';
+
+export interface Failure {
+  layout: Layout;
+  schedule: Move[];
+}
+
+export type Found = Failure & { breach: Breach };
 
 /** What has been covered. */
 export interface Bounds {
@@ -23,7 +32,8 @@ export interface Report {
   scenario?: ScenarioFile;
 }
 
-export function describeBounds({ exhaustive, random }: Bounds): string {
+/** The search does not branch on random numbers, which has to be said if any were drawn. */
+export function describeBounds({ exhaustive, random }: Bounds, drewLots: boolean): string {
   const widest = exhaustive.filter(
     (one) =>
       !exhaustive.some(
@@ -36,7 +46,8 @@ export function describeBounds({ exhaustive, random }: Bounds): string {
   const searched = list(widest.map(({ nodes: size, faults }) => upTo(size) + withFaults(faults)));
   return (
     [
-      searched && `every layout, set of initiators, start time and schedule ${searched}`,
+      searched &&
+        `every layout, set of initiators, start time and schedule ${searched}${drewLots ? ', for one seed' : ''}`,
       random.runs > 0 &&
         `${count(random.runs, 'random run')} on up to ${random.nodes} nodes${withFaults(random.faults)}`,
     ]
@@ -45,15 +56,29 @@ export function describeBounds({ exhaustive, random }: Bounds): string {
   );
 }
 
-function told({ start, crash, restart, cut, link, partition, heal }: Move): string[] {
-  if (start !== undefined) return [`${start} starts`];
+function told(move: Move, at: number, schedule: Move[]): string[] {
+  const { start, crash, restart, cut, link, partition, heal } = move;
+  if (start !== undefined) {
+    const late = schedule.slice(0, at).some(({ deliver }) => deliver?.[1] === start);
+    return [`${start} starts${late ? ' after a message has reached it' : ''}`];
+  }
   if (crash !== undefined) return [`${crash} crashes`];
   if (restart !== undefined) return [`${restart} restarts`];
-  if (cut ?? link)
-    return [`the link ${(cut ?? link ?? []).join('-')} is ${cut ? 'cut' : 'mended'}`];
-  if (partition)
-    return [`the lab splits into ${partition.map((side) => side.join(', ')).join(' | ')}`];
+  const ends = cut ?? link;
+  if (ends) return [`the link ${ends.join('-')} is ${cut ? 'cut' : 'mended'}`];
+  const sides = partition?.map((side) => `{${ascending(side).join(', ')}}`);
+  if (sides) return [`the lab splits into ${sides.join(' | ')}`];
   return heal ? ['the split heals'] : [];
+}
+
+/** The starts that come before all else are the initiators. */
+function divided(schedule: Move[]): { initiators: Id[]; rest: Move[] } {
+  const lead = schedule.findIndex(({ start }) => start === undefined);
+  const starts = lead < 0 ? schedule : schedule.slice(0, lead);
+  return {
+    initiators: starts.flatMap(({ start }) => start ?? []),
+    rest: schedule.slice(starts.length),
+  };
 }
 
 /** A failure in one sentence: where, after what, and what went wrong. */
@@ -63,19 +88,23 @@ export function explain(overlay: string, { layout, schedule }: Failure, wrong: s
   const kind = overlay === 'any' ? 'graph' : overlay === 'complete' ? 'complete graph' : overlay;
   const place =
     ids.length === 1 ? `with ${nodes(ids)} alone` : `on the ${kind} ${links ?? ids.join(', ')}`;
-  const story = [...down.map((id) => `${id} is down`), ...schedule.flatMap(told)];
+  const { initiators, rest } = divided(schedule);
+  const starting = `${list(initiators)} ${initiators.length > 1 ? 'start' : 'starts'}`;
+  const story = [
+    ...down.map((id) => `${id} is down`),
+    ...(initiators.length > 0 && ids.length > 1 ? [starting] : []),
+    ...rest.flatMap(told),
+  ];
   return `${capitalise(place)}${story.length > 0 ? `, when ${list(story)}` : ''}, ${wrong}${wrong.endsWith('?') ? '' : '.'}`;
 }
 
-/** A failure as a scenario. The starts that come before all else are its initiators. */
 export function scenarioFileOf(
   algorithm: string,
   { layout, schedule }: Failure,
   description: string,
 ): ScenarioFile {
   const { nodes: ids, edges, down, seed } = layout;
-  const lead = schedule.findIndex(({ start }) => start === undefined);
-  const starts = lead < 0 ? schedule : schedule.slice(0, lead);
+  const { initiators, rest } = divided(schedule);
   return {
     description,
     algorithm,
@@ -84,8 +113,8 @@ export function scenarioFileOf(
       edges: edges.map(([a, b, weight]) => (weight === 1 ? [a, b] : [a, b, weight])),
     }),
     ...(down?.length && { down }),
-    initiators: starts.flatMap(({ start }) => start ?? []),
+    initiators,
     seed,
-    schedule: schedule.slice(starts.length),
+    schedule: rest,
   };
 }

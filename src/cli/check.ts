@@ -1,6 +1,6 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { algorithmNamed } from '../algorithms/catalogue';
+import { algorithmNamed, isBuiltIn } from '../algorithms/catalogue';
 import { must, Refusal } from '../base/errors';
 import { validate } from '../base/validate';
 import { oneLine } from '../base/words';
@@ -22,7 +22,7 @@ interface Flags {
 /** Every name and file is made sure of before any is checked. */
 function subjectsOf(words: readonly string[]): string[] {
   return words.flatMap((word) => {
-    if (isFolder(word)) return scriptsIn(word);
+    if (isFolder(word) && !isBuiltIn(word)) return scriptsIn(word);
     if (!isScriptPath(word)) return [algorithmNamed(word).name];
     if (!statSync(word, { throwIfNoEntry: false }))
       throw new Refusal(`${word}: there is no such file or folder`);
