@@ -62,6 +62,13 @@ export class LabFiles {
     return { ...atStart, election: this.#options.election, overlay: this.#options.overlay };
   }
 
+  /** What the files now say of a node that begins anew, in another lab. */
+  get latest(): Options {
+    const { election, overlay, manual, routing, parent, value, observer, off, scripts } =
+      this.#options;
+    return { election, overlay, manual, routing, parent, value, observer, off, scripts };
+  }
+
   /** Only a node that has opened its store knows all the names that there are. */
   requireElection(): void {
     requireElection(this.#setup, this.#options, this.#known(this.#scriptFiles));

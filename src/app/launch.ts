@@ -192,7 +192,13 @@ export class Launch {
     const next = await credentialsOf(lab, passphrase);
     const { lab: former, locals, main } = this.#present;
     // What the options asked of the first lab is not asked of another.
-    const options = { ...this.options, port: main.sockets.port, lock: false, drop: false };
+    const options = {
+      ...this.options,
+      ...this.files.latest,
+      port: main.sockets.port,
+      lock: false,
+      drop: false,
+    };
     const attend = async (credentials: Credentials) => {
       this.#attendance = await Attendance.begin(this.#pc, options, credentials);
       this.#announce();

@@ -178,6 +178,9 @@ it('an edit waits for a read-only file to become writable, and options keep over
   await answerTo(node, 'value', config, '{"value": 3, "overlay": "ring"}');
   expect((await node.status()).overlay).toBe('mesh');
   await expect.poll(() => node.leader).toBe(1);
+
+  await node.ask('join other', 'ready');
+  expect((await node.ask('collect', 'collected')).sum).toBe(3);
 });
 
 it('an edit that names a script or a parent takes effect when that is there', async () => {
