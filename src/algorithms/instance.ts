@@ -77,6 +77,10 @@ export class Instance implements Node {
   draws = 0;
   /** What the handlers are given as their node. */
   face: Node = this;
+  // Copied from the place, since a large simulation would wait for memory to reach it.
+  readonly id: Id;
+  next: Id;
+  previous: Id;
   neighbours: readonly Id[];
   readonly params;
   readonly late;
@@ -91,6 +95,9 @@ export class Instance implements Node {
     this.#algorithm = algorithm;
     this.#effects = effects;
     this.#setup = setup;
+    this.id = setup.place.id;
+    this.next = setup.place.next;
+    this.previous = setup.place.previous;
     this.neighbours = [...setup.place.weights.keys()];
     this.params = setup.params;
     this.late = setup.late;
@@ -125,23 +132,13 @@ export class Instance implements Node {
 
   move(place: Place): void {
     this.#setup = rewired(this.#setup, place);
+    this.next = place.next;
+    this.previous = place.previous;
     this.neighbours = [...this.#setup.place.weights.keys()];
-  }
-
-  get id(): Id {
-    return this.#setup.place.id;
   }
 
   get size(): number {
     return this.#setup.place.size;
-  }
-
-  get next(): Id {
-    return this.#setup.place.next;
-  }
-
-  get previous(): Id {
-    return this.#setup.place.previous;
   }
 
   get parent(): Id | null {
@@ -171,7 +168,8 @@ export class Instance implements Node {
   }
 
   send(to: Id, message: Message): void {
-    if (!this.#setup.place.weights.has(to) && to !== this.id && to !== this.#sender) {
+    const near = to === this.next || to === this.previous || to === this.id || to === this.#sender;
+    if (!near && !this.#setup.place.weights.has(to)) {
       throw new Error(`sent ${message.type} to ${to}, which is not a neighbour`);
     }
     this.#effects.send(to, message, 'link');

@@ -1,29 +1,20 @@
 import type { Message } from '../algorithms/api';
-import type { Effects, Input, Route, Setup } from '../algorithms/instance';
-import { failure, runnerOf, type Runner } from '../algorithms/runner';
+import type { Input, Route, Setup } from '../algorithms/instance';
+import { failure, runnerOf } from '../algorithms/runner';
 import type { Id } from '../base/id';
+import { once } from '../base/once';
 import type { Random } from '../base/random';
 import { count } from '../base/words';
 import type { Journal } from '../trace/journal';
 import { Agenda, type Scheduled } from './agenda';
 import { SCENARIO_LIMITS } from './scenario-file';
 import type { Scenario } from './scenario';
+import { SimNode, type Channel, type Medium } from './sim-node';
 import type { World } from './world';
 
 const STEPS_BETWEEN_REPORTS = 50_000;
 
-export class SimNode {
-  runner: Runner | null = null;
-  leader: Id | null = null;
-  /** Rises whenever the state is lost, so that what was on its way to the old state is dropped. */
-  life = 0;
-  readonly marks = new Set<Id>();
-  readonly timers = new Map<string, Input>();
-  /** By recipient, when the last message to it arrives. No later one may overtake that. */
-  readonly lastArrival = new Map<Id, number>();
-
-  constructor(readonly id: Id) {}
-}
+const newTally = () => ({ count: 0 });
 
 /** An input for a node, or else an action of the scenario. One shape keeps the loop fast. */
 interface Happening extends Scheduled {
@@ -34,7 +25,7 @@ interface Happening extends Scheduled {
 }
 
 /** Carries messages and fires timers on virtual time. What befalls the lab is up to its caller. */
-export class Engine {
+export class Engine implements Medium {
   readonly nodes: Map<Id, SimNode>;
   now = 0;
   /** When a node last had something to handle. */
@@ -42,39 +33,39 @@ export class Engine {
   messages = 0;
   /** Like `messages`, but a broadcast counts once. */
   transmissions = 0;
-  readonly byType = new Map<string, number>();
   /** Why the run was ended before it went quiet. */
   stopped: string | null = null;
   journal: Journal | null = null;
   readonly #agenda = new Agenda<Happening>();
+  readonly #tallies = new Map<string, { count: number }>();
+  readonly #delay: () => number;
   #lastSent: Message | null = null;
   #refs = 0;
 
   constructor(
     private readonly scenario: Scenario,
     private readonly world: World,
-    private readonly random: Random,
+    random: Random,
   ) {
-    this.nodes = new Map(scenario.overlay.order.map((id) => [id, new SimNode(id)]));
+    this.nodes = new Map(scenario.overlay.order.map((id) => [id, new SimNode(id, this)]));
+    const [least, most] = scenario.delay;
+    const whole = Number.isInteger(least) && Number.isInteger(most);
+    this.#delay = whole ? () => random.integer(least, most) : () => random.between(least, most);
+  }
+
+  get byType(): Map<string, number> {
+    return new Map([...this.#tallies].map(([type, tally]) => [type, tally.count]));
   }
 
   at(at: number, action: () => void): void {
-    this.#agenda.add({ at, serial: 0, node: null, life: 0, input: null, action });
-  }
-
-  /** Takes a node's state away. */
-  wipe(node: SimNode): void {
-    node.life++;
-    node.marks.clear();
-    node.timers.clear();
-    node.runner = null;
+    this.#agenda.add({ at, follower: null, node: null, life: 0, input: null, action });
   }
 
   /** Gives a wiped node its first state. */
-  boot(node: SimNode, setup: Pick<Setup, 'place' | 'down' | 'late'>): void {
+  boot(node: SimNode, { place, down, late }: Pick<Setup, 'place' | 'down' | 'late'>): void {
     const { algorithm, params, seed } = this.scenario;
-    const whole = { ...setup, params, seed, boot: node.life };
-    node.runner = runnerOf(algorithm, whole, this.#effects(node), () => this.now);
+    const whole = { place, down, late, params, seed, boot: node.life };
+    node.runner = runnerOf(algorithm, whole, node, () => this.now);
     this.handle(node, null);
   }
 
@@ -113,19 +104,8 @@ export class Engine {
     }
   }
 
-  #arrives(node: SimNode, input: Input): boolean {
-    if (input.kind === 'receive') return this.#carries(input.from, node.id, input.route);
-    return input.kind === 'timer' && node.timers.get(input.name) === input;
-  }
-
-  #carries(from: Id, to: Id, route: Route): boolean {
-    return this.world.carries(from, to, route, !this.scenario.algorithm.dynamic);
-  }
-
-  #send(sender: SimNode, to: Id, message: Message, route: Route): void {
-    const node = this.nodes.get(to);
-    if (!node) throw new Error(`sent ${message.type} to ${to}, which is no node`);
-    const from = sender.id;
+  transmit(from: Id, channel: Channel, message: Message, route: Route): void {
+    const { to, node } = channel;
     const ref = this.journal ? String(++this.#refs) : '';
     this.journal?.send(from, to, ref, message);
 
@@ -134,46 +114,27 @@ export class Engine {
       this.messages++;
       if (message !== this.#lastSent) this.transmissions++;
       this.#lastSent = message;
-      this.byType.set(message.type, (this.byType.get(message.type) ?? 0) + 1);
+      once(this.#tallies, message.type, newTally).count++;
       if (!this.#carries(from, to, route)) return;
-      at = Math.max(at + this.#delay(), sender.lastArrival.get(to) ?? 0);
-      sender.lastArrival.set(to, at);
+      at = channel.lastArrival = Math.max(at + this.#delay(), channel.lastArrival);
     }
-    const input: Input = { kind: 'receive', from, message, route, ref };
-    this.#agenda.add({ at, serial: 0, node, life: node.life, input, action: null });
+    this.#add(at, node, { kind: 'receive', from, message, route, ref });
   }
 
-  #delay(): number {
-    const [least, most] = this.scenario.delay;
-    const whole = Number.isInteger(least) && Number.isInteger(most);
-    return whole ? this.random.integer(least, most) : this.random.between(least, most);
+  schedule(node: SimNode, input: Input, afterMs: number): void {
+    this.#add(this.now + afterMs, node, input);
   }
 
-  #effects(node: SimNode): Effects {
-    return {
-      send: (to, message, route) => this.#send(node, to, message, route),
-      decide: (leader) => {
-        node.leader = leader;
-        this.journal?.add({ node: node.id, kind: 'decide', leader });
-      },
-      mark: (id) => {
-        node.marks.add(id);
-        this.journal?.add({ node: node.id, kind: 'mark', id });
-      },
-      log: (text) => this.journal?.add({ node: node.id, kind: 'log', text }),
-      setTimer: (name, ms) => {
-        const input: Input = { kind: 'timer', name };
-        node.timers.set(name, input);
-        this.#agenda.add({
-          at: this.now + ms,
-          serial: 0,
-          node,
-          life: node.life,
-          input,
-          action: null,
-        });
-      },
-      clearTimer: (name) => node.timers.delete(name),
-    };
+  #arrives(node: SimNode, input: Input): boolean {
+    if (input.kind === 'receive') return this.#carries(input.from, node.id, input.route);
+    return input.kind === 'timer' && node.awaits(input);
+  }
+
+  #carries(from: Id, to: Id, route: Route): boolean {
+    return this.world.carries(from, to, route, !this.scenario.algorithm.dynamic);
+  }
+
+  #add(at: number, node: SimNode, input: Input): void {
+    this.#agenda.add({ at, follower: null, node, life: node.life, input, action: null });
   }
 }

@@ -4,13 +4,13 @@ import { ascending, type Id } from '../base/id';
 import { Random } from '../base/random';
 import type { Overlay } from '../overlay/overlay';
 import { piecesOf, placesOf } from '../overlay/places';
-
-import { Engine, type SimNode } from './engine';
+import { Engine } from './engine';
 import { Meter, SAMPLE_MS, type Metrics } from './metrics';
 import { Field } from './mobility';
 import { journalFor, outcomeOf, traceOf, type Outcome, type Simulated } from './outcome';
 import type { ScenarioEvent } from './scenario-file';
 import type { Scenario } from './scenario';
+import type { SimNode } from './sim-node';
 import { World } from './world';
 
 /** How often moving nodes' links are worked out, and how many of those ticks a trace skips. */
@@ -56,7 +56,7 @@ class Simulation {
     const { scenario } = this;
     const engine = this.#engine;
     this.#locate(true);
-    const overlay = this.#picture();
+    const overlay = engine.journal && this.#picture();
     for (const node of scenario.down) engine.journal?.add({ kind: 'crash', node });
 
     const living = this.#world.live.order;
@@ -70,7 +70,7 @@ class Simulation {
     engine.run(this.options.progress);
 
     const outcome = this.#outcome(readMetrics?.());
-    const trace = engine.journal && traceOf(scenario, overlay, engine.journal, outcome);
+    const trace = overlay && engine.journal && traceOf(scenario, overlay, engine.journal, outcome);
     return { outcome, initiators, trace };
   }
 
@@ -84,7 +84,7 @@ class Simulation {
     const world = this.#world;
     const overlays = algorithm.dynamic ? [world.live] : world.repaired();
     // All first, or what one node sends from `init` would be lost on another.
-    for (const id of world.live.order) this.#engine.wipe(this.#node(id));
+    for (const id of world.live.order) this.#node(id).wipe();
     if (algorithm.dynamic) {
       this.#noticed = world.liveWeights;
       const places = this.#world.places();
@@ -132,14 +132,14 @@ class Simulation {
 
     this.#world.apply(event);
     if (crash !== undefined) {
-      engine.wipe(this.#node(crash));
+      this.#node(crash).wipe();
       this.#node(crash).leader = null;
       engine.journal?.add({ kind: 'crash', node: crash });
     }
     if (restart !== undefined) engine.journal?.add({ kind: 'restart', node: restart });
     this.#changed();
     if (restart !== undefined && this.scenario.algorithm.dynamic) {
-      engine.wipe(this.#node(restart));
+      this.#node(restart).wipe();
       this.#boot(restart, this.#world.places(), true);
       engine.handle(this.#node(restart), { kind: 'start' });
     }

@@ -11,7 +11,7 @@ export class VirtualClock implements Clock {
   }
 
   after(ms: number, action: () => void): Cancel {
-    const item = { at: this.#now + ms, serial: 0, action: action as (() => void) | null };
+    const item = { at: this.#now + ms, follower: null, action: action as (() => void) | null };
     this.#agenda.add(item);
     return () => (item.action = null);
   }
