@@ -105,6 +105,8 @@
     font-size: var(--large);
   }
   nav {
+    flex: none;
+    gap: var(--gap-1);
     margin-right: auto;
   }
   nav button {
@@ -115,6 +117,11 @@
   nav button[aria-current] {
     background: var(--accent-wash);
     color: var(--ink);
+  }
+  .hint {
+    overflow: hidden;
+    text-overflow: ellipsis;
+    white-space: nowrap;
   }
   .lost {
     padding: var(--gap-1) var(--gap-3);

@@ -50,7 +50,6 @@
   .tabs {
     display: flex;
     border-bottom: 1px solid var(--rule);
-    background: var(--surface);
   }
   button {
     flex: auto;

@@ -52,7 +52,7 @@
 </section>
 
 <section class="trial" aria-label="Trial">
-  <fieldset class="row" aria-label="Try it" disabled={label === API}>
+  <fieldset class="row wrap" aria-label="Try it" disabled={label === API}>
     <button onclick={() => attempt((open) => workbench.simulate(open))}>
       <FlaskConical />Simulate
     </button>

@@ -69,7 +69,7 @@
   }
 </script>
 
-<div class="bar row">
+<div class="bar row wrap">
   <Select
     bare
     wide
@@ -125,7 +125,7 @@
     border-bottom: 1px solid var(--rule);
   }
   .bar > :global(.wide) {
-    flex: 1;
+    flex: 1 1 7rem;
   }
   .bar > :global(button) {
     flex: none;

@@ -39,7 +39,7 @@
   );
 </script>
 
-{#snippet inspect()}<div class="stack"><ReplayInspector {player} bind:selected /></div>{/snippet}
+{#snippet inspect()}<div class="facts"><ReplayInspector {player} bind:selected /></div>{/snippet}
 
 {#if busy}
   <div class="empty">
@@ -113,6 +113,14 @@
   .hint button {
     min-height: 0;
     color: var(--ink);
+  }
+  .facts {
+    columns: 14rem;
+    column-gap: var(--gap-4);
+  }
+  .facts > :global(*) {
+    margin-bottom: var(--gap-3);
+    break-inside: avoid;
   }
   progress {
     width: 16rem;

@@ -1,5 +1,5 @@
 /**
- * A start for an election on a ring: whoever starts calls itself the leader, and tells the others.
+ * An election on a ring: whoever starts leads, and tells the others.
  *
  * It runs, but it is wrong. Click Check to see how.
  */

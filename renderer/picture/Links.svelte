@@ -8,6 +8,8 @@
 
   /** With more links than this, they are drawn thin and without their weights. */
   const MANY = 60;
+  /** Any deeper, and a ray along the top row would leave the picture. */
+  const DEEPEST_BOW = 80;
 
   const links = $derived(scene.links);
   const dense = $derived(links.length > MANY * 2);
@@ -28,8 +30,10 @@
   const straight = (a: Spot, b: Spot) => `M${a.x} ${a.y}L${b.x} ${b.y}`;
 
   /** Bowed, so that a ray of the star does not hide the link beneath it. */
-  const bowed = (a: Spot, b: Spot) =>
-    `M${a.x} ${a.y}Q${(a.x + b.x) / 2 + (b.y - a.y) / 9} ${(a.y + b.y) / 2 - (b.x - a.x) / 9} ${b.x} ${b.y}`;
+  function bowed(a: Spot, b: Spot): string {
+    const bow = Math.min(1 / 9, DEEPEST_BOW / Math.hypot(b.x - a.x, b.y - a.y));
+    return `M${a.x} ${a.y}Q${(a.x + b.x) / 2 + (b.y - a.y) * bow} ${(a.y + b.y) / 2 - (b.x - a.x) * bow} ${b.x} ${b.y}`;
+  }
 
   function chevron(a: Spot, b: Spot): string {
     const length = Math.hypot(b.x - a.x, b.y - a.y) || 1;
@@ -47,7 +51,7 @@
     d={path(links, straight) + (isRing ? path(links, chevron) : '')}
   />
   <path class={['star', { many: scene.star.length > 10 }]} d={path(scene.star, bowed)} />
-  <path class="marked" d={path(scene.marked, straight)} />
+  <path class={['marked', { many: scene.marked.length > 10 }]} d={path(scene.marked, straight)} />
   <path class="cut" d={path(scene.cuts, straight)} />
   <path class="cross" d={path(scene.cuts, cross)} />
   {#each weighted as [from, to, weight], index (index)}
@@ -81,6 +85,9 @@
   .marked {
     stroke: var(--marked);
     stroke-width: 7;
+  }
+  .marked.many {
+    stroke-width: 5;
   }
   .cut {
     stroke-width: 2;

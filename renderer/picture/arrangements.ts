@@ -25,6 +25,9 @@ export type Arrangement = (box: Size, cell: Size) => Spot[];
 /** A few nodes on a large screen stay this many cells apart at most. */
 const LOOSEST = 2.2;
 
+/** Up to this many leaves, a smaller tree is clearer than one whose bottom level is bent. */
+const LONGEST_ROW = 11;
+
 /** Stretches a sketch to fill the box, or its middle if a unit would get more than `most`. */
 function spread(sketch: Sketch, box: Size, most: Size): Spot[] {
   const axis = (key: 'x' | 'y', room: number, unit: number) => {
@@ -59,7 +62,7 @@ function tree({ order, links }: Overlay): Arrangement {
   return (box, cell) => {
     const levels = group(sketch, ({ y }) => y);
     const last = levels.size - 1;
-    const crowded = (count: number) => (count - 1) * cell.width > box.width;
+    const crowded = (count: number) => count > LONGEST_ROW && (count - 1) * cell.width > box.width;
     // A bottom level that is too long for one row takes two, zigzag.
     const zigzag = crowded(levels.get(last)?.length ?? 0);
     const bent = sketch.map((point) => ({

@@ -19,8 +19,9 @@
 
   const AXES: Axis[] = ['logical', 'clock'];
   const MAX_TYPES = 12;
-  /** In rem. A long run opens zoomed in this far, and many lanes scroll. */
-  const NARROWEST_HOP = 2;
+  /** In rem. A run too long for the narrowest hops opens zoomed in, and many lanes scroll. */
+  const NARROWEST_HOP = 0.9;
+  const ZOOMED_HOP = 2;
   const THINNEST_LANE = 0.8;
 
   const dark = new MediaQuery('prefers-color-scheme: dark');
@@ -70,7 +71,8 @@
       [range[1], 1],
     ];
     select(canvas).call(zooming.extent(extent).translateExtent(extent));
-    const opening = Math.max(1, (NARROWEST_HOP * rem) / (whole(timeline.hop) - whole(0)));
+    const hop = (whole(timeline.hop) - whole(0)) / rem;
+    const opening = hop < NARROWEST_HOP ? ZOOMED_HOP / hop : 1;
     untrack(() =>
       zooming.scaleTo(select(canvas), timeline.axis === 'logical' ? opening : 1, [range[0], 0]),
     );

@@ -106,18 +106,22 @@
 
 <style>
   .head {
+    flex: none;
     height: 3rem;
     padding: 0 var(--gap-4);
   }
   .head p {
     font-size: var(--large);
     font-weight: 550;
+    line-height: 1.15;
   }
   p {
+    display: -webkit-box;
     flex: 1;
     overflow: hidden;
-    text-overflow: ellipsis;
-    white-space: nowrap;
+    -webkit-box-orient: vertical;
+    -webkit-line-clamp: 2;
+    line-clamp: 2;
   }
   .deck {
     border-top: 1px solid var(--rule);

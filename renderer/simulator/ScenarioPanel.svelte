@@ -39,10 +39,6 @@
     Array.isArray(file.initiators) ? list(file.initiators) : (file.initiators ?? 'random'),
   );
   const mobility = $derived(file.mobility && mobilitySchema.parse(file.mobility));
-
-  function groundName(name: string): string {
-    return isModel(name) ? `mobile: ${name === 'still' ? 'by hand' : name}` : name;
-  }
 </script>
 
 <Select
@@ -81,8 +77,9 @@
     wide
     label="Overlay"
     value={ground}
-    options={[...new Set([...GROUNDS, ground])]}
-    text={groundName}
+    options={GROUNDS.includes(ground) ? GROUNDS : [ground, ...GROUNDS]}
+    text={(name: string) => (name === 'still' ? 'moved by hand' : name)}
+    group={(name: string) => (isModel(name) ? 'Mobile' : 'Fixed')}
     onchange={(name: string) => simulator.edit(withGround(file, algorithm, name))}
   />
   <NumberField
