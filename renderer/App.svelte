@@ -1,4 +1,5 @@
 <script lang="ts">
+  import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
   import { untrack } from 'svelte';
   import type { ScenarioFile } from '../src/sim/scenario-file';
   import type { Lab } from './bridge/lab.svelte';
@@ -10,6 +11,7 @@
   import { Workbench } from './editor/workbench.svelte';
   import icon from './icon.svg';
   import LabScreen from './lab/LabScreen.svelte';
+  import NetworkScreen from './network/NetworkScreen.svelte';
   import { Player } from './playback/player.svelte';
   import ServicesScreen from './services/ServicesScreen.svelte';
   import { Simulator } from './simulator/simulator.svelte';
@@ -19,7 +21,15 @@
 
   const { lab }: { lab: Lab } = $props();
 
-  const SCREENS = ['Lab', 'Board and posts', 'Editor', 'Simulator', 'Compare', 'Trace'] as const;
+  const SCREENS = [
+    'Lab',
+    'Board and posts',
+    'Editor',
+    'Simulator',
+    'Compare',
+    'Trace',
+    'Network',
+  ] as const;
   let screen = $state<(typeof SCREENS)[number]>('Lab');
 
   // Kept here, so that work in progress outlasts a visit to another screen.
@@ -33,6 +43,10 @@
       opened: new Player(),
     };
   });
+
+  const troubled = $derived(lab.snapshot?.network.findings.some(({ serious }) => serious));
+  /** Another lab has other runs and another board, so its screens begin anew. */
+  const labKey = $derived(JSON.stringify([lab.snapshot?.lab, lab.snapshot?.network.sealed]));
 
   async function explore(scenario: ScenarioFile) {
     await simulator.open(scenario);
@@ -51,6 +65,7 @@
     {#each SCREENS as name (name)}
       <button aria-current={screen === name ? 'page' : undefined} onclick={() => (screen = name)}>
         {name}
+        {#if name === 'Network' && troubled}<TriangleAlert color="var(--caution)" />{/if}
       </button>
     {/each}
   </nav>
@@ -72,7 +87,9 @@
   {:else if screen === 'Trace'}
     <TraceScreen player={opened} />
   {:else if lab.snapshot && screen === 'Board and posts'}
-    <ServicesScreen {lab} snapshot={lab.snapshot} />
+    {#key labKey}<ServicesScreen {lab} snapshot={lab.snapshot} />{/key}
+  {:else if lab.snapshot && screen === 'Network'}
+    <NetworkScreen {lab} snapshot={lab.snapshot} />
   {:else if lab.snapshot && screen === 'Editor'}
     <EditorScreen
       {lab}
@@ -82,7 +99,11 @@
       onrun={() => (screen = 'Lab')}
     />
   {:else if lab.snapshot}
-    <LabScreen {lab} snapshot={lab.snapshot} />
+    {#key labKey}<LabScreen
+        {lab}
+        snapshot={lab.snapshot}
+        onnetwork={() => (screen = 'Network')}
+      />{/key}
   {:else}
     <p class="empty">
       Connecting to the node. If this lasts, open the address that Ringleader printed.
@@ -133,5 +154,12 @@
     display: flex;
     flex: 1;
     min-height: 0;
+  }
+  @media (width < 1000px) {
+    h1 {
+      width: 0;
+      margin: 0;
+      overflow: hidden;
+    }
   }
 </style>

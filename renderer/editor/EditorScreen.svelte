@@ -94,11 +94,19 @@
     border-right: 1px solid var(--rule);
     background: var(--surface);
   }
+  .trial {
+    --drawer-height: 28vh;
+  }
   fieldset {
     padding: var(--gap-2) var(--gap-4) var(--gap-1);
     background: var(--surface);
   }
   fieldset button {
     flex: auto;
+  }
+  @media (width < 1000px) {
+    fieldset :global(svg) {
+      display: none;
+    }
   }
 </style>

@@ -153,4 +153,9 @@
     color: var(--caution);
     font-weight: 600;
   }
+  @media (width < 1000px) {
+    .bar :global(button:not(.delete) svg) {
+      display: none;
+    }
+  }
 </style>

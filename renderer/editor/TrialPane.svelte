@@ -115,7 +115,7 @@
     color: var(--ink);
   }
   .facts {
-    columns: 14rem;
+    columns: 17rem;
     column-gap: var(--gap-4);
   }
   .facts > :global(*) {

@@ -1,6 +1,5 @@
 <script lang="ts">
   import Download from '@lucide/svelte/icons/arrow-down-to-dot';
-  import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
   import Vote from '@lucide/svelte/icons/vote';
   import type { Id } from '../../src/base/id';
   import type { Snapshot } from '../../src/node/contract';
@@ -23,8 +22,16 @@
   import LogPane from './LogPane.svelte';
   import { Replays } from './replays.svelte';
   import SlowPanel from './SlowPanel.svelte';
+  import Warnings from './Warnings.svelte';
 
-  const { lab, snapshot }: { lab: Lab; snapshot: Snapshot } = $props();
+  interface Props {
+    lab: Lab;
+    snapshot: Snapshot;
+    /** Goes to the Network screen. */
+    onnetwork: () => void;
+  }
+
+  const { lab, snapshot, onnetwork }: Props = $props();
 
   const TABS = ['Lab', 'Slow', 'Faults', 'Edit', 'Inspect'] as const;
 
@@ -113,9 +120,7 @@
         onchange={(run: string | null) => run !== null && replays.pick(run)}
       />
     {/snippet}
-    {#if snapshot.failure !== null}
-      <p class="banner row" role="alert"><TriangleAlert />{snapshot.failure}.</p>
-    {/if}
+    <Warnings {snapshot} {onnetwork} />
     <Picture {scene} {selected} onselect={select} />
   </Viewer>
 
@@ -159,13 +164,5 @@
   .main {
     min-height: 3.1rem;
     font-size: var(--large);
-  }
-  .banner {
-    margin: 0 var(--gap-4);
-    padding: var(--gap-2) var(--gap-3);
-    border-radius: var(--round);
-    background: var(--caution-wash);
-    color: var(--caution);
-    overflow-wrap: anywhere;
   }
 </style>

@@ -27,6 +27,7 @@
   .leader {
     font-weight: 600;
   }
+  .network,
   .warning,
   .error {
     color: var(--caution);

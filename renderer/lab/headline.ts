@@ -10,10 +10,16 @@ const TOGETHER_MS = 1000;
 /** What has just happened, or what the lab is waiting for. `trace` is of the latest run. */
 export function headline(
   snapshot: Snapshot,
-  log: readonly LogEntry[],
+  wholeLog: readonly LogEntry[],
   trace: Trace | undefined,
 ): string {
-  const { status, nodes, settings, electing } = snapshot;
+  const { status, nodes, settings, electing, failure } = snapshot;
+  // What happened in an earlier lab is no news, and neither is what has a banner of its own.
+  const log = wholeLog
+    .slice(wholeLog.findLastIndex(({ kind }) => kind === 'ready') + 1)
+    .filter(
+      ({ kind, text }) => kind !== 'network' && (failure === null || !text.includes(failure)),
+    );
   if (nodes.some(({ id, off }) => id === status.id && off))
     return 'This node is switched off. Switch it on under Faults.';
   if (electing && settings.paused)

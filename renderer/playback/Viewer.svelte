@@ -139,7 +139,7 @@
     background: var(--accent-wash);
   }
   .drawer {
-    height: 36vh;
+    height: var(--drawer-height, 36vh);
     padding: var(--gap-2) var(--gap-4);
     border-top: 1px solid var(--rule);
     overflow-y: auto;

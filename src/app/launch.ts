@@ -133,7 +133,8 @@ export class Launch {
     this.events.emit(event);
     const text = sentence(event);
     if (text === null || ['help', 'status', 'network'].includes(event.event)) return;
-    const entry = { at: Date.now(), kind: event.event, text };
+    const kind = event.event === 'warning' && event.kind ? 'network' : event.event;
+    const entry = { at: Date.now(), kind, text };
     this.log = [...this.log.slice(1 - MAX_LOG_ENTRIES), entry];
     this.logged.emit(entry);
   }

@@ -19,8 +19,8 @@ import type { Launch } from './launch';
 const SNAPSHOT_GAP_MS = 40;
 const MAX_OPEN_REQUESTS = 64;
 
-/** Each has a thread. */
-const MAX_TASKS = 8;
+/** Each has a thread. It is enough for every screen of the window to be busy at once. */
+const MAX_TASKS = 6;
 
 /** Serves one window, whatever carries the text: a WebSocket or Electron's IPC. */
 export class WindowSession {

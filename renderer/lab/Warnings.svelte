@@ -1,0 +1,29 @@
+<script lang="ts">
+  import type { Snapshot } from '../../src/node/contract';
+  import Banner from '../components/Banner.svelte';
+
+  const { snapshot, onnetwork }: { snapshot: Snapshot; onnetwork: () => void } = $props();
+
+  const { failure, network, status } = $derived(snapshot);
+  // A user with company, if only on this PC, is not nagged about what may be as intended.
+  const finding = $derived(
+    network.findings.find(({ serious }) => serious) ??
+      (status.members.length === 1 ? network.findings[0] : undefined),
+  );
+</script>
+
+<div class="stack tight">
+  {#if failure !== null}<Banner serious><p>{failure}.</p></Banner>{/if}
+  {#if finding}
+    <Banner serious={finding.serious}>
+      <p>{finding.message}</p>
+      <button class="small" onclick={onnetwork}>What to do</button>
+    </Banner>
+  {/if}
+</div>
+
+<style>
+  div {
+    padding: 0 var(--gap-4);
+  }
+</style>

@@ -1,0 +1,33 @@
+<script lang="ts">
+  import { list } from '../../src/base/words';
+  import type { Lab } from '../bridge/lab.svelte';
+  import Field from '../components/Field.svelte';
+  import { notice } from '../components/notice.svelte';
+
+  const { lab, contacts }: { lab: Lab; contacts: string[] } = $props();
+
+  let address = $state('');
+
+  function onsubmit(event: SubmitEvent) {
+    event.preventDefault();
+    void notice.attempt(async () => {
+      await lab.ask({ type: 'contact', address: address.trim() });
+      address = '';
+    });
+  }
+</script>
+
+<form class="stack" aria-label="Name a PC" {onsubmit}>
+  <div class="row even">
+    <Field wide label="Address of another PC">
+      {#snippet children(id)}
+        <input {id} required autocomplete="off" spellcheck="false" bind:value={address} />
+      {/snippet}
+    </Field>
+    <button>Contact</button>
+  </div>
+  <p class="hint">
+    If PCs do not find each other, one address is enough. Each PC shows its own on this screen.
+  </p>
+  <p class="hint" aria-live="polite">{contacts.length > 0 ? `Named: ${list(contacts)}.` : ''}</p>
+</form>

@@ -1,0 +1,155 @@
+<script lang="ts">
+  import KeyRound from '@lucide/svelte/icons/key-round';
+  import RefreshCw from '@lucide/svelte/icons/refresh-cw';
+  import { count } from '../../src/base/words';
+  import type { Snapshot } from '../../src/node/contract';
+  import type { NearbyLab } from '../../src/node/diagnosis';
+  import type { Lab } from '../bridge/lab.svelte';
+  import Banner from '../components/Banner.svelte';
+  import Screen from '../components/Screen.svelte';
+  import ContactForm from './ContactForm.svelte';
+  import JoinForm from './JoinForm.svelte';
+
+  const { lab, snapshot }: { lab: Lab; snapshot: Snapshot } = $props();
+
+  const DISCOVERY = {
+    off: 'Switched off',
+    nothing: 'Hears nothing',
+    itself: 'Hears only this PC',
+    others: 'Hears other PCs',
+  };
+  const INBOUND = { open: 'Open', blocked: 'Blocked', untried: 'Not yet tried by another PC' };
+
+  let form = $state<{ askPassphrase(name: string): void }>();
+  const { network, status, locals } = $derived(snapshot);
+  const others = $derived(
+    status.members.filter((id) => id !== status.id && !locals.includes(id)).length,
+  );
+  const headline = $derived.by(() => {
+    if (network.findings.some(({ serious }) => serious)) return 'Something keeps nodes apart.';
+    if (others > 0) return `This PC is in touch with ${count(others, 'other node')}.`;
+    return network.findings.length > 0 ? 'This PC is on its own.' : 'Looking for other PCs…';
+  });
+
+  function switchTo({ name, sealed }: NearbyLab) {
+    if (sealed) form?.askPassphrase(name);
+    else lab.do({ type: 'join', lab: name, passphrase: '' });
+  }
+</script>
+
+<Screen>
+  <div class="report stack">
+    <div class="row">
+      <p class="headline" role="status">{headline}</p>
+      <button onclick={() => lab.do({ type: 'search' })}><RefreshCw />Look again</button>
+    </div>
+    {#each network.findings as { kind, serious, message, remedy } (kind)}
+      <Banner {serious}>
+        <div class="stack tight">
+          <strong>{message}</strong>
+          <p class="remedy">{remedy}</p>
+        </div>
+      </Banner>
+    {/each}
+
+    <section class="stack tight">
+      <h2>This PC</h2>
+      <table aria-label="This PC">
+        <tbody>
+          {#each network.adapters as { name, address }, index (index)}
+            <tr><th scope="row">Adapter {name}</th><td><strong>{address}</strong></td></tr>
+          {:else}
+            <tr><th scope="row">Adapters</th><td>None is in use</td></tr>
+          {/each}
+          <tr>
+            <th scope="row">Port {network.port}</th><td>{INBOUND[network.inbound ?? 'untried']}</td>
+          </tr>
+          <tr><th scope="row">Discovery by mDNS</th><td>{DISCOVERY[network.discovery]}</td></tr>
+        </tbody>
+      </table>
+    </section>
+
+    <section class="stack tight">
+      <h2>Other labs nearby</h2>
+      {#if network.labs.length === 0}
+        <p class="hint">
+          {network.discovery === 'off' ? 'None can be heard with discovery off.' : 'None is heard.'}
+        </p>
+      {:else}
+        <table aria-label="Other labs nearby">
+          <tbody>
+            {#each network.labs as nearby, index (index)}
+              <tr>
+                <th scope="row">{nearby.name}</th>
+                <td>
+                  <span class="row">
+                    {count(nearby.pcs, 'PC')}
+                    {#if nearby.sealed}<KeyRound />with a passphrase{/if}
+                  </span>
+                </td>
+                <td class="number">
+                  <button
+                    class="small"
+                    aria-label="Switch to {nearby.name}"
+                    onclick={() => switchTo(nearby)}
+                  >
+                    Switch
+                  </button>
+                </td>
+              </tr>
+            {/each}
+          </tbody>
+        </table>
+      {/if}
+    </section>
+  </div>
+
+  {#snippet side()}
+    <JoinForm bind:this={form} {lab} {snapshot} />
+    <hr />
+    <ContactForm {lab} contacts={network.contacts} />
+  {/snippet}
+</Screen>
+
+<style>
+  .report {
+    padding: var(--gap-2) var(--gap-4) var(--gap-4);
+    overflow-y: auto;
+  }
+  .headline {
+    flex: 1;
+    font-size: var(--large);
+    font-weight: 550;
+  }
+  .remedy {
+    color: var(--ink);
+  }
+  section {
+    padding: var(--gap-3);
+    border: 1px solid var(--rule);
+    border-radius: var(--round);
+    background: var(--surface);
+  }
+  table {
+    font-size: 1rem;
+  }
+  th {
+    width: 34%;
+    font-weight: 400;
+  }
+  th,
+  td {
+    padding-inline: 0;
+  }
+  tr:last-child > * {
+    border: 0;
+  }
+  strong {
+    font-weight: 600;
+  }
+  hr {
+    margin: var(--gap-2) 0;
+    border: 0;
+    border-top: 1px solid var(--rule);
+  }
+</style>
