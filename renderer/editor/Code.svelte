@@ -1,6 +1,12 @@
+<script lang="ts" module>
+  /** Where each text was left, so that its cursor and its undo outlast a look elsewhere. */
+  // eslint-disable-next-line svelte/prefer-svelte-reactivity -- nothing is drawn from it
+  const left = new Map<string, EditorState>();
+</script>
+
 <script lang="ts">
   import { javascript, javascriptLanguage } from '@codemirror/lang-javascript';
-  import { Annotation, EditorState } from '@codemirror/state';
+  import { Annotation, EditorState, StateEffect } from '@codemirror/state';
   import { EditorView } from '@codemirror/view';
   import { basicSetup } from 'codemirror';
   import { untrack } from 'svelte';
@@ -55,11 +61,17 @@
   /** In a shadow root CodeMirror constructs its style sheets, which the security policy allows. */
   function edit(host: HTMLElement) {
     const root = host.attachShadow({ mode: 'open' });
-    const made = untrack(
-      () => new EditorView({ doc: source, extensions: extensions(), parent: root, root }),
-    );
+    const [key, { state }] = untrack(() => {
+      const before = left.get(label) ?? EditorState.create({ doc: source });
+      return [label, before.update({ effects: StateEffect.reconfigure.of(extensions()) })] as const;
+    });
+    const scrollTo = EditorView.scrollIntoView(state.selection.main, { y: 'center' });
+    const made = new EditorView({ state, scrollTo, parent: root, root });
     view = made;
-    return () => made.destroy();
+    return () => {
+      if (!made.state.readOnly) left.set(key, made.state);
+      made.destroy();
+    };
   }
 
   $effect(() => {

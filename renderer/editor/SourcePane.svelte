@@ -51,10 +51,11 @@
   $effect(() => {
     unreadable = null;
     if (shelf !== 'Drafts') return;
-    const [reader, input] = [new Background(lab), { source }];
+    const [reader, text] = [new Background(lab), source];
     const timer = setTimeout(() => {
-      reader
-        .run('read', input, (reading) => (unreadable = reading.fault ?? null))
+      library
+        .read(text, reader)
+        .then((reading) => (unreadable = reading?.fault ?? null))
         .catch((error: unknown) => (unreadable = { cause: messageOf(error) }));
     }, PAUSE_MS);
     return () => {

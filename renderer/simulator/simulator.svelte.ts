@@ -58,7 +58,9 @@ export class Simulator {
         `the window draws at most ${MAX_DRAWN_NODES} nodes; run larger scenarios with "ringleader sim"`,
       );
     }
-    const { label, traits, source } = await this.library.choose(await this.#scriptOf(file));
+    const choice = await this.library.choose(await this.#scriptOf(file), this.background);
+    if (!choice) return;
+    const { label, traits, source } = choice;
     const whole = { ...(input as ScenarioFile), algorithm: label, source };
     await this.#simulate(whole, (result) => {
       this.#script = traits;
@@ -70,8 +72,9 @@ export class Simulator {
   /** Changes the algorithm, and with it the overlay if it must. */
   choose(label: string): void {
     void notice.attempt(async () => {
-      const choice = await this.library.choose(await this.library.referenceTo(label));
-      await this.open(withAlgorithm(this.file, choice));
+      const reference = await this.library.referenceTo(label);
+      const choice = await this.library.choose(reference, this.background);
+      if (choice) await this.open(withAlgorithm(this.file, choice));
     });
   }
 

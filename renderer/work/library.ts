@@ -1,10 +1,10 @@
 import { ALGORITHM_NAMES, algorithmNamed } from '../../src/algorithms/catalogue';
 import { ScriptError, type Script, type Traits } from '../../src/algorithms/script';
-import { must, Refusal } from '../../src/base/errors';
+import { Refusal } from '../../src/base/errors';
 import type { ScenarioFile } from '../../src/sim/scenario-file';
 import type { Reference, YieldOf } from '../../src/work/tasks';
 import type { Lab } from '../bridge/lab.svelte';
-import { Background } from './background.svelte';
+import type { Background } from './background.svelte';
 
 export type Shelf = 'Drafts' | 'The lab’s scripts' | 'Built in';
 
@@ -58,23 +58,24 @@ export class Library {
     return { label, source };
   }
 
-  async choose(reference: Reference): Promise<Choice> {
+  /** Gives nothing if `reader` is stopped first. */
+  async choose(reference: Reference, reader: Background): Promise<Choice | undefined> {
     if (typeof reference === 'string') {
       const traits = algorithmNamed(reference);
       return { label: traits.name, traits };
     }
-    const { script, fault } = await this.read(reference.source);
+    const { script, fault } = (await this.read(reference.source, reader)) ?? {};
     if (fault) throw new Refusal(`${reference.label}: ${new ScriptError(fault).message}`);
-    return { ...reference, traits: script };
+    return script && { ...reference, traits: script };
   }
 
-  /** What a source says of itself, or what is wrong with it. */
-  async read(source: string): Promise<YieldOf<'read'>> {
+  /** What a source says of itself, or what is wrong with it; or nothing, as above. */
+  async read(source: string, reader: Background): Promise<YieldOf<'read'> | undefined> {
     if (this.#lastRead?.source === source) return { script: this.#lastRead };
     let found: YieldOf<'read'> | undefined;
-    await new Background(this.lab).run('read', { source }, (reading) => (found = reading));
-    this.#lastRead = found?.script;
-    return must(found);
+    await reader.run('read', { source }, (reading) => (found = reading));
+    this.#lastRead = found?.script ?? this.#lastRead;
+    return found;
   }
 
   get #shared() {

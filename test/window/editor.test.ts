@@ -112,10 +112,14 @@ it('completes the API, shows errors on their line, and outlives an endless loop'
 
   await pasteOver(page, TEMPLATE.replace('node.decide(node.id);', 'for (;;);'));
   await button(page, 'Simulate').click();
-  await headline(page).toMatch(/^Stopped.*endless loop\? /);
+  await headline(page).toMatch(/^Stopped.*endless loop/);
   await button(page, 'Run on the lab').click();
   await text(page.getByRole('alert')).toMatch(/my-ring failed on node 1.*returned to tree/);
   await leaderShown(page).toBe('1');
+
+  await button(page, 'Editor').click();
+  await code(page).press('ControlOrMeta+z');
+  await text(code(page)).toMatch(/^(?!.*for \(;;\)).*my-ring/);
 });
 
 it('keeps drafts over a restart, follows edits made elsewhere, and opens and saves files', async () => {
