@@ -21,6 +21,7 @@ const MAX_KNOCKS = 3;
 /** A process whose kernel still answers is only busy, and gets 3 s more. */
 const GRACE_PROBES = 60;
 const GRACE_GAP_MS = 50;
+const GRACE_PROBES_BEFORE_ALARM = 15;
 
 /** Behind a firewall, busy cannot be told from unplugged. Both get half as long. */
 const WALLED_PROBES = GRACE_PROBES / 2;
@@ -38,6 +39,8 @@ interface Check {
   readonly timer: Timer;
   readonly knocks: Cancel[];
   probes: number;
+  /** How many of those were grace. */
+  graces: number;
   /** By the plan, which leaves out any time that this process was not running. */
   waitedMs: number;
   busy: boolean;
@@ -71,7 +74,7 @@ export class Detector {
 
   /** How long an answer may take before it is overdue. */
   allowanceMs(peer: Peer): number {
-    return Math.max(2 * peer.roundTrip.ms, this.#hiccups.ms / 2);
+    return Math.max(2 * peer.roundTrip.ms, this.#hiccups.ms);
   }
 
   /** Learns from an answer, and so has to hear of it before the check is cleared. */
@@ -96,7 +99,16 @@ export class Detector {
   check(peer: Peer, doubt: Doubt = 'routine'): void {
     if (!peer.answers || this.#checks.has(peer)) return;
     const timer = new Timer(this.host.clock, () => this.#probe(check));
-    const check: Check = { peer, doubt, timer, knocks: [], probes: 0, waitedMs: 0, busy: false };
+    const check: Check = {
+      peer,
+      doubt,
+      timer,
+      knocks: [],
+      probes: 0,
+      graces: 0,
+      waitedMs: 0,
+      busy: false,
+    };
     this.#checks.set(peer, check);
     this.#probe(check);
   }
@@ -112,33 +124,46 @@ export class Detector {
   }
 
   #probe(check: Check): void {
-    const { peer, probes } = check;
+    const { peer, probes, doubt } = check;
     const patience = this.above.patience();
-    // The network may be back at any moment, and then a whole burst is owed.
-    if (probes === patience && this.sleep.excusesSilence) {
-      check.probes = 0;
-      return check.timer.set(EXCUSED_GAP_MS);
-    }
-    const grace = check.busy ? GRACE_PROBES : isOpaque(check) ? WALLED_PROBES : 0;
-    if (probes >= patience + grace) return this.#convict(check, 'silent');
+    if (check.busy || (probes >= patience && isOpaque(check))) return this.#wait(check);
+    if (probes >= patience) return this.#conclude(check);
 
-    const knockAt = PROBES_BEFORE_KNOCK[check.doubt] + check.knocks.length * PROBES_BETWEEN_KNOCKS;
-    if (probes === knockAt && !check.busy && check.knocks.length < MAX_KNOCKS) this.#knock(check);
-    this.wire.ping(peer.address, peer);
-    if (check.probes++ === PROBES_BEFORE_KNOCK.routine) this.suspicionChanged.emit();
+    const sinceKnock = probes - PROBES_BEFORE_KNOCK[doubt];
+    if (sinceKnock === check.knocks.length * PROBES_BETWEEN_KNOCKS) this.#knock(check);
+    // Raised this early, the alarm has everyone reach a verdict at nearly the same moment. Raised
+    // before the kernel has had its say, it would have a busy room probe itself to a standstill.
+    if (sinceKnock === 1) this.#alarm(check);
+    // Such a long silence may be this node's own cable, or half the lab's.
+    if (sinceKnock === PROBES_BETWEEN_KNOCKS && doubt === 'routine') this.#sweep();
 
     // The first and the last probe get a whole round trip; a slow link spreads the rest.
     const share = probes === 0 || probes === patience - 1 ? 1 : 1 / 4;
-    const gapMs = Math.max(PROBE_GAP_MS, this.allowanceMs(peer) * share);
+    this.#ping(check, Math.max(PROBE_GAP_MS, this.allowanceMs(peer) * share));
+  }
+
+  #wait(check: Check): void {
+    if (check.graces >= (check.busy ? GRACE_PROBES : WALLED_PROBES)) return this.#conclude(check);
+    if (++check.graces === GRACE_PROBES_BEFORE_ALARM) this.#alarm(check);
+    this.#ping(check, GRACE_GAP_MS);
+  }
+
+  #ping(check: Check, gapMs: number): void {
+    this.wire.ping(check.peer.address, check.peer);
+    if (check.probes++ === PROBES_BEFORE_KNOCK.routine) this.suspicionChanged.emit();
     check.waitedMs += gapMs;
-    check.timer.set(probes < patience ? gapMs : GRACE_GAP_MS);
+    check.timer.set(gapMs);
+  }
+
+  #conclude(check: Check): void {
+    if (!this.sleep.excusesSilence) return this.#convict(check, 'silent');
+    // The network may be back at any moment, and then a whole burst is owed.
+    Object.assign(check, { probes: 0, graces: 0, waitedMs: 0 });
+    check.timer.set(EXCUSED_GAP_MS);
   }
 
   #knock(check: Check): void {
-    // Raised this early, the alarm has everyone reach a verdict at nearly the same moment.
-    if (check.knocks.length === 0) this.#alarm(check);
-    // Such a long silence may be this node's own cable, or half the lab's.
-    if (check.knocks.length === 1 && check.doubt === 'routine') this.#sweep();
+    if (check.knocks.length >= MAX_KNOCKS) return;
     const { address, profile } = check.peer;
     const cancel = this.host.network.knock(address, (open) => {
       if (this.faults.blocks(profile.token)) return;

@@ -35,7 +35,14 @@ export class Gaps {
     roster.joined.on(({ profile: { token } }) => {
       this.#listed.delete(token);
       this.#heard.delete(token);
+      this.postpone();
     });
+  }
+
+  /** The lab is still forming, so a gap that has not been acted on is counted from now. */
+  postpone(): void {
+    for (const gap of [...this.#listed.values(), ...this.#heard.values()])
+      if (gap.lastAt - gap.firstAt <= SETTLED_MS) gap.firstAt = gap.lastAt;
   }
 
   read(roll: readonly RollEntry[]): void {

@@ -3,7 +3,6 @@ import { Signal } from '../base/signal';
 import { rollEntry, type Datagram, type DatagramOf, type Gossip } from '../protocol/datagrams';
 import type { Host } from '../protocol/host';
 import {
-  addressText,
   isLoopback,
   type Address,
   type Introduction,
@@ -28,7 +27,10 @@ const ROUND_MS = 300;
 const RETEST_ROUNDS = 30;
 
 /** An answer to an older ping does not show that its sender is alive now. */
-const MAX_ANSWER_AGE_MS = 2000;
+const MAX_ANSWER_AGE_MS = 5000;
+
+/** A later answer shows that a PC is overloaded, so that a node may be slow and not unreachable. */
+const SLOW_ANSWER_MS = 500;
 
 /** Ages closer than this cannot be told apart across a network. */
 const SAME_AGE_MS = 500;
@@ -131,9 +133,7 @@ export class Membership {
     }
 
     // One port has one owner: whoever had it before is gone.
-    const former = roster.answering.find(
-      (peer) => addressText(peer.address) === addressText(address),
-    );
+    const former = roster.at(address);
     if (former) roster.bury(former, 'stopped');
 
     const holder = roster.holder(profile.id);
@@ -216,6 +216,8 @@ export class Membership {
     this.#wire.pong(source, peer, ping.sentAt);
     if (!peer?.answers) {
       this.#gaps.hear(rollEntry(ping.profile, source));
+      // Another launch than the one that this node knows there.
+      if (this.roster.at(source)) return this.#wire.ping(source);
       return this.search.hint(source);
     }
     this.#update(peer, ping);
@@ -227,6 +229,7 @@ export class Membership {
     const roundTripMs = this.host.clock.now() - pong.sentAt;
     const stale = roundTripMs > MAX_ANSWER_AGE_MS || (known && pong.sentAt < known.since);
     if (known && !known.answers && pong.sentAt < known.since) this.detector.regret(roundTripMs);
+    if (roundTripMs > SLOW_ANSWER_MS) this.#gaps.postpone();
     if (roundTripMs < 0 || (stale && !known?.answers)) return;
     const answeredBefore = known?.answers;
     const peer = this.meet(pong, source);

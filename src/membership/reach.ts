@@ -36,7 +36,7 @@ export class Reach {
   #dialledAt = -Infinity;
 
   constructor(private readonly host: Pick<Host, 'clock' | 'network'>) {
-    this.tunnels = new Tunnels(host);
+    this.tunnels = new Tunnels(host, () => this.inbound === 'open');
     this.#overdue = new Timer(host.clock, () => (this.inbound = 'blocked'));
     this.tunnels.packets.on(({ packet, source }) => {
       if (packet.type === 'call-me' || packet.type === 'calling') this.#run(packet, source);

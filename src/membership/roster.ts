@@ -100,6 +100,11 @@ export class Roster {
     return this.#byId.get(id);
   }
 
+  /** The node that answers at this address. */
+  at({ host, port }: Address): Peer | undefined {
+    return this.#answering.find(({ address }) => address.port === port && address.host === host);
+  }
+
   launch(token: Token): Peer | undefined {
     return this.#known.get(token);
   }

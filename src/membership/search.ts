@@ -13,8 +13,11 @@ const MAX_HINTS = 8 * MAX_MEMBERS;
 const TRIES = 8;
 const SLOW_ROUNDS = 4;
 
-/** No address is greeted, or sent a roll, more often than this. */
-const QUIET_MS = 50;
+/**
+ * In one round an address is greeted once and sent one roll, and rolls take only about this many
+ * datagrams. More would feed on itself when a whole room starts at once, and its answers come late.
+ */
+const ROLL_PAGES_A_ROUND = 8;
 
 /** A roll that leaves out a member casts doubt on it, unless either was seen this recently. */
 const FRESH_MS = 500;
@@ -28,7 +31,8 @@ interface Hint {
 /** Looks for nodes that should be members: from hints, from others' rolls, among the dead. */
 export class Search {
   readonly #hints = new Map<string, Hint>();
-  readonly #sentAt = new Map<string, number>();
+  readonly #greeted = new Set<string>();
+  readonly #rolled = new Set<string>();
   #turn = 0;
 
   constructor(
@@ -43,6 +47,7 @@ export class Search {
     });
     roster.joined.on(({ address }) => {
       const key = addressText(address);
+      this.#greeted.delete(key);
       if (!this.#hints.get(key)?.lasting) this.#hints.delete(key);
     });
   }
@@ -50,19 +55,20 @@ export class Search {
   /** A node may be at this address. Only its answer counts. */
   hint(address: Address, lasting = false): void {
     const key = addressText(address);
+    if (!lasting && this.roster.at(address)) return;
     const known = this.#hints.get(key);
     if (known) known.lasting ||= lasting;
     else if (this.#hints.size < MAX_HINTS) this.#hints.set(key, { address, lasting, rounds: 0 });
-    if (this.#due(`greet ${key}`)) this.wire.ping(address);
+    if (isFirst(this.#greeted, key, MAX_HINTS)) this.wire.ping(address);
   }
 
   round(): void {
-    this.#sentAt.clear();
-    const taken = new Set(this.roster.answering.map(({ address }) => addressText(address)));
+    this.#greeted.clear();
+    this.#rolled.clear();
     for (const [key, hint] of this.#hints) {
       const eager = ++hint.rounds < TRIES;
       if (!eager && !hint.lasting) this.#hints.delete(key);
-      else if (!taken.has(key) && (eager || hint.rounds % SLOW_ROUNDS === 0))
+      else if (!this.roster.at(hint.address) && (eager || hint.rounds % SLOW_ROUNDS === 0))
         this.wire.ping(hint.address);
     }
     // Each node takes the dead in its own turn, so that between them they try many at once.
@@ -73,8 +79,9 @@ export class Search {
 
   /** Tells a node who answers here. */
   sendRoll(to: Address): void {
-    if (!this.#due(`roll ${addressText(to)}`)) return;
     const { answering } = this.roster;
+    const pages = Math.max(1, Math.ceil(answering.length / ROLL_PAGE));
+    if (!isFirst(this.#rolled, addressText(to), ROLL_PAGES_A_ROUND / pages)) return;
     for (let at = 0; at === 0 || at < answering.length; at += ROLL_PAGE) {
       const first = at === 0 ? 1 : (answering[at]?.profile.id ?? 1);
       const last = (answering[at + ROLL_PAGE]?.profile.id ?? MAX_ID + 1) - 1;
@@ -97,17 +104,17 @@ export class Search {
     const stale = this.clock.now() - FRESH_MS;
     if (!sender?.answers || sender.since > stale) return;
     for (const peer of this.roster.answering) {
-      const { id } = peer.profile;
-      if (peer !== sender && id >= span[0] && id <= span[1] && peer.heardAt < stale)
-        this.detector.check(peer);
+      const { id, token } = peer.profile;
+      if (peer === sender || id < span[0] || id > span[1] || peer.heardAt >= stale) continue;
+      // One that misses somebody may be missing this node.
+      const entry = members.find((listed) => listed.token === token);
+      if (entry?.misses !== peer.profile.unreached.length) this.detector.check(peer);
     }
   }
+}
 
-  #due(key: string): boolean {
-    const now = this.clock.now();
-    const last = this.#sentAt.get(key) ?? -Infinity;
-    if (now - last < QUIET_MS || this.#sentAt.size >= 2 * MAX_HINTS) return false;
-    this.#sentAt.set(key, now);
-    return true;
-  }
+function isFirst(done: Set<string>, key: string, most: number): boolean {
+  if (done.has(key) || done.size >= most) return false;
+  done.add(key);
+  return true;
 }

@@ -5,8 +5,11 @@ import type { Packet } from '../protocol/datagrams';
 import type { Connection, Host } from '../protocol/host';
 import { addressText, type Address } from '../protocol/profile';
 
-/** An address that has been asked this long, and has said nothing, is tried by TCP. */
-const DIG_AFTER_MS = 250;
+/**
+ * An address that has been asked this long, and has said nothing, is tried by TCP. A node that
+ * can be dialled leaves that to the other for a while, since most such addresses are only busy.
+ */
+const DIG_AFTER_MS = { eager: 250, patient: 1500 };
 const DIG_AGAIN_MS = 3000;
 
 /** A tunnel that is silent for this long is given up, since TCP would be slow to revive it. */
@@ -34,7 +37,10 @@ export class Tunnels {
   readonly opened = new Signal<Address>();
   readonly #paths = new Recent<string, Path>(MAX_PATHS, (path) => this.#close(path));
 
-  constructor(private readonly host: Pick<Host, 'clock' | 'network'>) {
+  constructor(
+    private readonly host: Pick<Host, 'clock' | 'network'>,
+    private readonly canBeDialled: () => boolean,
+  ) {
     host.network.packets.on((arrival) => {
       const key = addressText(arrival.source);
       const path = this.#paths.get(key);
@@ -71,7 +77,8 @@ export class Tunnels {
     const now = this.host.clock.now();
     const silentMs = now - (path.askedAt ??= now);
     if (silentMs > STALE_MS) this.#close(path);
-    if (silentMs > DIG_AFTER_MS && path.tunnels.length === 0 && now - path.dugAt > DIG_AGAIN_MS) {
+    const overdue = silentMs > DIG_AFTER_MS[this.canBeDialled() ? 'patient' : 'eager'];
+    if (overdue && path.tunnels.length === 0 && now - path.dugAt > DIG_AGAIN_MS) {
       path.dugAt = now;
       const { network } = this.host;
       const dial = network.connect(address);

@@ -3,9 +3,6 @@ import type { Detector } from './detector';
 import type { Peer, Roster } from './roster';
 import type { Wire } from './wire';
 
-/** Each node watches this many, so that its traffic does not grow with the lab. */
-const WATCHED = 2;
-
 /** The leader's death is what everyone waits for, so it beats this fast to one guard. */
 const BEAT_MS = 20;
 const BEAT_SLACK_MS = 10;
@@ -13,7 +10,7 @@ const BEAT_SLACK_MS = 10;
 /** How long the leader beats for a guard that has stopped asking. */
 const LEASE_MS = 1000;
 
-/** The routine of looking after a few members. Whoever is late is handed to the detector. */
+/** The routine of checking two members a round, however large the lab. Whoever is late is handed to the detector. */
 export class Watch {
   readonly #nextBeat: Timer;
   readonly #beatOverdue: Timer;
@@ -35,10 +32,10 @@ export class Watch {
   }
 
   round(): void {
-    const watched = this.wire.watched(WATCHED);
-    for (const peer of watched) this.detector.check(peer);
+    const ward = this.wire.ward();
+    if (ward) this.detector.check(ward);
     // All the others in turn: that finds a fault between just two, and keeps firewalls open.
-    const others = this.roster.answering.filter((peer) => !watched.includes(peer));
+    const others = this.roster.answering.filter((peer) => peer !== ward);
     const next = others[(this.roster.self.id + this.#turn++) % others.length];
     if (next) this.detector.check(next);
   }

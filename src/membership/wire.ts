@@ -42,17 +42,16 @@ export class Wire {
     this.send(to, { type: 'pong', sentAt, ...this.#about(peer) });
   }
 
-  /** The members that this node watches: those just below it, counting round by id. */
-  watched(count: number): Peer[] {
+  /** The member that this node watches: the one just below it, counting round by id. */
+  ward(): Peer | undefined {
     const { living, self } = this.roster;
-    const below = living.filter(({ profile }) => profile.id < self.id);
-    return [...living.slice(below.length), ...below].reverse().slice(0, count);
+    return living.findLast(({ profile }) => profile.id < self.id) ?? living.at(-1);
   }
 
   /** The leader, if this node is the one that listens to its fast beat. */
   guardedLeader(): Peer | undefined {
-    const [nearest] = this.watched(1);
-    return nearest?.profile.id === this.above.leader() ? nearest : undefined;
+    const ward = this.ward();
+    return ward?.profile.id === this.above.leader() ? ward : undefined;
   }
 
   #about(peer: Peer | undefined) {

@@ -21,8 +21,8 @@ import { instigators, programOf, viewOf, type View } from './view';
 /** How many runs keep their records. */
 const MAX_RUNS = 12;
 
-/** Nodes arrive and vanish in bunches. Waiting this long makes each bunch one epoch. */
-const JOIN_SETTLE_MS = 15;
+/** Nodes arrive and vanish in bunches. Waiting this long, and 1 ms a member, makes each bunch one epoch. */
+const JOIN_SETTLE_MS = 10;
 const LEAVE_SETTLE_MS = 0;
 
 /** A node that has just started looks for a lab this long before it elects itself. */
@@ -146,7 +146,7 @@ export class Elections {
       run.cast.set(profile.id, profile);
       run.note({ kind: 'restart', node: profile.id });
     }
-    this.#outdate(JOIN_SETTLE_MS);
+    this.#outdate(JOIN_SETTLE_MS + this.membership.roster.living.length);
   }
 
   #left(peer: Peer): void {

@@ -22,7 +22,7 @@ export function isLoopback({ host }: Pick<Address, 'host'>): boolean {
   return host.startsWith('127.');
 }
 
-export const MAX_UNREACHED = 8;
+export const MAX_UNREACHED = 6;
 
 export const profileSchema = z.object({
   id: idSchema,

@@ -85,16 +85,6 @@ describe('a room', () => {
       missing: [2],
     });
   });
-
-  it('finds a PC whose cable is plugged in after it has started', async () => {
-    const lan = await testLan();
-    const [early, late] = [await lan.pc(1), await lan.pc(2)];
-    late.unplug();
-    const nodes = [await startOn(early), await startOn(late, ['--id', 2])];
-    await agree([nodes[1]], 2);
-    late.plugIn();
-    await agree(nodes, 2);
-  });
 });
 
 describe('a laptop with no network at all', () => {

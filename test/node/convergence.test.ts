@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { ALGORITHM_NAMES } from '../../src/algorithms/catalogue';
+import { SEED } from '../support/fuzz';
 import { components, winner } from '../support/oracles';
 import { upTo, VirtualLab } from '../support/virtual-lab';
 
@@ -83,7 +84,7 @@ function converges({ maxSize, numRuns, algorithms, loss = 0 }) {
     for (const group of groups) expectAgreement(lab, group);
     expect(lab.all().flatMap((pc) => lab.events(pc, 'leader'))).toEqual([]);
   });
-  fc.assert(property, { seed: Number(process.env.SEED ?? 2026), numRuns, endOnFailure: true });
+  fc.assert(property, { seed: SEED, numRuns, endOnFailure: true });
 }
 
 describe('once faults stop, each connected group reaches one run and one leader', () => {

@@ -46,6 +46,25 @@ class Namespace {
       `table inet test {\nchain incoming {\ntype filter hook input priority 0\niifname != "lo" ${match} drop\n}\n}\n`,
     );
   }
+
+  /** As Windows has it for a user who is no administrator: only answers get in. */
+  raiseFirewall() {
+    this.dropIncoming('ct state != established');
+  }
+
+  allowIncoming() {
+    this.run([findProgram('nft'), 'delete', 'table', 'inet', 'test']);
+  }
+
+  /** An adapter that leads nowhere, as Docker and VirtualBox make them. */
+  addAdapter(name, address) {
+    this.ip(
+      `link add ${name} type veth peer name ${name}-far`,
+      `address add ${address} dev ${name}`,
+      `link set ${name} addrgenmode none up`,
+      `link set ${name}-far addrgenmode none up`,
+    );
+  }
 }
 
 export class TestLan {
@@ -72,10 +91,11 @@ export class TestLan {
   }
 
   /** A PC whose address ends in `number`. There is no router. */
-  async pc(number) {
+  async pc(number, { network = '198.18.0', prepare = () => undefined } = {}) {
     const pc = await this.offlinePc();
+    prepare(pc);
     const port = `port${number}`;
-    const address = `198.18.0.${number}`;
+    const address = `${network}.${number}`;
     this.switch.ip(
       `link add ${port} type veth peer name eth0 netns ${pc.holder.pid}`,
       `link set ${port} master switch up`,
@@ -83,6 +103,7 @@ export class TestLan {
     pc.ip(`address add ${address}/16 dev eth0`, 'link set eth0 addrgenmode none up');
     return Object.assign(pc, {
       address,
+      renumber: (next) => pc.ip('address flush dev eth0', `address add ${next}/16 dev eth0`),
       unplug: () => this.switch.ip(`link set ${port} down`),
       blackHole: () => this.switch.ip(`link set ${port} nomaster`),
       plugIn: () => this.switch.ip(`link set ${port} master switch up`),

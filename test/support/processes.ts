@@ -82,7 +82,8 @@ export class NodeProcess {
   }
 
   async ready() {
-    await expect.poll(() => (this.port ? 'ready' : this.stderr)).toBe('ready');
+    // A whole room may be starting on one machine.
+    await expect.poll(() => (this.port ? 'ready' : this.stderr), { timeout: 60_000 }).toBe('ready');
     return this;
   }
 
@@ -92,6 +93,17 @@ export class NodeProcess {
     const find = () => this.events.slice(from).find(({ event }) => event === name);
     await expect.poll(() => (find() ? name : JSON.stringify(this.events.slice(from)))).toBe(name);
     return find();
+  }
+
+  /** Resolves with the first warning about the network of this kind, whenever it came. */
+  async warning(kind) {
+    const find = () => this.events.find((event) => event.kind === kind);
+    await expect.poll(() => (find() ? kind : JSON.stringify(this.events))).toBe(kind);
+    return find().message;
+  }
+
+  all(name) {
+    return this.events.filter(({ event }) => event === name);
   }
 
   type(line) {

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { readScenario } from '../../src/sim/scenario';
 import { simulate } from '../../src/sim/simulation';
+import { SEED } from './fuzz';
 
 export const sim = (file) => simulate(readScenario(file)).outcome;
 export const traceOf = (file) => simulate(readScenario(file), { trace: true }).trace;
@@ -9,7 +10,7 @@ export const traceOf = (file) => simulate(readScenario(file), { trace: true }).t
 export function forAll(arbitrary, numRuns, check) {
   fc.assert(
     fc.property(arbitrary, (value) => void check(value)),
-    { seed: Number(process.env.SEED ?? 2026), numRuns },
+    { seed: SEED, numRuns },
   );
 }
 
