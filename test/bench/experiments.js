@@ -18,7 +18,6 @@ const ALONE = {
   'idle-64': large(watchIdle),
   'cable-64': large((run, labs) => loseLeader(run, labs, 'cable')),
   simulator,
-  busy,
 };
 
 /** These fill the long wait for `loss`. Company makes none of them, nor it, easier to pass. */
@@ -26,6 +25,7 @@ const BESIDE_LOSS = {
   freeze: freezes,
   'frozen-5': failover('frozen', 5),
   follower: loseFollower,
+  busy,
   elections: manyElections,
 };
 

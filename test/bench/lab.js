@@ -49,6 +49,14 @@ export class Lab {
     return whole || !contender.listsMembers ? commonLeader(hosts) : null;
   }
 
+  describe() {
+    const { contender, hosts } = this;
+    const leaders = new Set(hosts.map(({ leader }) => leader ?? 'none'));
+    const fewest = Math.min(...hosts.map(({ members }) => members.length));
+    const known = contender.listsMembers ? `, and one knows ${fewest} members` : '';
+    return `${hosts.length} hosts name as leader ${[...leaders].join(', ')}${known}`;
+  }
+
   /** Waits for a whole lab with a leader. False if none comes. */
   async settle(giveUpMs = GIVE_UP_MS) {
     if (this.wholeLeader()) return true;
@@ -115,7 +123,7 @@ export function withLabs(contenders, hosts, use) {
     for (const lab of labs) lab.start();
     const settled = await Promise.all(labs.map((lab) => lab.settle(START_UP_MS)));
     const stuck = labs[settled.indexOf(false)];
-    if (stuck) throw new Error(`${hosts} hosts of ${stuck.contender.name} found no leader`);
+    if (stuck) throw new Error(`${stuck.contender.name} did not agree: ${stuck.describe()}`);
     return use(labs);
   });
 }

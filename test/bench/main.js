@@ -19,7 +19,7 @@ const wholeFrom = (least) => (text) => {
 const program = new Command('npm run bench --')
   .description('Measures Ringleader beside etcd and node-discover, and prints a table.')
   .addArgument(new Argument('[measure...]', 'default: all').choices(namesOf(MEASURES)))
-  .option('--repeats <n>', 'of each fault and start', wholeFrom(1), 7)
+  .option('--repeats <n>', 'of each fault and start', wholeFrom(1), 5)
   .option('--loss <seconds>', 'at 20% loss', wholeFrom(1), 600)
   .option('--busy <seconds>', 'with every core busy', wholeFrom(1), 30)
   .option('--idle <seconds>', 'over which idle costs are counted', wholeFrom(1), 30)
