@@ -1,4 +1,5 @@
 import type { Program } from '../algorithms/runner';
+import type { Traits } from '../algorithms/script';
 import { must } from '../base/errors';
 import { count } from '../base/words';
 import { Behaviour } from './behaviour';
@@ -27,20 +28,24 @@ const levels = (...pairs: [nodes: number, faults: number][]): Level[] =>
  * A pass needs the `required` levels searched in full, and the random runs. Each `further` level
  * takes at least `growth` times the work of the one before it.
  */
-const PLANS = {
-  ordinary: {
+function planFor(traits: Traits) {
+  if (takesFaults(traits)) {
+    return {
+      required: levels([1, 0], [2, 0], [2, 1], [2, 2]),
+      further: levels([3, 0], [3, 1], [3, 2], [4, 0], [4, 1]),
+      growth: 20,
+      random: { nodes: 7, faults: 4, crowded: [3, 3, 4] },
+    };
+  }
+  // Dense overlays get fewer nodes: a textbook bully may take 2^n messages, and is right.
+  const nodes = traits.overlay === 'complete' ? 10 : traits.overlay === 'any' ? 14 : 20;
+  return {
     required: levels([1, 0], [2, 0], [3, 0]),
     further: levels([4, 0], [5, 0], [6, 0]),
     growth: 8,
-    random: { nodes: 20, faults: 0, crowded: [4, 5, 6] },
-  },
-  dynamic: {
-    required: levels([1, 0], [2, 0], [2, 1], [2, 2]),
-    further: levels([3, 0], [3, 1], [3, 2], [4, 0], [4, 1]),
-    growth: 20,
-    random: { nodes: 7, faults: 4, crowded: [3, 3, 4] },
-  },
-};
+    random: { nodes, faults: 0, crowded: [4, 5, 6] },
+  };
+}
 
 /** The random runs that a pass needs, at an effort of 1 or more. */
 const RUNS = 100;
@@ -80,7 +85,7 @@ class Check {
     private readonly program: Program,
     private readonly options: CheckOptions,
   ) {
-    this.#plan = takesFaults(program) ? PLANS.dynamic : PLANS.ordinary;
+    this.#plan = planFor(program);
     this.#effort = new Effort(options.progress);
     this.#merged = new Behaviour(program, 'merging', this.#effort);
     this.#sampler = new Sampler(this.#merged, this.#plan.random, options.seed);

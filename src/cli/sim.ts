@@ -2,7 +2,7 @@ import { group } from 'd3-array';
 import { dirname, resolve } from 'node:path';
 import { Refusal, within } from '../base/errors';
 import { fields, validate } from '../base/validate';
-import { count, duration, list, nodes } from '../base/words';
+import { count, duration, list, nodes, oneLine } from '../base/words';
 import { MEGABYTE, readJson, writeText } from '../config/files';
 import { checkFlags, numeric } from '../config/options';
 import { isScriptPath, readSource } from '../config/script-files';
@@ -38,7 +38,7 @@ function leaders(outcome: Outcome): string {
 function summary({ outcome, initiators, theory, about }: YieldOf<'simulate'>): string {
   const { messages, byType, time, marked, metrics, seed } = outcome;
   const types = Object.entries(byType).map(
-    ([type, amount]) => `${type} ${amount.toLocaleString('en')}`,
+    ([type, amount]) => `${oneLine(type)} ${amount.toLocaleString('en')}`,
   );
   const starters =
     initiators.length > LISTED
@@ -109,7 +109,7 @@ function show(result: YieldOf<'simulate'>, flags: { trace?: string; json?: boole
       note(`The trace holds only the first ${count(trace.events.length, 'event')}.`);
   }
   const { stopped, violation } = outcome;
-  if (violation) note(`The run fails on ${violation.property}: ${violation.message}.`);
-  else if (stopped !== undefined) note(`The run was stopped: ${stopped}.`);
+  if (violation) note(`The run fails on ${violation.property}: ${oneLine(violation.message)}.`);
+  else if (stopped !== undefined) note(`The run was stopped: ${oneLine(stopped)}.`);
   if (violation ?? stopped) process.exitCode = 1;
 }

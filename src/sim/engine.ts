@@ -86,7 +86,7 @@ export class Engine implements Medium {
   }
 
   run(report?: (engine: Engine) => void): void {
-    const { budget } = this.scenario;
+    const { algorithm, budget } = this.scenario;
     let steps = 0;
     for (let next = this.#agenda.take(); next && !this.stopped; next = this.#agenda.take()) {
       const { node, input } = next;
@@ -94,7 +94,7 @@ export class Engine implements Medium {
       if (!node || !input) next.action?.();
       else if (node.life !== next.life || !this.#arrives(node, input)) continue;
       else if (++steps > budget)
-        this.stopped = `it was not quiet after its budget of ${count(budget, 'step')}`;
+        this.stopped = `${algorithm.name} was not quiet after its budget of ${count(budget, 'step')}: node ${node.id} had more to do`;
       else this.handle(node, input);
 
       if (input && steps % STEPS_BETWEEN_REPORTS === 0) report?.(this);

@@ -75,7 +75,7 @@ export const scenarioFileSchema = fields({
         .min(1, { error: 'must hold at least one id' })
         .max(SCENARIO_LIMITS.nodes, tooMany(SCENARIO_LIMITS.nodes, 'nodes')),
     ],
-    { error: 'must be a list of ids, or a count' },
+    { error: 'must be a list of ids, or a count, and numbers have no quotes' },
   ),
   topology: z.string({ error: 'must be the name of an overlay' }).optional(),
   columns: wholeNumber(1, SCENARIO_LIMITS.nodes).optional(),
