@@ -54,11 +54,16 @@ const RUNS = 100;
  * At effort 1. `required` is a ceiling, for the search and again for the random runs. `further` is
  * spent in full: up to `search` on further levels, and the rest on random runs.
  */
-const WORK = { required: 5_000_000, further: 2_400_000, search: 1_200_000 };
+const WORK = {
+  required: 5_000_000,
+  leastRequired: 1_000_000,
+  further: 2_400_000,
+  search: 1_200_000,
+};
 
 export interface CheckOptions {
   seed: number;
-  /** Multiplies the work that is done beyond what a pass requires. */
+  /** Multiplies the work that is done. */
   effort: number;
   /** Told what is being done. It answers false once time is up. */
   progress: (doing: string) => boolean;
@@ -106,7 +111,7 @@ class Check {
   #hunt(): void {
     const { required, further } = this.#plan;
     const { effort } = this.options;
-    const ceiling = WORK.required * Math.max(1, effort);
+    const ceiling = Math.max(WORK.required * effort, WORK.leastRequired);
     this.#search(required, ceiling);
     this.#sample('varied', ceiling, this.#requiredRuns);
     if (this.#failure ?? this.#obstacle()) return;
@@ -126,12 +131,13 @@ class Check {
   }
 
   #verdict(obstacle: string | undefined): Report {
-    const { name: algorithm, overlay } = this.program;
+    const { name: algorithm, overlay, elects = 'any', dynamic = false } = this.program;
     const head = (verdict: Report['verdict']) => ({
       algorithm,
       verdict,
       runs: this.#runs + this.#sampler.covered.runs,
       states: this.#states,
+      claims: { overlay, elects, dynamic },
     });
     const failure = this.#failure;
     if (failure) {

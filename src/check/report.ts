@@ -1,3 +1,4 @@
+import type { Traits } from '../algorithms/script';
 import { ascending, type Id } from '../base/id';
 import { capitalise, count, list, nodes } from '../base/words';
 import type { Property } from '../sim/outcome';
@@ -26,6 +27,8 @@ export interface Report {
   /** Runs played to their end. Those that end in equal states count once. */
   runs: number;
   states: number;
+  /** What it said of itself, and was held to. A file that cannot be loaded has said nothing. */
+  claims?: Required<Pick<Traits, 'overlay' | 'elects' | 'dynamic'>>;
   property?: Property;
   message: string;
   bounds?: Bounds;

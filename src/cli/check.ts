@@ -81,6 +81,20 @@ function forPeople(
   return lines.map(oneLine).join('\n');
 }
 
+function overview(reports: readonly Filed[]): string {
+  const rows = reports.map(({ file, algorithm, verdict, property, runs, claims }) => [
+    file ?? null,
+    algorithm,
+    verdict,
+    property ?? null,
+    runs,
+    claims
+      ? `${claims.overlay}, elects ${claims.elects}${claims.dynamic ? ', dynamic' : ''}`
+      : null,
+  ]);
+  return table(['file', 'algorithm', 'verdict', 'property', 'runs', 'claims'], rows);
+}
+
 function saveScenario(
   { file, algorithm, scenario }: Filed,
   folder: string | undefined,
@@ -122,16 +136,7 @@ export async function runCheck(
 
   if (junitFile !== undefined) writeText(junitFile, junit(reports));
   const passed = reports.filter(({ verdict }) => verdict === 'passed').length;
-  if (!json && reports.length > 1) {
-    const rows = reports.map((one) => [
-      one.file ?? null,
-      one.algorithm,
-      one.verdict,
-      one.property ?? null,
-      one.runs,
-    ]);
-    print(`\n${table(['file', 'algorithm', 'verdict', 'property', 'runs'], rows)}`);
-  }
+  if (!json && reports.length > 1) print(`\n${overview(reports)}`);
   if (reports.length > 1) note(`${passed} of ${reports.length} passed.`);
   if (passed < reports.length) process.exitCode = 1;
 }

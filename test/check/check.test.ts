@@ -101,7 +101,7 @@ describe('a verdict', () => {
   it('is inconclusive when a right script takes more work than there is', async () => {
     const source = patched('flooding', [
       'known: [] }',
-      "known: [], padding: 'x'.repeat(500_000) }",
+      "known: [], padding: 'x'.repeat(100_000) }",
     ]);
     const report = await checkScript(source, QUICK);
     expect(report).toMatchObject({ verdict: 'inconclusive' });

@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { patched } from '../check/sources';
-import { HOSTILE_LINE, HOSTILE_SCRIPTS } from '../support/hostile-scripts';
+import { HOSTILE_LINE, HOSTILE_SCRIPTS, scriptThat } from '../support/hostile-scripts';
 import { ringleader } from '../support/processes';
 import { scratch, scratchFile } from '../support/scratch';
 
@@ -66,7 +66,7 @@ it('a folder of submissions gives a table, JUnit and scenarios', () => {
   expect(run.status).toBe(1);
   expect(run.stderr).toContain('1 of 4 passed.');
   expect(run.stdout).toMatch(
-    /ring\.ts +mine +failed +validity .*\n.*bo <&> +failed +fault .*\n.*cy +failed +fault .*\n.*mine +passed/,
+    /ring\.ts +mine +failed +validity .*\n.*bo <&> +failed +fault .*\n.*cy +failed +fault .*\n.*mine +passed .* ring, elects highest\n/,
   );
   expect(run.stdout).toContain('.js: line 1: syntax error');
 
@@ -94,6 +94,12 @@ describe('a hostile script', () => {
     const { status, stderr } = ringleader('sim', scratchFile('a.json', scenario));
     expect(status).toBe(1);
     expectBlame(stderr, script);
+  });
+
+  it("cannot move the terminal's cursor", () => {
+    const source = scriptThat("node.sendDirect(9, { type: '\\x1b[2J' });").replace('GO', '\\x1b[H');
+    const run = ringleader('sim', scratchFile('a.json', { algorithm: 'a', source, nodes: 2 }));
+    expect(run.stdout + run.stderr).toMatch(/ \[H 1.*sent {2}\[2J to 9/s);
   });
 
   it('fails its check, running or loading, and does not stop the rest', () => {
