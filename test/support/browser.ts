@@ -84,20 +84,21 @@ export async function openFile(page, label, file) {
   await chooser.setFiles(file);
 }
 
+async function violations(page, options) {
+  // Loading axe takes longer than a look, so a page that has it is given an empty script instead.
+  const axeSource = (await page.evaluate(() => 'axe' in window)) ? ';' : undefined;
+  // The other mode opens a second page for each look, to reach into frames, and there are none.
+  const { violations } = await new AxeBuilder({ page, axeSource })
+    .setLegacyMode()
+    .options({ ...options, preload: false, resultTypes: ['violations'] })
+    .analyze();
+  return violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
+}
+
 /** Looks in both themes. They differ in colour alone, so the dark one needs only those rules. */
 export async function expectAccessible(page) {
-  // The other mode opens a second page for each look, to reach into frames, and there are none.
-  const axe = () =>
-    new AxeBuilder({ page })
-      .setLegacyMode()
-      .options({ preload: false, resultTypes: ['violations'] });
-  const light = await axe().analyze();
+  expect(await violations(page, {})).toEqual([]);
   await page.emulateMedia({ colorScheme: 'dark' });
-  const dark = await axe().withRules(['color-contrast', 'link-in-text-block']).analyze();
+  expect(await violations(page, { runOnly: ['color-contrast', 'link-in-text-block'] })).toEqual([]);
   await page.emulateMedia({ colorScheme: 'light' });
-  expect(
-    [...light.violations, ...dark.violations].flatMap(({ id, nodes }) =>
-      nodes.map(({ html }) => `${id}: ${html}`),
-    ),
-  ).toEqual([]);
 }
