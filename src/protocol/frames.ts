@@ -152,7 +152,7 @@ export const frameSchema = z.discriminatedUnion('type', [
     sum: z.int(),
   }),
   z.object({ type: z.literal('TOKEN_ACK'), ballot, hop: z.int().min(0) }),
-  z.object({ type: z.literal('TOKEN_LOST'), ballot }),
+  z.object({ type: z.literal('TOKEN_LOST'), ballot, ring: z.string().max(16) }),
   z.object({ type: z.literal('TOKEN_WANTED') }),
   z.object({ type: z.literal('TOKEN_HERE') }),
 

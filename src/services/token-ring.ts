@@ -125,6 +125,8 @@ export class TokenRing {
       case 'TOKEN_HERE':
         return this.#sight(from.profile.id);
       case 'TOKEN_LOST':
+        // Whichever of the two is behind on the members is about to drop the token anyway.
+        if (frame.ring !== this.#ringDigest) return this.#replace();
         // Everyone reports the same loss. All but the first report are of an older ballot by then.
         if (compare(frame.ballot, this.#best) < 0 || !this.context.inCharge())
           return this.#replace();
@@ -156,17 +158,19 @@ export class TokenRing {
       if (this.guarded.wanted()) context.seekLeader();
     } else if (leader !== this.#toldLeader) {
       this.#toldLeader = leader;
-      for (const { profile } of context.towardsCharge())
-        context.send(profile.id, { type: 'TOKEN_LOST', ballot: this.#best });
+      for (const { profile } of context.towardsCharge()) this.#reportLoss(profile.id);
     }
+  }
+
+  #reportLoss(to: Id): void {
+    this.context.send(to, { type: 'TOKEN_LOST', ballot: this.#best, ring: this.#ringDigest });
   }
 
   #arrive(token: Token, from: Peer | null): void {
     const order = compare(token.ballot, this.#best);
     if (order < 0 || (order === 0 && !this.#alive)) {
       // Its maker has to hear of the ballot to beat, unless that token is still good.
-      if (!this.#alive)
-        this.context.send(token.ballot[1], { type: 'TOKEN_LOST', ballot: this.#best });
+      if (!this.#alive) this.#reportLoss(token.ballot[1]);
       return;
     }
     if (token.ring !== this.#ringDigest) {

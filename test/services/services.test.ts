@@ -102,15 +102,16 @@ describe('the token', () => {
     expect(JSON.stringify(await lab.do(1, { type: 'trace' }))).not.toContain('TOKEN');
   });
 
-  it.each([2, 5])('is replaced once when node %i dies with it', async (victim) => {
-    const lab = VirtualLab.of(5);
+  const deaths = upTo(5).flatMap((victim) => [1, 2, 3].map((seed) => [victim, seed]));
+  it.each(deaths)('is replaced once when node %i dies with it (seed %i)', async (victim, seed) => {
+    const lab = VirtualLab.of(5, {}, seed);
     await lab.do(1, post('x'));
     lab.until(() => lab.node(victim).snapshot().token.holder === victim);
     const sent = tap(lab);
     lab.kill(victim);
     lab.run(10_000);
     expect(sent('TOKEN').filter(({ hop }) => hop === 1)).toHaveLength(1);
-    expect(await lab.do(3, receive())).toMatchObject({ text: 'x' });
+    expect(await lab.do(lab.all()[2], receive())).toMatchObject({ text: 'x' });
   });
 
   it('reaches a quiet node while another has a long queue', async () => {
