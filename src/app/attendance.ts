@@ -54,10 +54,10 @@ export class Attendance {
     return [...this.#locals].map(({ node }) => node);
   }
 
-  /** Call about once a second. */
+  /** Call about once a second, and when the adapters have changed. */
   look(): void {
     const remote = this.main.node.company().answering.filter((address) => !isLoopback(address));
-    this.pc.adapters.refresh(remote.map(({ host }) => host));
+    this.pc.adapters.prefer(remote.map(({ host }) => host));
     this.lookout.look(remote.length === 0);
   }
 

@@ -49,6 +49,7 @@ export async function examine(
   for (let round = 0; round < MOST_ROUNDS; round++) {
     await sleep(ROUND_MS);
     const alone = [...answering.values()].every(isLoopback);
+    adapters.refresh();
     lookout.look(alone);
     if (lookout.survey().searched && (alone || reach.inbound !== null)) break;
     for (const [key, address] of found)

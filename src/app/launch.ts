@@ -1,4 +1,5 @@
 import type { Script } from '../algorithms/script';
+import type { Cancel } from '../base/clock';
 import { digest } from '../base/digest';
 import { Unavailable } from '../base/errors';
 import { Signal } from '../base/signal';
@@ -45,6 +46,7 @@ export class Launch {
   #ui: string | null = null;
   #clients: ClientServer | undefined;
   #poll: NodeJS.Timeout | undefined;
+  #stopWatching: Cancel | undefined;
   #reported = { digest: '', warnings: [] as string[] };
   /** Nodes are started and stopped one after another. */
   #turns: Promise<unknown> = Promise.resolve();
@@ -83,7 +85,15 @@ export class Launch {
     this.files.follow();
 
     for (const contact of options.peer ?? []) this.#pc.contacts.add(contact);
-    this.#poll = setInterval(() => this.#lookAround(), LOOK_AROUND_MS);
+    this.#poll = setInterval(() => {
+      this.#pc.load.sample();
+      this.#pc.adapters.refresh();
+      this.#lookAround();
+    }, LOOK_AROUND_MS);
+    this.#stopWatching = this.#pc.adapters.changed.on(() => {
+      for (const node of this.#nodes) node.recall();
+      this.#lookAround();
+    });
     await Promise.all(
       Array.from({ length: options.local ?? 0 }, () => this.execute({ type: 'add-local' })),
     );
@@ -91,6 +101,7 @@ export class Launch {
 
   async stop(): Promise<void> {
     clearInterval(this.#poll);
+    this.#stopWatching?.();
     this.files.close();
     this.#pc.contacts.close();
     this.#clients?.close();
@@ -239,7 +250,6 @@ export class Launch {
 
   #lookAround(): void {
     if (this.#moving) return;
-    this.#pc.load.sample();
     this.#present.look();
     const report = this.#present.report();
     const before = this.#reported;

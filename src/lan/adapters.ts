@@ -1,12 +1,18 @@
 import { readFileSync } from 'node:fs';
 import { networkInterfaces } from 'node:os';
 import { Refusal } from '../base/errors';
+import { Signal } from '../base/signal';
 import { unknown } from '../base/words';
+import { isLoopback } from '../protocol/profile';
 
 export const LOOPBACK = '127.0.0.1';
 
 /** Adapters that lead to virtual machines and containers, not to the room. */
 const VIRTUAL = /^(docker|br-|veth|virbr|vboxnet|vmnet|vEthernet|VirtualBox|VMware|utun|tun|tap)/i;
+
+/** A pulled cable is about to be put back, with a class watching. */
+const EAGER_POLL_MS = 25;
+const EAGER_FOR_MS = 120_000;
 
 interface Adapter {
   name: string;
@@ -15,23 +21,30 @@ interface Adapter {
   internal: boolean;
 }
 
-/** This PC's IPv4 adapters. No system tells Node when a cable comes or goes, so call `refresh`. */
+/** This PC's IPv4 adapters. No system tells Node when a cable comes or goes. */
 export class Adapters {
-  /** This PC's address on the network where its lab is, or else its likeliest. */
-  address = LOOPBACK;
+  readonly changed = new Signal();
+  /** Those in use that have a cable and an address, the likeliest to lead to the room first. */
+  connected: Adapter[] = [];
   #all: Adapter[] = [];
+  #others: readonly string[] = [];
+  #readAt = -Infinity;
+  #eagerUntil = 0;
+  #poll: NodeJS.Timeout | undefined;
 
   /** `only` is the name of the adapter to keep to. */
   constructor(readonly only?: string) {
-    this.refresh([]);
+    this.refresh();
     const names = only === undefined ? null : everyName();
     if (only !== undefined && names?.includes(only) === false)
       throw new Refusal(`--interface: ${unknown('adapter', only, names)}`);
   }
 
-  /** Those in use that have a cable and an address, the likeliest to lead to the room first. */
-  get connected(): Adapter[] {
-    return this.#all.filter(({ name, internal }) => !internal && (this.only ?? name) === name);
+  /** This PC's address on the network where its lab is, or else its likeliest. */
+  get address(): string {
+    const { connected } = this;
+    const shared = connected.find((one) => this.#others.some((host) => leadsTo(one, host)));
+    return (shared ?? connected[0])?.address ?? LOOPBACK;
   }
 
   /** Whether the user has asked for the loopback adapter, and so for no LAN. */
@@ -43,16 +56,37 @@ export class Adapters {
     return this.confined ? LOOPBACK : '0.0.0.0';
   }
 
+  /** Whether anything sent to this host can leave. */
+  haveWayTo(host: string): boolean {
+    return this.connected.length > 0 || isLoopback({ host });
+  }
+
   /** `others` are the addresses of the lab's other PCs. */
-  refresh(others: readonly string[]): void {
+  prefer(others: readonly string[]): void {
+    this.#others = others;
+  }
+
+  /** Call about once a second, and whenever a cable may have been pulled. */
+  refresh(): void {
+    const now = performance.now();
+    if (now - this.#readAt < EAGER_POLL_MS / 2) return;
+    this.#readAt = now;
+    const before = this.connected;
     this.#all = Object.entries(networkInterfaces())
       .sort(([a], [b]) => Number(VIRTUAL.test(a)) - Number(VIRTUAL.test(b)))
       .flatMap(([name, entries = []]) =>
         entries.filter(({ family }) => family === 'IPv4').map((entry) => ({ ...entry, name })),
       );
-    const { connected } = this;
-    const shared = connected.find((adapter) => others.some((host) => leadsTo(adapter, host)));
-    this.address = (shared ?? connected[0])?.address ?? LOOPBACK;
+    this.connected = this.#all.filter(
+      ({ name, internal }) => !internal && (this.only ?? name) === name,
+    );
+    if (this.connected.length !== before.length)
+      this.#eagerUntil = this.connected.length < before.length ? now + EAGER_FOR_MS : 0;
+    clearTimeout(this.#poll);
+    if (now < this.#eagerUntil)
+      this.#poll = setTimeout(() => this.refresh(), EAGER_POLL_MS).unref();
+    const text = (all: Adapter[]) => all.map(({ address }) => address).join();
+    if (text(before) !== text(this.connected)) this.changed.emit();
   }
 
   /** This PC is always loopback: some of its other addresses may be those of every PC. */

@@ -1,18 +1,18 @@
 import { DgramAsPromised, type SocketAsPromised } from 'dgram-as-promised';
 import { once } from 'node:events';
-import { connect, createServer, type Server, type Socket } from 'node:net';
+import { connect, createServer, Socket, type Server } from 'node:net';
 import type { Cancel } from '../base/clock';
 import { errorCode, Refusal } from '../base/errors';
 import { Signal } from '../base/signal';
 import type { Packet } from '../protocol/datagrams';
 import type { Connection, Dial, Network } from '../protocol/host';
 import type { Stranger } from '../protocol/mismatch';
-import type { Address } from '../protocol/profile';
+import { isLoopback, type Address } from '../protocol/profile';
 import type { Adapters } from './adapters';
 import { Courier } from './courier';
 import { Doorkeeper } from './doorkeeper';
 import type { Credentials } from './envelope';
-import { TcpConnection } from './tcp-connection';
+import { abandon, TcpConnection } from './tcp-connection';
 
 export const USUAL_PORT = 27450;
 const PORTS_TRIED = 500;
@@ -67,7 +67,7 @@ export class Sockets implements Network {
     tcp.on('connection', (socket) => {
       const host = socket.remoteAddress;
       if (host === undefined || !adapters.admit(host)) socket.destroy();
-      else this.connections.emit(this.#track(socket, adapters.localised(host)));
+      else this.connections.emit(this.#track(socket, adapters.localised(host), false));
     });
   }
 
@@ -104,15 +104,22 @@ export class Sockets implements Network {
   }
 
   connect(address: Address): Dial {
-    const dial = this.#track(connect(address.port, address.host), address.host);
+    const { host, port } = address;
+    const socket = this.options.adapters.haveWayTo(host)
+      ? connect(port, host)
+      : new Socket().destroy();
+    const dial = this.#track(socket, host, true);
     // Only the dialler knows the other's port. The other end has had a datagram, too.
     dial.mismatched.on((mismatch) => this.strangers.emit({ ...mismatch, address }));
     return dial;
   }
 
   knock({ host, port }: Address, answered: (open: boolean) => void): Cancel {
+    // The silence that led to this may be this PC's own cable.
+    if (!isLoopback({ host })) this.options.adapters.refresh();
+    if (!this.options.adapters.haveWayTo(host)) return () => undefined;
     const socket = connect(port, host, () => {
-      socket.destroy();
+      abandon(socket);
       answered(true);
     });
     socket.on('error', (error) => {
@@ -130,6 +137,8 @@ export class Sockets implements Network {
   }
 
   #transmit(to: Address, bytes: Buffer): void {
+    // The kernel would look for the host in vain, and try again only a second after the cable is in.
+    if (!this.options.adapters.haveWayTo(to.host)) return;
     // With no route, sending fails. To the protocol that is one more lost datagram.
     const sending: Promise<unknown> = this.udp
       .send(bytes, to.port, to.host)
@@ -138,8 +147,13 @@ export class Sockets implements Network {
     this.#sending.add(sending);
   }
 
-  #track(socket: Socket, host: string): TcpConnection {
-    const connection = new TcpConnection(socket, host, this.options.lab, this.#doorkeeper);
+  #track(socket: Socket, remoteHost: string, dialled: boolean): TcpConnection {
+    const connection = new TcpConnection(
+      socket,
+      { remoteHost, dialled },
+      this.options.lab,
+      this.#doorkeeper,
+    );
     this.#open.add(connection);
     socket.on('close', () => this.#open.delete(connection));
     return connection;

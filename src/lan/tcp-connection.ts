@@ -28,6 +28,12 @@ const MAX_UNSENT_BYTES = 16 * 1024 * 1024;
 /** How long a connection may take to be made, or to bring its first frame. */
 const OPENING_MS = 3000;
 
+/** Ends it with one reset. The kernel would go on repeating a FIN, and so delay a cable's return. */
+export function abandon(socket: Socket): void {
+  if (socket.connecting || !socket.writable) socket.destroy();
+  else socket.resetAndDestroy();
+}
+
 /**
  * Frames over a TCP socket, each behind its length. Each end begins with the lab's header. With a
  * passphrase it adds a random salt, and the two salts make the keys, so that nothing recorded
@@ -38,6 +44,7 @@ export class TcpConnection implements Dial {
   readonly frames = new Signal<Frame>();
   readonly broken = new Signal();
   readonly mismatched = new Signal<Mismatch>();
+  readonly remoteHost: string;
   readonly #dialled: boolean;
   readonly #salt: Buffer;
   #ciphers: { out: Cipher; in: Cipher } | undefined;
@@ -51,11 +58,12 @@ export class TcpConnection implements Dial {
 
   constructor(
     private readonly socket: Socket,
-    readonly remoteHost: string,
+    { remoteHost, dialled }: { remoteHost: string; dialled: boolean },
     private readonly lab: Credentials,
     private readonly doorkeeper: Doorkeeper,
   ) {
-    this.#dialled = socket.connecting;
+    this.remoteHost = remoteHost;
+    this.#dialled = dialled;
     this.#salt = randomBytes(lab.key ? SALT_BYTES : 0);
     const opening = setTimeout(() => socket.destroy(), OPENING_MS);
     const leaveQueue = this.#dialled ? undefined : doorkeeper.admit(socket, remoteHost);
@@ -94,7 +102,7 @@ export class TcpConnection implements Dial {
 
   close(): void {
     this.#closed = true;
-    this.socket.destroy();
+    abandon(this.socket);
   }
 
   #greet(): void {

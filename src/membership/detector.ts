@@ -8,20 +8,25 @@ import type { Sleep } from './sleep';
 import type { Above, Wire } from './wire';
 
 /**
- * The least time between probes. With the usual patience of 16, a pulled cable takes 64 ms to
- * prove, and a link that loses a fifth of its packets fails every probe once in 12 million tries.
+ * By why a member is being checked: the least time between probes, and how many go unanswered
+ * before the first knock. With the usual patience of 16, a pulled cable takes 48 ms to prove, and
+ * a link that loses a fifth of its packets fails every probe once in 12 million tries. A rumour
+ * comes when that time has partly passed, so its check ends with the one that raised it.
  */
-const PROBE_GAP_MS = 4;
-
-/** How many probes go unanswered before the first knock, by why the member is being checked. */
-const PROBES_BEFORE_KNOCK = { routine: 3, sweep: 3, broken: 1, rumour: 1 };
-const PROBES_BETWEEN_KNOCKS = 4;
-const MAX_KNOCKS = 3;
+const DOUBTS = {
+  routine: { gapMs: 3, beforeKnock: 3 },
+  sweep: { gapMs: 3, beforeKnock: 3 },
+  broken: { gapMs: 3, beforeKnock: 1 },
+  rumour: { gapMs: 2, beforeKnock: 1 },
+};
+const PROBES_BETWEEN_KNOCKS = 3;
+const MAX_KNOCKS = 5;
 
 /** A process whose kernel still answers is only busy, and gets 3 s more. */
 const GRACE_PROBES = 60;
 const GRACE_GAP_MS = 50;
 const GRACE_PROBES_BEFORE_ALARM = 15;
+const GRACE_PROBES_WITH_KNOCK = [2, 5, 15, 30, 45];
 
 /** Behind a firewall, busy cannot be told from unplugged. Both get half as long. */
 const WALLED_PROBES = GRACE_PROBES / 2;
@@ -31,7 +36,7 @@ const EXCUSED_GAP_MS = 250;
 /** A later answer than this has waited for a cable, or for a frozen process. */
 const REGRETTABLE_MS = 500;
 
-export type Doubt = keyof typeof PROBES_BEFORE_KNOCK;
+export type Doubt = keyof typeof DOUBTS;
 
 interface Check {
   readonly peer: Peer;
@@ -93,11 +98,14 @@ export class Detector {
   }
 
   suspects(peer: Peer): boolean {
-    return (this.#checks.get(peer)?.probes ?? 0) > PROBES_BEFORE_KNOCK.routine;
+    return (this.#checks.get(peer)?.probes ?? 0) > DOUBTS.routine.beforeKnock;
   }
 
   check(peer: Peer, doubt: Doubt = 'routine'): void {
-    if (!peer.answers || this.#checks.has(peer)) return;
+    const running = this.#checks.get(peer);
+    if (running && doubt === 'broken' && running.knocks.length < 2 * MAX_KNOCKS)
+      this.#knock(running);
+    if (!peer.answers || running) return;
     const timer = new Timer(this.host.clock, () => this.#probe(check));
     const check: Check = {
       peer,
@@ -129,8 +137,9 @@ export class Detector {
     if (check.busy || (probes >= patience && isOpaque(check))) return this.#wait(check);
     if (probes >= patience) return this.#conclude(check);
 
-    const sinceKnock = probes - PROBES_BEFORE_KNOCK[doubt];
-    if (sinceKnock === check.knocks.length * PROBES_BETWEEN_KNOCKS) this.#knock(check);
+    const sinceKnock = probes - DOUBTS[doubt].beforeKnock;
+    const knocks = check.knocks.length;
+    if (sinceKnock === knocks * PROBES_BETWEEN_KNOCKS && knocks < MAX_KNOCKS) this.#knock(check);
     // Raised this early, the alarm has everyone reach a verdict at nearly the same moment. Raised
     // before the kernel has had its say, it would have a busy room probe itself to a standstill.
     if (sinceKnock === 1) this.#alarm(check);
@@ -139,20 +148,22 @@ export class Detector {
 
     // The first and the last probe get a whole round trip; a slow link spreads the rest.
     const share = probes === 0 || probes === patience - 1 ? 1 : 1 / 4;
-    this.#ping(check, Math.max(PROBE_GAP_MS, this.allowanceMs(peer) * share));
+    this.#ping(check, Math.max(DOUBTS[doubt].gapMs, this.allowanceMs(peer) * share));
   }
 
   #wait(check: Check): void {
     if (check.graces >= (check.busy ? GRACE_PROBES : WALLED_PROBES)) return this.#conclude(check);
     if (++check.graces === GRACE_PROBES_BEFORE_ALARM) this.#alarm(check);
+    // It may have been slow because it was dying.
+    if (check.busy && GRACE_PROBES_WITH_KNOCK.includes(check.graces)) this.#knock(check);
     this.#ping(check, GRACE_GAP_MS);
   }
 
   #ping(check: Check, gapMs: number): void {
-    this.wire.ping(check.peer.address, check.peer);
-    if (check.probes++ === PROBES_BEFORE_KNOCK.routine) this.suspicionChanged.emit();
     check.waitedMs += gapMs;
     check.timer.set(gapMs);
+    this.wire.ping(check.peer.address, check.peer);
+    if (check.probes++ === DOUBTS.routine.beforeKnock) this.suspicionChanged.emit();
   }
 
   #conclude(check: Check): void {
@@ -163,7 +174,6 @@ export class Detector {
   }
 
   #knock(check: Check): void {
-    if (check.knocks.length >= MAX_KNOCKS) return;
     const { address, profile } = check.peer;
     const cancel = this.host.network.knock(address, (open) => {
       if (this.faults.blocks(profile.token)) return;

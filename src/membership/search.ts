@@ -77,6 +77,13 @@ export class Search {
     if (next) this.wire.ping(next.address, next);
   }
 
+  /** This PC is on a network again, so all whom it has lost are tried at once. */
+  recall(): void {
+    for (const peer of this.roster.known) if (!peer.answers) this.wire.ping(peer.address, peer);
+    for (const { address, lasting } of this.#hints.values())
+      if (lasting && !this.roster.at(address)) this.wire.ping(address);
+  }
+
   /** Tells a node who answers here. */
   sendRoll(to: Address): void {
     const { answering } = this.roster;

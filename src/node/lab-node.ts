@@ -161,6 +161,11 @@ export class LabNode {
     return this.#membership.sleep;
   }
 
+  /** An adapter has come or gone. */
+  recall(): void {
+    this.#membership.search.recall();
+  }
+
   company(): Company {
     return companyOf(this.#membership);
   }

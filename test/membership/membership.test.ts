@@ -47,6 +47,15 @@ describe('the failure detector', () => {
     expect(lab.until(() => lab.leaders([1, 2, 3, 4]).every((id) => id === 4))).toBeLessThan(200);
   });
 
+  it('does not wait out its grace for a busy process that is then killed', () => {
+    const lab = VirtualLab.of(5);
+    lab.host(5).freeze();
+    lab.run(1000);
+    lab.kill(5);
+    lab.run(600);
+    for (const pc of upTo(4)) expect(lab.events(pc, 'left')).toMatchObject([{ cause: 'stopped' }]);
+  });
+
   it('is not slowed by having waited for a busy process', () => {
     const lab = VirtualLab.of(5);
     lab.host(5).freeze();

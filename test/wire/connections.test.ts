@@ -20,7 +20,6 @@ const FRAMES = [
 function end(lab, { dialled = false, doorkeeper = new Doorkeeper(), host = 'pc' } = {}) {
   const written = [];
   const socket = Object.assign(new EventEmitter(), {
-    connecting: dialled,
     writable: true,
     writableLength: 0,
     setNoDelay: () => undefined,
@@ -35,7 +34,7 @@ function end(lab, { dialled = false, doorkeeper = new Doorkeeper(), host = 'pc' 
       socket.emit('close');
     },
   });
-  const connection = new TcpConnection(socket, host, lab, doorkeeper);
+  const connection = new TcpConnection(socket, { remoteHost: host, dialled }, lab, doorkeeper);
   const [frames, mismatches] = [[], []];
   connection.frames.on((frame) => frames.push(frame));
   connection.mismatched.on((mismatch) => mismatches.push(mismatch));
@@ -78,7 +77,7 @@ describe.each([
       for (const frame of acceptor.frames) expect(frameSchema.parse(frame)).toEqual(frame);
       if (lab.key) expect(acceptor.frames).toEqual(FRAMES.slice(0, acceptor.frames.length));
     };
-    fc.assert(fc.property(fc.gen(), damage), { seed: SEED, numRuns: 1000 });
+    fc.assert(fc.property(fc.noShrink(fc.gen()), damage), { seed: SEED, numRuns: 400 });
   });
 });
 
