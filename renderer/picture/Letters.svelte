@@ -40,7 +40,7 @@
   });
 </script>
 
-<g class="letters" aria-hidden="true">
+<g class="letters">
   {#each marks.toSorted((a, b) => Number(b.dot) - Number(a.dot)) as { ref, x, y, colour, text, width, dot } (ref)}
     {#if dot}<circle cx={x} cy={y} r="7" fill={colour} />{:else}
       <g transform="translate({x} {y})">
@@ -55,9 +55,6 @@
 </g>
 
 <style>
-  .letters {
-    pointer-events: none;
-  }
   rect {
     fill: var(--surface);
     stroke-width: 2.5;

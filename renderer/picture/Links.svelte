@@ -48,6 +48,7 @@
 <g aria-hidden="true">
   <path
     class={['links', { dense }]}
+    stroke-opacity={dense ? Math.min(0.55, 300 / links.length) : 1}
     d={path(links, straight) + (isRing ? path(links, chevron) : '')}
   />
   <path class={['star', { many: scene.star.length > 10 }]} d={path(scene.star, bowed)} />
@@ -71,7 +72,6 @@
   }
   .dense {
     stroke-width: 1;
-    opacity: 0.55;
   }
   .star {
     stroke: var(--leader);

@@ -137,6 +137,11 @@
           />
         {/if}
       {/each}
+    </g>
+  </svg>
+  <!-- A layer of their own, so that their flight does not have every link painted again. -->
+  <svg class="air" aria-hidden="true">
+    <g transform="scale({layout.scale})">
       <Letters letters={scene.letters} spots={layout.spots} />
     </g>
   </svg>
@@ -153,6 +158,10 @@
     width: 100%;
     height: 100%;
     user-select: none;
+  }
+  .air {
+    pointer-events: none;
+    will-change: transform;
   }
   .field {
     fill: var(--surface);

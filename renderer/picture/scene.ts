@@ -1,3 +1,4 @@
+import { must } from '../../src/base/errors';
 import type { Id } from '../../src/base/id';
 import { colour } from '../../src/base/palette';
 import type { NodeSummary, Snapshot } from '../../src/node/contract';
@@ -98,6 +99,13 @@ export function liveScene(snapshot: Snapshot, ending: Frame | null = null): Scen
   };
 }
 
+/** Evenly spread, since the first ones would all be from the same few nodes. */
+function sample(flights: Flight[]): Flight[] {
+  const stride = flights.length / MAX_LETTERS;
+  if (stride <= 1) return flights;
+  return Array.from({ length: MAX_LETTERS }, (_, at) => must(flights[Math.floor(at * stride)]));
+}
+
 export function replayScene(timeline: Timeline, frame: Frame, x: number): Scene {
   const { trace, types } = timeline;
   const { overlay, positions } = frame;
@@ -126,7 +134,7 @@ export function replayScene(timeline: Timeline, frame: Frame, x: number): Scene 
     cuts: [],
     marked: frame.marked,
     star: star.filter(([leader, id]) => leader !== id),
-    letters: frame.flights.slice(0, MAX_LETTERS).map((flight) => ({
+    letters: sample(frame.flights).map((flight) => ({
       flight,
       share: Math.min(
         (x - flight.x0) / (flight.x1 - flight.x0),
