@@ -1,13 +1,17 @@
 <script lang="ts">
-  import type { Id } from '../../src/base/id';
-  import type { Spot } from './arrangements';
-  import { RADIUS } from './layout';
+  import { RADIUS, type Layout } from './layout';
   import type { Letter } from './scene';
 
-  const { letters, spots }: { letters: Letter[]; spots: Map<Id, Spot> } = $props();
+  /** `room` is the picture's width in pixels. */
+  const { letters, layout, room }: { letters: Letter[]; layout: Layout; room: number } = $props();
 
   /** More labels than this would cover the picture, so the messages become dots. */
   const MAX_LABELLED = 30;
+  /** Messages do not shrink with the picture below this, or they could not be read. */
+  const SMALLEST = 0.8;
+
+  const { spots } = $derived(layout);
+  const scale = $derived(Math.max(SMALLEST, layout.scale));
 
   function place({ flight, share }: Letter) {
     const [a, b] = [spots.get(flight.from), spots.get(flight.to)];
@@ -17,7 +21,8 @@
     const clear = Math.min(length / 2, RADIUS + 22);
     const along = clear + (length - 2 * clear) * share;
     // Each keeps to its right, so that messages in opposite directions pass each other.
-    return { x: a.x + ux * along - uy * 8, y: a.y + uy * along + ux * 8 };
+    const shrink = layout.scale / scale;
+    return { x: (a.x + ux * along - uy * 8) * shrink, y: (a.y + uy * along + ux * 8) * shrink };
   }
 
   /** A label that would cover an earlier one gives way, and leaves a dot. */
@@ -34,15 +39,23 @@
           Math.abs(other.x - at.x) < (other.width + width) / 2 && Math.abs(other.y - at.y) < 23,
       );
       const dot = covers || letters.length > MAX_LABELLED;
-      if (!dot) labelled.push({ ...at, width });
+      if (!dot) {
+        at.x = Math.min(room / scale - width / 2, Math.max(width / 2, at.x));
+        labelled.push({ ...at, width });
+      }
       return [{ ...at, ref: letter.flight.ref, colour: letter.colour, text, width, dot }];
     });
   });
 </script>
 
-<g class="letters">
+<g class="letters" transform="scale({scale})">
   {#each marks.toSorted((a, b) => Number(b.dot) - Number(a.dot)) as { ref, x, y, colour, text, width, dot } (ref)}
-    {#if dot}<circle cx={x} cy={y} r="7" fill={colour} />{:else}
+    {#if dot}<circle
+        cx={x}
+        cy={y}
+        r={Math.max(4, (7 * layout.scale) / scale)}
+        fill={colour}
+      />{:else}
       <g transform="translate({x} {y})">
         <rect x={-width / 2} y="-11" {width} height="22" rx="11" stroke={colour} /><text
           dy="0.35em"

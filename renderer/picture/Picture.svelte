@@ -141,9 +141,7 @@
   </svg>
   <!-- A layer of their own, so that their flight does not have every link painted again. -->
   <svg class="air" aria-hidden="true">
-    <g transform="scale({layout.scale})">
-      <Letters letters={scene.letters} spots={layout.spots} />
-    </g>
+    <Letters letters={scene.letters} {layout} room={width} />
   </svg>
 </div>
 
