@@ -31,7 +31,9 @@
   };
 
   let selected = $state<Id | null>(null);
-  const { trial, simulator, checker } = $derived(workbench);
+  const { simulator, checker } = $derived(workbench);
+  // Beside another file, a verdict would be taken for that file's.
+  const trial = $derived(workbench.trial?.label === workbench.label ? workbench.trial : null);
   const { player, result } = $derived(simulator);
   const busy = $derived([checker, simulator.background].find((one) => one.busy));
   const outdated = $derived(

@@ -72,9 +72,13 @@ it('goes from the template through a failure, its replay and a fix to a run on t
   await button(page, 'Check').click();
   await headline(page).toMatch(/^Passed Covered every layout/);
 
-  const decisions = Promise.all(nodes.map((node) => node.next('loaded')));
+  await choose(page, 'File', 'bully');
+  await headline(page).toBe('');
+  await choose(page, 'File', 'my-ring.ts');
+
+  const loaded = Promise.all(nodes.map((node) => node.next('loaded')));
   await button(page, 'Run on the lab').click();
-  await decisions;
+  await loaded;
   await expect
     .poll(() => nodes.map(({ events }) => events.findLast(({ event }) => event === 'leader')))
     .toMatchObject(nodes.map(() => ({ leader: 3, algorithm: 'my-ring' })));
