@@ -27,6 +27,9 @@ import { Load } from './load';
 
 const LOOK_AROUND_MS = 1000;
 
+/** A lab where all is well is looked over more rarely, which saves much of an idle node's work. */
+const LOOKS_BETWEEN_THOROUGH = 4;
+
 /** One start of the program. It is in one lab at a time, and is what consoles and windows talk to. */
 export class Launch {
   readonly events = new Signal<NodeEvent>();
@@ -51,6 +54,8 @@ export class Launch {
   /** Nodes are started and stopped one after another. */
   #turns: Promise<unknown> = Promise.resolve();
   #moving = false;
+  #looks = 0;
+  #unsettled = true;
 
   constructor(private options: Options) {
     this.#pc = {
@@ -86,9 +91,10 @@ export class Launch {
 
     for (const contact of options.peer ?? []) this.#pc.contacts.add(contact);
     this.#poll = setInterval(() => {
-      this.#pc.load.sample();
       this.#pc.adapters.refresh();
-      this.#lookAround();
+      const thorough = ++this.#looks % LOOKS_BETWEEN_THOROUGH === 0;
+      if (thorough) this.#pc.load.sample();
+      if (thorough || this.#unsettled) this.#lookAround();
     }, LOOK_AROUND_MS);
     this.#stopWatching = this.#pc.adapters.changed.on(() => {
       for (const node of this.#nodes) node.recall();
@@ -203,7 +209,7 @@ export class Launch {
   async #join({ lab, passphrase }: CommandOf<'join'>): Promise<void> {
     const next = await credentialsOf(lab, passphrase);
     const { lab: former, locals, main } = this.#present;
-    // What the options asked of the first lab is not asked of another.
+    // A guest does not take another lab's lock.
     const options = {
       ...this.options,
       ...this.files.latest,
@@ -252,6 +258,7 @@ export class Launch {
     if (this.#moving) return;
     this.#present.look();
     const report = this.#present.report();
+    this.#unsettled = report.findings.length > 0 || report.inbound === null;
     const before = this.#reported;
     if (digest(report) === before.digest) return;
     const serious = report.findings.filter((finding) => finding.serious);

@@ -6,6 +6,7 @@ import type { Credentials } from '../lan/envelope';
 import { neighbours } from '../lan/neighbours';
 import { USUAL_PORT, type Sockets } from '../lan/sockets';
 import type { NearbyLab, Survey } from '../node/diagnosis';
+import { MAX_MEMBERS } from '../overlay/plan';
 import type { Stranger } from '../protocol/mismatch';
 import { addressText, isLoopback, type Address } from '../protocol/profile';
 import type { Contacts } from './contacts';
@@ -39,7 +40,9 @@ export class Lookout {
     private readonly contacts: Contacts,
     mdns: boolean,
   ) {
-    this.#discovery = mdns ? new Discovery(lab, sockets.port) : null;
+    this.#discovery = mdns
+      ? new Discovery(lab, sockets.port, () => Math.min(this.#sightings.size, MAX_MEMBERS))
+      : null;
     this.#discovery?.sighted.on((sighting) => {
       const address = this.#localised(sighting.address);
       if (!adapters.admit(address.host)) return;
@@ -73,8 +76,8 @@ export class Lookout {
 
     const search = this.#search;
     const gapMs = NEIGHBOUR_GAPS_MS[search.greetings] ?? Math.max(...NEIGHBOUR_GAPS_MS);
-    const deaf = this.#discovery && own.length > 0 && this.#sightings.size === 0;
-    if (!alone || !deaf || now - search.greetedAt < gapMs) return;
+    if (!alone || own.length === 0 || now - search.greetedAt < gapMs) return;
+    if (['off', 'others'].includes(this.survey().discovery)) return;
     search.greetings++;
     search.greetedAt = now;
     void neighbours().then((hosts) => {

@@ -72,11 +72,7 @@ export class Adapters {
     if (now - this.#readAt < EAGER_POLL_MS / 2) return;
     this.#readAt = now;
     const before = this.connected;
-    this.#all = Object.entries(networkInterfaces())
-      .sort(([a], [b]) => Number(VIRTUAL.test(a)) - Number(VIRTUAL.test(b)))
-      .flatMap(([name, entries = []]) =>
-        entries.filter(({ family }) => family === 'IPv4').map((entry) => ({ ...entry, name })),
-      );
+    this.#all = readAdapters() ?? this.#all;
     this.connected = this.#all.filter(
       ({ name, internal }) => !internal && (this.only ?? name) === name,
     );
@@ -101,6 +97,19 @@ export class Adapters {
     const ways = this.#all.filter((adapter) => leadsTo(adapter, host));
     if (ways.length === 0) return this.connected.length > 0;
     return ways.some(({ name, internal }) => internal || name === this.only);
+  }
+}
+
+/** Null if the system will not say, as when descriptors have run out. */
+function readAdapters(): Adapter[] | null {
+  try {
+    return Object.entries(networkInterfaces())
+      .sort(([a], [b]) => Number(VIRTUAL.test(a)) - Number(VIRTUAL.test(b)))
+      .flatMap(([name, entries = []]) =>
+        entries.filter(({ family }) => family === 'IPv4').map((entry) => ({ ...entry, name })),
+      );
+  } catch {
+    return null;
   }
 }
 

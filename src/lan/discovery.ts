@@ -14,11 +14,12 @@ const DOMAIN = `_${SERVICE.type}._${SERVICE.protocol}.local`;
 
 /**
  * Every PC reads every answer, so one query costs a room n² packets. As RFC 6762 has it, queries
- * get rarer, anyone's counts for all, and a PC answers at most once a second.
+ * get rarer, anyone's counts for all, and a PC answers at most once a second, or less often
+ * in a large room.
  */
 const FIRST_QUERY_GAP_MS = 1000;
 export const LONGEST_QUERY_GAP_MS = 30_000;
-const ANSWER_GAP_MS = 1000;
+const ANSWER_GAP_MS = { least: 1000, perLaunch: 150 };
 
 const sightingSchema = z.object({
   address: addressSchema,
@@ -71,6 +72,8 @@ export class Discovery {
   constructor(
     private readonly lab: Credentials,
     private readonly port: number,
+    /** How many launches are about. */
+    private readonly crowd: () => number,
   ) {}
 
   /** Searches from these addresses of this PC, and from no others. */
@@ -117,9 +120,10 @@ export class Discovery {
 
   #paceAnswers(adapter: Adapter): void {
     const [answer] = adapter.mdns.listeners('query') as ((query: DnsPacket) => void)[];
+    const { least, perLaunch } = ANSWER_GAP_MS;
     let owed: DnsPacket | undefined;
     const pay = () => {
-      adapter.answering = owed && setTimeout(pay, ANSWER_GAP_MS);
+      adapter.answering = owed && setTimeout(pay, least + perLaunch * this.crowd());
       if (owed) answer?.(owed);
       owed = undefined;
     };

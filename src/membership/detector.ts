@@ -22,14 +22,13 @@ const DOUBTS = {
 const PROBES_BETWEEN_KNOCKS = 3;
 const MAX_KNOCKS = 5;
 
-/** A process whose kernel still answers is only busy, and gets 3 s more. */
-const GRACE_PROBES = 60;
-const GRACE_GAP_MS = 50;
-const GRACE_PROBES_BEFORE_ALARM = 15;
-const GRACE_PROBES_WITH_KNOCK = [2, 5, 15, 30, 45];
+/** A process whose kernel still answers is only busy, and gets 3 s more, in these steps. */
+const GRACE_GAPS_MS = [50, 100, 100, ...Array<number>(11).fill(250)];
+const GRACES_BEFORE_ALARM = 5;
+const GRACES_WITH_KNOCK = [2, 5, 9];
 
-/** Behind a firewall, busy cannot be told from unplugged. Both get half as long. */
-const WALLED_PROBES = GRACE_PROBES / 2;
+/** Behind a firewall, busy cannot be told from unplugged. Both get 1.5 s. */
+const WALLED_GRACES = 8;
 
 const EXCUSED_GAP_MS = 250;
 
@@ -152,11 +151,14 @@ export class Detector {
   }
 
   #wait(check: Check): void {
-    if (check.graces >= (check.busy ? GRACE_PROBES : WALLED_PROBES)) return this.#conclude(check);
-    if (++check.graces === GRACE_PROBES_BEFORE_ALARM) this.#alarm(check);
+    const gapMs = GRACE_GAPS_MS[check.graces];
+    if (gapMs === undefined || (!check.busy && check.graces >= WALLED_GRACES))
+      return this.#conclude(check);
+    const { lag } = this.wire;
+    if (++check.graces === GRACES_BEFORE_ALARM && !lag.congested) this.#alarm(check);
     // It may have been slow because it was dying.
-    if (check.busy && GRACE_PROBES_WITH_KNOCK.includes(check.graces)) this.#knock(check);
-    this.#ping(check, GRACE_GAP_MS);
+    if (check.busy && GRACES_WITH_KNOCK.includes(check.graces)) this.#knock(check);
+    this.#ping(check, Math.max(gapMs, lag.ms / 2));
   }
 
   #ping(check: Check, gapMs: number): void {

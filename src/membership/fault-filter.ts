@@ -3,7 +3,7 @@ import { Refusal } from '../base/errors';
 import { Signal } from '../base/signal';
 import { MAX_FAULTY, type Faults } from '../protocol/datagrams';
 import type { Token } from '../protocol/profile';
-import { isNewer } from '../protocol/version';
+import { isNewer, type Version } from '../protocol/version';
 import type { Roster } from './roster';
 
 /**
@@ -12,9 +12,8 @@ import type { Roster } from './roster';
  * node that is started again is free of them.
  */
 export class FaultFilter {
-  readonly changed = new Signal<{ before: Faults }>();
-  /** The change was another node's. */
-  readonly heard = new Signal<{ before: Faults }>();
+  /** `heard` if the change was another node's. */
+  readonly changed = new Signal<{ before: Faults; heard?: boolean }>();
   current: Faults = { version: [0, 0, 0, ''], off: [], apart: [] };
   /** Off since its start. This stays out of the record, which would replace the lab's. */
   dormant = false;
@@ -36,23 +35,17 @@ export class FaultFilter {
     if (off.length + apart.length > MAX_FAULTY) {
       throw new Refusal(`at most ${MAX_FAULTY} nodes can be switched off or split away`);
     }
-    this.#adopt({
-      off,
-      apart,
-      version: [version[0] + 1, 0, this.roster.self.id, digest([off, apart])],
-    });
+    const next: Version = [version[0] + 1, 0, this.roster.self.id, digest([off, apart])];
+    this.#adopt({ off, apart, version: next }, false);
   }
 
   hear(faults: Faults): void {
-    const before = this.current;
-    if (!isNewer(faults.version, before.version)) return;
-    this.#adopt(faults);
-    this.heard.emit({ before });
+    if (isNewer(faults.version, this.current.version)) this.#adopt(faults, true);
   }
 
-  #adopt(faults: Faults): void {
+  #adopt(faults: Faults, heard: boolean): void {
     const before = this.current;
     this.current = faults;
-    this.changed.emit({ before });
+    this.changed.emit({ before, heard });
   }
 }

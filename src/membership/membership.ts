@@ -21,16 +21,13 @@ import { Watch } from './watch';
 import { Wire, type Above } from './wire';
 
 /** The period of routine checks. It bounds how long a follower's death goes unnoticed. */
-const ROUND_MS = 300;
+const ROUND_MS = 400;
 
 /** A node behind a firewall has it tested again after this many rounds. */
 const RETEST_ROUNDS = 30;
 
 /** An answer to an older ping does not show that its sender is alive now. */
 const MAX_ANSWER_AGE_MS = 5000;
-
-/** A later answer shows that a PC is overloaded, so that a node may be slow and not unreachable. */
-const SLOW_ANSWER_MS = 500;
 
 /** Ages closer than this cannot be told apart across a network. */
 const SAME_AGE_MS = 500;
@@ -75,6 +72,8 @@ export class Membership {
     this.#round = new Timer(clock, () => {
       this.#round.set(ROUND_MS);
       this.sleep.look();
+      this.reach.lag.fade();
+      if (this.reach.lag.congested) this.#gaps.postpone();
       this.#lookAtSelf();
       this.watch.round();
       this.search.round();
@@ -122,7 +121,7 @@ export class Membership {
     if (this.faults.blocks(profile.token)) return;
     const known = roster.launch(profile.token);
     if (known?.answers) {
-      this.#update(known, introduction);
+      this.#update(known, profile, introduction.burials);
       return known;
     }
     if (profile.id === roster.self.id) {
@@ -140,7 +139,7 @@ export class Membership {
     if (holder) {
       // Either this is a restart and the holder is dead, or the two must hear of each other.
       this.detector.check(holder, 'broken');
-      this.search.hint(address);
+      this.search.keepWaiting(address);
       this.search.sendRoll(address);
       return;
     }
@@ -158,7 +157,7 @@ export class Membership {
     const remote = answering.filter(({ address }) => !isLoopback(address));
     if (inbound === null || (inbound === 'blocked' && round % RETEST_ROUNDS === 0)) {
       const tester = remote[(self.id + round) % remote.length];
-      if (tester) this.reach.test(tester.address);
+      if (tester && !this.reach.lag.congested) this.reach.test(tester.address);
     }
     const address = this.host.network.address();
     const { unreached, aside } = this.#gaps.verdict();
@@ -177,7 +176,7 @@ export class Membership {
   #receive(datagram: Datagram, source: Address): void {
     if (datagram.from === this.roster.self.token) return;
     if (datagram.type === 'faults') return this.#hearFaults(datagram);
-    if (datagram.type === 'ping' && isNewer(this.faults.current.version, datagram.faults)) {
+    if (datagram.type === 'ping' && this.#lacksFaults(datagram)) {
       this.#wire.send(source, { type: 'faults', faults: this.faults.current });
     }
     if (this.faults.blocks(datagram.from)) return;
@@ -203,6 +202,11 @@ export class Membership {
     }
   }
 
+  #lacksFaults({ from, outlook }: DatagramOf<'ping'>): boolean {
+    const { faults } = this;
+    return outlook ? isNewer(faults.current.version, outlook.faults) : faults.blocks(from);
+  }
+
   #hearFaults({ faults }: DatagramOf<'faults'>): void {
     const blocked = this.roster.known.filter(({ profile }) => this.faults.blocks(profile.token));
     this.faults.hear(faults);
@@ -213,32 +217,32 @@ export class Membership {
 
   /** A ping shows only that traffic passes one way, so a stranger is pinged in return. */
   #answer(ping: DatagramOf<'ping'>, source: Address, peer: Peer | undefined): void {
-    this.#wire.pong(source, peer, ping.sentAt);
+    this.#wire.pong(source, peer, ping);
     if (!peer?.answers) {
-      this.#gaps.hear(rollEntry(ping.profile, source));
-      // Another launch than the one that this node knows there.
-      if (this.roster.at(source)) return this.#wire.ping(source);
-      return this.search.hint(source);
+      if (ping.outlook) this.#gaps.hear(rollEntry(ping.outlook.profile, source));
+      return this.search.greet(source);
     }
-    this.#update(peer, ping);
     this.#compare(peer, ping);
     if (ping.wantsBeats) this.watch.beatFor(peer);
   }
 
   #answered(pong: DatagramOf<'pong'>, source: Address, known: Peer | undefined): void {
-    const roundTripMs = this.host.clock.now() - pong.sentAt;
-    const stale = roundTripMs > MAX_ANSWER_AGE_MS || (known && pong.sentAt < known.since);
-    if (known && !known.answers && pong.sentAt < known.since) this.detector.regret(roundTripMs);
-    if (roundTripMs > SLOW_ANSWER_MS) this.#gaps.postpone();
-    if (roundTripMs < 0 || (stale && !known?.answers)) return;
-    const answeredBefore = known?.answers;
-    const peer = this.meet(pong, source);
+    const { sentAt, burials, outlook } = pong;
+    const roundTripMs = this.host.clock.now() - sentAt;
+    if (roundTripMs < 0) return;
+    const { lag } = this.reach;
+    const superseded = known !== undefined && sentAt < known.since;
+    const fresh = !superseded && roundTripMs <= MAX_ANSWER_AGE_MS + 2 * lag.ms;
+    lag.sample(roundTripMs);
+    const answering = known?.answers ? known : undefined;
+    if (superseded && !answering) this.detector.regret(roundTripMs);
+    const peer = answering ?? (fresh && outlook && this.meet({ ...outlook, burials }, source));
     if (!peer) return;
     // Nodes on one PC stay together whatever happens to its adapters.
     if (isLoopback(source)) peer.address = source;
-    else this.sleep.answered(pong.sentAt);
+    else this.sleep.answered(sentAt);
     this.detector.measure(peer, roundTripMs);
-    if (answeredBefore && !stale) this.#heard(peer);
+    if (answering && fresh) this.#heard(peer);
     this.#compare(peer, pong);
   }
 
@@ -248,16 +252,19 @@ export class Membership {
     this.watch.heard(peer);
   }
 
-  #update(peer: Peer, { profile, burials }: Introduction): void {
-    this.roster.revise(peer, profile);
+  #update(peer: Peer, profile: Profile | undefined, burials: number): void {
+    if (profile) this.roster.revise(peer, profile);
     if (burials <= peer.theirBurials) return;
     peer.theirBurials = burials;
     if (peer.alive) this.forgottenBy.emit(peer);
   }
 
-  #compare(peer: Peer, { members, gossip }: DatagramOf<'ping' | 'pong'>): void {
-    if (members !== this.roster.digest) this.search.sendRoll(peer.address);
-    this.#hearGossip(peer, gossip);
+  #compare(peer: Peer, { sum, burials, outlook }: DatagramOf<'ping' | 'pong'>): void {
+    peer.sum = sum;
+    this.#update(peer, outlook?.profile, burials);
+    if (!outlook) return;
+    if (outlook.members !== this.roster.digest) this.search.sendRoll(peer.address);
+    this.#hearGossip(peer, outlook.gossip);
   }
 
   #hearGossip(peer: Peer, gossip: Gossip): void {

@@ -6,10 +6,14 @@ import type { Frame } from '../protocol/frames';
 import type { Connection, Host } from '../protocol/host';
 import { isLoopback, type Address } from '../protocol/profile';
 import { Call } from './call';
+import { Lag } from './round-trip';
 import { Tunnels } from './tunnels';
 
 /** How long a connection that another node has announced may take to arrive. */
 export const ARRIVAL_MS = 3000;
+
+/** A node that can be dialled leaves tunnels to the other end at first: most silent nodes are busy. */
+const DIG_AFTER_MS = { eager: 250, patient: 1500 };
 
 const MAX_CALLS_RETURNED = 2 * MAX_MEMBERS;
 
@@ -27,6 +31,7 @@ export class Reach {
   /** A node at this address is about to test this PC's firewall. */
   readonly tested = new Signal<Address>();
   readonly tunnels: Tunnels;
+  readonly lag = new Lag();
   /** Whether other PCs can dial this one. Null until one has tried. */
   inbound: 'open' | 'blocked' | null = null;
   readonly #calls = new Map<number, Call>();
@@ -36,7 +41,10 @@ export class Reach {
   #dialledAt = -Infinity;
 
   constructor(private readonly host: Pick<Host, 'clock' | 'network'>) {
-    this.tunnels = new Tunnels(host, () => this.inbound === 'open');
+    this.tunnels = new Tunnels(
+      host,
+      () => DIG_AFTER_MS[this.inbound === 'open' ? 'patient' : 'eager'] + 4 * this.lag.ms,
+    );
     this.#overdue = new Timer(host.clock, () => (this.inbound = 'blocked'));
     this.tunnels.packets.on(({ packet, source }) => {
       if (packet.type === 'call-me' || packet.type === 'calling') this.#run(packet, source);

@@ -30,6 +30,8 @@ export interface Peer {
   /** How often it has ceased to be a member here, and how often this node has there. */
   burials: number;
   theirBurials: number;
+  /** That of its latest probe. */
+  sum?: string;
   readonly roundTrip: RoundTrip;
 }
 
@@ -134,6 +136,7 @@ export class Roster {
       profile,
       address,
       answers: true,
+      sum: undefined,
       alive: false,
       since: now,
       heardAt: now,

@@ -41,3 +41,26 @@ export class Hiccups {
     if (ms > this.ms) this.#longest = { ms: Math.min(ms, LONGEST_MS), at: this.clock.now() };
   }
 }
+
+const LAG_SAMPLES = 5;
+
+/** How late answers are coming at present, from whomever and for whatever reason. */
+export class Lag {
+  ms = 0;
+  #samples: number[] = [];
+
+  /** PCs are behind with their work, as when a whole room starts at once. */
+  get congested(): boolean {
+    return this.ms > LONGEST_MS;
+  }
+
+  sample(ms: number): void {
+    this.#samples = [...this.#samples, ms].slice(-LAG_SAMPLES);
+    this.ms = this.#samples.toSorted((a, b) => a - b)[this.#samples.length >> 1] ?? 0;
+  }
+
+  /** Call each round, or a node that hears nothing more would never try again. */
+  fade(): void {
+    this.ms *= 0.95;
+  }
+}

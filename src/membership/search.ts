@@ -7,17 +7,18 @@ import type { Detector } from './detector';
 import type { Peer, Roster } from './roster';
 import type { Wire } from './wire';
 
-const MAX_HINTS = 8 * MAX_MEMBERS;
+const MAX_HINTS = 20 * MAX_MEMBERS;
 
-/** A hint is tried in this many rounds; a lasting one goes on, in every `SLOW_ROUNDS`th. */
+/** A hint is tried this often, this far apart. A lasting one then goes on, more slowly. */
 const TRIES = 8;
-const SLOW_ROUNDS = 4;
+const RETRY_MS = { eager: 250, slow: 1000 };
 
 /**
- * In one round an address is greeted once and sent one roll, and rolls take only about this many
- * datagrams. More would feed on itself when a whole room starts at once, and its answers come late.
+ * When a whole room starts at once, its answers come late, and asking again would feed on itself.
+ * So a round has only this many retries and datagrams of rolls. Each success earns another retry.
  */
-const ROLL_PAGES_A_ROUND = 8;
+const RETRIES_A_ROUND = 4;
+const ROLL_PAGES_A_ROUND = 4;
 
 /** A roll that leaves out a member casts doubt on it, unless either was seen this recently. */
 const FRESH_MS = 500;
@@ -25,14 +26,17 @@ const FRESH_MS = 500;
 interface Hint {
   address: Address;
   lasting: boolean;
-  rounds: number;
+  /** For the death of another launch with its id. */
+  waits: boolean;
+  tries: number;
+  triedAt: number;
 }
 
 /** Looks for nodes that should be members: from hints, from others' rolls, among the dead. */
 export class Search {
   readonly #hints = new Map<string, Hint>();
-  readonly #greeted = new Set<string>();
   readonly #rolled = new Set<string>();
+  #pagesLeft = ROLL_PAGES_A_ROUND;
   #turn = 0;
 
   constructor(
@@ -43,34 +47,40 @@ export class Search {
   ) {
     // A node that had to wait for a dead launch with its id can now come in.
     roster.buried.on(() => {
-      for (const { address, lasting } of this.#hints.values()) if (!lasting) wire.ping(address);
+      for (const hint of this.#hints.values()) if (hint.waits) this.#try(hint);
     });
     roster.joined.on(({ address }) => {
       const key = addressText(address);
-      this.#greeted.delete(key);
-      if (!this.#hints.get(key)?.lasting) this.#hints.delete(key);
+      const hint = this.#hints.get(key);
+      if (hint?.lasting) Object.assign(hint, { waits: false, triedAt: -Infinity });
+      else this.#hints.delete(key);
+      this.#retry(1);
     });
   }
 
   /** A node may be at this address. Only its answer counts. */
   hint(address: Address, lasting = false): void {
-    const key = addressText(address);
     if (!lasting && this.roster.at(address)) return;
-    const known = this.#hints.get(key);
-    if (known) known.lasting ||= lasting;
-    else if (this.#hints.size < MAX_HINTS) this.#hints.set(key, { address, lasting, rounds: 0 });
-    if (isFirst(this.#greeted, key, MAX_HINTS)) this.wire.ping(address);
+    const hint = this.#hintAt(address);
+    hint.lasting ||= lasting;
+    if (hint.tries === 0) this.#try(hint);
+  }
+
+  /** A node that is not known to answer has been heard from this address. */
+  greet(address: Address): void {
+    const hint = this.#hintAt(address);
+    if (this.#isDue(hint, RETRY_MS.eager)) this.#try(hint);
+  }
+
+  /** The node at this address has answered, and has an id that is taken for now. */
+  keepWaiting(address: Address): void {
+    this.#hintAt(address).waits = true;
   }
 
   round(): void {
-    this.#greeted.clear();
     this.#rolled.clear();
-    for (const [key, hint] of this.#hints) {
-      const eager = ++hint.rounds < TRIES;
-      if (!eager && !hint.lasting) this.#hints.delete(key);
-      else if (!this.roster.at(hint.address) && (eager || hint.rounds % SLOW_ROUNDS === 0))
-        this.wire.ping(hint.address);
-    }
+    this.#pagesLeft = Math.min(this.#pagesLeft, 0) + ROLL_PAGES_A_ROUND;
+    this.#retry(RETRIES_A_ROUND);
     // Each node takes the dead in its own turn, so that between them they try many at once.
     const dead = this.roster.known.filter(({ answers }) => !answers);
     const next = dead[(this.roster.self.id + this.#turn++) % dead.length];
@@ -87,8 +97,13 @@ export class Search {
   /** Tells a node who answers here. */
   sendRoll(to: Address): void {
     const { answering } = this.roster;
-    const pages = Math.max(1, Math.ceil(answering.length / ROLL_PAGE));
-    if (!isFirst(this.#rolled, addressText(to), ROLL_PAGES_A_ROUND / pages)) return;
+    const profile = this.roster.at(to)?.profile;
+    // Rolls are all that keeps such a node aware of whom it misses.
+    const needy = profile !== undefined && (profile.walled || profile.unreached.length > 0);
+    const spent = !needy && this.#pagesLeft <= 0;
+    if (spent || this.wire.lag.congested || this.#rolled.has(addressText(to))) return;
+    if (!needy) this.#pagesLeft -= Math.max(1, Math.ceil(answering.length / ROLL_PAGE));
+    this.#rolled.add(addressText(to));
     for (let at = 0; at === 0 || at < answering.length; at += ROLL_PAGE) {
       const first = at === 0 ? 1 : (answering[at]?.profile.id ?? 1);
       const last = (answering[at + ROLL_PAGE]?.profile.id ?? MAX_ID + 1) - 1;
@@ -118,10 +133,34 @@ export class Search {
       if (entry?.misses !== peer.profile.unreached.length) this.detector.check(peer);
     }
   }
-}
 
-function isFirst(done: Set<string>, key: string, most: number): boolean {
-  if (done.has(key) || done.size >= most) return false;
-  done.add(key);
-  return true;
+  #hintAt(address: Address): Hint {
+    const key = addressText(address);
+    const fresh = { address, lasting: false, waits: false, tries: 0, triedAt: -Infinity };
+    if (!this.#hints.has(key) && this.#hints.size < MAX_HINTS) this.#hints.set(key, fresh);
+    return this.#hints.get(key) ?? fresh;
+  }
+
+  #isDue({ triedAt }: Hint, gapMs: number): boolean {
+    return this.clock.now() - triedAt > gapMs + 3 * this.wire.lag.ms;
+  }
+
+  #retry(most: number): void {
+    const due = [...this.#hints].filter(([key, hint]) => {
+      const spent = hint.tries >= TRIES;
+      const taken = this.roster.at(hint.address) !== undefined;
+      if ((spent || taken) && !hint.lasting) this.#hints.delete(key);
+      return (
+        this.#hints.has(key) && !taken && this.#isDue(hint, RETRY_MS[spent ? 'slow' : 'eager'])
+      );
+    });
+    due.sort(([, a], [, b]) => a.triedAt - b.triedAt);
+    for (const [, hint] of due.slice(0, most)) this.#try(hint);
+  }
+
+  #try(hint: Hint): void {
+    hint.tries++;
+    hint.triedAt = this.clock.now();
+    this.wire.ping(hint.address);
+  }
 }

@@ -5,15 +5,13 @@ import type { Packet } from '../protocol/datagrams';
 import type { Connection, Host } from '../protocol/host';
 import { addressText, type Address } from '../protocol/profile';
 
-/**
- * An address that has been asked this long, and has said nothing, is tried by TCP. A node that
- * can be dialled leaves that to the other for a while, since most such addresses are only busy.
- */
-const DIG_AFTER_MS = { eager: 250, patient: 1500 };
 const DIG_AGAIN_MS = 3000;
 
 /** A tunnel that is silent for this long is given up, since TCP would be slow to revive it. */
-const STALE_MS = 4000;
+const STALE_MS = 3500;
+
+/** A node probes each of its dead in turn, so this allows for many. */
+const STILL_THERE_MS = 20_000;
 
 const MAX_PATHS = 4 * MAX_MEMBERS;
 
@@ -29,6 +27,7 @@ interface Path {
   /** UDP has come from there since the latest tunnel opened. */
   direct: boolean;
   barred: boolean;
+  ignoredAt: number;
 }
 
 /** Carries packets by UDP, and also over TCP to wherever UDP does not pass both ways. */
@@ -39,12 +38,16 @@ export class Tunnels {
 
   constructor(
     private readonly host: Pick<Host, 'clock' | 'network'>,
-    private readonly canBeDialled: () => boolean,
+    /** How long an address may be asked in vain before it is tried by TCP. */
+    private readonly patienceMs: () => number,
   ) {
     host.network.packets.on((arrival) => {
       const key = addressText(arrival.source);
       const path = this.#paths.get(key);
-      if (path?.barred) return;
+      if (path?.barred) {
+        path.ignoredAt = host.clock.now();
+        return;
+      }
       if (path?.tunnels.length === 0) this.#paths.delete(key);
       else if (path) Object.assign(path, { direct: true, askedAt: null });
       this.packets.emit(arrival);
@@ -68,16 +71,18 @@ export class Tunnels {
     path.barred = path.tunnels.length === 0;
   }
 
-  bars(address: Address): boolean {
-    return this.#paths.get(addressText(address))?.barred === true;
+  /** Whether a node is still calling from a barred address. */
+  ignores(address: Address): boolean {
+    const path = this.#paths.get(addressText(address));
+    return path?.barred === true && this.host.clock.now() - path.ignoredAt < STILL_THERE_MS;
   }
 
   #ask(address: Address): Path {
     const path = this.#pathTo(address);
     const now = this.host.clock.now();
     const silentMs = now - (path.askedAt ??= now);
-    if (silentMs > STALE_MS) this.#close(path);
-    const overdue = silentMs > DIG_AFTER_MS[this.canBeDialled() ? 'patient' : 'eager'];
+    if (silentMs > STALE_MS + this.patienceMs()) this.#close(path);
+    const overdue = silentMs > this.patienceMs();
     if (overdue && path.tunnels.length === 0 && now - path.dugAt > DIG_AGAIN_MS) {
       path.dugAt = now;
       const { network } = this.host;
@@ -117,6 +122,7 @@ export class Tunnels {
       dugAt: -Infinity,
       direct: false,
       barred: false,
+      ignoredAt: -Infinity,
     };
     this.#paths.set(key, path);
     return path;

@@ -37,7 +37,7 @@ export class Watch {
     // All the others in turn: that finds a fault between just two, and keeps firewalls open.
     const others = this.roster.answering.filter((peer) => peer !== ward);
     const next = others[(this.roster.self.id + this.#turn++) % others.length];
-    if (next) this.detector.check(next);
+    if (next && !this.wire.lag.congested) this.detector.check(next);
   }
 
   /** Call when the leader or the members change: the guard may be another node now. */

@@ -1,9 +1,11 @@
-import type { Datagram, Gossip } from '../protocol/datagrams';
+import { digest } from '../base/digest';
+import type { Datagram, DatagramOf, Gossip } from '../protocol/datagrams';
 import type { Host } from '../protocol/host';
 import type { Address } from '../protocol/profile';
 import type { FaultFilter } from './fault-filter';
 import type { Reach } from './reach';
 import type { Peer, Roster } from './roster';
+import type { Lag } from './round-trip';
 
 /** What membership needs to know of the node above it. */
 export interface Above {
@@ -24,6 +26,10 @@ export class Wire {
     private readonly above: Above,
   ) {}
 
+  get lag(): Lag {
+    return this.reach.lag;
+  }
+
   send(to: Address, datagram: Unsigned<Datagram>): void {
     this.reach.send(to, { ...datagram, from: this.roster.self.token });
   }
@@ -34,12 +40,12 @@ export class Wire {
       type: 'ping',
       sentAt: this.host.clock.now(),
       wantsBeats,
-      ...this.#about(peer),
+      ...this.#about(peer, peer?.sum),
     });
   }
 
-  pong(to: Address, peer: Peer | undefined, sentAt: number): void {
-    this.send(to, { type: 'pong', sentAt, ...this.#about(peer) });
+  pong(to: Address, peer: Peer | undefined, { sentAt, sum, outlook }: DatagramOf<'ping'>): void {
+    this.send(to, { type: 'pong', sentAt, ...this.#about(peer, outlook ? undefined : sum) });
   }
 
   /** The member that this node watches: the one just below it, counting round by id. */
@@ -54,12 +60,16 @@ export class Wire {
     return ward?.profile.id === this.above.leader() ? ward : undefined;
   }
 
-  #about(peer: Peer | undefined) {
-    return {
-      ...this.roster.introduce(peer),
+  /** `theirSum` is what the recipient is taken to have. */
+  #about(peer: Peer | undefined, theirSum: string | undefined) {
+    const { burials, ...introduction } = this.roster.introduce(peer);
+    const shared = {
       members: this.roster.digest,
       faults: this.faults.current.version,
       gossip: this.above.gossip(),
     };
+    const sum = digest(shared);
+    if (peer?.answers && sum === theirSum) return { burials, sum };
+    return { burials, sum, outlook: { ...introduction, ...shared } };
   }
 }

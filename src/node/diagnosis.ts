@@ -144,7 +144,7 @@ function lab({ lab: own, labs, strangers, contacts, alone, searched }: Facts): F
   if (elsewhere.length === 0 && !(alone && searched && nearby.length > 0)) return;
   return {
     kind: 'wrong-lab',
-    serious: elsewhere.length > 0,
+    serious: alone && elsewhere.length > 0,
     message:
       (elsewhere.length > 0
         ? `${has(elsewhere)} another lab name than "${own}".`
@@ -192,8 +192,7 @@ function unreachable(facts: Facts): Finding | undefined {
 
 function multicast(facts: Facts): Finding | undefined {
   const { discovery, mdnsTrouble, adapters, alone, searched } = facts;
-  const remedy =
-    'Name any one PC of the lab, on the Network screen or with --peer, or give a node list with --list.';
+  const remedy = `${alone ? 'Name' : 'All works, as long as you name'} any one PC of the lab, on the Network screen or with --peer, or give a node list with --list.`;
   const blocked = (serious: boolean, cause: string): Finding => ({
     kind: 'multicast-blocked',
     serious,

@@ -23,6 +23,7 @@ const MAX_RUNS = 12;
 
 /** Nodes arrive and vanish in bunches. Waiting this long, and 1 ms a member, makes each bunch one epoch. */
 const JOIN_SETTLE_MS = 10;
+const CONGESTED_MS = 1000;
 const LEAVE_SETTLE_MS = 0;
 
 /** A node that has just started looks for a lab this long before it elects itself. */
@@ -146,7 +147,8 @@ export class Elections {
       run.cast.set(profile.id, profile);
       run.note({ kind: 'restart', node: profile.id });
     }
-    this.#outdate(JOIN_SETTLE_MS + this.membership.roster.living.length);
+    const { roster, reach } = this.membership;
+    this.#outdate(JOIN_SETTLE_MS + roster.living.length + (reach.lag.congested ? CONGESTED_MS : 0));
   }
 
   #left(peer: Peer): void {

@@ -30,7 +30,7 @@ export function firstProfile(host: Host, identity: Identity): Profile {
     parent: identity.parent ?? null,
     observer: identity.observer ?? false,
     runsOnly: null,
-    lockedAt: identity.lock ? host.wallTime() : null,
+    lockedAt: identity.lock ? 0 : null,
     walled: false,
     unreached: [],
     aside: false,

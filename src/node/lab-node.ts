@@ -128,8 +128,8 @@ export class LabNode {
 
     lock.changed.on(() => emit({ event: 'lock', holder: lock.holder?.id ?? null }));
     membership.gossip.on(({ peer, gossip }) => {
-      const source = lock.holder ? roster.member(lock.holder.id) : peer;
-      if (source) library.compare(gossip.scripts, source);
+      const source = roster.member(lock.holder?.id ?? 0) ?? peer;
+      library.compare(gossip.scripts, source, lock.guards ? this.id : undefined);
     });
     membership.outranked.on((elder) => this.#giveWay(elder));
     this.services.collection.failed.on((message) => emit({ event: 'error', message }));

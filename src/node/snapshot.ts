@@ -83,7 +83,7 @@ export function scriptsOf({ shelved }: Library): ScriptSummary[] {
 export function companyOf({ roster, reach }: Membership): Company {
   const { self, answering, known } = roster;
   // Two PCs that exchange datagrams, and can make no connection, need no third to know it.
-  const barred = known.filter(({ address }) => reach.tunnels.bars(address));
+  const barred = known.filter(({ address }) => reach.tunnels.ignores(address));
   const unreached = [...self.unreached, ...barred.map(({ profile }) => profile.id)];
   return {
     answering: answering.map(({ address }) => address),

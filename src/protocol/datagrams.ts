@@ -26,7 +26,7 @@ export const epochSchema = z.object({
 });
 export type Epoch = z.infer<typeof epochSchema>;
 
-/** Rides on every probe, so that nodes which differ find out. */
+/** Rides on probes, so that nodes which differ find out. */
 const gossipSchema = z.object({
   settings: versionSchema,
   epoch: epochSchema,
@@ -52,13 +52,19 @@ export type Faults = z.infer<typeof faultsSchema>;
 
 const from = tokenSchema;
 
-const probe = introductionSchema.extend({
-  from,
-  /** When the ping left, by its sender's clock. The pong hands it back. */
-  sentAt: z.number(),
+const outlookSchema = introductionSchema.omit({ burials: true }).extend({
   members: digestSchema,
   faults: versionSchema,
   gossip: gossipSchema,
+});
+
+const probe = introductionSchema.pick({ burials: true }).extend({
+  from,
+  /** When the ping left, by its sender's clock. The pong hands it back. */
+  sentAt: z.number(),
+  /** Of all that members should agree on. Between two that do, it stands for the outlook. */
+  sum: digestSchema,
+  outlook: outlookSchema.optional(),
 });
 
 const rollEntrySchema = z.object({

@@ -37,7 +37,7 @@ export const profileSchema = z.object({
   observer: z.boolean(),
   /** Null if it runs any script. Else the digest of the only one that it will, which may be none. */
   runsOnly: z.string().max(16).nullable(),
-  /** When it locked the lab, by its own wall clock. */
+  /** Its age when it locked the lab. Wall clocks may be minutes apart. */
   lockedAt: z.number().nullable(),
   /** Its firewall lets no connection in. */
   walled: z.boolean(),

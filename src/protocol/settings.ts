@@ -8,7 +8,7 @@ import { MAX_MEMBERS, planSchema } from '../overlay/plan';
 import { tokenSchema } from './profile';
 
 export const MAX_PACE_MS = 10_000;
-export const MAX_NAMED_INITIATORS = 12;
+export const MAX_NAMED_INITIATORS = 10;
 export const PATIENCE = { least: 4, usual: 16, most: 1000 };
 
 /** Who starts a run. In a piece of the overlay that has none of them, the lowest id does. */

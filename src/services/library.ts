@@ -78,8 +78,11 @@ export class Library {
     this.#write(name, null, by);
   }
 
-  /** Fetches what is newer from `source`, if a member's digest shows that something may be. */
-  compare(theirs: string, source: Peer): void {
+  /**
+   * Fetches what is newer from `source`, if a member's digest shows that something may be.
+   * With `overruledBy`, that node's own word is then written over it.
+   */
+  compare(theirs: string, source: Peer, overruledBy?: Id): void {
     const both = theirs + this.digest;
     if (theirs === this.digest || this.#asking || this.#asked.get(source) === both) return;
     this.#asking = true;
@@ -88,15 +91,19 @@ export class Library {
       this.#asking = false;
       if (!answer) return;
       this.#asked.set(source, both);
-      for (const shelved of answer.newer) this.#take(shelved);
-      this.compare(theirs, source);
+      for (const shelved of answer.newer) {
+        const { name, version } = shelved;
+        if (overruledBy === undefined) this.#take(shelved);
+        else this.#write(name, this.#shelf.get(name)?.script ?? null, overruledBy, version[0]);
+      }
+      this.compare(theirs, source, overruledBy);
     });
   }
 
-  #write(name: string, script: Script | null, by: Id): void {
+  #write(name: string, script: Script | null, by: Id, above = 0): void {
     // The wall clock lets today's text beat one that a returning PC stored last week.
     const last = this.#shelf.get(name)?.version[0] ?? 0;
-    const counter = Math.max(last + 1, Math.round(this.host.wallTime()));
+    const counter = Math.max(last + 1, above + 1, Math.round(this.host.wallTime()));
     this.#take({ name, script, version: [counter, 0, by, digest(script)] });
   }
 

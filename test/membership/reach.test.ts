@@ -88,6 +88,28 @@ describe.each(['stateful', 'strict'])('behind a %s firewall', (kind) => {
   });
 });
 
+describe('behind stateful firewalls', () => {
+  it('a whole class leaves the one open PC in peace', () => {
+    const lab = new VirtualLab();
+    for (const pc of upTo(24)) {
+      if (pc > 1) lab.lan.firewalls.set(hostOf(pc), 'stateful');
+      lab.start(pc, { mdns: false }).hint(lab.host(1).network.address(), true);
+      lab.run(137);
+    }
+    lab.run(25_000);
+    for (const pc of upTo(24)) expectLab(lab, [pc]);
+    expectCalm(lab);
+  });
+
+  it('a pair is no longer blamed once one of them has gone', () => {
+    const lab = labBehind({ 3: 'stateful', 4: 'stateful' }, 4);
+    lab.kill(4);
+    lab.run(30_000);
+    expectLab(lab, upTo(3));
+    expect(findings(lab, 3)).toMatchObject([{ kind: 'inbound-blocked' }]);
+  });
+});
+
 describe('when traffic between two PCs passes one way only', () => {
   it.each([
     [2, 7],

@@ -53,6 +53,7 @@ describe("the instructor's lock", () => {
     lab.run(2000);
     await lab.do(3, { type: 'configure', overlay: 'ring' });
     await lab.do(3, { type: 'switch', id: 2, on: false });
+    lab.host(3).wallTime = () => lab.clock.now() - 60_000;
     await lab.do(3, { type: 'lock', on: true });
     lab.node(3).load({ name: 'mine', overlay: 'ring', source: '' });
     lab.partition();
@@ -60,7 +61,30 @@ describe("the instructor's lock", () => {
     expect(holders(lab)).toEqual([2, 2, 2, 2]);
     expect(lab.all().map((pc) => lab.status(pc).overlay)).toEqual(['tree', 'tree', 'tree', 'tree']);
     expect(lab.leaders()).toEqual([4, 4, 4, 4]);
-    expect([1, 2, 4].flatMap((pc) => lab.node(pc).snapshot().scripts)).toEqual([]);
+    expect(lab.all().flatMap((pc) => lab.node(pc).snapshot().scripts)).toEqual([]);
+  });
+
+  it("keeps the holder's script against another of the same name", async () => {
+    const lab = await lockedLab();
+    const load = (pc, source) => lab.node(pc).load({ name: 'mine', overlay: 'ring', source });
+    load(2, '// the instructor');
+    lab.partition([3]);
+    lab.run(2000);
+    load(3, '// a student');
+    lab.partition();
+    lab.run(5000);
+    await lab.do(2, { type: 'lock', on: false }, 3000);
+    for (const pc of lab.all())
+      expect(await lab.do(pc, { type: 'source', name: 'mine' })).toBe('// the instructor');
+  });
+
+  it('keeps a fault that its victim tries to undo', async () => {
+    const lab = await lockedLab();
+    await lab.do(2, { type: 'split', ids: [3, 4] }, 2000);
+    await lab.do(3, { type: 'heal' }, 3000);
+    expect(lab.leaders()).toEqual([2, 2, 4, 4]);
+    await lab.do(2, { type: 'heal' }, 3000);
+    expect(lab.leaders()).toEqual([4, 4, 4, 4]);
   });
 
   it("taken at the start keeps the running lab's choices", async () => {

@@ -106,8 +106,11 @@ describe('the largest packets', () => {
     from: token,
     wantsBeats: false,
     sentAt: 123_456_789.012_345_6,
-    ageMs: 123_456_789,
     burials: 9999,
+    sum: digest,
+  };
+  ping.outlook = {
+    ageMs: 123_456_789,
     members: digest,
     faults: version,
     profile: {
