@@ -100,7 +100,8 @@ export class Sockets implements Network {
   }
 
   send(to: Address, packet: Packet): void {
-    this.#courier.send(to, packet);
+    // The kernel would look for the host in vain, and try again only a second after the cable is in.
+    if (this.options.adapters.haveWayTo(to.host)) this.#courier.send(to, packet);
   }
 
   connect(address: Address): Dial {
@@ -137,8 +138,6 @@ export class Sockets implements Network {
   }
 
   #transmit(to: Address, bytes: Buffer): void {
-    // The kernel would look for the host in vain, and try again only a second after the cable is in.
-    if (!this.options.adapters.haveWayTo(to.host)) return;
     // With no route, sending fails. To the protocol that is one more lost datagram.
     const sending: Promise<unknown> = this.udp
       .send(bytes, to.port, to.host)

@@ -1,8 +1,10 @@
 import { Timer, type Cancel } from '../base/clock';
+import { MAX_ID } from '../base/id';
 import { Signal } from '../base/signal';
+import type { DatagramOf } from '../protocol/datagrams';
 import type { Host } from '../protocol/host';
 import type { FaultFilter } from './fault-filter';
-import type { Departure, Peer, Roster } from './roster';
+import type { Peer, Roster } from './roster';
 import { Hiccups } from './round-trip';
 import type { Sleep } from './sleep';
 import type { Above, Wire } from './wire';
@@ -10,17 +12,21 @@ import type { Above, Wire } from './wire';
 /**
  * By why a member is being checked: the least time between probes, and how many go unanswered
  * before the first knock. With the usual patience of 16, a pulled cable takes 48 ms to prove, and
- * a link that loses a fifth of its packets fails every probe once in 12 million tries. A rumour
+ * a link that loses a fifth of its packets fails every probe once in 12 million tries. An alarm
  * comes when that time has partly passed, so its check ends with the one that raised it.
  */
 const DOUBTS = {
   routine: { gapMs: 3, beforeKnock: 3 },
-  sweep: { gapMs: 3, beforeKnock: 3 },
   broken: { gapMs: 3, beforeKnock: 1 },
-  rumour: { gapMs: 2, beforeKnock: 1 },
+  alarm: { gapMs: 2, beforeKnock: 1 },
+  hearsay: { gapMs: 6, beforeKnock: 3 },
 };
 const PROBES_BETWEEN_KNOCKS = 3;
 const MAX_KNOCKS = 5;
+
+/** Whoever has a doubt summons this many others. So many verdicts convince everybody else. */
+const JURORS = 2;
+const WITNESSES = 2;
 
 /** A process whose kernel still answers is only busy, and gets 3 s more, in these steps. */
 const GRACE_GAPS_MS = [50, 100, 100, ...Array<number>(11).fill(250)];
@@ -35,13 +41,17 @@ const EXCUSED_GAP_MS = 250;
 /** A later answer than this has waited for a cable, or for a frozen process. */
 const REGRETTABLE_MS = 500;
 
-export type Doubt = keyof typeof DOUBTS;
+type Doubt = keyof typeof DOUBTS;
+type Cause = DatagramOf<'verdict'>['cause'];
 
 interface Check {
   readonly peer: Peer;
   readonly doubt: Doubt;
+  readonly roundTripMs: number;
   readonly timer: Timer;
   readonly knocks: Cancel[];
+  /** Those who have found it dead meanwhile. */
+  readonly witnesses: Set<Peer>;
   probes: number;
   /** How many of those were grace. */
   graces: number;
@@ -51,13 +61,14 @@ interface Check {
 }
 
 /**
- * Decides whether a member is dead, and only ever first-hand: an alarm from another node starts
- * a check here but proves nothing, so one deaf node cannot evict anybody for the others.
+ * Decides whether a member is dead: by a check of its own, or on the word of two who have each
+ * made one. So one deaf node cannot evict anybody for the others, and a death costs a large lab
+ * no more probes than a small one.
  *
  * A check is a burst of probes that any answer ends. If the first few go unanswered, it also
  * knocks on the TCP port, which the kernel answers: open means busy, closed means gone, and
- * silence means the cable. It counts probes, never time, so a node that was itself asleep does
- * not wake to find everybody overdue.
+ * silence means the cable. It counts probes, never time, so a node that was itself stalled does
+ * not find everybody overdue.
  */
 export class Detector {
   readonly suspicionChanged = new Signal();
@@ -77,8 +88,8 @@ export class Detector {
   }
 
   /** How long an answer may take before it is overdue. */
-  allowanceMs(peer: Peer): number {
-    return Math.max(2 * peer.roundTrip.ms, this.#hiccups.ms);
+  allowanceMs(roundTripMs: number): number {
+    return Math.max(2 * roundTripMs, this.#hiccups.ms);
   }
 
   /** Learns from an answer, and so has to hear of it before the check is cleared. */
@@ -86,8 +97,9 @@ export class Detector {
     const check = this.#checks.get(peer);
     // A process that was busy answers a whole burst at once, and that is one sample.
     if (check || !peer.roundTrip.measured) peer.roundTrip.sample(roundTripMs);
-    // If the kernel has been as slow as the process, it is the network.
-    if (check && check.knocks.length > 0 && !check.busy && !peer.profile.walled)
+    // If the kernel has had time to answer, and has not, it is the network that was slow.
+    const knocked = check && check.probes > DOUBTS[check.doubt].beforeKnock + 1;
+    if (knocked && !check.busy && !peer.profile.walled)
       this.#hiccups.note(Math.min(roundTripMs, check.waitedMs));
   }
 
@@ -100,7 +112,7 @@ export class Detector {
     return (this.#checks.get(peer)?.probes ?? 0) > DOUBTS.routine.beforeKnock;
   }
 
-  check(peer: Peer, doubt: Doubt = 'routine'): void {
+  check(peer: Peer, doubt: Doubt = 'routine', roundTripMs = peer.roundTrip.ms): void {
     const running = this.#checks.get(peer);
     if (running && doubt === 'broken' && running.knocks.length < 2 * MAX_KNOCKS)
       this.#knock(running);
@@ -109,15 +121,35 @@ export class Detector {
     const check: Check = {
       peer,
       doubt,
+      roundTripMs,
       timer,
       knocks: [],
+      witnesses: new Set(),
       probes: 0,
       graces: 0,
       waitedMs: 0,
       busy: false,
     };
     this.#checks.set(peer, check);
-    this.#probe(check);
+    // The second witness is mostly on its way.
+    if (doubt === 'hearsay') timer.set(DOUBTS.hearsay.gapMs);
+    else this.#probe(check);
+  }
+
+  hear(sender: Peer, word: DatagramOf<'alarm' | 'verdict'>): void {
+    const suspect = this.roster.launch(word.suspect);
+    if (!suspect) return;
+    if (word.type === 'alarm') {
+      // This node's own samples may all be from a busy moment. On one LAN, no way is longer
+      // than this node's shortest and the sender's together.
+      const shortestMs = Math.min(...this.roster.answering.map(({ roundTrip }) => roundTrip.ms));
+      const roundTripMs = Math.min(suspect.roundTrip.ms, shortestMs + word.roundTripMs);
+      return this.check(suspect, 'alarm', roundTripMs);
+    }
+    this.check(suspect, 'hearsay');
+    const check = this.#checks.get(suspect);
+    if (check && check.witnesses.add(sender).size >= WITNESSES)
+      this.roster.bury(suspect, word.cause);
   }
 
   clear(peer: Peer): void {
@@ -131,23 +163,20 @@ export class Detector {
   }
 
   #probe(check: Check): void {
-    const { peer, probes, doubt } = check;
+    const { probes, doubt, knocks } = check;
     const patience = this.above.patience();
     if (check.busy || (probes >= patience && isOpaque(check))) return this.#wait(check);
     if (probes >= patience) return this.#conclude(check);
 
     const sinceKnock = probes - DOUBTS[doubt].beforeKnock;
-    const knocks = check.knocks.length;
-    if (sinceKnock === knocks * PROBES_BETWEEN_KNOCKS && knocks < MAX_KNOCKS) this.#knock(check);
-    // Raised this early, the alarm has everyone reach a verdict at nearly the same moment. Raised
-    // before the kernel has had its say, it would have a busy room probe itself to a standstill.
+    if (sinceKnock === knocks.length * PROBES_BETWEEN_KNOCKS && knocks.length < MAX_KNOCKS)
+      this.#knock(check);
+    // Not before the kernel has had its say, or a busy room would probe itself to a standstill.
     if (sinceKnock === 1) this.#alarm(check);
-    // Such a long silence may be this node's own cable, or half the lab's.
-    if (sinceKnock === PROBES_BETWEEN_KNOCKS && doubt === 'routine') this.#sweep();
 
     // The first and the last probe get a whole round trip; a slow link spreads the rest.
     const share = probes === 0 || probes === patience - 1 ? 1 : 1 / 4;
-    this.#ping(check, Math.max(DOUBTS[doubt].gapMs, this.allowanceMs(peer) * share));
+    this.#ping(check, Math.max(DOUBTS[doubt].gapMs, this.allowanceMs(check.roundTripMs) * share));
   }
 
   #wait(check: Check): void {
@@ -185,22 +214,36 @@ export class Detector {
     check.knocks.push(cancel);
   }
 
-  #alarm({ peer, doubt }: Check): void {
-    if (doubt === 'rumour') return;
-    for (const other of this.roster.living) {
-      if (other === peer || this.suspects(other)) continue;
-      this.wire.send(other.address, { type: 'alarm', suspect: peer.profile.token });
-    }
+  /** The members just above the suspect, counting round by id, but none that is in doubt itself. */
+  #nextTo(suspect: Peer): Peer[] {
+    const { id } = suspect.profile;
+    const sound = this.roster.living.filter((peer) => peer !== suspect && !this.suspects(peer));
+    const below = sound.filter(({ profile }) => profile.id < id);
+    return [...sound.slice(below.length), ...below];
   }
 
-  #convict(check: Check, departure: Departure): void {
-    this.#alarm(check);
-    this.roster.bury(check.peer, departure);
-    if (departure === 'silent' && check.doubt === 'broken') this.#sweep();
+  #alarm({ peer, doubt, roundTripMs }: Check): void {
+    if (doubt === 'alarm' || doubt === 'hearsay') return;
+    for (const { address } of this.#nextTo(peer).slice(0, JURORS))
+      this.wire.send(address, { type: 'alarm', suspect: peer.profile.token, roundTripMs });
   }
 
-  #sweep(): void {
-    for (const other of this.roster.answering) this.check(other, 'sweep');
+  #convict(check: Check, cause: Cause): void {
+    const { peer, doubt } = check;
+    if (cause === 'stopped') this.#alarm(check);
+    const others = this.#nextTo(peer);
+    // All who had a connection to a killed process see it break. The nearest speak for them.
+    const spokenFor = doubt === 'broken' && cause === 'stopped' && !this.#isNear(peer, others);
+    if (doubt !== 'hearsay' && !spokenFor)
+      for (const { address } of others)
+        this.wire.send(address, { type: 'verdict', suspect: peer.profile.token, cause });
+    this.roster.bury(peer, cause);
+  }
+
+  #isNear({ profile: { id } }: Peer, others: readonly Peer[]): boolean {
+    const distance = (other: number) => (other > id ? other - id : other + MAX_ID);
+    const last = others[JURORS - 1];
+    return !last || distance(this.roster.self.id) < distance(last.profile.id);
   }
 }
 

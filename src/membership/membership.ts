@@ -195,10 +195,9 @@ export class Membership {
         return this.#hearGossip(peer, datagram.gossip);
       case 'bye':
         return this.roster.bury(peer, 'quit');
-      case 'alarm': {
-        const suspect = this.roster.launch(datagram.suspect);
-        if (suspect) this.detector.check(suspect, 'rumour');
-      }
+      case 'alarm':
+      case 'verdict':
+        return this.detector.hear(peer, datagram);
     }
   }
 
@@ -262,9 +261,8 @@ export class Membership {
   #compare(peer: Peer, { sum, burials, outlook }: DatagramOf<'ping' | 'pong'>): void {
     peer.sum = sum;
     this.#update(peer, outlook?.profile, burials);
-    if (!outlook) return;
-    if (outlook.members !== this.roster.digest) this.search.sendRoll(peer.address);
-    this.#hearGossip(peer, outlook.gossip);
+    this.search.compare(peer, outlook?.members ?? this.roster.digest);
+    if (outlook) this.#hearGossip(peer, outlook.gossip);
   }
 
   #hearGossip(peer: Peer, gossip: Gossip): void {

@@ -36,6 +36,7 @@ interface Hint {
 export class Search {
   readonly #hints = new Map<string, Hint>();
   readonly #rolled = new Set<string>();
+  readonly #differing = new WeakSet<Peer>();
   #pagesLeft = ROLL_PAGES_A_ROUND;
   #turn = 0;
 
@@ -94,12 +95,21 @@ export class Search {
       if (lasting && !this.roster.at(address)) this.wire.ping(address);
   }
 
+  /** Has a node told who answers here, if it has others. `theirs` is the digest of those. */
+  compare(peer: Peer, theirs: string): void {
+    const differed = this.#differing.delete(peer);
+    if (theirs === this.roster.digest) return;
+    // Two old members mostly differ over a death that one of them is just about to hear of.
+    const isNew = this.clock.now() - peer.since < FRESH_MS;
+    if (isNew || differed || isNeedy(peer)) this.sendRoll(peer.address);
+    this.#differing.add(peer);
+  }
+
   /** Tells a node who answers here. */
   sendRoll(to: Address): void {
     const { answering } = this.roster;
-    const profile = this.roster.at(to)?.profile;
-    // Rolls are all that keeps such a node aware of whom it misses.
-    const needy = profile !== undefined && (profile.walled || profile.unreached.length > 0);
+    const peer = this.roster.at(to);
+    const needy = peer !== undefined && isNeedy(peer);
     const spent = !needy && this.#pagesLeft <= 0;
     if (spent || this.wire.lag.congested || this.#rolled.has(addressText(to))) return;
     if (!needy) this.#pagesLeft -= Math.max(1, Math.ceil(answering.length / ROLL_PAGE));
@@ -163,4 +173,9 @@ export class Search {
     hint.triedAt = this.clock.now();
     this.wire.ping(hint.address);
   }
+}
+
+/** Rolls are all that keeps such a node aware of whom it misses. */
+function isNeedy({ profile }: Peer): boolean {
+  return profile.walled || profile.unreached.length > 0;
 }

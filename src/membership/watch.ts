@@ -10,13 +10,19 @@ const BEAT_SLACK_MS = 10;
 /** How long the leader beats for a guard that has stopped asking. */
 const LEASE_MS = 1000;
 
+/** Two wards that fall silent within this time have one cause. */
+const ONE_FAULT_MS = 2000;
+
 /** The routine of checking two members a round, however large the lab. Whoever is late is handed to the detector. */
 export class Watch {
   readonly #nextBeat: Timer;
   readonly #beatOverdue: Timer;
   /** Until when each guard wants beats. */
   readonly #leases = new Map<Peer, number>();
+  readonly #sweep: Timer;
   #turn = 0;
+  #silentAt = -Infinity;
+  #ward: Peer | undefined;
 
   constructor(
     private readonly clock: Clock,
@@ -24,6 +30,12 @@ export class Watch {
     private readonly wire: Wire,
     private readonly detector: Detector,
   ) {
+    this.#sweep = new Timer(clock, () => {
+      for (const peer of roster.answering) detector.check(peer);
+    });
+    roster.left.on(({ peer, departure }) => {
+      if (departure === 'silent' && peer === this.#ward) this.#lookFurther();
+    });
     this.#nextBeat = new Timer(clock, () => this.#beat());
     this.#beatOverdue = new Timer(clock, () => {
       const leader = wire.guardedLeader();
@@ -32,8 +44,7 @@ export class Watch {
   }
 
   round(): void {
-    const ward = this.wire.ward();
-    if (ward) this.detector.check(ward);
+    const ward = this.#checkWard();
     // All the others in turn: that finds a fault between just two, and keeps firewalls open.
     const others = this.roster.answering.filter((peer) => peer !== ward);
     const next = others[(this.roster.self.id + this.#turn++) % others.length];
@@ -47,12 +58,28 @@ export class Watch {
 
   heard(peer: Peer): void {
     if (peer !== this.wire.guardedLeader()) return;
-    this.#beatOverdue.set(BEAT_MS + Math.max(BEAT_SLACK_MS, this.detector.allowanceMs(peer)));
+    this.#beatOverdue.set(
+      BEAT_MS + Math.max(BEAT_SLACK_MS, this.detector.allowanceMs(peer.roundTrip.ms)),
+    );
   }
 
   beatFor(guard: Peer): void {
     this.#leases.set(guard, this.clock.now() + LEASE_MS);
     this.#nextBeat.ensure(BEAT_MS);
+  }
+
+  #checkWard(): Peer | undefined {
+    this.#ward = this.wire.ward();
+    if (this.#ward) this.detector.check(this.#ward);
+    return this.#ward;
+  }
+
+  /** If the next ward is silent too, it is this node's own cable, or half the lab's. */
+  #lookFurther(): void {
+    const now = this.clock.now();
+    if (now - this.#silentAt < ONE_FAULT_MS) this.#sweep.ensure(0);
+    this.#silentAt = now;
+    this.#checkWard();
   }
 
   #beat(): void {

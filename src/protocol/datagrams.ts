@@ -86,7 +86,19 @@ const datagramSchema = z.discriminatedUnion('type', [
   probe.extend({ type: z.literal('pong') }),
   z.object({ type: z.literal('beat'), from }),
   z.object({ type: z.literal('news'), from, gossip: gossipSchema }),
-  z.object({ type: z.literal('alarm'), from, suspect: tokenSchema }),
+  // Summons a juror. `roundTripMs` is the sender's to the suspect.
+  z.object({
+    type: z.literal('alarm'),
+    from,
+    suspect: tokenSchema,
+    roundTripMs: z.number().min(0),
+  }),
+  z.object({
+    type: z.literal('verdict'),
+    from,
+    suspect: tokenSchema,
+    cause: z.enum(['stopped', 'silent']),
+  }),
   // One page of the nodes that answer the sender: all of those whose ids lie within `span`.
   z.object({
     type: z.literal('roll'),

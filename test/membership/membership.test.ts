@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { upTo, VirtualLab } from '../support/virtual-lab';
+import { hostOf, upTo, VirtualLab } from '../support/virtual-lab';
 
 const departures = (lab) => lab.all().flatMap((pc) => lab.events(pc, 'left'));
 
@@ -108,6 +108,28 @@ describe('the failure detector', () => {
     lab.run(500);
     expect(lab.events(1, 'left')).toMatchObject([{ id: 4 }]);
     expect([2, 3].flatMap((pc) => lab.events(pc, 'left'))).toEqual([]);
+  });
+
+  it('probes a dead leader no more in a large lab than in a small one', () => {
+    const probes = (size) => {
+      const lab = VirtualLab.of(size);
+      let count = 0;
+      lab.lan.passes = (from, to) => {
+        count += Number(to === hostOf(size));
+        return from !== hostOf(size) && to !== hostOf(size);
+      };
+      lab.until(() => lab.leaders(upTo(size - 1)).every((leader) => leader === size - 1));
+      return count;
+    };
+    expect(probes(40)).toBeLessThan(2 * probes(5));
+  });
+
+  it('leaves an unplugged node alone within a second, however large its lab was', () => {
+    const lab = VirtualLab.of(30);
+    lab.partition([12]);
+    lab.run(1000);
+    expect(lab.status(12)).toMatchObject({ members: [12], leader: 12 });
+    expect(lab.status(30).members).toHaveLength(29);
   });
 
   it('sends no more packets from each node in a large lab than in a small one', () => {
