@@ -126,4 +126,16 @@ describe('the database', () => {
       text: 'also waiting',
     });
   });
+
+  it('of schema 3 opens whole, with its scripts, and stays with the lab that opened it', async () => {
+    const dataDir = scratch();
+    cpSync(inCheckout('test/fixtures/schema-3.db'), join(dataDir, 'ringleader.db'));
+    const node = await new NodeProcess(ON_LOOPBACK, { dataDir }).ready();
+    expect(await node.ask('elect', 'leader')).toMatchObject({ leader: 1, algorithm: 'kept' });
+    expect((await node.ask('elect gone', 'error')).message).toMatch(/unknown algorithm/);
+    await node.ask('join another', 'ready');
+    expect((await node.ask('board', 'board')).entries).toEqual([]);
+    await node.ask('join lab', 'ready');
+    expect((await node.ask('board', 'board')).entries).toMatchObject([{ text: 'first' }]);
+  });
 });
