@@ -5,7 +5,7 @@ import type { Wire } from './wire';
 
 /** The leader's death is what everyone waits for, so it beats this fast to one guard. */
 const BEAT_MS = 20;
-const BEAT_SLACK_MS = 10;
+const BEAT_SLACK_MS = 5;
 
 /** How long the leader beats for a guard that has stopped asking. */
 const LEASE_MS = 1000;

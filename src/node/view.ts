@@ -61,7 +61,7 @@ export function viewOf(
     params,
     planned,
     overlay,
-    place: placesOf(overlay).get(self.id) ?? null,
+    place: placesOf(overlay, self.id).get(self.id) ?? null,
     team: pieces.find((piece) => piece.includes(self.id)) ?? pieces[0] ?? [],
     firsts: pieces.flatMap((piece) => piece.slice(0, 1)),
     digest: digest([

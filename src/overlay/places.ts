@@ -28,8 +28,8 @@ export function piecesOf(overlay: Overlay, weights = weightsOf(overlay)): Id[][]
   return pieces;
 }
 
-/** What each node may know of the overlay. */
-export function placesOf(overlay: Overlay): Map<Id, Place> {
+/** What each node may know of the overlay. With `only`, just that node is worked out. */
+export function placesOf(overlay: Overlay, only?: Id): Map<Id, Place> {
   const { kind, order, links } = overlay;
   const weights = weightsOf(overlay);
   const sizes = new Map(
@@ -52,5 +52,8 @@ export function placesOf(overlay: Overlay): Map<Id, Place> {
       across: Array.from(cube, (_, bit) => order[address ^ (1 << bit)] ?? null),
     };
   };
-  return new Map(order.map((id, address) => [id, place(id, address)]));
+  const places = new Map<Id, Place>();
+  for (const [address, id] of order.entries())
+    if (id === (only ?? id)) places.set(id, place(id, address));
+  return places;
 }
