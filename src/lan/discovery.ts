@@ -9,7 +9,7 @@ import { addressSchema } from '../protocol/profile';
 import type { Credentials } from './envelope';
 import { portTrouble } from './sockets';
 
-const SERVICE = { type: 'ringleader', protocol: 'udp' } as const;
+export const SERVICE = { type: 'ringleader', protocol: 'udp' } as const;
 const DOMAIN = `_${SERVICE.type}._${SERVICE.protocol}.local`;
 
 /**
