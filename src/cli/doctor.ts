@@ -3,7 +3,7 @@ import { count, list, oneLine } from '../base/words';
 import type { Options } from '../config/options';
 import { diagnose, type Company, type Survey } from '../node/diagnosis';
 import { PROTOCOL_VERSION } from '../protocol/mismatch';
-import { addressText } from '../protocol/profile';
+import { addressText, isLoopback, type Address } from '../protocol/profile';
 import { note, print, printJson } from './output';
 
 const DISCOVERY = {
@@ -13,13 +13,17 @@ const DISCOVERY = {
   others: 'hears other PCs',
 };
 
+function place(address: Address): string {
+  return addressText(address) + (isLoopback(address) ? ' (this PC)' : '');
+}
+
 function facts(survey: Survey, { answering, inbound }: Company): [string, string][] {
   const { lab, sealed, adapters, discovery, port, labs } = survey;
   return [
     ['Lab', `"${lab}", ${sealed ? 'with a' : 'without'} passphrase, protocol ${PROTOCOL_VERSION}`],
     ['Adapters', list(adapters.map(({ name, address }) => `${name} (${address})`)) || 'none'],
     ['Discovery', DISCOVERY[discovery]],
-    ['Answering', list(answering.map(addressText)) || 'no node'],
+    ['Answering', list(answering.map(place)) || 'no node'],
     [
       'Inbound',
       `port ${port} ${inbound === null ? 'was not tried by another PC' : `is ${inbound}`}`,

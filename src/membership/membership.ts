@@ -46,6 +46,8 @@ export class Membership {
   readonly forgottenBy = new Signal<Peer>();
   /** An older launch that still answers has this node's id. */
   readonly outranked = new Signal<Profile>();
+  /** A node behind an injected fault is still there, and holds the lock. */
+  readonly reminded = new Signal<{ peer: Peer; lockedAt: number }>();
   readonly #wire: Wire;
   readonly #gaps: Gaps;
   readonly #round: Timer;
@@ -93,12 +95,17 @@ export class Membership {
     for (const { address } of peers) this.#wire.send(address, { type: 'news', gossip });
   }
 
-  /** Injects or undoes faults. This datagram alone passes them. */
+  /** Injects or undoes faults. Only this datagram and a reminder pass them. */
   inject(edit: Parameters<FaultFilter['set']>[0]): void {
     this.faults.set(edit);
     for (const peer of this.roster.known) {
       this.#wire.send(peer.address, { type: 'faults', faults: this.faults.current });
     }
+  }
+
+  remind(lockedAt: number): void {
+    for (const { address, profile } of this.roster.known)
+      if (this.faults.blocks(profile.token)) this.#wire.send(address, { type: 'locked', lockedAt });
   }
 
   sayGoodbye(): void {
@@ -179,9 +186,11 @@ export class Membership {
     if (datagram.type === 'ping' && this.#lacksFaults(datagram)) {
       this.#wire.send(source, { type: 'faults', faults: this.faults.current });
     }
+    const peer = this.roster.launch(datagram.from);
+    if (datagram.type === 'locked' && peer)
+      this.reminded.emit({ peer, lockedAt: datagram.lockedAt });
     if (this.faults.blocks(datagram.from)) return;
 
-    const peer = this.roster.launch(datagram.from);
     if (datagram.type === 'ping') return this.#answer(datagram, source, peer);
     if (datagram.type === 'pong') return this.#answered(datagram, source, peer);
     if (datagram.type === 'roll') this.search.readRoll(datagram, source, peer);

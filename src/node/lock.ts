@@ -3,6 +3,7 @@ import { digest } from '../base/digest';
 import { Refusal } from '../base/errors';
 import { Signal } from '../base/signal';
 import type { Membership } from '../membership/membership';
+import type { Peer } from '../membership/roster';
 import type { Host } from '../protocol/host';
 import type { Profile } from '../protocol/profile';
 import type { Settings } from '../protocol/settings';
@@ -13,17 +14,21 @@ const ARRIVAL_MS = 3000;
 /** Time for two holders whom a fault kept apart to meet, so that one gives way. */
 const UNDO_MS = 500;
 
+const REMIND_MS = 1000;
+
 /** Moments closer than this cannot be told apart across a network. */
 const TIE_MS = 500;
 
 /**
- * The instructor's lock. It is part of its holder's profile, so it lapses with that member.
- * Other nodes refuse their own users. What one of them changed while it was cut off, and so
+ * The instructor's lock. It is part of its holder's profile, so it lapses with that member,
+ * unless only an injected fault hides it. Other nodes refuse their own users. What one of them changed while it was cut off, and so
  * knew of no lock, the holder undoes.
  */
 export class Lock {
   readonly changed = new Signal();
   holder: Profile | undefined;
+  /** A holder that is no member only because of an injected fault. */
+  #hidden: { peer: Peer; lockedAt: number } | undefined;
 
   constructor(
     private readonly host: Host,
@@ -35,10 +40,30 @@ export class Lock {
     const undoing = new Timer(host.clock, () => {
       if (this.guards) membership.inject({ off: own.off, apart: own.apart });
     });
+    // A holder that has switched itself off is as good as gone.
+    const isOn = () => !own.off.includes(roster.self.token);
+    const reminding = new Timer(host.clock, () => {
+      const { lockedAt } = roster.self;
+      if (lockedAt === null) return;
+      if (isOn()) membership.remind(lockedAt);
+      reminding.set(REMIND_MS);
+    });
     faults.changed.on(({ heard }) => {
-      if (heard && this.guards) return undoing.ensure(UNDO_MS);
+      if (heard && this.guards && isOn()) return undoing.ensure(UNDO_MS);
       own = faults.current;
       undoing.clear();
+      reminding.set(0);
+    });
+    roster.edited.on(() => reminding.ensure(0));
+
+    const forgetting = new Timer(host.clock, () => {
+      this.#hidden = undefined;
+      this.#look();
+    });
+    membership.reminded.on((reminder) => {
+      this.#hidden = reminder;
+      forgetting.set(4 * REMIND_MS);
+      this.#look();
     });
     this.#look();
   }
@@ -76,9 +101,13 @@ export class Lock {
 
   #look(): void {
     const { self, bornAt, living } = this.membership.roster;
-    const [rival] = living
-      .flatMap(({ profile, bornAt: born }) =>
-        profile.lockedAt === null ? [] : { profile, since: born + profile.lockedAt },
+    const hidden = this.#hidden?.peer.alive === false ? [this.#hidden] : [];
+    const [rival] = [
+      ...living.map((peer) => ({ peer, lockedAt: peer.profile.lockedAt })),
+      ...hidden,
+    ]
+      .flatMap(({ peer, lockedAt }) =>
+        lockedAt === null ? [] : { profile: peer.profile, since: peer.bornAt + lockedAt },
       )
       .sort((a, b) => a.since - b.since);
     // Of two who locked while apart, the first keeps it. In doubt both give way, and never neither.

@@ -107,6 +107,8 @@ const datagramSchema = z.discriminatedUnion('type', [
     members: z.array(rollEntrySchema).max(ROLL_PAGE),
   }),
   z.object({ type: z.literal('faults'), from, faults: faultsSchema }),
+  // From the lock's holder to those whom an injected fault hides it from.
+  z.object({ type: z.literal('locked'), from, lockedAt: z.number() }),
   z.object({ type: z.literal('bye'), from }),
 ]);
 

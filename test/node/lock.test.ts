@@ -78,13 +78,26 @@ describe("the instructor's lock", () => {
       expect(await lab.do(pc, { type: 'source', name: 'mine' })).toBe('// the instructor');
   });
 
-  it('keeps a fault that its victim tries to undo', async () => {
+  it('holds on the far side of a split, until its holder is really gone', async () => {
     const lab = await lockedLab();
-    await lab.do(2, { type: 'split', ids: [3, 4] }, 2000);
-    await lab.do(3, { type: 'heal' }, 3000);
+    lab.forgetEvents();
+    await lab.do(2, { type: 'split', ids: [3, 4] }, 20_000);
     expect(lab.leaders()).toEqual([2, 2, 4, 4]);
-    await lab.do(2, { type: 'heal' }, 3000);
-    expect(lab.leaders()).toEqual([4, 4, 4, 4]);
+    expect(lab.all().flatMap((pc) => lab.events(pc, 'lock'))).toEqual([]);
+    for (const command of [{ type: 'heal' }, { type: 'lock', on: true }])
+      await expect(lab.do(4, command)).rejects.toThrow('node 2 (pc-2) has locked the lab');
+    lab.kill(2);
+    lab.run(5000);
+    await lab.do(3, { type: 'heal' }, 3000);
+    expect(lab.leaders()).toEqual([4, 4, 4]);
+  });
+
+  it('lapses while its holder has switched itself off', async () => {
+    const lab = await lockedLab();
+    await lab.do(2, { type: 'switch', id: 2, on: false }, 2000);
+    expect(holders(lab)).toEqual([null, 2, null, null]);
+    await lab.do(1, { type: 'switch', id: 2, on: true }, 3000);
+    expect(holders(lab)).toEqual([2, 2, 2, 2]);
   });
 
   it("taken at the start keeps the running lab's choices", async () => {
