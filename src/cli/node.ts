@@ -1,5 +1,5 @@
+import { setFlagsFromString } from 'node:v8';
 import { Launch } from '../app/launch';
-
 import { duration, oneLine } from '../base/words';
 import type { Options } from '../config/options';
 import type { NodeEvent } from '../node/contract';
@@ -40,6 +40,8 @@ function forPeople(event: NodeEvent): string | null {
 
 /** Runs a node with a console on standard input, until it is told to stop. */
 export async function runNode(options: Options, json: boolean): Promise<void> {
+  // V8 would double its young generation with each long burst of elections, by 40 MB in all.
+  if (!process.versions.electron) setFlagsFromString('--semi-space-growth-factor=1');
   const launch = new Launch(options);
   launch.events.on((event) => {
     if (json) printJson(event);
