@@ -11,18 +11,23 @@ import type { Above, Wire } from './wire';
 
 /**
  * By why a member is being checked: the least time between probes, and how many go unanswered
- * before the first knock. With the usual patience of 16, a pulled cable takes 48 ms to prove, and
+ * before the first knock. With the usual patience of 16, a pulled cable takes 32 ms to prove, and
  * a link that loses a fifth of its packets fails every probe once in 12 million tries. An alarm
  * comes when that time has partly passed, so its check ends with the one that raised it.
  */
 const DOUBTS = {
-  routine: { gapMs: 3, beforeKnock: 3 },
-  broken: { gapMs: 3, beforeKnock: 1 },
-  alarm: { gapMs: 2, beforeKnock: 1 },
+  routine: { gapMs: 2, beforeKnock: 3 },
+  broken: { gapMs: 2, beforeKnock: 1 },
+  alarm: { gapMs: 1, beforeKnock: 1 },
   hearsay: { gapMs: 6, beforeKnock: 3 },
 };
-const PROBES_BETWEEN_KNOCKS = 3;
-const MAX_KNOCKS = 5;
+
+/** Only a cable is this quick. Any other link has hiccups, and gets twice the time. */
+const WIRED_ROUND_TRIP_MS = 1.5;
+
+/** A busy process is saved by any one knock, so there are enough to outlast a lossy link. */
+const PROBES_BETWEEN_KNOCKS = 2;
+const MAX_KNOCKS = 7;
 
 /** Whoever has a doubt summons this many others. So many verdicts convince everybody else. */
 const JURORS = 2;
@@ -176,7 +181,8 @@ export class Detector {
 
     // The first and the last probe get a whole round trip; a slow link spreads the rest.
     const share = probes === 0 || probes === patience - 1 ? 1 : 1 / 4;
-    this.#ping(check, Math.max(DOUBTS[doubt].gapMs, this.allowanceMs(check.roundTripMs) * share));
+    const leastMs = DOUBTS[doubt].gapMs * (check.roundTripMs < WIRED_ROUND_TRIP_MS ? 1 : 2);
+    this.#ping(check, Math.max(leastMs, this.allowanceMs(check.roundTripMs) * share));
   }
 
   #wait(check: Check): void {
