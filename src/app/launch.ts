@@ -6,7 +6,7 @@ import { Signal } from '../base/signal';
 import { validate } from '../base/validate';
 import { contactSchema, type Options } from '../config/options';
 import { Adapters } from '../lan/adapters';
-import { credentialsOf, type Credentials } from '../lan/envelope';
+import { credentialsOf, labKeyOf, type Credentials } from '../lan/envelope';
 import {
   MAX_LOG_ENTRIES,
   type Command,
@@ -74,11 +74,7 @@ export class Launch {
     const options = await this.files.prepare();
     if (options.clientPort !== undefined) {
       const { serveClients } = await import('../web/client-server');
-      this.#clients = await serveClients(
-        (command) => this.execute(command),
-        options.clientPort,
-        this.#pc.adapters.bind,
-      );
+      this.#clients = await serveClients(this, options.clientPort, this.#pc.adapters.bind);
     }
     this.#ui = ui;
     this.options = { ...options, clientPort: this.#clients?.port };
@@ -140,6 +136,7 @@ export class Launch {
     return {
       ...attendance.main.node.snapshot(),
       lab: attendance.lab.name,
+      labKey: labKeyOf(attendance.lab),
       network: attendance.report(),
       clientUrl: this.#clientUrl(),
       locals: attendance.locals.map(({ id }) => id),

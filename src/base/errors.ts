@@ -4,6 +4,9 @@ export class Refusal extends Error {}
 /** A sound request that cannot be met just now. */
 export class Unavailable extends Refusal {}
 
+/** A request that contradicts what has happened, so that repeating it cannot help. */
+export class Conflict extends Refusal {}
+
 /** Unwraps a value whose absence would be our own mistake. */
 export function must<T>(value: T | null | undefined): T {
   if (value === null || value === undefined) throw new Error('a required value is missing');

@@ -34,6 +34,14 @@ export async function credentialsOf(
   return { name, tag: tag.toString('hex'), key, header: header(0), notice: header(NOTICE) };
 }
 
+/**
+ * Tells apart labs that have one name and different passphrases. It holds only 16 bits of the key,
+ * because phones may read it, and it must not let them confirm a guess of the passphrase.
+ */
+export function labKeyOf({ tag, key }: Credentials): string {
+  return key ? `${tag}-${createHash('sha256').update(key).digest('hex').slice(0, 4)}` : tag;
+}
+
 export function bearsHeader(bytes: Buffer, { header }: Credentials): boolean {
   return bytes.length >= HEADER_BYTES && header.compare(bytes, 0, HEADER_BYTES) === 0;
 }

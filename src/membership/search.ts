@@ -67,6 +67,10 @@ export class Search {
     if (hint.tries === 0) this.#try(hint);
   }
 
+  unhint(address: Address): void {
+    this.#hints.delete(addressText(address));
+  }
+
   /** A node that is not known to answer has been heard from this address. */
   greet(address: Address): void {
     const hint = this.#hintAt(address);

@@ -6,10 +6,9 @@ import type { Random } from '../base/random';
 import { joins, type Link, type Pair } from '../overlay/overlay';
 import { pair, requireTakesTable, survivesCuts } from '../overlay/pairing';
 import { algorithmOf, type Selection, type Settings } from '../protocol/settings';
+import type { Choice } from './choice-contract';
 import type { CommandOf } from './contract';
 import { overridesOf, type View } from './view';
-
-export type Choice = CommandOf<'configure' | 'step' | 'link' | 'unlink' | 'cut' | 'mend' | 'route'>;
 
 /** What a choice is made from. */
 export interface Menu {

@@ -1,46 +1,31 @@
 // What a node takes and gives. The console, the window and the tests all speak this.
 import { z } from 'zod';
-import { sourceSchema, type Traits } from '../algorithms/script';
+import type { Traits } from '../algorithms/script';
 import { idSchema, type Id } from '../base/id';
-import { fields, wholeNumber } from '../base/validate';
 import type { Departure } from '../membership/roster';
-import { weightSchema, type Link, type Overlay, type OverlayName } from '../overlay/overlay';
-import { MAX_MEMBERS, routingTableSchema } from '../overlay/plan';
+import type { Link, Overlay, OverlayName } from '../overlay/overlay';
+import { MAX_MEMBERS } from '../overlay/plan';
 import { profileEditSchema, valueSchema, type AnswerAbout } from '../protocol/frames';
-import { MAX_NAME_LENGTH } from '../protocol/limits';
-import { personSchema, requestIdSchema, textSchema } from '../protocol/records';
-import { settingsSchema, type ShownSettings } from '../protocol/settings';
-import type { BoardEntry } from '../services/board';
+import type { ShownSettings } from '../protocol/settings';
 import type { Collected } from '../services/collection';
-import type { ShownPost } from '../services/post-office';
 import type { Trace } from '../trace/trace';
-import type { Company, Finding, Survey } from './diagnosis';
+import { CHOICE_COMMANDS } from './choice-contract';
+import { command } from './command';
+import type { Finding } from './diagnosis';
+import {
+  LAUNCH_COMMANDS,
+  type LaunchCommand,
+  type LaunchSnapshot,
+  type NetworkReport,
+} from './launch-contract';
+import {
+  SERVICE_COMMANDS,
+  type ServiceEvent,
+  type ServiceResults,
+  type ServiceSnapshot,
+} from './service-contract';
 
 const name = z.string().max(64);
-const labSchema = z
-  .string()
-  .trim()
-  .min(1, { error: 'must not be empty' })
-  .max(MAX_NAME_LENGTH, { error: `must have at most ${MAX_NAME_LENGTH} characters` });
-const passphraseSchema = z.string().max(1000, { error: 'must have at most 1,000 characters' });
-const requestId = requestIdSchema.optional();
-const ends = { a: idSchema, b: idSchema };
-
-function command<Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) {
-  return fields({ type: z.literal(type), ...shape });
-}
-
-const choicesSchema = settingsSchema
-  .pick({
-    manual: true,
-    ringOrder: true,
-    meshColumns: true,
-    patience: true,
-    paceMs: true,
-    paused: true,
-  })
-  .extend({ algorithm: name, overlay: name, params: z.record(name, z.number()) })
-  .partial();
 
 export const commandSchema = z.discriminatedUnion('type', [
   command('elect', {
@@ -54,18 +39,6 @@ export const commandSchema = z.discriminatedUnion('type', [
   command('status', {}),
   command('value', { value: valueSchema }),
 
-  command('board', { last: wholeNumber(1, 1_000_000).optional() }),
-  command('add-entry', { text: textSchema, requestId }),
-  command('send-post', { from: personSchema, to: personSchema, text: textSchema, requestId }),
-  command('receive-post', { to: personSchema, requestId }),
-
-  command('configure', choicesSchema.shape),
-  command('step', {}),
-  command('link', { ...ends, weight: weightSchema }),
-  command('unlink', ends),
-  command('cut', ends),
-  command('mend', ends),
-  command('route', { algorithm: name, table: routingTableSchema.nullable() }),
   command('edit-node', { id: idSchema, ...profileEditSchema.shape }),
 
   command('switch', { id: idSchema, on: z.boolean() }),
@@ -80,22 +53,13 @@ export const commandSchema = z.discriminatedUnion('type', [
   command('trace', { run: name.optional() }),
   command('inspect', { id: idSchema }),
 
-  // These are for the launch that the node belongs to.
-  command('load', { source: sourceSchema }),
-  command('contact', { address: z.string().max(300) }),
-  /** Forgets what has been seen of the network, and looks again. */
-  command('search', {}),
-  /** Leaves this lab for another. An empty passphrase is none; one left out is the launch's own. */
-  command('join', { lab: labSchema, passphrase: passphraseSchema.optional() }),
-  command('add-local', {}),
-  command('remove-local', { id: idSchema }),
+  ...CHOICE_COMMANDS,
+  ...SERVICE_COMMANDS,
+  ...LAUNCH_COMMANDS,
 ]);
 
 export type Command = z.infer<typeof commandSchema>;
 export type CommandOf<Type extends Command['type']> = Extract<Command, { type: Type }>;
-export type LaunchCommand = CommandOf<
-  'load' | 'contact' | 'search' | 'join' | 'add-local' | 'remove-local'
->;
 export type NodeCommand = Exclude<Command, LaunchCommand>;
 
 export type Inspection = Omit<AnswerAbout<'node'>, 'about'>;
@@ -119,16 +83,12 @@ export interface Status {
 }
 
 /** What commands answer with. The others only succeed or are refused. */
-interface Results {
+interface Results extends ServiceResults {
   status: Status;
   load: { name: string };
   source: string;
   trace: Trace;
   inspect: Inspection;
-  board: BoardEntry[];
-  'add-entry': BoardEntry;
-  'send-post': ShownPost;
-  'receive-post': ShownPost | null;
 }
 export type ResultOf<C extends Command> = C['type'] extends keyof Results
   ? Results[C['type']]
@@ -146,9 +106,7 @@ export type NodeEvent =
   | ({ event: 'settings'; changed: string[]; pace: number } & ShownSettings)
   | { event: 'faults'; off: Id[]; apart: Id[] }
   | { event: 'value'; value: number }
-  | { event: 'accepted'; id: string; text: string }
-  | { event: 'board'; entries: BoardEntry[] }
-  | { event: 'posted' | 'received'; post: ShownPost | null }
+  | ServiceEvent
   | { event: 'loaded' | 'withdrawn'; name: string }
   | { event: 'accepting'; scripts: boolean }
   | { event: 'lock'; holder: Id | null }
@@ -190,7 +148,7 @@ export interface ScriptSummary extends Traits {
   digest: string;
 }
 
-export interface NodeSnapshot {
+export interface NodeSnapshot extends ServiceSnapshot {
   status: Status;
   value: number;
   /** The members, and those who were until lately. */
@@ -212,31 +170,12 @@ export interface NodeSnapshot {
   electing: boolean;
   collecting: boolean;
   collected: Collected | null;
-  /** `sum` changes with the entries. The unplaced ones wait for a leader. */
-  board: { sum: number; unplaced: number };
-  token: { holder: Id | null; ring: Id[] };
   /** The latest first. */
   runs: RunSummary[];
 }
 
-export interface NetworkReport
-  extends
-    Pick<Survey, 'sealed' | 'port' | 'adapters' | 'discovery' | 'labs'>,
-    Pick<Company, 'inbound'> {
-  /** The peers that have been named. */
-  contacts: string[];
-  findings: Finding[];
-}
-
 /** All that a window shows. */
-export interface Snapshot extends NodeSnapshot {
-  lab: string;
-  network: NetworkReport;
-  /** Where phones find the board and the post office, if they are served. */
-  clientUrl: string | null;
-  /** The further nodes that this launch runs. */
-  locals: Id[];
-}
+export type Snapshot = NodeSnapshot & LaunchSnapshot;
 
 export interface LogEntry {
   at: number;

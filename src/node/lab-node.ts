@@ -24,6 +24,7 @@ import { inject } from './injection';
 import { Lock } from './lock';
 import { Observation } from './observation';
 import { reportElections, reportMembership } from './reporting';
+import { isServiceCommand } from './service-contract';
 import { Services } from './services';
 import { SharedSettings, type Preferences } from './shared-settings';
 import { companyOf, cutsOf, nodesOf, runsOf, scriptsOf, statusOf, traitsOf } from './snapshot';
@@ -38,17 +39,13 @@ export interface NodeOptions extends Identity, Preferences {
   drop?: boolean;
 }
 
-/** What the instructor's lock leaves to every node. */
+/** What the instructor's lock leaves to every node, besides the board and the posts. */
 const ALWAYS_ALLOWED = new Set<NodeCommand['type']>([
   'elect',
   'prefer',
   'collect',
   'status',
   'value',
-  'board',
-  'add-entry',
-  'send-post',
-  'receive-post',
   'inspect',
   'trace',
   'source',
@@ -156,6 +153,11 @@ export class LabNode {
     this.#membership.search.hint(address, lasting);
   }
 
+  /** Takes back a `lasting` hint. A member at that address stays a member. */
+  unhint(address: Address): void {
+    this.#membership.search.unhint(address);
+  }
+
   /** Told that its PC is going to sleep, or has woken, a node waits for the network. */
   get sleep(): Pick<Sleep, 'begin' | 'wake'> {
     return this.#membership.sleep;
@@ -182,7 +184,7 @@ export class LabNode {
 
   /** Takes effect before it returns, apart from what has to be asked of other nodes. */
   async execute<C extends NodeCommand>(command: C): Promise<ResultOf<C>> {
-    if (!ALWAYS_ALLOWED.has(command.type)) this.#lock.require();
+    if (!ALWAYS_ALLOWED.has(command.type) && !isServiceCommand(command)) this.#lock.require();
     const result = this.#execute(command, this.#elections.settle());
     this.changed.emit();
     return (await result) as ResultOf<C>;
@@ -191,7 +193,6 @@ export class LabNode {
   snapshot(): NodeSnapshot {
     const elections = this.#elections;
     const { settings, algorithm, overlay, team } = elections.view;
-    const { board, ledgers, postOffice } = this.services;
     return {
       status: this.#status(),
       value: this.#value,
@@ -208,14 +209,13 @@ export class LabNode {
       electing: elections.electing,
       collecting: this.services.collection.busy,
       collected: this.#collected,
-      board: { sum: ledgers.board.sum, unplaced: board.unplaced },
-      token: { holder: postOffice.token.holder, ring: postOffice.token.ring },
+      ...this.services.snapshot(),
       runs: runsOf(elections, this.host),
     };
   }
 
   #execute(command: NodeCommand, view: View): unknown {
-    const { board, postOffice } = this.services;
+    if (isServiceCommand(command)) return this.services.execute(command);
     switch (command.type) {
       case 'elect':
         return this.#steering.elect(command);
@@ -228,20 +228,6 @@ export class LabNode {
       case 'value':
         this.#value = command.value;
         return this.#emit({ event: 'value', value: command.value });
-      case 'board':
-        return board.entries(command.last);
-      case 'add-entry':
-        return new Promise((resolve, reject) =>
-          board.add(command.text, command.requestId, { resolve, reject }),
-        );
-      case 'send-post':
-        return new Promise((resolve, reject) =>
-          postOffice.send(command, command.requestId, { resolve, reject }),
-        );
-      case 'receive-post':
-        return new Promise((resolve, reject) =>
-          postOffice.receive(command.to, command.requestId, { resolve, reject }),
-        );
       case 'switch':
       case 'split':
       case 'heal':
@@ -280,14 +266,11 @@ export class LabNode {
   }
 
   #gossip(): Gossip {
-    const { board, posts } = this.services.ledgers;
     return {
       settings: this.#settings.version,
       epoch: this.#epochs.current,
       ring: this.#ring.current.version,
-      board: board.sum,
-      top: board.top,
-      posts: posts.sum,
+      ...this.services.gossip(),
       scripts: this.#library.digest,
     };
   }

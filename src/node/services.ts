@@ -2,6 +2,7 @@ import { Signal } from '../base/signal';
 import type { Links } from '../membership/links';
 import type { Membership } from '../membership/membership';
 import type { Peer } from '../membership/roster';
+import type { Gossip } from '../protocol/datagrams';
 import type { Chunk, Frame } from '../protocol/frames';
 import type { Host } from '../protocol/host';
 import { isSlowed } from '../protocol/settings';
@@ -14,6 +15,7 @@ import { PostOffice } from '../services/post-office';
 import type { Questions } from '../services/questions';
 import { Replication } from '../services/replication';
 import type { Elections } from './elections';
+import type { ServiceCommand, ServiceSnapshot } from './service-contract';
 
 export interface ServiceParts {
   host: Host;
@@ -69,6 +71,39 @@ export class Services {
     });
     this.ledgers.board.changed.on(() => this.changed.emit());
     this.postOffice.token.moved.on(() => this.changed.emit());
+  }
+
+  execute(command: ServiceCommand): unknown {
+    const { board, postOffice } = this;
+    switch (command.type) {
+      case 'board':
+        return board.entries(command.last);
+      case 'add-entry':
+        return new Promise((resolve, reject) =>
+          board.add(command.text, command.requestId, { resolve, reject }),
+        );
+      case 'send-post':
+        return new Promise((resolve, reject) =>
+          postOffice.send(command, command.requestId, { resolve, reject }),
+        );
+      case 'receive-post':
+        return new Promise((resolve, reject) =>
+          postOffice.receive(command.to, command.requestId, { resolve, reject }),
+        );
+    }
+  }
+
+  snapshot(): ServiceSnapshot {
+    const { token } = this.postOffice;
+    return {
+      board: { sum: this.ledgers.board.sum, unplaced: this.board.unplaced },
+      token: { holder: token.holder, ring: token.ring },
+    };
+  }
+
+  gossip(): Pick<Gossip, 'board' | 'top' | 'posts'> {
+    const { board, posts } = this.ledgers;
+    return { board: board.sum, top: board.top, posts: posts.sum };
   }
 
   #advance(): void {

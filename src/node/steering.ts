@@ -11,7 +11,8 @@ import {
   type Settings,
 } from '../protocol/settings';
 import type { Library } from '../services/library';
-import { choose, selecting, type Choice } from './choices';
+import type { Choice } from './choice-contract';
+import { choose, selecting } from './choices';
 import type { CommandOf, NodeEvent } from './contract';
 import type { Elections } from './elections';
 import type { Lock } from './lock';

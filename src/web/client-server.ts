@@ -5,7 +5,14 @@ import { createServer } from 'node:http';
 import { messageOf, Refusal, Unavailable } from '../base/errors';
 import { validate } from '../base/validate';
 import { isRecord } from '../trace/describe';
-import { commandSchema, type Command, type CommandOf, type ResultOf } from '../node/contract';
+import {
+  commandSchema,
+  type Command,
+  type CommandOf,
+  type ResultOf,
+  type Snapshot,
+} from '../node/contract';
+import type { ServiceCommand } from '../node/service-contract';
 import { MAX_TEXT_LENGTH } from '../protocol/limits';
 import { answerWith, listen, shut } from './listen';
 import { pagesOf } from './pages';
@@ -23,7 +30,10 @@ const BURST = 1000;
 const ENTRIES_PER_REQUEST = 500;
 
 /** All that the client port can ask of its node. */
-type Offered = CommandOf<'board' | 'add-entry' | 'send-post' | 'receive-post'>;
+interface ServedNode {
+  execute<C extends Command>(command: C & ServiceCommand): Promise<ResultOf<C>>;
+  snapshot(): Snapshot;
+}
 
 export interface ClientServer {
   port: number;
@@ -32,7 +42,7 @@ export interface ClientServer {
 
 class TooLarge extends Refusal {}
 
-async function commandIn<Type extends Offered['type']>(
+async function commandIn<Type extends ServiceCommand['type']>(
   context: Context,
   type: Type,
 ): Promise<CommandOf<Type>> {
@@ -46,7 +56,7 @@ async function commandIn<Type extends Offered['type']>(
 
 /** Serves the board and the post office to the LAN, and nothing else of the node. */
 export async function serveClients(
-  execute: <C extends Command>(command: C & Offered) => Promise<ResultOf<C>>,
+  node: ServedNode,
   wantedPort: number,
   host: string,
 ): Promise<ClientServer> {
@@ -72,7 +82,7 @@ export async function serveClients(
     )
     .get('/board', async (context) => {
       const last = context.req.query('last');
-      const entries = await execute(
+      const entries = await node.execute(
         validate(commandSchema, {
           type: 'board',
           last: last && Number(last),
@@ -83,13 +93,13 @@ export async function serveClients(
         : tooMany(context);
     })
     .post('/board', async (context) =>
-      context.json(await execute(await commandIn(context, 'add-entry')), 201),
+      context.json(await node.execute(await commandIn(context, 'add-entry')), 201),
     )
     .post('/posts', async (context) =>
-      context.json(await execute(await commandIn(context, 'send-post')), 201),
+      context.json(await node.execute(await commandIn(context, 'send-post')), 201),
     )
     .post('/posts/receive', async (context) => {
-      const post = await execute(await commandIn(context, 'receive-post'));
+      const post = await node.execute(await commandIn(context, 'receive-post'));
       return post ? context.json(post) : context.body(null, 204);
     })
     .route('/', pagesOf('client'))
