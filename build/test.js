@@ -13,7 +13,7 @@ setUp();
 const { findBrowser, lacking } = await import('../test/support/machine.js');
 installWithApt([
   ...(findBrowser() ? [] : ['chromium']),
-  ...lacking({ ip: 'iproute2', nft: 'nftables' }),
+  ...lacking({ ip: 'iproute2', nft: 'nftables', bindfs: 'bindfs', fusermount: 'fuse3' }),
 ]);
 if (!findBrowser())
   attempt(process.execPath, ['node_modules/playwright-core/cli.js', 'install', 'chromium']);

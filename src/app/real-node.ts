@@ -2,6 +2,7 @@ import { randomInt } from 'node:crypto';
 import type { ScriptHost } from '../algorithms/script';
 import type { Cancel, Clock } from '../base/clock';
 import { Random } from '../base/random';
+import { labKeyOf } from '../lan/envelope';
 import { Sockets, type SocketOptions } from '../lan/sockets';
 import { LabNode, type NodeOptions } from '../node/lab-node';
 import { openStorage } from '../store/storage';
@@ -59,7 +60,8 @@ export async function startRealNode(
     for (const step of undo.splice(0).reverse()) await step();
   };
   try {
-    const storage = await openStorage(dataDir, surroundings.sockets.lab.tag, warn);
+    const { lab } = surroundings.sockets;
+    const storage = await openStorage(dataDir, { tag: lab.tag, key: labKeyOf(lab) }, warn);
     undo.push(() => storage.close());
     const network = await Sockets.open(surroundings.sockets);
     undo.push(() => network.close());

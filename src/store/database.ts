@@ -1,6 +1,5 @@
 import type { Database } from 'node-sqlite3-wasm';
-import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, renameSync, rmSync } from 'node:fs';
 import { messageOf, Refusal } from '../base/errors';
 import { sqlite } from './sqlite';
 
@@ -25,18 +24,6 @@ const MIGRATIONS = [
 ];
 
 const DAMAGE = /malformed|not a database|corrupt/i;
-
-/** Each lab has its own, so that a node never carries one's board to another. */
-export function databaseFile(folder: string, labTag: string): string {
-  const marker = join(folder, 'first-lab');
-  try {
-    if (!existsSync(marker) || readFileSync(marker).length === 0) writeFileSync(marker, labTag);
-    const first = readFileSync(marker, 'utf8') === labTag;
-    return join(folder, first ? 'ringleader.db' : `ringleader-${labTag}.db`);
-  } catch (error) {
-    throw new Refusal(`${marker}: ${messageOf(error)}`);
-  }
-}
 
 /** Opens a database in a claimed data folder. A damaged one is set aside, never overwritten. */
 export function openDatabase(file: string, warn: (message: string) => void): Database {

@@ -1,7 +1,8 @@
 import { Refusal } from '../base/errors';
 import type { Store } from '../protocol/host';
 import { claimDataFolder, type DataFolder } from './data-folder';
-import { databaseFile, openDatabase, openWithoutDisk } from './database';
+import { openDatabase, openWithoutDisk } from './database';
+import { databaseFile, type LabIdentity } from './database-file';
 import { SqliteStore } from './sqlite-store';
 
 const UNWRITABLE = /EROFS|ENOSPC|EDQUOT|EACCES|EPERM|I\/O error|is full|readonly|unable to open/;
@@ -10,7 +11,7 @@ export interface Storage {
   store: Store;
   /** 0 for the first node on this PC, 1 for the second, and so on. */
   slot: number;
-  /** Null if no folder could be had. */
+  /** For the user's own files. Null if no folder could be had. */
   folder: string | null;
   close(): void;
 }
@@ -18,14 +19,14 @@ export interface Storage {
 /** A node's own storage. Where the disk takes no writes, the node still runs, and stores nothing. */
 export async function openStorage(
   dataDir: string | undefined,
-  labTag: string,
+  lab: LabIdentity,
   warn: (message: string) => void,
 ): Promise<Storage> {
   let folder: DataFolder | undefined;
   let database;
   try {
     folder = await claimDataFolder(dataDir);
-    database = openDatabase(databaseFile(folder.path, labTag), warn);
+    database = openDatabase(databaseFile(folder.path, lab), warn);
   } catch (error) {
     if (!(error instanceof Refusal && UNWRITABLE.test(error.message))) {
       folder?.release();
@@ -39,7 +40,7 @@ export async function openStorage(
   return {
     store: new SqliteStore(database, warn),
     slot: folder?.slot ?? 0,
-    folder: folder?.path ?? null,
+    folder: folder?.userPath ?? null,
     close() {
       database.close();
       folder?.release();
