@@ -1,12 +1,15 @@
 import { Timer } from '../base/clock';
-import { digest } from '../base/digest';
 import { Refusal } from '../base/errors';
+import type { Id } from '../base/id';
 import { Signal } from '../base/signal';
 import type { Membership } from '../membership/membership';
 import type { Peer } from '../membership/roster';
 import type { Host } from '../protocol/host';
 import type { Profile } from '../protocol/profile';
 import type { Settings } from '../protocol/settings';
+import { isAllowedUnderLock } from './lock-rules';
+
+export type Judgement = 'adopt' | 'ignore' | 'overrule';
 
 /** A node that starts with the lock first takes over what the running lab has chosen. */
 const ARRIVAL_MS = 3000;
@@ -21,8 +24,8 @@ const TIE_MS = 500;
 
 /**
  * The instructor's lock. It is part of its holder's profile, so it lapses with that member,
- * unless only an injected fault hides it. Other nodes refuse their own users. What one of them changed while it was cut off, and so
- * knew of no lock, the holder undoes.
+ * unless only an injected fault hides it. Other nodes refuse their own users' changes. A node that
+ * was cut off knew of no lock, so the holder undoes what was changed there.
  */
 export class Lock {
   readonly changed = new Signal();
@@ -84,15 +87,22 @@ export class Lock {
   }
 
   /** Refuses unless this node may change the lab. */
-  require(): void {
-    if (this.holder && !this.isHeldHere)
-      throw new Refusal(`node ${this.holder.id} (${this.holder.name}) has locked the lab`);
+  require(circumstance?: string): void {
+    if (!this.holder || this.isHeldHere) return;
+    const locked = `node ${this.holder.id} (${this.holder.name}) has locked the lab`;
+    throw new Refusal(circumstance ? `${locked}, and ${circumstance}` : locked);
   }
 
-  /** Whether to undo another node's change. Anyone may still elect, or leave a failed script. */
-  forbids(before: Settings, after: Settings): boolean {
-    const fellBack = before.script !== null && after.failure !== null;
-    return this.guards && !fellBack && lockedPart(before) !== lockedPart(after);
+  /**
+   * What this node does with newer settings from a member. The holder overrules a forbidden change.
+   * The others ignore it meanwhile, so that it does not take effect even for a moment.
+   */
+  forbids(before: Settings, after: Settings, senderAndAuthor: readonly Id[]): Judgement {
+    const { holder } = this;
+    if (!holder || isAllowedUnderLock(before, after, holder.token)) return 'adopt';
+    if (this.isHeldHere) return this.guards ? 'overrule' : 'adopt';
+    const canHearHolder = this.membership.roster.member(holder.id) !== undefined;
+    return canHearHolder && !senderAndAuthor.includes(holder.id) ? 'ignore' : 'adopt';
   }
 
   get #ageMs(): number {
@@ -120,8 +130,4 @@ export class Lock {
     if (this.holder?.token !== was?.token) this.changed.emit();
     if (self.lockedAt !== null && !keeps) this.membership.edit({ lockedAt: null });
   }
-}
-
-function lockedPart({ run, failure, ...locked }: Settings): string {
-  return digest(Object.entries(locked).sort(([a], [b]) => (a < b ? -1 : 1)));
 }

@@ -11,6 +11,7 @@ import type { Store } from '../protocol/host';
 import { DEFAULT_SETTINGS, storedSettingsSchema, type Settings } from '../protocol/settings';
 import { isNewer, type Version } from '../protocol/version';
 import { select } from './choices';
+import type { Lock } from './lock';
 
 /** The settings that a launch may be given as options. */
 export interface Preferences {
@@ -26,8 +27,7 @@ export interface Preferences {
 
 interface Above {
   epoch(): Epoch;
-  /** Whether another node's change is to be undone. */
-  forbids(before: Settings, after: Settings): boolean;
+  forbids: Lock['forbids'];
 }
 
 const RANK = { follower: -1, defaults: 0, stored: 1, options: 2, awaitedScript: 3 };
@@ -116,8 +116,9 @@ export class SharedSettings {
 
   receive(peer: Peer, { settings, version }: FrameOf<'settings'>): void {
     if (isNewer(version, this.version)) {
-      if (!this.above.forbids(this.current, settings)) this.#adopt(settings, version);
-      else this.#overrule(version);
+      const judgement = this.above.forbids(this.current, settings, [peer.profile.id, version[2]]);
+      if (judgement === 'adopt') this.#adopt(settings, version);
+      if (judgement === 'overrule') this.#overrule(version);
     }
     this.compare(peer, version);
   }

@@ -12,9 +12,10 @@ import {
 } from '../protocol/settings';
 import type { Library } from '../services/library';
 import type { Choice } from './choice-contract';
-import { choose, selecting } from './choices';
+import { choose } from './choices';
 import type { CommandOf, NodeEvent } from './contract';
 import type { Elections } from './elections';
+import { fallenBack } from './fallback';
 import type { Lock } from './lock';
 import type { Run } from './run';
 import type { Preferences, SharedSettings } from './shared-settings';
@@ -75,6 +76,8 @@ export class Steering {
     const chosen = this.#after({ type: 'configure', algorithm: algorithm ?? undefined });
     const same = programOf(chosen) === programOf(settings);
     if (!same) lock.require();
+    if (settings.paused) lock.require('it is paused');
+    if (settings.paceMs > 0 && elections.electing) lock.require('a slowed election is under way');
     if (same && overlay.order.length === 0)
       throw new Refusal(`no node will run ${settings.algorithm}, so none can be elected`);
     const anyone = from === 'random' && overlay.order.length > 0;
@@ -150,7 +153,8 @@ export class Steering {
     const outcome = `; the lab has returned to ${next.algorithm === script.name ? 'its earlier version' : next.algorithm}`;
     const message = shorten(cause, MAX_FAILURE_LENGTH - outcome.length) + outcome;
     const witnesses = members.map(({ token }) => token);
-    elections.apply({ ...next, failure: { run: name, message, witnesses } }, [self.id]);
+    const failure = { run: name, script: digest(script.source), message, witnesses };
+    elections.apply({ ...next, failure }, [self.id]);
   }
 
   #prefer(): void {
@@ -176,8 +180,4 @@ export class Steering {
     const runsOnly = this.#acceptsScripts ? null : only;
     if (runsOnly !== membership.roster.self.runsOnly) membership.edit({ runsOnly });
   }
-}
-
-function fallenBack(settings: Settings): Settings {
-  return { ...selecting(settings, settings.fallback), fallback: USUAL_SELECTION };
 }

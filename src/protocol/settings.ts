@@ -48,6 +48,8 @@ export const settingsSchema = planSchema.extend({
   failure: z
     .object({
       run: z.string().max(64),
+      /** The digest of the text that failed. */
+      script: z.string().max(64),
       message: z.string().max(MAX_FAILURE_LENGTH),
       witnesses: z.array(tokenSchema).max(MAX_MEMBERS),
     })

@@ -1,10 +1,22 @@
 import { describe, expect, it } from 'vitest';
+import { scriptSchema } from '../../src/algorithms/script';
+import { openSandbox } from '../../src/scripts/sandbox';
 import { VirtualLab } from '../support/virtual-lab';
 
 async function lockedLab() {
   const lab = VirtualLab.of(4);
   await lab.do(2, { type: 'lock', on: true });
   return lab;
+}
+
+async function loadScript(lab, pc, name, onStart) {
+  const source = `export default {
+    name: '${name}', overlay: 'complete', starts: 'all', init: () => ({}),
+    onStart(node) { ${onStart}; }, onMessage() {},
+  };`;
+  const sandbox = await openSandbox(source);
+  lab.sandboxes.set(source, sandbox);
+  lab.node(pc).load(scriptSchema.parse({ ...sandbox }));
 }
 
 const holders = (lab) => lab.all().map((pc) => lab.node(pc).snapshot().lockedBy);
@@ -62,6 +74,84 @@ describe("the instructor's lock", () => {
     expect(lab.all().map((pc) => lab.status(pc).overlay)).toEqual(['tree', 'tree', 'tree', 'tree']);
     expect(lab.leaders()).toEqual([4, 4, 4, 4]);
     expect(lab.all().flatMap((pc) => lab.node(pc).snapshot().scripts)).toEqual([]);
+  });
+
+  describe('with a script running', () => {
+    async function scriptedLab(onStart = 'node.decide(4)') {
+      const lab = await lockedLab();
+      await loadScript(lab, 2, 'lesson', onStart);
+      await lab.do(2, { type: 'configure', algorithm: 'lesson' });
+      return lab;
+    }
+    const chosen = (lab) => lab.all().map((pc) => lab.node(pc).snapshot().settings);
+
+    it.each(['bully', 'tree'])(
+      'no node adopts, even for a moment, what an unplugged one fell back to: %s',
+      async (algorithm) => {
+        const lab = await scriptedLab();
+        const before = chosen(lab);
+        lab.partition([3]);
+        lab.run(2000);
+        await lab.do(3, { type: 'elect', algorithm });
+        await loadScript(lab, 3, 'broken', 'throw new Error("oops")');
+        await lab.do(3, { type: 'elect', algorithm: 'broken' });
+        expect(lab.status(3).algorithm).toBe(algorithm);
+        if (algorithm === 'bully') await lab.do(3, { type: 'configure', paceMs: 500 });
+        lab.forgetEvents();
+        lab.partition();
+        lab.run(5000);
+        expect(chosen(lab)).toEqual(before);
+        for (const pc of [1, 2, 4]) {
+          expect(lab.events(pc, 'settings').flatMap(({ changed }) => changed)).toEqual([]);
+          expect(lab.node(pc).snapshot().failure).toBeNull();
+        }
+      },
+    );
+
+    it('still leaves it when it fails on a student’s PC', async () => {
+      const lab = await scriptedLab('if (node.id === 1) throw new Error("oops")');
+      expect(chosen(lab).map(({ algorithm }) => algorithm)).toEqual(Array(4).fill('tree'));
+      expect(lab.node(2).snapshot().failure).toContain('oops');
+    });
+
+    it('does not leave it for a failure on an unplugged PC', async () => {
+      const lab = await scriptedLab('if (node.size === 1) throw new Error("lonely")');
+      lab.partition([3]);
+      lab.run(2000);
+      expect(lab.status(3).algorithm).toBe('tree');
+      lab.partition();
+      lab.run(5000);
+      expect(chosen(lab).map(({ algorithm }) => algorithm)).toEqual(Array(4).fill('lesson'));
+    });
+  });
+
+  it.each(['tree'])('keeps a walkthrough of %s from being restarted', async (algorithm) => {
+    const lab = await lockedLab();
+    await lab.do(2, { type: 'configure', algorithm });
+    await lab.do(2, { type: 'configure', paceMs: 3000 });
+    await lab.do(1, { type: 'elect' }, 100);
+    await expect(lab.do(1, { type: 'elect' })).rejects.toThrow('a slowed election is under way');
+
+    await lab.do(2, { type: 'configure', paused: true });
+    await lab.do(2, { type: 'elect' });
+    const latestRun = () => lab.node(2).snapshot().runs[0].name;
+    const walkthrough = latestRun();
+    await expect(lab.do(1, { type: 'elect' })).rejects.toThrow('locked the lab, and it is paused');
+    expect(latestRun()).toBe(walkthrough);
+  });
+
+  it('undoes an unplugged node’s Elect in a paused dynamic run', async () => {
+    const lab = await lockedLab();
+    await lab.do(2, { type: 'configure', algorithm: 'bully', paused: true });
+    const walkthrough = lab.node(2).snapshot().runs[0].name;
+    lab.partition([3]);
+    lab.run(2000);
+    await lab.do(3, { type: 'elect' });
+    lab.partition();
+    lab.run(5000);
+    expect(lab.all().map((pc) => lab.node(pc).snapshot().runs[0].name)).toEqual(
+      Array(4).fill(walkthrough),
+    );
   });
 
   it("keeps the holder's script against another of the same name", async () => {
