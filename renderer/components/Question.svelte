@@ -21,7 +21,7 @@
     {@render children()}
     <div class="row wrap">
       {#each answers as { label, primary, action } (label)}
-        <button type="button" class:primary onclick={action}>{label}</button>
+        <button type="button" class={{ primary }} onclick={action}>{label}</button>
       {/each}
     </div>
   </div>

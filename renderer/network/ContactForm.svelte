@@ -1,5 +1,4 @@
 <script lang="ts">
-  import { list } from '../../src/base/words';
   import type { Lab } from '../bridge/lab.svelte';
   import Field from '../components/Field.svelte';
   import { notice } from '../components/notice.svelte';
@@ -29,5 +28,31 @@
   <p class="hint">
     If PCs do not find each other, one address is enough. Each PC shows its own on this screen.
   </p>
-  <p class="hint" aria-live="polite">{contacts.length > 0 ? `Named: ${list(contacts)}.` : ''}</p>
+  <ul aria-label="Named PCs" aria-live="polite">
+    {#each contacts as contact (contact)}
+      <li class="row">
+        <span>{contact}</span>
+        <button
+          type="button"
+          class="small"
+          aria-label="Remove {contact}"
+          onclick={() => lab.do({ type: 'forget', address: contact })}
+        >
+          Remove
+        </button>
+      </li>
+    {/each}
+  </ul>
 </form>
+
+<style>
+  ul {
+    display: grid;
+    gap: var(--gap-1);
+    padding: 0;
+  }
+  span {
+    flex: 1;
+    overflow-wrap: anywhere;
+  }
+</style>

@@ -1,9 +1,11 @@
 <script lang="ts">
   import type { Snapshot } from '../../src/node/contract';
+  import type { NearbyLab } from '../../src/node/diagnosis';
   import { MAX_NAME_LENGTH } from '../../src/protocol/limits';
   import type { Lab } from '../bridge/lab.svelte';
   import Field from '../components/Field.svelte';
   import { notice } from '../components/notice.svelte';
+  import LeaveQuestion from './LeaveQuestion.svelte';
 
   const { lab, snapshot }: { lab: Lab; snapshot: Snapshot } = $props();
 
@@ -14,16 +16,31 @@
   let joining = $state(false);
   let passphraseField = $state<HTMLInputElement>();
 
-  export function askPassphrase(wanted: string): void {
+  /** The lab that waits for the user's answer to the question. */
+  let next = $state<{ lab: string; passphrase: string } | null>(null);
+
+  /** Without a passphrase, joining one's own open lab would change nothing. */
+  const isPresent = $derived(name.trim() === present && !passphrase && !snapshot.network.sealed);
+
+  export function switchTo({ name: wanted, sealed }: NearbyLab): void {
     name = wanted;
-    passphraseField?.focus();
+    passphrase = '';
+    if (sealed) passphraseField?.focus();
+    else next = { lab: wanted, passphrase };
   }
 
-  async function onsubmit(event: SubmitEvent) {
+  function onsubmit(event: SubmitEvent) {
     event.preventDefault();
+    next = { lab: name.trim(), passphrase };
+  }
+
+  async function join() {
+    if (!next) return;
+    const command = { type: 'join', ...next } as const;
+    next = null;
     joining = true;
     await notice.attempt(async () => {
-      await lab.ask({ type: 'join', lab: name, passphrase });
+      await lab.ask(command);
       passphrase = '';
     });
     joining = false;
@@ -54,11 +71,15 @@
       />
     {/snippet}
   </Field>
-  <button class="primary" disabled={joining}>{joining ? 'Joining…' : 'Join'}</button>
+  <button class="primary" disabled={joining || isPresent}>{joining ? 'Joining…' : 'Join'}</button>
   <p class="hint">
     PCs with the same name and passphrase form one lab. A new name begins a new one.
   </p>
 </form>
+
+{#if next}
+  <LeaveQuestion {snapshot} {next} onleave={() => void join()} onstay={() => (next = null)} />
+{/if}
 
 <style>
   p {

@@ -7,6 +7,7 @@
   import type { Lab } from '../bridge/lab.svelte';
   import Banner from '../components/Banner.svelte';
   import Screen from '../components/Screen.svelte';
+  import Address from './Address.svelte';
   import ContactForm from './ContactForm.svelte';
   import JoinForm from './JoinForm.svelte';
 
@@ -20,7 +21,7 @@
   };
   const INBOUND = { open: 'Open', blocked: 'Blocked', untried: 'Not yet tried by another PC' };
 
-  let form = $state<{ askPassphrase(name: string): void }>();
+  let form = $state<{ switchTo(lab: NearbyLab): void }>();
   const { network, status, locals } = $derived(snapshot);
   const others = $derived(
     status.members.filter((id) => id !== status.id && !locals.includes(id)).length,
@@ -30,11 +31,6 @@
     if (others > 0) return `This PC is in touch with ${count(others, 'other node')}.`;
     return network.findings.length > 0 ? 'This PC is on its own.' : 'Looking for other PCs…';
   });
-
-  function switchTo({ name, sealed }: NearbyLab) {
-    if (sealed) form?.askPassphrase(name);
-    else lab.do({ type: 'join', lab: name, passphrase: '' });
-  }
 </script>
 
 <Screen>
@@ -57,9 +53,18 @@
       <table aria-label="This PC">
         <tbody>
           {#each network.adapters as { name, address }, index (index)}
-            <tr><th scope="row">Adapter {name}</th><td><strong>{address}</strong></td></tr>
+            <tr>
+              <th scope="row">Adapter {name}</th><td>
+                <Address address="{address}:{network.port}" />
+              </td>
+            </tr>
           {:else}
             <tr><th scope="row">Adapters</th><td>None is in use</td></tr>
+            <tr>
+              <th scope="row">For nodes on this PC</th><td>
+                <Address address="127.0.0.1:{network.port}" />
+              </td>
+            </tr>
           {/each}
           <tr>
             <th scope="row">Port {network.port}</th><td>{INBOUND[network.inbound ?? 'untried']}</td>
@@ -91,7 +96,7 @@
                   <button
                     class="small"
                     aria-label="Switch to {nearby.name}"
-                    onclick={() => switchTo(nearby)}
+                    onclick={() => form?.switchTo(nearby)}
                   >
                     Switch
                   </button>
@@ -143,9 +148,6 @@
   }
   tr:last-child > * {
     border: 0;
-  }
-  strong {
-    font-weight: 600;
   }
   hr {
     margin: var(--gap-2) 0;

@@ -1,11 +1,13 @@
 import { hostname } from 'node:os';
 import type { ScriptHost } from '../algorithms/script';
-import { Refusal } from '../base/errors';
+import type { Cancel } from '../base/clock';
+import { Conflict, Refusal } from '../base/errors';
 import { MAX_ID, type Id } from '../base/id';
 import { oneLine, shorten } from '../base/words';
 import { MAX_LOCAL_NODES, type Options } from '../config/options';
 import { LOOPBACK, type Adapters } from '../lan/adapters';
 import type { Credentials } from '../lan/envelope';
+import type { NodeCommand } from '../node/contract';
 import { diagnose } from '../node/diagnosis';
 import type { LabNode } from '../node/lab-node';
 import type { NetworkReport } from '../node/launch-contract';
@@ -14,6 +16,7 @@ import { isLoopback } from '../protocol/profile';
 import type { Contacts } from './contacts';
 import type { Load } from './load';
 import { Lookout } from './lookout';
+import { PendingRequests } from './pending-requests';
 import { startRealNode, type RealNode, type Surroundings } from './real-node';
 
 /** What a launch keeps from one lab to the next. */
@@ -29,6 +32,8 @@ export interface Pc {
 export class Attendance {
   readonly lookout: Lookout;
   readonly #locals = new Set<RealNode>();
+  readonly #requests = new PendingRequests();
+  readonly #stopListening: Cancel;
 
   private constructor(
     private readonly pc: Pc,
@@ -38,6 +43,9 @@ export class Attendance {
   ) {
     this.lookout = new Lookout(lab, main.sockets, pc.adapters, pc.contacts, options.mdns !== false);
     this.lookout.found.on(({ address, lasting }) => main.node.hint(address, lasting));
+    this.#stopListening = pc.contacts.lost.on(({ host, port }) =>
+      main.node.unhint({ host: pc.adapters.localised(host), port }),
+    );
   }
 
   static async begin(pc: Pc, options: Options, lab: Credentials): Promise<Attendance> {
@@ -52,6 +60,10 @@ export class Attendance {
 
   get locals(): LabNode[] {
     return [...this.#locals].map(({ node }) => node);
+  }
+
+  execute(command: NodeCommand): Promise<unknown> {
+    return this.#requests.track(this.main.node.execute(command));
   }
 
   /** Call about once a second, and when the adapters have changed. */
@@ -107,6 +119,12 @@ export class Attendance {
 
   async end(): Promise<void> {
     this.lookout.close();
+    this.#stopListening();
+    this.#requests.rejectAll(
+      new Conflict(
+        `this PC left the lab "${this.lab.name}" before the answer came; the request may have taken effect there, and in no other lab`,
+      ),
+    );
     await Promise.all([this.main, ...this.#locals].map((real) => real.stop()));
   }
 }

@@ -1,12 +1,12 @@
 import type { Script } from '../algorithms/script';
 import type { Cancel } from '../base/clock';
 import { digest } from '../base/digest';
-import { Unavailable } from '../base/errors';
+import { Conflict, Unavailable } from '../base/errors';
 import { Signal } from '../base/signal';
 import { validate } from '../base/validate';
 import { contactSchema, type Options } from '../config/options';
 import { Adapters } from '../lan/adapters';
-import { credentialsOf, labKeyOf, type Credentials } from '../lan/envelope';
+import { credentialsOf, isSameLab, labKeyOf, type Credentials } from '../lan/envelope';
 import {
   MAX_LOG_ENTRIES,
   type Command,
@@ -29,6 +29,19 @@ const LOOK_AROUND_MS = 1000;
 
 /** A lab where all is well is looked over more rarely, which saves much of an idle node's work. */
 const LOOKS_BETWEEN_THOROUGH = 4;
+
+/** These only read, or belong to the PC. Any other command is meant for the lab that it was given in. */
+const IN_ANY_LAB = new Set<Command['type']>([
+  'status',
+  'board',
+  'inspect',
+  'trace',
+  'source',
+  'contact',
+  'forget',
+  'search',
+  'join',
+]);
 
 /** One start of the program. It is in one lab at a time, and is what consoles and windows talk to. */
 export class Launch {
@@ -112,7 +125,10 @@ export class Launch {
   }
 
   async execute<C extends Command>(command: C): Promise<ResultOf<C>> {
+    const { lab } = this.#present;
     if (this.#moving) await this.#turns;
+    if (!IN_ANY_LAB.has(command.type))
+      this.#requireLab(('labKey' in command ? command.labKey : undefined) ?? labKeyOf(lab));
     const result = await this.#execute(command);
     this.executed.emit(command);
     return result as ResultOf<C>;
@@ -174,12 +190,18 @@ export class Launch {
   async #execute(command: Command): Promise<unknown> {
     switch (command.type) {
       case 'load': {
+        const labKey = labKeyOf(this.#present.lab);
         const script = await readScript(command.source);
+        await this.#turns;
+        this.#requireLab(labKey);
         this.load(script);
         return { name: script.name };
       }
       case 'contact':
         this.#pc.contacts.add(validate(contactSchema, command.address));
+        return this.changed.emit();
+      case 'forget':
+        this.#pc.contacts.remove(validate(contactSchema, command.address));
         return this.changed.emit();
       case 'search':
         this.#present.lookout.start();
@@ -193,8 +215,14 @@ export class Launch {
         await this.#inTurn(() => this.#present.removeLocal(command.id));
         return this.changed.emit();
       default:
-        return this.#present.main.node.execute(command);
+        return this.#present.execute(command);
     }
+  }
+
+  #requireLab(labKey: string): void {
+    const { lab } = this.#present;
+    if (labKey !== labKeyOf(lab))
+      throw new Conflict(`this PC has moved to another lab, "${lab.name}", so nothing was done`);
   }
 
   #inTurn(action: () => Promise<void>): Promise<void> {
@@ -206,6 +234,7 @@ export class Launch {
   async #join({ lab, passphrase }: CommandOf<'join'>): Promise<void> {
     const next = await credentialsOf(lab, passphrase);
     const { lab: former, locals, main } = this.#present;
+    if (isSameLab(next, former)) return this.#sayReady();
     // A guest does not take another lab's lock.
     const options = {
       ...this.options,
@@ -234,21 +263,26 @@ export class Launch {
   }
 
   #announce(): void {
-    const { main, lab, lookout } = this.#present;
-    const { node, sockets } = main;
+    const { main, lookout } = this.#present;
+    const { node } = main;
     node.events.on((event) => this.emit(event));
     node.changed.on(() => this.changed.emit());
     node.refused.on((reason) => this.refused.emit(reason));
+    this.#sayReady();
+    this.emit({ event: 'members', ids: [node.id] });
+    lookout.start();
+  }
+
+  #sayReady(): void {
+    const { main, lab } = this.#present;
     this.emit({
       event: 'ready',
-      id: node.id,
-      port: sockets.port,
+      id: main.node.id,
+      port: main.sockets.port,
       ui: this.#ui,
       client: this.#clientUrl(),
       lab: lab.name,
     });
-    this.emit({ event: 'members', ids: [node.id] });
-    lookout.start();
   }
 
   #lookAround(): void {

@@ -227,6 +227,11 @@ export const VERBS: Verb[] = [
     run: ([address]) => ({ type: 'contact', address }),
   },
   {
+    usage: 'forget HOST[:PORT]',
+    does: 'stop looking for a node that was named',
+    run: ([address]) => ({ type: 'forget', address }),
+  },
+  {
     usage: 'join LAB...',
     does: 'leave this lab for another',
     run: (_, { rest }) => ({ type: 'join', lab: unquoted(rest) }),

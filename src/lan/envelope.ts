@@ -42,6 +42,10 @@ export function labKeyOf({ tag, key }: Credentials): string {
   return key ? `${tag}-${createHash('sha256').update(key).digest('hex').slice(0, 4)}` : tag;
 }
 
+export function isSameLab(a: Credentials, b: Credentials): boolean {
+  return a.tag === b.tag && a.key?.toString('hex') === b.key?.toString('hex');
+}
+
 export function bearsHeader(bytes: Buffer, { header }: Credentials): boolean {
   return bytes.length >= HEADER_BYTES && header.compare(bytes, 0, HEADER_BYTES) === 0;
 }

@@ -13,9 +13,13 @@ const labSchema = z
   .max(MAX_NAME_LENGTH, { error: `must have at most ${MAX_NAME_LENGTH} characters` });
 const passphraseSchema = z.string().max(1000, { error: 'must have at most 1,000 characters' });
 
+const address = z.string().max(300);
+
 export const LAUNCH_COMMANDS = [
   command('load', { source: sourceSchema }),
-  command('contact', { address: z.string().max(300) }),
+  command('contact', { address }),
+  /** Stops looking for a peer that was named. If it is a member, it stays one. */
+  command('forget', { address }),
   /** Forgets what has been seen of the network, and looks again. */
   command('search', {}),
   /** Leaves this lab for another. An empty passphrase is none; one left out is the launch's own. */

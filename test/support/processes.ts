@@ -7,12 +7,11 @@ import { scratch } from './scratch';
 
 export const PROGRAM = inCheckout('dist/ringleader.js');
 
+export const LOOPBACK_ADAPTER =
+  { darwin: 'lo0', win32: 'Loopback Pseudo-Interface 1' }[process.platform] ?? 'lo';
+
 /** Keeps a node that runs outside a test LAN away from every real adapter. */
-export const ON_LOOPBACK = [
-  '--no-mdns',
-  '--interface',
-  { darwin: 'lo0', win32: 'Loopback Pseudo-Interface 1' }[process.platform] ?? 'lo',
-];
+export const ON_LOOPBACK = ['--no-mdns', '--interface', LOOPBACK_ADAPTER];
 
 /** Runs a command of the built program to its end. */
 export function ringleader(...args) {

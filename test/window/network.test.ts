@@ -54,13 +54,30 @@ it('says why a named PC stays apart, and joins it by lab name and passphrase', a
 
   await button(page, 'Switch to exam').click();
   await page.keyboard.type('guess\n');
+  await button(page, 'Leave and join').click();
   await text(page.getByRole('alert')).toContain('another passphrase than this PC');
   await fill(page, 'Passphrase, if it has one', 'open sesame');
+  await button(page, 'Leave and join').click();
   await agree([own, other], 2);
   await headline(page).toBe('This PC is in touch with 1 other node.');
   await text(page.getByRole('alert')).toBe('');
 
+  // A second press of Join would lead into the open lab of the same name.
+  await button(page, 'Join').click();
+  await text(page.getByRole('dialog')).toContain('will join “exam” with no passphrase');
+  await expectAccessible(page);
+  await button(page, 'Stay').click();
+  await text(page.getByRole('form', { name: 'Join a lab' })).toContain('“exam” has a passphrase');
+  expect(own.all('ready')).toHaveLength(3);
+
+  await page.context().grantPermissions(['clipboard-read']);
+  await button(page, `Copy 127.0.0.1:${own.port}`).click();
+  expect(await page.evaluate(() => navigator.clipboard.readText())).toBe(`127.0.0.1:${own.port}`);
+  await button(page, `Remove 127.0.0.1:${other.port}`).click();
+  await text(page.getByRole('list', { name: 'Named PCs' })).toBe('');
+
   await button(page, 'Switch to <b>next door</b>').click();
+  await button(page, 'Leave and join').click();
   await agree([other], 2);
   await text(page.getByRole('banner')).toContain('Lab “<b>next door</b>”');
   await button(page, 'Lab').click();
