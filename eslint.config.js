@@ -32,7 +32,7 @@ const IMPURE_GLOBALS = [
 const message = 'Pure code gets time, randomness, network and storage from its host.';
 
 export default defineConfig(
-  { ignores: ['dist', 'release'] },
+  { ignores: ['dist', 'release', 'test/fixtures'] },
   js.configs.recommended,
   {
     files: ['**/*.js', 'test/**'],

@@ -4,7 +4,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { inCheckout } from '../../build/paths.js';
 import { Launch } from '../../src/app/launch';
 import { Conflict } from '../../src/base/errors';
-import { LOOPBACK_ADAPTER } from '../support/processes';
+import { LOOPBACK_ADAPTER } from '../support/loopback.js';
 import { scratch } from '../support/scratch';
 
 async function launched(options = {}) {

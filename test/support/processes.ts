@@ -3,15 +3,12 @@ import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { expect, onTestFinished } from 'vitest';
 import { inCheckout } from '../../build/paths.js';
+import { ON_LOOPBACK } from './loopback.js';
 import { scratch } from './scratch';
 
 export const PROGRAM = inCheckout('dist/ringleader.js');
 
-export const LOOPBACK_ADAPTER =
-  { darwin: 'lo0', win32: 'Loopback Pseudo-Interface 1' }[process.platform] ?? 'lo';
-
-/** Keeps a node that runs outside a test LAN away from every real adapter. */
-export const ON_LOOPBACK = ['--no-mdns', '--interface', LOOPBACK_ADAPTER];
+export { ON_LOOPBACK };
 
 /** Runs a command of the built program to its end. */
 export function ringleader(...args) {
