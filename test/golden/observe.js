@@ -77,7 +77,15 @@ export class Node {
 /** Goes through the console and the client port. Gives the usages, and every field of every answer. */
 export async function sessionOf(program, folder, script) {
   const lab = ['--lab', `golden-${Math.random()}`];
-  const node = await Node.start(program, join(folder, 'a'), ...lab, '-i', '1', '--client-port', '0');
+  const node = await Node.start(
+    program,
+    join(folder, 'a'),
+    ...lab,
+    '-i',
+    '1',
+    '--client-port',
+    '0',
+  );
   const other = await Node.start(program, join(folder, 'b'), ...lab, '-i', '2');
   const fields = [];
   const keep = (name, value) => fields.push(...fieldsOf(value, name));
@@ -147,7 +155,7 @@ async function storedOn(node) {
   const { entries } = await node.ask('board', 'board');
   const { changed, ...settings } = await node.ask('pace 0', 'settings');
   const posts = [];
-  for (let post; (post = (await node.ask('receive bob', 'received')).post); ) posts.push(post);
+  for (let post; (post = (await node.ask('receive bob', 'received')).post);) posts.push(post);
   const warnings = node.events.filter(({ event }) => event === 'warning' || event === 'error');
   return { id, algorithm, overlay, entries, settings, posts, warnings };
 }
