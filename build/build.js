@@ -53,6 +53,7 @@ await buildForNode(
   {
     ringleader: 'src/cli/main.ts',
     'electron-main': 'electron/main.ts',
+    'node-worker': 'electron/node-worker.ts',
     'script-worker': 'src/scripts/worker.ts',
     api: 'src/algorithms/ringleader.ts',
   },

@@ -1,20 +1,35 @@
 import { Command, CommanderError } from 'commander';
-import { app, dialog, Menu, powerMonitor, powerSaveBlocker } from 'electron';
-import { Launch } from '../src/app/launch';
+import { app, dialog, powerMonitor, powerSaveBlocker } from 'electron';
 import { messageOf, Refusal } from '../src/base/errors';
 import { nodeOptionsOf, withNodeOptions } from '../src/cli/node-options';
-import { printJson } from '../src/cli/output';
-import { serveWindow } from '../src/web/window-server';
-import { confine, servePages } from './security';
+import { note, print } from '../src/cli/output';
+import { NodeThread } from './node-thread';
+import { openProfile } from './profile';
+import { confine } from './security';
 import { openWindow } from './window';
 
-function fail(reason: string): void {
-  dialog.showErrorBox('Ringleader cannot run', reason);
-  app.exit(2);
+let node: NodeThread | undefined;
+let exiting = false;
+
+/** Stops the node and ends the app. With a `failure`, it first shows that to the user. */
+function exit(failure?: string): void {
+  if (exiting) return;
+  exiting = true;
+  void Promise.resolve(node?.stop()).finally(() => {
+    if (failure !== undefined) dialog.showErrorBox('Ringleader cannot run', failure);
+    app.exit(failure === undefined ? 0 : 2);
+  });
+}
+
+function exitWith(error: unknown): void {
+  const gaveHelp = error instanceof CommanderError && error.exitCode === 0;
+  exit(gaveHelp ? undefined : messageOf(error));
 }
 
 function readCommandLine() {
-  const args = process.argv.slice(1);
+  // The first `--` is meant for Electron: see src/cli/app.ts. Commander would read no option after it.
+  const given = process.argv.slice(1);
+  const args = given.filter((_, at) => at !== given.indexOf('--'));
   const [first = ''] = args;
   if (/^[a-z]+$/.test(first)) {
     throw new Refusal(
@@ -31,34 +46,31 @@ function readCommandLine() {
 
 async function start(): Promise<void> {
   const { options, json } = readCommandLine();
-  const launch = new Launch(options);
-  if (json) launch.events.on(printJson);
-  launch.refused.on((reason) => void launch.stop().then(() => fail(reason)));
   app.on('window-all-closed', () => app.quit());
-  app.once('will-quit', (event) => {
+  // Electron also turns SIGINT and SIGTERM into this event.
+  app.on('will-quit', (event) => {
     event.preventDefault();
-    void launch.stop().finally(() => app.exit(0));
+    exit();
   });
 
   await app.whenReady();
+  if (exiting) return;
+  const thread = (node = new NodeThread(options, json));
+  thread.events.on(print);
+  thread.overflowed.on(() => note('ringleader: the app was blocked, and some events were dropped'));
+  thread.failed.on(exit);
   // Otherwise macOS slows a background app's timers, and its heartbeats with them.
   powerSaveBlocker.start('prevent-app-suspension');
-  powerMonitor.on('suspend', () => launch.suspend());
-  powerMonitor.on('resume', () => launch.resume());
-  const first = process.platform === 'darwin' ? 'appMenu' : 'fileMenu';
-  Menu.setApplicationMenu(
-    Menu.buildFromTemplate([{ role: first }, { role: 'editMenu' }, { role: 'viewMenu' }]),
-  );
-  servePages();
-  const server = options.uiPort === undefined ? null : await serveWindow(launch, options.uiPort);
-  await launch.start(server?.url ?? null);
-  await openWindow(launch);
+  powerMonitor.on('suspend', () => thread.post({ type: 'suspend' }));
+  powerMonitor.on('resume', () => thread.post({ type: 'resume' }));
+  powerMonitor.on('shutdown', () => exit());
+
+  const profile = await new Promise<string | null>((resolve) => thread.started.once(resolve));
+  await openWindow(thread, openProfile(profile), () => exit());
 }
 
+// With no reader for its output, the app still runs, and shows no dialog for each lost line.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 confine();
 // Not awaited: Electron becomes ready only after this module has finished loading.
-start().catch((error: unknown) => {
-  const gaveHelp = error instanceof CommanderError && error.exitCode === 0;
-  if (gaveHelp) app.exit(0);
-  else fail(messageOf(error));
-});
+start().catch(exitWith);

@@ -1,4 +1,4 @@
-import { app, protocol, session } from 'electron';
+import { app, protocol, type Session } from 'electron';
 import { pagesOf } from '../src/web/pages';
 
 const SCHEME = 'app';
@@ -15,14 +15,16 @@ export function confine(): void {
     contents.on('will-navigate', (event) => event.preventDefault());
     contents.setWindowOpenHandler(() => ({ action: 'deny' }));
   });
+  app.on('session-created', (session) => {
+    session.setPermissionRequestHandler((_contents, _permission, answer) => answer(false));
+    session.setPermissionCheckHandler(() => false);
+    // Chromium downloads a dictionary for each language, even if no window checks spelling.
+    session.setSpellCheckerEnabled(false);
+    session.setSpellCheckerLanguages([]);
+  });
 }
 
-/** Call once it is. */
-export function servePages(): void {
+export function servePages(session: Session): void {
   const pages = pagesOf('renderer');
-  protocol.handle(SCHEME, (request) => pages.fetch(request));
-  session.defaultSession.setPermissionRequestHandler((_contents, _permission, answer) =>
-    answer(false),
-  );
-  session.defaultSession.setPermissionCheckHandler(() => false);
+  session.protocol.handle(SCHEME, (request) => pages.fetch(request));
 }

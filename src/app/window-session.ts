@@ -32,9 +32,11 @@ export class WindowSession {
   #open = 0;
   #closed = false;
 
+  /** While `isCongested`, snapshots are put off: each would be out of date before it was read. */
   constructor(
     private readonly launch: Launch,
     private readonly send: (json: string) => void,
+    private readonly isCongested = () => false,
   ) {
     this.#post({ type: 'log', entries: launch.log });
     this.#refresh();
@@ -43,7 +45,7 @@ export class WindowSession {
     if (folder === null) tell([]);
     else this.#drafts = new Drafts(folder, tell);
     this.#unsubscribe = [
-      launch.changed.on(() => (this.#timer ??= setTimeout(() => this.#refresh(), SNAPSHOT_GAP_MS))),
+      launch.changed.on(() => this.#refreshSoon()),
       launch.logged.on((entry) => this.#post({ type: 'log', entries: [entry] })),
     ];
   }
@@ -100,8 +102,15 @@ export class WindowSession {
     });
   }
 
+  #refreshSoon(): void {
+    this.#timer ??= setTimeout(() => {
+      this.#timer = undefined;
+      if (this.isCongested()) this.#refreshSoon();
+      else this.#refresh();
+    }, SNAPSHOT_GAP_MS);
+  }
+
   #refresh(): void {
-    this.#timer = undefined;
     this.#post({ type: 'snapshot', snapshot: this.launch.snapshot() });
   }
 

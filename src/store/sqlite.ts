@@ -1,11 +1,14 @@
 import { setFlagsFromString } from 'node:v8';
+import { isMainThread } from 'node:worker_threads';
 
 /** Roughly the bytes of WebAssembly that a function executes before V8 optimises it. */
 const BUDGET = { usual: 1_800_000, sqlite: 2_000_000_000 };
 
 function setBudget(bytes: number): void {
-  // The desktop app's V8 is Chromium's to configure.
-  if (!process.versions.electron) setFlagsFromString(`--wasm-tiering-budget=${bytes}`);
+  // The desktop app's V8 is Chromium's to configure. Flags hold for the whole process, so a worker
+  // thread must not change them either.
+  if (isMainThread && !process.versions.electron)
+    setFlagsFromString(`--wasm-tiering-budget=${bytes}`);
 }
 
 // Opening a database is enough to have SQLite optimised, which costs more time than all the rest

@@ -1,0 +1,82 @@
+// The inside of a `NodeThread`: the node, and the session of its window. Electron's modules do not
+// work here. Standard output would wait for the main thread, and signals go to that thread only.
+import { resolve } from 'node:path';
+import { parentPort, workerData } from 'node:worker_threads';
+import { Launch } from '../src/app/launch';
+import { WindowSession } from '../src/app/window-session';
+import { messageOf, must, Refusal } from '../src/base/errors';
+import { claimDataFolder, type DataFolder } from '../src/store/data-folder';
+import { Outbox } from './outbox';
+import type { FromWorker, ToWorker, WorkerData } from './thread-protocol';
+
+const { options, json, unread, ended } = workerData as WorkerData;
+const port = must(parentPort);
+const post = (message: FromWorker) => port.postMessage(message);
+const fail = (reason: string) => post({ type: 'failed', reason });
+const outbox = new Outbox(post, unread);
+
+process.on('exit', () => {
+  Atomics.store(ended, 0, 1);
+  Atomics.notify(ended, 0);
+});
+
+let application: Launch | undefined;
+let session: WindowSession | undefined;
+let profile: DataFolder | undefined;
+
+/** Like a database, a Chromium profile can serve only one running copy, on one PC. */
+async function claimProfile(folder: string | null): Promise<DataFolder | undefined> {
+  if (folder === null) return undefined;
+  try {
+    return await claimDataFolder(resolve(folder, 'profile'));
+  } catch (error) {
+    // The window also works with a profile in memory.
+    if (error instanceof Refusal) return undefined;
+    throw error;
+  }
+}
+
+async function start(): Promise<void> {
+  application = new Launch(options);
+  if (json) application.events.on((event) => outbox.send('event', JSON.stringify(event)));
+  application.refused.on(fail);
+  const { uiPort } = options;
+  const server =
+    uiPort === undefined
+      ? null
+      : await (await import('../src/web/window-server')).serveWindow(application, uiPort);
+  await application.start(server?.url ?? null);
+  profile = await claimProfile(application.folder);
+  post({ type: 'started', profile: profile?.path ?? null });
+}
+
+const starting = start().catch((error: unknown) => fail(messageOf(error)));
+
+async function stop(): Promise<void> {
+  session?.close();
+  await starting;
+  await application?.stop();
+  profile?.release();
+}
+
+port.on('message', (message: ToWorker) => {
+  switch (message.type) {
+    case 'open-session':
+      session?.close();
+      session = new WindowSession(
+        must(application),
+        (update) => outbox.send('update', update),
+        () => outbox.congested,
+      );
+      return;
+    case 'request':
+      return void session?.receive(message.json);
+    case 'suspend':
+      return application?.suspend();
+    case 'resume':
+      return application?.resume();
+    case 'stop':
+      // Libraries keep timers of their own. On a worker thread, `exit` ends only that thread.
+      return void stop().finally(() => process.exit());
+  }
+});
