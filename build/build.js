@@ -1,19 +1,31 @@
 // Builds dist/: the program and the shell, the preload script, and the window's pages.
 import { svelte } from '@sveltejs/vite-plugin-svelte';
-import { chmodSync, copyFileSync, rmSync } from 'node:fs';
+import { copyFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { build } from 'vite';
 import { writeDeclarations } from './declarations.js';
+import { makeStagingFolder, publish } from './dist-folder.js';
+import { Licenses } from './licenses.js';
 import { alias, inCheckout, root } from './paths.js';
+import { hashOfSources } from './set-up.js';
 
-const outDir = inCheckout('dist');
+const dist = inCheckout('dist');
+// Before the build reads them, so that a change made meanwhile leads to another build.
+const sources = hashOfSources();
+const staging = makeStagingFolder(dist);
+process.on('exit', () => rmSync(staging, { recursive: true, force: true, maxRetries: 5 }));
+
+const outDir = join(staging, 'program');
+const licenses = new Licenses();
 const common = { root, configFile: false, logLevel: 'warn', resolve: { alias } };
 
-/** The libraries are bundled, so their licences go with each bundle. */
-const license = { fileName: 'licenses.md' };
+/** On a slow PC, the bundler would print a profile of itself at each `npm start` that builds. */
+const checks = { bundlerTimings: false };
 
-function buildForNode(input, output, options = {}) {
+function buildForNode(input, output) {
   return build({
     ...common,
+    plugins: [licenses.plugin()],
     // SQLite's loader looks for its .wasm file in __dirname, which ES modules lack.
     define: { __dirname: 'import.meta.dirname' },
     // The bundle runs without node_modules. Of a library's two builds, the ES one bundles whole.
@@ -23,8 +35,12 @@ function buildForNode(input, output, options = {}) {
       target: 'node20',
       outDir,
       emptyOutDir: false,
-      rolldownOptions: { input, output, external: ['electron', 'bufferutil', 'utf-8-validate'] },
-      ...options,
+      rolldownOptions: {
+        input,
+        output,
+        checks,
+        external: ['electron', 'bufferutil', 'utf-8-validate'],
+      },
     },
   });
 }
@@ -34,20 +50,20 @@ function buildPages(source, target) {
     ...common,
     root: inCheckout(source),
     base: './',
-    plugins: [svelte({ configFile: false })],
-    worker: { format: 'es' },
+    plugins: [svelte({ configFile: false }), licenses.plugin()],
+    worker: { format: 'es', plugins: () => [licenses.plugin()], rolldownOptions: { checks } },
     // The content security policy allows no data: addresses.
     build: {
-      outDir: inCheckout(target),
+      outDir: join(outDir, target),
       emptyOutDir: true,
       assetsInlineLimit: 0,
-      license,
+      // A browser gets these pages without the rest, so their licences are served with them.
+      license: { fileName: 'licenses.md' },
       chunkSizeWarningLimit: 1000,
+      rolldownOptions: { checks },
     },
   });
 }
-
-rmSync(outDir, { recursive: true, force: true });
 
 await buildForNode(
   {
@@ -60,9 +76,7 @@ await buildForNode(
   {
     // Beside the entries, so that paths relative to import.meta.url hold in shared code too.
     chunkFileNames: '[name]-[hash].js',
-    banner: ({ name }) => (name === 'ringleader' ? '#!/usr/bin/env node' : ''),
   },
-  { license },
 );
 // A sandboxed preload script cannot be an ES module.
 await buildForNode(
@@ -70,11 +84,12 @@ await buildForNode(
   { format: 'cjs', entryFileNames: '[name].cjs' },
 );
 
-await buildPages('renderer', 'dist/renderer');
-await buildPages('renderer/client', 'dist/client');
-
-writeDeclarations(alias.ringleader, inCheckout('dist/types'));
+await buildPages('renderer', 'renderer');
+await buildPages('renderer/client', 'client');
 
 const wasm = 'node-sqlite3-wasm.wasm';
-copyFileSync(inCheckout(`node_modules/node-sqlite3-wasm/dist/${wasm}`), inCheckout(`dist/${wasm}`));
-chmodSync(inCheckout('dist/ringleader.js'), 0o755);
+copyFileSync(inCheckout(`node_modules/node-sqlite3-wasm/dist/${wasm}`), join(outDir, wasm));
+
+writeDeclarations(alias.ringleader, join(staging, 'top/types'));
+writeFileSync(join(staging, 'top/licenses.md'), licenses.text());
+await publish(staging, dist, sources);

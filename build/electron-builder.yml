@@ -8,7 +8,8 @@ directories:
 # Every library is in the bundle.
 files: [dist, docs, README.md, '!dist/types', '!node_modules']
 npmRebuild: false
-# Plain files, so that the worker thread and the WebAssembly load just as they do under Node.
+afterPack: ./build/after-pack.js
+# Plain files, so that the worker threads and the WebAssembly load just as they do under Node.
 asar: false
 extraMetadata:
   main: dist/electron-main.js

@@ -1,7 +1,8 @@
 // Installs and builds whatever a checkout lacks. It runs before any dependency is there.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, statSync } from 'node:fs';
+import { readManifest } from './dist-folder.js';
+import { filesIn, hashOf } from './files.js';
 import { inCheckout, root } from './paths.js';
 
 const SOURCES = ['src', 'electron', 'renderer', 'build', 'docs/examples'];
@@ -23,22 +24,22 @@ function run(what, command, args) {
 
 const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
-function newestIn(folder) {
-  const files = readdirSync(inCheckout(folder), { recursive: true });
-  return Math.max(...files.map((file) => changedAt(join(inCheckout(folder), file))));
+/** Contents are compared and times are not: a copy on Windows keeps the time of its original. */
+export function hashOfSources() {
+  const files = SOURCES.flatMap((folder) =>
+    filesIn(inCheckout(folder)).map((file) => `${folder}/${file}`),
+  );
+  return hashOf(root, ['package.json', 'package-lock.json', 'tsconfig.json', ...files]);
 }
 
-const lockedAt = () => changedAt(inCheckout('package-lock.json'));
-
 export function buildIfStale() {
-  // The build writes this file last.
-  const builtAt = changedAt(inCheckout('dist/node-sqlite3-wasm.wasm'));
-  if (builtAt < Math.max(lockedAt(), ...SOURCES.map(newestIn)))
+  if (readManifest(inCheckout('dist'))?.sources !== hashOfSources())
     run('Building', process.execPath, ['build/build.js']);
 }
 
 export function setUp() {
-  if (changedAt(inCheckout('node_modules/.package-lock.json')) < lockedAt()) {
+  const installedAt = changedAt(inCheckout('node_modules/.package-lock.json'));
+  if (installedAt < changedAt(inCheckout('package-lock.json'))) {
     run('Installing the dependencies', 'npm', [
       'ci',
       '--include=dev',

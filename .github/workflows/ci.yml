@@ -35,11 +35,11 @@ jobs:
         with:
           node-version: ${{ matrix.node }}
           cache: npm
-      - name: Allow LANs of namespaces
+      - name: Allow LANs of namespaces, and shared folders
         if: runner.os == 'Linux'
         run: |
           sudo apt-get update -qq
-          sudo apt-get install -y -qq iproute2 nftables
+          sudo apt-get install -y -qq iproute2 nftables bindfs
           sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
       - run: ${{ matrix.command }}
 
@@ -57,6 +57,10 @@ jobs:
           node-version: 24
           cache: npm
       - run: npm run dist
+        env:
+          # Otherwise a pull request's app is not signed at all, and Apple silicon will not run it.
+          # The signature is ad hoc, so there is no secret for a pull request to read.
+          CSC_FOR_PULL_REQUEST: 'true'
       - uses: actions/upload-artifact@v4
         with:
           name: ringleader-${{ runner.os }}
@@ -84,6 +88,7 @@ jobs:
         run: |
           hdiutil attach -mountpoint /Volumes/Ringleader release/*-arm64.dmg
           cp -R /Volumes/Ringleader/Ringleader.app /Applications/
+          codesign --verify --deep --strict /Applications/Ringleader.app
           npm test -- real-electron
 
       - name: Run the installer, look for its firewall rule, and run the app

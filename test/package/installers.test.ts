@@ -3,12 +3,14 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { filesIn } from '../../build/files.js';
 import { inCheckout, root } from '../../build/paths.js';
 import { SERVICE } from '../../src/lan/discovery';
 import { useBrowser } from '../support/browser';
 import { NOT_LINUX } from '../support/machine.js';
 import { needs } from '../support/needs';
 import { scratch } from '../support/scratch';
+import { besideEarlierBuild, expectLicenses, latestBuildFiles } from './contents';
 import { expectWholeLab } from './whole-lab';
 
 describe('the configuration', async () => {
@@ -21,8 +23,13 @@ describe('the configuration', async () => {
   });
 
   it('names only files that exist', () => {
-    const named = [config.icon, config.nsis.include, config.extraMetadata.main];
+    const named = [config.icon, config.nsis.include, config.extraMetadata.main, config.afterPack];
     expect(named.filter((file) => !existsSync(inCheckout(file)))).toEqual([]);
+  });
+
+  it('has the workflow sign the apps of pull requests too', () => {
+    const workflow = readFileSync(inCheckout('.github/workflows/ci.yml'), 'utf8');
+    expect(workflow).toMatch(/npm run dist\s+env:\s+(#.*\s+)*CSC_FOR_PULL_REQUEST: 'true'/);
   });
 
   it('tells macOS of the service that discovery uses', () => {
@@ -57,12 +64,12 @@ describe('the packed app, with a placeholder for Electron', () => {
   }
 
   it('holds every built file, and runs a lab with its window, scripts and storage', async () => {
-    const app = pack();
-    const filesOf = (folder) => readdirSync(folder, { recursive: true }).sort();
+    const app = besideEarlierBuild(pack);
     expect(readdirSync(app).sort()).toEqual(['README.md', 'dist', 'docs', 'package.json']);
-    expect(filesOf(join(app, 'dist'))).toEqual(
-      filesOf(inCheckout('dist')).filter((file) => !file.startsWith('types')),
+    expect(filesIn(join(app, 'dist'))).toEqual(
+      latestBuildFiles().filter((file) => !file.startsWith('types')),
     );
+    expectLicenses(join(app, 'dist'));
     expect(JSON.parse(readFileSync(join(app, 'package.json'), 'utf8'))).toMatchObject({
       type: 'module',
       main: 'dist/electron-main.js',

@@ -3,8 +3,10 @@ import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { filesIn } from '../../build/files.js';
 import { inCheckout, root } from '../../build/paths.js';
 import { useBrowser } from '../support/browser';
+import { besideEarlierBuild, expectLicenses, latestBuildFiles } from './contents';
 import { expectWholeLab, SCRIPT } from './whole-lab';
 
 const open = useBrowser();
@@ -17,7 +19,7 @@ const npm = (line) =>
 beforeAll(() => {
   write('package.json', '{"type": "module"}');
   // Without `prepare`, which might rebuild dist/ under the other tests.
-  const tarball = npm(`pack --ignore-scripts "${join(root, '.')}"`);
+  const tarball = besideEarlierBuild(() => npm(`pack --ignore-scripts "${join(root, '.')}"`));
   npm(`install --offline --no-audit ./${tarball}`);
 });
 afterAll(() => rmSync(project, { recursive: true, force: true, maxRetries: 5 }));
@@ -26,6 +28,12 @@ it('installs its command, and no other package', () => {
   const installed = readdirSync(join(project, 'node_modules'));
   expect(installed.filter((name) => !name.startsWith('.'))).toEqual(['ringleader']);
   expect(npm('exec --offline --no -- ringleader algorithms')).toContain('chang-roberts');
+});
+
+it('holds the latest build and no other, with the licences of its libraries', () => {
+  const dist = join(project, 'node_modules/ringleader/dist');
+  expect(filesIn(dist)).toEqual(latestBuildFiles());
+  expectLicenses(dist);
 });
 
 it('runs a lab with its window, scripts and storage', () =>
