@@ -8,40 +8,59 @@
   import { MediaQuery, SvelteSet } from 'svelte/reactivity';
   import type { Id } from '../../src/base/id';
   import { colour } from '../../src/base/palette';
-  import { count } from '../../src/base/words';
+  import { count, duration, shorten } from '../../src/base/words';
   import type { Axis, Flight, Timeline } from '../../src/trace/timeline';
   import Select from '../components/Select.svelte';
-  import { DiagramPainter, INSET } from './diagram-painter';
+  import { DiagramPainter } from './diagram-painter';
+  import { diagramSizes } from './diagram-sizes';
   import MessageDetails from './MessageDetails.svelte';
   import type { Player } from './player.svelte';
 
-  const { player, timeline }: { player: Player; timeline: Timeline } = $props();
+  interface Props {
+    player: Player;
+    timeline: Timeline;
+    /** The page's font size, in pixels. */
+    rem: number;
+    /** The height of the buttons above the lanes. They may take several rows. */
+    toolsHeight: number;
+  }
+
+  let { player, timeline, rem, toolsHeight = $bindable() }: Props = $props();
 
   const AXES: Axis[] = ['logical', 'clock'];
   const MAX_TYPES = 12;
-  /** In rem. A run too long for the narrowest hops opens zoomed in, and many lanes scroll. */
+  /** In rem. A run too long for the narrowest hops opens zoomed in. */
   const NARROWEST_HOP = 0.9;
   const ZOOMED_HOP = 2;
-  const THINNEST_LANE = 0.8;
 
   const dark = new MediaQuery('prefers-color-scheme: dark');
   const hidden = new SvelteSet<string>();
   let canvas: HTMLCanvasElement;
   let width = $state(0);
   let height = $state(0);
-  let transform = $state.raw(zoomIdentity);
   let only = $state<Id | null>(null);
   let chosenRef = $state<string | null>(null);
 
-  const rem = $derived(
-    width > 0 ? parseFloat(getComputedStyle(document.documentElement).fontSize) : 15,
-  );
+  const sizes = $derived(diagramSizes(timeline.lanes, rem));
   const range = $derived<[number, number]>([
-    INSET.left * rem,
-    Math.max(INSET.left * rem + 1, width - INSET.right * rem),
+    sizes.left,
+    Math.max(sizes.left + 1, width - sizes.right),
   ]);
-  const whole = $derived(scaleLinear([0, timeline.length || 1], range));
-  const toPixel = $derived(transform.rescaleX(whole));
+  const total = $derived(timeline.length || 1);
+  const whole = $derived(scaleLinear([0, total], range));
+  // The zoom is kept in the axis's own units, so it stays as it is when the run grows.
+  const span = $derived.by(() => {
+    const room = (range[1] - range[0]) / rem;
+    const cramped = timeline.axis === 'logical' && room / total < NARROWEST_HOP;
+    const length = Math.min(total, player.span?.length ?? (cramped ? room / ZOOMED_HOP : total));
+    return { from: Math.max(0, Math.min(player.span?.from ?? 0, total - length)), length };
+  });
+  const toPixel = $derived(scaleLinear([span.from, span.from + span.length], range));
+  const spanText = $derived(
+    [span.from, span.from + span.length]
+      .map((x) => (timeline.axis === 'clock' ? duration(x) : `hop ${Number(x.toFixed(2))}`))
+      .join(' to '),
+  );
   const shows = $derived.by(() => {
     const [types, node] = [[...hidden], only];
     return ({ message, from, to }: Flight) =>
@@ -50,20 +69,26 @@
   const shown = $derived(timeline.flights.filter(shows));
   const chosen = $derived(timeline.flights.find(({ ref }) => ref === chosenRef) ?? null);
   const laneHeight = $derived(
-    Math.max(THINNEST_LANE * rem, (height - INSET.top * rem - 1) / timeline.lanes.length),
+    Math.max(sizes.thinnestLane, (height - sizes.top - 1) / timeline.lanes.length),
   );
   const painter = $derived(
-    new DiagramPainter({ timeline, toPixel, width, laneHeight, rem, shows }),
+    new DiagramPainter({ timeline, toPixel, width, laneHeight, sizes, shows }),
   );
   const cursor = $derived(toPixel(player.x));
 
+  let informingD3 = false;
   const zooming = zoom<HTMLCanvasElement, unknown>()
     .scaleExtent([1, 1e6])
     // The plain wheel scrolls through the lanes.
     .filter((event: MouseEvent) =>
-      event.type === 'wheel' ? event.ctrlKey || laneHeight > THINNEST_LANE * rem : !event.button,
+      event.type === 'wheel' ? event.ctrlKey || laneHeight > sizes.thinnestLane : !event.button,
     )
-    .on('zoom', (event: D3ZoomEvent<HTMLCanvasElement, unknown>) => (transform = event.transform));
+    .on('zoom', ({ transform }: D3ZoomEvent<HTMLCanvasElement, unknown>) => {
+      if (informingD3) return;
+      // Zoomed all the way out, the diagram shows the whole run however long it grows.
+      const length = transform.k > 1 + 1e-9 ? total / transform.k : Infinity;
+      player.span = { from: whole.invert(transform.invertX(range[0])), length };
+    });
 
   $effect(() => {
     const extent: [[number, number], [number, number]] = [
@@ -71,19 +96,25 @@
       [range[1], 1],
     ];
     select(canvas).call(zooming.extent(extent).translateExtent(extent));
-    const hop = (whole(timeline.hop) - whole(0)) / rem;
-    const opening = hop < NARROWEST_HOP ? ZOOMED_HOP / hop : 1;
-    untrack(() =>
-      zooming.scaleTo(select(canvas), timeline.axis === 'logical' ? opening : 1, [range[0], 0]),
-    );
+  });
+
+  // d3 keeps a zoom of its own, from which the next gesture starts.
+  $effect(() => {
+    const scale = total / span.length;
+    const transform = zoomIdentity.translate(range[0] - scale * whole(span.from), 0).scale(scale);
+    informingD3 = true;
+    zooming.transform(select(canvas), transform);
+    informingD3 = false;
   });
 
   // The view turns the page when the playback leaves it.
+  const measured = $derived(width > 0);
   $effect(() => {
-    const x = whole(player.x);
+    const { x } = player;
+    if (!measured) return;
     untrack(() => {
-      if (cursor < range[0] - 1 || cursor > range[1] + 1)
-        zooming.translateTo(select(canvas), x, 0, [range[0] + 4 * rem, 0]);
+      if (cursor >= range[0] - 1 && cursor <= range[1] + 1) return;
+      player.span = { from: x - span.length / 10, length: span.length };
     });
   });
 
@@ -106,7 +137,7 @@
 </script>
 
 <div class="diagram">
-  <div class="tools row">
+  <div class="tools row" bind:offsetHeight={toolsHeight}>
     <div class="types row" role="group" aria-label="Message types shown">
       {#each timeline.types.slice(0, MAX_TYPES) as type, index (type)}
         <button
@@ -114,7 +145,7 @@
           aria-pressed={!hidden.has(type)}
           onclick={() => hidden.delete(type) || hidden.add(type)}
         >
-          <span style:background={colour(index)}></span>{type}
+          <span style:background={colour(index)}></span>{shorten(type, 28)}
         </button>
       {/each}
     </div>
@@ -151,17 +182,19 @@
     aria-label="{count(shown.length, 'message')} between {count(
       timeline.lanes.length,
       'node',
-    )}, zoom {Math.round(transform.k * 100)}%"
+    )}, from {spanText}"
     bind:clientWidth={width}
     bind:clientHeight={height}
   >
-    <canvas bind:this={canvas} style:width="{width}px" style:height="{painter.height}px" {onclick}
-    ></canvas>
-    {#if cursor >= range[0] - 1}<div
+    <!-- The cursor lies under the canvas, so that it crosses no label. -->
+    {#if cursor >= range[0] - 1 && cursor < width}<div
         class="cursor"
         style:translate="{cursor}px"
-        style:height="{painter.height}px"
+        style:top="{sizes.top}px"
+        style:height="{painter.height - sizes.top}px"
       ></div>{/if}
+    <canvas bind:this={canvas} style:width="{width}px" style:height="{painter.height}px" {onclick}
+    ></canvas>
   </div>
 
   <MessageDetails {timeline} flight={chosen} onbrowse={browse} />
@@ -171,12 +204,13 @@
   .diagram {
     display: grid;
     grid-template: auto minmax(0, 1fr) / minmax(0, 1fr) 14.5rem;
-    gap: var(--gap-2) var(--gap-3);
+    gap: 0 var(--gap-3);
     height: 100%;
     font-size: var(--small);
   }
   .tools {
     grid-column: span 2;
+    padding-bottom: var(--gap-1);
   }
   .types {
     flex: 1;

@@ -17,7 +17,7 @@
   const MAX_LINES = 40;
   const FATES = {
     lost: 'It was lost.',
-    unknown: 'There is no record of its arrival.',
+    unknown: 'There is no record of its arrival. It may have arrived.',
     pending: 'It is still on its way.',
   };
 
@@ -49,7 +49,7 @@
     <p class="hint">Click an arrow to see what it carried and what it changed.</p>
     <p class="hint">
       A dot is a decision, a crown the winner's own. A cross on a lane is a crash, and on an arrow a
-      lost message.
+      lost message. A hollow arrowhead is a message on its way. Dashes mean a missing record.
     </p>
   {/if}
 </section>

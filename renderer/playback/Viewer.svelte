@@ -2,10 +2,13 @@
   import ChevronDown from '@lucide/svelte/icons/chevron-down';
   import ChevronUp from '@lucide/svelte/icons/chevron-up';
   import type { Snippet } from 'svelte';
+  import { innerHeight, innerWidth } from 'svelte/reactivity/window';
   import type { Id } from '../../src/base/id';
   import { count, nodes } from '../../src/base/words';
   import Select from '../components/Select.svelte';
   import Diagram from './Diagram.svelte';
+  import { fittingHeight } from './diagram-sizes';
+  import Drawer from './Drawer.svelte';
   import type { Player } from './player.svelte';
   import SaveTrace from './SaveTrace.svelte';
   import Transport from './Transport.svelte';
@@ -38,6 +41,19 @@
   }: Props = $props();
 
   const DIAGRAM = 'Time diagram';
+  const MIN_PICTURE_PX = 80;
+  let pictureHeight = $state(0);
+  let toolsHeight = $state(0);
+  // The page's font size follows the window's size.
+  const rem = $derived(
+    innerWidth.current && innerHeight.current
+      ? parseFloat(getComputedStyle(document.documentElement).fontSize)
+      : 15,
+  );
+  // Every pane gets the height of the diagram, so that the picture stays still between them.
+  const wanted = $derived(
+    fittingHeight(player.timeline?.lanes ?? [], rem) + Math.max(toolsHeight, 2.4 * rem),
+  );
   const viewers = $derived([...new Set([null, player.viewer, witness?.id ?? null])]);
   const gaps = $derived.by(() => {
     const { missing = [], truncated = false } = player.trace ?? {};
@@ -64,7 +80,9 @@
   </div>
 {/if}
 
-{@render children()}
+<div class="picture" style:min-height="{MIN_PICTURE_PX}px" bind:offsetHeight={pictureHeight}>
+  {@render children()}
+</div>
 
 <div class="deck">
   <Transport {player} />
@@ -90,17 +108,15 @@
     <SaveTrace trace={player.trace} />
   </div>
   {#if drawer !== null}
-    <!-- It scrolls, so the keyboard has to be able to reach it. -->
-    <!-- svelte-ignore a11y_no_noninteractive_tabindex -->
-    <section class="drawer" aria-label={drawer} tabindex="0">
+    <Drawer label={drawer} {wanted} spare={pictureHeight - MIN_PICTURE_PX}>
       {#if drawer !== DIAGRAM}
         {@render panes[drawer]?.()}
       {:else if player.timeline}
-        <Diagram {player} timeline={player.timeline} />
+        <Diagram {player} timeline={player.timeline} {rem} bind:toolsHeight />
       {:else}
         <p class="empty">There has been no run yet. Click Elect to see its messages here.</p>
       {/if}
-    </section>
+    </Drawer>
   {/if}
 </div>
 
@@ -123,7 +139,15 @@
     -webkit-line-clamp: 2;
     line-clamp: 2;
   }
+  .picture {
+    display: flex;
+    flex: 1;
+    flex-direction: column;
+  }
   .deck {
+    display: flex;
+    flex-direction: column;
+    min-height: 0;
     border-top: 1px solid var(--rule);
     background: var(--surface);
   }
@@ -137,12 +161,5 @@
   .bar > button[aria-expanded='true'] {
     border-color: var(--accent);
     background: var(--accent-wash);
-  }
-  .drawer {
-    height: var(--drawer-height, 36vh);
-    padding: var(--gap-2) var(--gap-4);
-    border-top: 1px solid var(--rule);
-    overflow-y: auto;
-    outline-offset: -2px;
   }
 </style>

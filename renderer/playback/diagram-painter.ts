@@ -1,27 +1,36 @@
 import type { ScaleLinear } from 'd3-scale';
 import type { Id } from '../../src/base/id';
 import { colour } from '../../src/base/palette';
-import { duration } from '../../src/base/words';
 import { messageLabel } from '../../src/trace/describe';
-import { arrowhead, SHORTFALL } from '../../src/trace/diagram-svg';
+import {
+  arrowhead,
+  arrowOf,
+  LabelPlacer,
+  squareAt,
+  type Box,
+  type Segment,
+  type Xy,
+} from '../../src/trace/diagram-layout';
 import type { Flight, Timeline } from '../../src/trace/timeline';
-
-/** In rem: the column of ids, the axis, and the room after the last event. */
-export const INSET = { left: 3.2, top: 1.3, right: 2.4 };
+import type { DiagramSizes } from './diagram-sizes';
 
 /** Past these counts, arrows lose their labels, then their heads, and then only a sample is drawn. */
-const MAX_LABELLED = 24;
+const MAX_LABELLED = 60;
 const MAX_HEADED = 600;
 const MAX_DRAWN = 2500;
 
-type Xy = readonly [number, number];
+/** In pixels: lanes begin this far before the axis does, so that the first marks are whole. */
+const OVERHANG = 10;
+
+/** Gives the theme's colour of this name. */
+type Tone = (name: string) => string;
 
 export interface DiagramView {
   timeline: Timeline;
   toPixel: ScaleLinear<number, number>;
   width: number;
   laneHeight: number;
-  rem: number;
+  sizes: DiagramSizes;
   shows(flight: Flight): boolean;
 }
 
@@ -32,18 +41,18 @@ export class DiagramPainter {
   readonly #flights: Flight[];
 
   constructor(private readonly view: DiagramView) {
-    const { timeline, toPixel, laneHeight, rem, width } = view;
+    const { timeline, toPixel, laneHeight, sizes, width } = view;
     this.#rows = new Map(
-      timeline.lanes.map((id, row) => [id, INSET.top * rem + (row + 0.5) * laneHeight]),
+      timeline.lanes.map((id, row) => [id, sizes.top + (row + 0.5) * laneHeight]),
     );
-    this.#span = [toPixel.invert(INSET.left * rem - 8), toPixel.invert(width)];
+    this.#span = [toPixel.invert(sizes.left - OVERHANG), toPixel.invert(width)];
     const flights = timeline.flightsBetween(...this.#span).filter((flight) => view.shows(flight));
     const stride = Math.ceil(flights.length / MAX_DRAWN);
     this.#flights = flights.filter((_, index) => index % stride === 0);
   }
 
   get height(): number {
-    return INSET.top * this.view.rem + this.#rows.size * this.view.laneHeight;
+    return this.view.sizes.top + this.#rows.size * this.view.laneHeight;
   }
 
   /** The arrow under a point, if there is one. */
@@ -61,7 +70,7 @@ export class DiagramPainter {
   }
 
   paint(canvas: HTMLCanvasElement, chosen: Flight | null): void {
-    const { width, rem } = this.view;
+    const { width, sizes } = this.view;
     canvas.width = width * devicePixelRatio;
     canvas.height = this.height * devicePixelRatio;
     const pen = canvas.getContext('2d');
@@ -69,97 +78,117 @@ export class DiagramPainter {
     const style = getComputedStyle(canvas);
     const tone = (name: string) => style.getPropertyValue(`--${name}`);
     pen.scale(devicePixelRatio, devicePixelRatio);
-    pen.font = `600 ${0.75 * rem}px ${style.fontFamily}`;
+    pen.font = `600 ${sizes.font}px ${style.fontFamily}`;
     pen.textBaseline = 'middle';
 
     this.#paintGrid(pen, tone);
     pen.beginPath();
-    pen.rect(INSET.left * rem - 8, 0, width, this.height);
+    pen.rect(sizes.left - OVERHANG, 0, width, this.height);
     pen.clip();
-    for (const flight of this.#flights) this.#paintArrow(pen, flight, flight.ref === chosen?.ref);
-    if (this.#flights.length <= MAX_LABELLED) this.#paintLabels(pen, tone);
-    this.#paintMarks(pen, tone);
+    for (const flight of this.#flights)
+      this.#paintArrow(pen, tone, flight, flight.ref === chosen?.ref);
+    const marks = this.#paintMarks(pen, tone);
+    if (this.#flights.length <= MAX_LABELLED) this.#paintLabels(pen, tone, marks);
   }
 
   #point(x: number, node: Id): Xy {
     return [this.view.toPixel(x), this.#rows.get(node) ?? 0];
   }
 
-  #ends({ from, to, x0, x1, fate }: Flight): [Xy, Xy] {
-    const [start, aim] = [this.#point(x0, from), this.#point(x1, to)];
-    const share = fate === 'lost' ? SHORTFALL : fate === 'pending' ? 0.5 : 1;
-    return [
-      start,
-      [start[0] + (aim[0] - start[0]) * share, start[1] + (aim[1] - start[1]) * share],
-    ];
+  #ends({ from, to, x0, x1, fate }: Flight): Segment {
+    return arrowOf(fate, [this.#point(x0, from), this.#point(x1, to)], this.view.laneHeight);
   }
 
-  #paintGrid(pen: CanvasRenderingContext2D, tone: (name: string) => string): void {
-    const { timeline, toPixel, width, rem } = this.view;
-    const left = INSET.left * rem;
+  #paintGrid(pen: CanvasRenderingContext2D, tone: Tone): void {
+    const { timeline, toPixel, width, sizes } = this.view;
+    const { left, top, rem, font } = sizes;
+    const y = top / 2;
+    const axis = new LabelPlacer({ x: width / 2, y, width, height: top });
     pen.textAlign = 'center';
     pen.fillStyle = tone('quiet');
     for (const tick of toPixel.ticks(width / (6 * rem))) {
       if (tick < 0 || (timeline.axis === 'logical' && !Number.isInteger(tick))) continue;
-      pen.fillText(
-        timeline.axis === 'clock' ? duration(tick) : String(tick),
-        toPixel(tick),
-        0.5 * rem,
-      );
+      const text = timeline.axis === 'clock' ? clockTick(tick) : String(tick);
+      const box = { x: toPixel(tick), y, width: pen.measureText(text).width + 4, height: font };
+      if (axis.place([box])) pen.fillText(text, box.x, y);
     }
     pen.textAlign = 'right';
     pen.fillStyle = tone('ink');
-    for (const [id, y] of this.#rows) {
-      const missing = timeline.trace.missing.includes(id);
-      pen.fillText(String(id), left - rem, y, left - rem);
-      pen.strokeStyle = tone(missing ? 'link' : 'rule');
-      pen.setLineDash(missing ? [2, 6] : []);
-      stroke(pen, [left - 8, y], [width, y]);
+    for (const [id, row] of this.#rows) {
+      pen.fillText(String(id), left - rem, row);
+      const begins = timeline.recordBeginsAt(id);
+      const edge = left - OVERHANG;
+      const solid =
+        begins === 0
+          ? edge
+          : Math.max(edge, Math.min(width, toPixel(Math.min(begins, this.#span[1]))));
+      pen.strokeStyle = tone('link');
+      pen.setLineDash([2, 6]);
+      stroke(pen, [edge, row], [solid, row]);
+      pen.strokeStyle = tone('rule');
+      pen.setLineDash([]);
+      stroke(pen, [solid, row], [width, row]);
     }
   }
 
-  #paintArrow(pen: CanvasRenderingContext2D, flight: Flight, chosen: boolean): void {
-    const [start, end] = this.#ends(flight);
-    pen.strokeStyle = pen.fillStyle = colour(this.view.timeline.types.indexOf(flight.message.type));
+  #paintArrow(pen: CanvasRenderingContext2D, tone: Tone, flight: Flight, chosen: boolean): void {
+    const { timeline, laneHeight } = this.view;
+    const ends = this.#ends(flight);
+    pen.strokeStyle = pen.fillStyle = colour(timeline.types.indexOf(flight.message.type));
     pen.lineWidth = chosen ? 4 : this.#flights.length > MAX_HEADED ? 1 : 1.6;
     pen.setLineDash(flight.fate === 'unknown' || !flight.send ? [5, 4] : []);
-    stroke(pen, start, end);
+    stroke(pen, ...ends);
     pen.setLineDash([]);
-    if (flight.fate === 'lost') return cross(pen, end, 5);
+    // A cross that touched a lane would look like a crash.
+    if (flight.fate === 'lost') return cross(pen, ends[1], Math.min(5, laneHeight / 4));
     if (this.#flights.length > MAX_HEADED) return;
     pen.beginPath();
-    for (const corner of arrowhead(start, end, chosen ? 13 : 9)) pen.lineTo(...corner);
+    for (const corner of arrowhead(ends, chosen ? 13 : 9)) pen.lineTo(...corner);
+    pen.closePath();
+    if (flight.fate === 'pending') pen.fillStyle = tone('surface');
     pen.fill();
+    if (flight.fate === 'pending') pen.stroke();
   }
 
-  /** A label that would cover another is left out; its arrow can still be clicked. */
-  #paintLabels(pen: CanvasRenderingContext2D, tone: (name: string) => string): void {
-    const placed: { x: number; y: number; width: number }[] = [];
+  /** A label that finds no free place is left out; its arrow can still be clicked. */
+  #paintLabels(pen: CanvasRenderingContext2D, tone: Tone, marks: Box[]): void {
+    const { width, sizes } = this.view;
+    const [left, top] = [sizes.left - OVERHANG, sizes.top];
+    const arrows = this.#flights.map((flight) => ({ flight, ends: this.#ends(flight) }));
+    const placer = new LabelPlacer(
+      {
+        x: (left + width) / 2,
+        y: (top + this.height) / 2,
+        width: width - left,
+        height: this.height - top,
+      },
+      marks,
+      arrows.map(({ ends }) => ends),
+    );
     pen.textAlign = 'center';
-    pen.lineWidth = 4;
-    pen.lineJoin = 'round';
-    pen.strokeStyle = tone('surface');
-    pen.fillStyle = tone('ink');
-    for (const flight of this.#flights) {
-      const [[x0, y0], [x1, y1]] = this.#ends(flight);
+    for (const { flight, ends } of arrows) {
       const text = messageLabel(flight.message);
-      const label = { x: (x0 + x1) / 2, y: (y0 + y1) / 2, width: pen.measureText(text).width };
-      const covers = ({ x, y, width }: typeof label) =>
-        Math.abs(x - label.x) < (width + label.width) / 2 + 4 &&
-        Math.abs(y - label.y) < this.view.rem * 0.8;
-      if (label.width > 1.2 * (x1 - x0) || placed.some(covers)) continue;
-      placed.push(label);
-      pen.strokeText(text, label.x, label.y);
-      pen.fillText(text, label.x, label.y);
+      const box = placer.placeOn(ends, pen.measureText(text).width + 4, sizes.font + 1);
+      if (!box) continue;
+      pen.fillStyle = tone('surface');
+      pen.fillRect(box.x - box.width / 2, box.y - box.height / 2, box.width, box.height);
+      pen.fillStyle = tone('ink');
+      pen.fillText(text, box.x, box.y);
     }
   }
 
-  #paintMarks(pen: CanvasRenderingContext2D, tone: (name: string) => string): void {
+  /** Gives the places that the marks take. */
+  #paintMarks(pen: CanvasRenderingContext2D, tone: Tone): Box[] {
     const { timeline, laneHeight } = this.view;
     const radius = Math.min(6, laneHeight / 3);
     const inView = ({ x }: { x: number }) => x >= this.#span[0] && x <= this.#span[1];
+    const decisions = timeline.of('decide').filter(inView).slice(0, MAX_DRAWN);
+    const [crashes, restarts] = [
+      timeline.of('crash').filter(inView),
+      timeline.of('restart').filter(inView),
+    ];
     pen.lineWidth = 2.5;
-    for (const { event, x } of timeline.of('decide').filter(inView).slice(0, MAX_DRAWN)) {
+    for (const { event, x } of decisions) {
       const [cx, cy] = this.#point(x, event.node);
       const won = event.leader === event.node;
       pen.fillStyle = tone(won ? 'leader' : 'ink');
@@ -170,14 +199,22 @@ export class DiagramPainter {
       pen.fill();
     }
     pen.strokeStyle = tone('ink');
-    for (const { event, x } of timeline.of('crash').filter(inView))
-      cross(pen, this.#point(x, event.node), radius + 2);
-    for (const { event, x } of timeline.of('restart').filter(inView)) {
+    for (const { event, x } of crashes) cross(pen, this.#point(x, event.node), radius + 2);
+    for (const { event, x } of restarts) {
       pen.beginPath();
       pen.arc(...this.#point(x, event.node), radius, 0, 2 * Math.PI);
       pen.stroke();
     }
+    return [...decisions, ...crashes, ...restarts].map(({ event, x }) =>
+      squareAt(this.#point(x, event.node), radius + 2),
+    );
   }
+}
+
+/** Not rounded, or the ticks of a zoomed axis would all read the same. */
+function clockTick(ms: number): string {
+  const [amount, unit] = ms < 1000 ? [ms, 'ms'] : [ms / 1000, 's'];
+  return `${Number(amount.toPrecision(10))} ${unit}`;
 }
 
 const CROWN: Xy[] = [

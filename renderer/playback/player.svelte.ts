@@ -19,6 +19,8 @@ export class Player {
   x = $state(0);
   playing = $state(false);
   speed = $state(1);
+  /** The part of the axis that the time diagram shows. Null leaves the choice to the diagram. */
+  span = $state.raw<{ from: number; length: number } | null>(null);
   #animation = 0;
 
   readonly timeline = $derived(
@@ -33,6 +35,7 @@ export class Player {
   open(trace: Trace, play: boolean): void {
     this.pause();
     this.trace = trace;
+    this.span = null;
     this.x = 0;
     if (play && !prefersReducedMotion.current) this.play();
     else this.x = this.length;
@@ -90,6 +93,7 @@ export class Player {
   look({ axis = this.axis, viewer = this.viewer }: { axis?: Axis; viewer?: Id | null }): void {
     const { atEnd } = this;
     const time = latest(this.timeline?.moments, this.x)?.event.time ?? 0;
+    if (axis !== this.axis) this.span = null;
     this.axis = axis;
     this.viewer = viewer;
     this.x = atEnd

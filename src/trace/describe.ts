@@ -3,6 +3,8 @@ import type { EventOf, TraceEvent } from './trace';
 
 type Message = EventOf<'send'>['message'];
 
+const MAX_LABEL = 32;
+
 function brief(value: unknown): string | null {
   if (typeof value === 'number' || typeof value === 'string') return String(value);
   const few =
@@ -10,11 +12,20 @@ function brief(value: unknown): string | null {
   return few ? `[${value.join(' ')}]` : null;
 }
 
-/** A message as it is written on its arrow: the type and the first thing that it carries. */
+/** Readers take a bare number for an id, so only these fields are written without their name. */
+const ID_FIELDS = ['id', 'ids', 'leader'];
+
+/**
+ * A message as it is written on its arrow: the type and one field. That is the id if it carries
+ * one, as in "ELECTION 7", and otherwise the first field with its name, as in "OK round 2".
+ */
 export function messageLabel({ type, ...content }: Message): string {
-  const [first] = Object.values(content);
-  const detail = brief(first);
-  return shorten(detail === null ? type : `${type} ${detail}`, 28);
+  const fields = Object.entries(content);
+  const [name = '', value] = fields.find(([key]) => ID_FIELDS.includes(key)) ?? fields[0] ?? [];
+  const detail = brief(value);
+  if (detail === null) return shorten(type, MAX_LABEL);
+  const bare = ID_FIELDS.includes(name) || name.toLowerCase() === type.toLowerCase();
+  return shorten(bare ? `${type} ${detail}` : `${type} ${name} ${detail}`, MAX_LABEL);
 }
 
 /** A node's state in a few words: the flags that are set, its words, and its small numbers. */

@@ -1,29 +1,37 @@
+import { max, sum } from 'd3-array';
 import type { Id } from '../base/id';
 import { element, svg } from '../base/markup';
 import { colour } from '../base/palette';
 import { count, shorten } from '../base/words';
 import { messageLabel } from './describe';
+import {
+  arrowhead,
+  arrowOf,
+  LabelPlacer,
+  MIN_FONT_PX,
+  squareAt,
+  type Box,
+  type Segment,
+  type Xy,
+} from './diagram-layout';
 import { Timeline, type Flight } from './timeline';
 import type { Trace } from './trace';
 
-const [LEFT, TOP, LANE, HOP] = [170, 84, 56, 110];
+const [MARGIN, TOP, LANE, HOP] = [16, 84, 56, 150];
+const [TITLE_PX, TEXT_PX] = [16, 13];
 const MAX_WIDTH = 20_000;
+const [INK, LEADER, PAPER] = ['#1c2330', '#d42a35', '#fff'];
 
 /** With more messages than this, labels would only hide the arrows. */
 const MAX_LABELS = 60;
+/** Finding places takes quadratic time, so more decisions than this are only dots. */
+const MAX_LABELLED_DECISIONS = 1000;
 
-type Xy = readonly [number, number];
-
-/** How far along its way a message that never arrived is drawn. */
-export const SHORTFALL = 0.7;
-
-export function arrowhead([x0, y0]: Xy, [x1, y1]: Xy, size = 9): Xy[] {
-  const angle = Math.atan2(y1 - y0, x1 - x0);
-  const barb = (turn: number): Xy => [
-    x1 - size * Math.cos(angle + turn),
-    y1 - size * Math.sin(angle + turn),
-  ];
-  return [[x1, y1], barb(0.4), barb(-0.4)];
+/** The reader's font is not known here, so this errs on the wide side. */
+function textWidth(text: string, fontPx: number): number {
+  const ems = (letter: string) =>
+    /[MWmw@%]|[^ -~]/.test(letter) ? 1.05 : /[A-Z]/.test(letter) ? 0.76 : 0.64;
+  return sum(text, ems) * fontPx;
 }
 
 function cross([x, y]: Xy, size: number, stroke: string) {
@@ -31,90 +39,132 @@ function cross([x, y]: Xy, size: number, stroke: string) {
   return element('path', { d, stroke, 'stroke-width': 2.5 });
 }
 
+function line([[x1, y1], [x2, y2]]: Segment, stroke: string, thickness: number, dashes?: string) {
+  const style = { stroke, 'stroke-width': thickness, 'stroke-dasharray': dashes };
+  return element('line', { x1, y1, x2, y2, ...style });
+}
+
+function arrow({ from, to, fate, message, send }: Flight, ends: Segment, stroke: string) {
+  const points = arrowhead(ends)
+    .flat()
+    .map((value) => value.toFixed(1))
+    .join(' ');
+  return element(
+    'g',
+    { fill: stroke },
+    element('title', {}, `${from} → ${to}: ${messageLabel(message)}`),
+    line(ends, stroke, 1.5, fate === 'unknown' || !send ? '5 4' : undefined),
+    fate === 'lost'
+      ? cross(ends[1], 5, stroke)
+      : element('polygon', { points, ...(fate === 'pending' && { fill: PAPER, stroke }) }),
+  );
+}
+
+function label(text: string, box: Box | undefined, fill: string) {
+  const halo = { stroke: PAPER, 'stroke-width': 4, 'paint-order': 'stroke' };
+  const style = { fill, 'font-size': MIN_FONT_PX, 'text-anchor': 'middle', ...halo };
+  return box && element('text', { x: box.x, y: box.y + 4, ...style }, text);
+}
+
 /** The time diagram, in logical time. */
 export function diagramSvg(trace: Trace): string {
   const timeline = new Timeline(trace, 'logical');
   const { lanes, flights, types, length } = timeline;
-  const hop = Math.min(HOP, MAX_WIDTH / Math.max(1, length));
-  const width = Math.max(LEFT + length * hop + 60, 24 + types.length * 170, 560);
-  const rows = new Map(lanes.map((id, row) => [id, TOP + row * LANE]));
+  const title = `${trace.algorithm}: ${count(lanes.length, 'node')}, ${count(flights.length, 'message')}`;
   const names = new Map(trace.nodes.map(({ id, name }) => [id, name]));
-  const at = (x: number, node: Id): Xy => [LEFT + x * hop, rows.get(node) ?? 0];
+  const laneName = (id: Id) => shorten(`${id} ${names.get(id) ?? ''}`, 18);
+  const legend = types.map((type) => `● ${shorten(type, 20)}`);
+  const legendStep = (max(legend, (text) => textWidth(text, TEXT_PX)) ?? 0) + MARGIN;
 
-  const arrow = ({ from, to, x0, x1, fate, message, send }: Flight) => {
-    const [start, aim] = [at(x0, from), at(x1, to)];
-    const along = (share: number): Xy => [
-      start[0] + (aim[0] - start[0]) * share,
-      start[1] + (aim[1] - start[1]) * share,
-    ];
-    const end = along(fate === 'lost' || fate === 'pending' ? SHORTFALL : 1);
-    const stroke = colour(types.indexOf(message.type));
-    const dashes = fate === 'unknown' || !send ? '5 4' : undefined;
-    const [x, y] = along(0.5);
-    const halo = { stroke: '#fff', 'stroke-width': 3, 'paint-order': 'stroke' };
-    return element(
-      'g',
-      { fill: stroke },
-      element('title', {}, `${from} → ${to}: ${messageLabel(message)}`),
-      element('line', {
-        x1: start[0],
-        y1: start[1],
-        x2: end[0],
-        y2: end[1],
-        stroke,
-        'stroke-width': 1.5,
-        'stroke-dasharray': dashes,
-      }),
-      fate === 'lost'
-        ? cross(end, 5, stroke)
-        : element('polygon', {
-            points: arrowhead(start, end)
-              .flat()
-              .map((value) => value.toFixed(1))
-              .join(' '),
-          }),
-      flights.length <= MAX_LABELS &&
-        element(
-          'text',
-          { x, y: y - 4, 'font-size': 10, 'text-anchor': 'middle', ...halo },
-          messageLabel(message),
-        ),
+  const left = (max(lanes, (id) => textWidth(laneName(id), TEXT_PX)) ?? 0) + 2 * MARGIN;
+  const hop = Math.min(HOP, MAX_WIDTH / Math.max(1, length));
+  const width = Math.ceil(
+    Math.max(
+      left + length * hop + 80,
+      MARGIN + legend.length * legendStep,
+      2 * MARGIN + textWidth(title, TITLE_PX),
+    ),
+  );
+  const height = TOP + lanes.length * LANE - 20;
+  const rows = new Map(lanes.map((id, row) => [id, TOP + row * LANE]));
+  const at = (x: number, node: Id): Xy => [left + x * hop, rows.get(node) ?? 0];
+
+  const arrows = flights.map((flight) => ({
+    flight,
+    ends: arrowOf(flight.fate, [at(flight.x0, flight.from), at(flight.x1, flight.to)], LANE),
+    stroke: colour(types.indexOf(flight.message.type)),
+  }));
+  const labelled = arrows.length <= MAX_LABELS ? arrows : [];
+  const decisions = timeline.of('decide').map(({ event, x }) => ({
+    centre: at(x, event.node),
+    text: `leader ${event.leader}`,
+    fill: event.leader === event.node ? LEADER : INK,
+  }));
+  const [crashes, restarts] = [timeline.of('crash'), timeline.of('restart')];
+  const [frameLeft, frameTop] = [left - MARGIN, TOP - LANE / 2];
+  const placer = new LabelPlacer(
+    {
+      x: (frameLeft + width) / 2,
+      y: (frameTop + height) / 2,
+      width: width - frameLeft,
+      height: height - frameTop,
+    },
+    [
+      ...decisions.map(({ centre }) => squareAt(centre, 5)),
+      ...[...crashes, ...restarts].map(({ event, x }) => squareAt(at(x, event.node), 8)),
+    ],
+    labelled.map(({ ends }) => ends),
+  );
+  const labelHeight = MIN_FONT_PX + 3;
+  const decisionLabel = ({ centre: [x, y], text, fill }: (typeof decisions)[number]) => {
+    const size = { width: textWidth(text, MIN_FONT_PX), height: labelHeight };
+    const around = [1, 0, -1].flatMap((side) =>
+      [-16, 16].map((dy) => ({ x: x + (side * size.width) / 2, y: y + dy, ...size })),
     );
+    return label(text, placer.place(around), fill);
   };
 
-  const title = `${trace.algorithm}: ${count(lanes.length, 'node')}, ${count(flights.length, 'message')}`;
   return svg(
     width,
-    TOP + lanes.length * LANE - 20,
+    height,
     title,
-    element('text', { x: 16, y: 26, 'font-size': 16, 'font-weight': 600 }, title),
-    types.map((type, index) =>
-      element(
-        'text',
-        { x: 16 + index * 170, y: 50, fill: colour(index) },
-        `● ${shorten(type, 20)}`,
-      ),
+    element('text', { x: MARGIN, y: 26, 'font-size': TITLE_PX, 'font-weight': 600 }, title),
+    legend.map((text, index) =>
+      element('text', { x: MARGIN + index * legendStep, y: 50, fill: colour(index) }, text),
     ),
-    [...rows].map(([id, y]) => [
-      element('text', { x: 16, y: y + 4 }, shorten(`${id} ${names.get(id) ?? ''}`, 18)),
-      element('line', {
-        x1: LEFT,
-        x2: width - 20,
-        y1: y,
-        y2: y,
-        stroke: '#b8bfcc',
-        'stroke-dasharray': trace.missing.includes(id) ? '2 5' : undefined,
-      }),
-    ]),
-    flights.map(arrow),
-    timeline.of('decide').map(({ event, x }) => {
-      const [cx, cy] = at(x, event.node);
-      const fill = event.leader === event.node ? '#d42a35' : '#1c2330';
+    [...rows].map(([id, y]) => {
+      const right = width - MARGIN;
+      const begins = Math.min(right, at(timeline.recordBeginsAt(id), id)[0]);
+      const part = (from: number, to: number, dashes?: string) =>
+        from < to &&
+        line(
+          [
+            [from, y],
+            [to, y],
+          ],
+          '#b8bfcc',
+          1,
+          dashes,
+        );
       return [
-        element('circle', { cx, cy, r: 5, fill }),
-        element('text', { x: cx + 7, y: cy + 16, fill, 'font-size': 11 }, `leader ${event.leader}`),
+        element('text', { x: MARGIN, y: y + 4 }, laneName(id)),
+        part(left, begins, '2 5'),
+        part(begins, right),
       ];
     }),
-    timeline.of('crash').map(({ event, x }) => cross(at(x, event.node), 8, '#1c2330')),
+    arrows.map(({ flight, ends, stroke }) => arrow(flight, ends, stroke)),
+    decisions.map(({ centre: [cx, cy], text, fill }) =>
+      element('circle', { cx, cy, r: 5, fill }, element('title', {}, text)),
+    ),
+    crashes.map(({ event, x }) => cross(at(x, event.node), 8, INK)),
+    restarts.map(({ event, x }) => {
+      const [cx, cy] = at(x, event.node);
+      return element('circle', { cx, cy, r: 7, fill: 'none', stroke: INK, 'stroke-width': 2.5 });
+    }),
+    decisions.length <= MAX_LABELLED_DECISIONS && decisions.map(decisionLabel),
+    labelled.map(({ flight, ends, stroke }) => {
+      const text = messageLabel(flight.message);
+      return label(text, placer.placeOn(ends, textWidth(text, MIN_FONT_PX), labelHeight), stroke);
+    }),
   );
 }

@@ -1,6 +1,7 @@
 import { bisector, group } from 'd3-array';
 import { must } from '../base/errors';
 import { ascending, type Id } from '../base/id';
+import { Fates } from './fate';
 import { isOfWorld, type EventOf, type Trace, type TraceEvent } from './trace';
 
 /** Logical time counts hops; clock time counts milliseconds. */
@@ -48,6 +49,8 @@ export function latest<M extends { x: number }>(
 function logicalPlaces(events: readonly TraceEvent[]): number[] {
   const atNode = new Map<Id, number>();
   const sentAt = new Map<string, number>();
+  /** By sender and recipient, the place of the latest message between them. */
+  const lastSentAt = new Map<string, number>();
   let furthest = 0;
   let floor = 0;
   let burst = { kind: 'start', time: 0 };
@@ -64,8 +67,15 @@ function logicalPlaces(events: readonly TraceEvent[]): number[] {
     const caused =
       kind === 'send' || kind === 'decide' || kind === 'state' || kind === 'mark' || kind === 'log';
     let x = caused ? own : Math.max(own, floor);
-    if (event.kind === 'receive') x = Math.max(x, (sentAt.get(event.ref) ?? x) + 1);
-    if (event.kind === 'send') sentAt.set(event.ref, x);
+    if (event.kind === 'receive') {
+      // A message whose send is not recorded may be an answer, so it leaves after the question came.
+      const asked = lastSentAt.get(`${event.node} ${event.from}`) ?? -1;
+      x = Math.max(x, (sentAt.get(event.ref) ?? Math.max(x, asked + 1)) + 1);
+    }
+    if (event.kind === 'send') {
+      sentAt.set(event.ref, x);
+      lastSentAt.set(`${event.node} ${event.to}`, x);
+    }
     if ('node' in event) atNode.set(event.node, x);
     furthest = Math.max(furthest, x);
     return x;
@@ -87,6 +97,7 @@ export class Timeline {
   readonly hop: number;
   /** The places at which something happens, ascending. */
   readonly stops: { x: number }[];
+  readonly #fates: Fates;
   readonly #longestFlight: number;
   readonly #byKind: Map<string, Moment[]>;
   readonly #byNode: Map<Id, Map<string, Moment[]>>;
@@ -112,6 +123,7 @@ export class Timeline {
       flights.flatMap(({ send, receipt }) => (send && receipt ? [receipt.x - send.x] : [])),
     );
     this.hop = axis === 'logical' ? 1 : spans[spans.length >> 1] || 1;
+    this.#fates = new Fates(trace, inOrder, flights);
     for (const flight of flights) this.#complete(flight);
     this.flights = flights.sort((a, b) => a.x0 - b.x0);
     this.#longestFlight = Math.max(this.hop, spans.at(-1) ?? 0);
@@ -138,6 +150,11 @@ export class Timeline {
     return latest(this.#byNode.get(node)?.get('life'), x);
   }
 
+  /** The place before which we do not know what a node did. Infinity if it left no record. */
+  recordBeginsAt(node: Id): number {
+    return this.#fates.recordBeginsAt(node);
+  }
+
   /** The flights that are under way at some point between two places. */
   flightsBetween(from: number, to: number): Flight[] {
     const first = byDeparture.left(this.flights, from - this.#longestFlight);
@@ -157,25 +174,10 @@ export class Timeline {
   }
 
   #complete(flight: Flight): void {
-    const { send, receipt, to } = flight;
+    const { send, receipt } = flight;
     flight.x0 = send?.x ?? Math.max(0, must(receipt).x - this.hop);
     flight.x1 = receipt?.x ?? flight.x0 + this.hop;
-    if (receipt || !send) return;
-
-    const wasDown = this.life(to, send.x)?.event.kind === 'crash';
-    const crash = this.of('crash', to).find(({ index }) => index > send.index);
-    // A node that was restarted has lost the record of its earlier life.
-    const recorded =
-      !this.trace.missing.includes(to) &&
-      (!crash || this.of('state', to).some(({ index }) => index < crash.index));
-    const heardSince = () =>
-      this.of('receive').some(
-        ({ event, index }) =>
-          event.from === to && index > send.index && index < (crash?.index ?? 0),
-      );
-    if (wasDown || (crash && (recorded || !heardSince()))) flight.fate = 'lost';
-    else if (!recorded) flight.fate = 'unknown';
-    else flight.fate = this.trace.unfinished ? 'pending' : 'lost';
+    if (send && !receipt) flight.fate = this.#fates.of(send);
   }
 }
 
