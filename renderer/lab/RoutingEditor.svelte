@@ -1,7 +1,10 @@
 <script lang="ts">
+  import { capitalise, nodes } from '../../src/base/words';
   import type { Snapshot } from '../../src/node/contract';
-  import type { RoutingTable } from '../../src/overlay/plan';
+  import { routingTableOf, type RoutingTable } from '../../src/overlay/plan';
+  import { ringTableProblem } from '../../src/overlay/ring-table';
   import type { Lab } from '../bridge/lab.svelte';
+  import Banner from '../components/Banner.svelte';
   import Field from '../components/Field.svelte';
   import { notice } from '../components/notice.svelte';
   import { readTable, tableOf, writeTable } from './routing-text';
@@ -10,7 +13,12 @@
 
   const algorithm = $derived(snapshot.settings.algorithm);
   const need = $derived(snapshot.algorithm.overlay);
-  const own = $derived(snapshot.settings.routing[algorithm]);
+  const own = $derived(routingTableOf(snapshot.settings, algorithm));
+  /** The node refuses such a table, but one may come from a file or from stored settings. */
+  const problem = $derived(own && ringTableProblem(snapshot.algorithm, own));
+  const unlisted = $derived(
+    own ? snapshot.overlay.order.filter((id) => !own.some((row) => row.id === id)) : [],
+  );
   const inForce = $derived(writeTable(own ?? tableOf(snapshot.overlay)));
   /** What is being typed. It outlasts changes in the lab, and a refusal. */
   let draft = $state<{ algorithm: string; text: string } | null>(null);
@@ -29,6 +37,16 @@
     There is no routing table to edit: the {need} overlay fixes the links of {algorithm}.
   </p>
 {:else}
+  {#if problem}
+    <Banner serious>
+      <p>{capitalise(problem)}. The ring in use is {snapshot.overlay.order.join(' → ')}.</p>
+    </Banner>
+  {:else if need === 'ring' && unlisted.length > 0}
+    <p class="hint">
+      The table has no line for {nodes(unlisted)}. The ring in use is
+      {snapshot.overlay.order.join(' → ')}.
+    </p>
+  {/if}
   <Field label="Routing table of {algorithm}">
     {#snippet children(id)}
       <textarea

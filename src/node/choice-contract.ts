@@ -14,6 +14,7 @@ const choicesSchema = settingsSchema
     manual: true,
     ringOrder: true,
     meshColumns: true,
+    edges: true,
     patience: true,
     paceMs: true,
     paused: true,

@@ -1,10 +1,12 @@
 import { algorithmNamed, paramsOf } from '../algorithms/catalogue';
 import type { Script } from '../algorithms/script';
 import { Refusal } from '../base/errors';
-import type { Id } from '../base/id';
+import { pairKey, type Id } from '../base/id';
 import type { Random } from '../base/random';
 import { joins, type Link, type Pair } from '../overlay/overlay';
 import { pair, requireTakesTable, survivesCuts } from '../overlay/pairing';
+import { showsDrawing } from '../overlay/plan';
+import { ringTableProblem } from '../overlay/ring-table';
 import { algorithmOf, type Selection, type Settings } from '../protocol/settings';
 import type { Choice } from './choice-contract';
 import type { CommandOf } from './contract';
@@ -77,14 +79,28 @@ function configure({ view, scripts, random }: Menu, choice: CommandOf<'configure
   }
   if (plain.ringOrder === 'shuffled') settings.shuffleSeed = random.integer(0, 2 ** 31 - 1);
   // A first drawing starts from the links on the screen, not from loose nodes.
-  if (settings.overlay === 'custom' && before.overlay !== 'custom' && before.edges.length === 0) {
-    settings.edges = view.planned.links;
-  }
+  const isFirstDrawing =
+    settings.overlay === 'custom' && before.overlay !== 'custom' && before.edges.length === 0;
+  if (plain.edges) requireDistinctLinks(plain.edges);
+  else if (isFirstDrawing) settings.edges = view.planned.links;
   return settings;
 }
 
-function requireEnds({ planned }: View, [a, b]: Pair): void {
+function requireDistinctLinks(links: readonly Link[]): void {
+  const seen = new Set<string>();
+  for (const [a, b] of links) {
+    requireTwoNodes([a, b]);
+    if (seen.has(pairKey(a, b))) throw new Refusal(`the link ${a}-${b} is listed twice`);
+    seen.add(pairKey(a, b));
+  }
+}
+
+function requireTwoNodes([a, b]: Pair): void {
   if (a === b) throw new Refusal('a link needs two different nodes');
+}
+
+function requireEnds({ planned }: View, [a, b]: Pair): void {
+  requireTwoNodes([a, b]);
   const stranger = [a, b].find((id: Id) => !planned.order.includes(id));
   if (stranger !== undefined) throw new Refusal(`node ${stranger} is not in the overlay`);
 }
@@ -99,9 +115,8 @@ function draw(menu: Menu, ends: Pair, weight: number | null): Settings {
   const { view } = menu;
   requireEnds(view, ends);
   if (weight === null) requireLink(view, ends);
-  const { overlay, algorithm, routing, edges, cuts } = view.settings;
-  const drawn =
-    overlay === 'custom' && !Object.hasOwn(routing, algorithm) ? edges : view.planned.links;
+  const { edges, cuts } = view.settings;
+  const drawn = showsDrawing(view.settings) ? edges : view.planned.links;
   const added: Link[] = weight === null ? [] : [[...ends, weight]];
   const settings = configure(menu, { type: 'configure', overlay: 'custom' });
   return {
@@ -142,5 +157,7 @@ function route(
         throw new Refusal(`node ${id} lists ${neighbour.id}, which has no row`);
     }
   }
+  const problem = ringTableProblem(traits, table);
+  if (problem !== null) throw new Refusal(problem);
   return { ...settings, routing: { ...Object.fromEntries(others), [name]: table } };
 }

@@ -40,6 +40,19 @@ export const planSchema = z.object({
 });
 export type Plan = z.infer<typeof planSchema>;
 
+/** A script may have a name that every object has as a property, such as "constructor". */
+export function routingTableOf(
+  { routing }: Pick<Plan, 'routing'>,
+  algorithm: string,
+): RoutingTable | undefined {
+  return Object.hasOwn(routing, algorithm) ? routing[algorithm] : undefined;
+}
+
+/** Whether the links in force are those of `edges`. If not, a drawn link starts a new drawing. */
+export function showsDrawing(settings: Plan & { algorithm: string }): boolean {
+  return settings.overlay === 'custom' && !routingTableOf(settings, settings.algorithm);
+}
+
 export interface Participant {
   id: Id;
   parent: Id | null;
@@ -110,7 +123,7 @@ export function plannedOverlay(
   managedOrder: readonly Id[] = [],
 ): Overlay {
   const ids = ascending(participants.map(({ id }) => id));
-  const table = plan.routing[algorithm.name];
+  const table = routingTableOf(plan, algorithm.name);
   if (table) return routed(algorithm, ids, table);
   switch (plan.overlay) {
     case 'tree':

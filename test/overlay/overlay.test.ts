@@ -69,6 +69,11 @@ describe('a routing table', () => {
     ]);
   });
 
+  it('is not found for a script that is named like a property of every object', () => {
+    const script = { name: 'constructor', overlay: 'tree' };
+    expect(plannedOverlay(script, [{ id: 1, parent: null }], DEFAULT_SETTINGS).order).toEqual([1]);
+  });
+
   it('gives a tree even if it has a cycle and leaves nodes out', () => {
     expect(links(upTo(5), { routing: { tree: table({ 1: [4], 4: [2, 3], 2: [3], 3: [] }) } })).toBe(
       '1-4 1-5 4-2 4-3',
