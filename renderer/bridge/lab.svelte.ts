@@ -11,6 +11,7 @@ import {
 import type { Update } from '../../src/node/window-contract';
 import type { Bulletin, Order } from '../../src/work/orders';
 import { notice } from '../components/notice.svelte';
+import { undoCommands, withChange, type DrawingStep } from '../lab/drawing-history';
 import type { Bridge } from './bridge';
 import { Drafts } from './drafts.svelte';
 import { Requests } from './requests';
@@ -24,6 +25,7 @@ export class Lab {
     (draft) => this.#requests.send({ errand: { type: 'save-draft', ...draft } }).answer,
   );
   readonly #requests: Requests;
+  #drawingHistory = $state.raw<readonly DrawingStep[]>([]);
 
   constructor(bridge: Bridge) {
     this.#requests = new Requests(bridge, () => this.connected);
@@ -40,6 +42,10 @@ export class Lab {
   get lockedOut(): boolean {
     const holder = this.snapshot?.lockedBy ?? null;
     return holder !== null && holder !== this.snapshot?.status.id;
+  }
+
+  get canUndoDrawing(): boolean {
+    return this.#drawingHistory.length > 0;
   }
 
   ask<C extends Command>(command: C): Promise<ResultOf<C>> {
@@ -71,8 +77,25 @@ export class Lab {
     this.do({ type: 'configure', ...choices });
   }
 
+  /** Takes back the last change of the custom overlay's links. */
+  undoDrawing(): void {
+    const step = this.#drawingHistory.at(-1);
+    if (!step || !this.snapshot) return;
+    const commands = undoCommands(step, this.snapshot);
+    void notice.attempt(() => Promise.all(commands.map((command) => this.ask(command))));
+  }
+
+  #followDrawing(after: Snapshot): void {
+    const before = this.snapshot;
+    const sameLab = before?.lab === after.lab && before.network.sealed === after.network.sealed;
+    this.#drawingHistory = sameLab
+      ? withChange(this.#drawingHistory, before.settings, after.settings)
+      : [];
+  }
+
   #receive(update: Update): void {
     if (update.type === 'snapshot') {
+      this.#followDrawing(update.snapshot);
       this.snapshot = update.snapshot;
       this.connected = true;
     } else if (update.type === 'log') {

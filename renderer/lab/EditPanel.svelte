@@ -1,7 +1,10 @@
 <script lang="ts">
   import PenLine from '@lucide/svelte/icons/pen-line';
+  import Undo from '@lucide/svelte/icons/undo-2';
   import type { Id } from '../../src/base/id';
+  import { count } from '../../src/base/words';
   import type { Snapshot } from '../../src/node/contract';
+  import { showsDrawing } from '../../src/overlay/plan';
   import type { Lab } from '../bridge/lab.svelte';
   import Check from '../components/Check.svelte';
   import NumberField from '../components/NumberField.svelte';
@@ -18,7 +21,8 @@
 
   let { lab, snapshot, selected = $bindable(), drawing = $bindable() }: Props = $props();
 
-  let weight = $state(1);
+  // Drawing goes on while another tab is open, so the weight in use may be older than this panel.
+  let weight = $state(drawing ?? 1);
   const { status, nodes, locals, settings } = $derived(snapshot);
   const id = $derived(
     selected !== null && status.members.includes(selected) ? selected : status.id,
@@ -35,7 +39,7 @@
 </script>
 
 <div class="row even">
-  <button aria-pressed={drawing !== null} onclick={() => setDrawing(drawing === null)}>
+  <button class="wide" aria-pressed={drawing !== null} onclick={() => setDrawing(drawing === null)}>
     <PenLine />Draw links
   </button>
   <NumberField
@@ -44,16 +48,25 @@
     step="any"
     onchange={(chosen: number) => {
       weight = chosen;
-      setDrawing(true);
+      if (drawing === null) setDrawing(true);
+      else drawing = chosen;
     }}
   />
+  <button
+    title="Undo the last change of the drawn links"
+    disabled={!lab.canUndoDrawing}
+    onclick={() => lab.undoDrawing()}
+  >
+    <Undo />Undo
+  </button>
 </div>
 {#if drawing !== null}
   <p class="hint">
-    Click two nodes to link them with this weight, or to remove a link that has it. {settings.overlay ===
-    'custom'
-      ? ''
-      : 'The overlay becomes custom.'}
+    Click two nodes to link them with this weight, or to remove a link that has it.
+    {#if settings.overlay !== 'custom'}The overlay becomes custom.{/if}
+    {#if !showsDrawing(settings) && settings.edges.length > 0}
+      <strong>This replaces the stored drawing of {count(settings.edges.length, 'link')}.</strong>
+    {/if}
   </p>
 {/if}
 

@@ -32,6 +32,9 @@ async function electedLab(size, args = [], options = {}) {
 
 const RING = ['-e', 'chang-roberts'];
 const playback = (page) => text(page.getByRole('group', { name: 'Playback' }).locator('.hint'));
+const labelOf = (locator) => expect.poll(() => locator.getAttribute('aria-label'));
+const valueOf = (page, label) =>
+  expect.poll(() => page.getByLabel(label, { exact: true }).inputValue());
 const letters = (page) => expect.poll(() => page.locator('.letters text').allTextContents());
 
 describe('playback', () => {
@@ -44,12 +47,12 @@ describe('playback', () => {
     await letters(page).toEqual(['ELECTION 1']);
     await button(page, 'Step forward').click();
     await letters(page).toEqual(['ELECTION 2']);
-    expect(await nodeMark(page, 2).getAttribute('aria-label')).toContain('participant');
+    await labelOf(nodeMark(page, 2)).toContain('participant');
     await button(page, 'Step back').click();
     await playback(page).toBe('hop 0 of 8');
 
     await choose(page, 'View', 'What this node saw');
-    expect(await nodeMark(page, 2).getAttribute('aria-label')).toContain('no record');
+    await labelOf(nodeMark(page, 2)).toContain('no record');
     await choose(page, 'View', 'The whole lab');
     await choose(page, 'Speed', '8×');
     await button(page, 'Play').click();
@@ -68,8 +71,8 @@ describe('the time diagram', () => {
     const { page } = await electedLab(3, RING);
     await button(page, 'Time diagram').click();
     const lanes = page.getByRole('img', { name: /between 3 nodes/ });
-    const label = () => expect.poll(() => lanes.getAttribute('aria-label'));
-    await label().toMatch(/^8 messages.*100%$/);
+    const label = () => labelOf(lanes);
+    await label().toMatch(/^8 messages.*hop 0 to hop 8$/);
 
     // Half way along the first arrow: half a hop of eight across, between the first two lanes.
     const { width, height } = await lanes.boundingBox();
@@ -83,10 +86,117 @@ describe('the time diagram', () => {
     await choose(page, 'Messages of', 'Node 1');
     await label().toMatch(/^3 messages/);
     await button(page, 'Zoom in').click();
-    await label().toMatch(/200%$/);
+    await label().toMatch(/hop 4 to hop 8$/);
     await choose(page, 'Time', 'Clock time');
     await playback(page).toMatch(/s of .*s$/);
   });
+
+  it('keeps its zoom while a paused election is stepped', async () => {
+    const { page } = await electedLab(3, RING);
+    await tab(page, 'Slow');
+    await button(page, 'Pause the lab').click();
+    await button(page, 'Elect').click();
+    await button(page, 'Time diagram').click();
+    const label = () => labelOf(page.getByRole('img', { name: /between 3 nodes/ }));
+    await label().toMatch(/^1 message.*hop 0 to hop 0.5$/);
+    await button(page, 'Step the lab').click();
+    await label().toMatch(/^2 messages.*hop 0 to hop 1.5$/);
+    await button(page, 'Zoom in').click();
+    await label().toMatch(/hop 0.75 to hop 1.5$/);
+    await button(page, 'Step the lab').click();
+    await label().toMatch(/^3 messages.*hop 1.75 to hop 2.5$/);
+  });
+
+  it('fits 24 lanes on a projector, with labels that can be read', async () => {
+    const [node] = await loopbackLab(1, () => ['--ui-port', 0]);
+    const page = await open();
+    // Notes what is written on the canvas. Setting its width erases it.
+    await page.addInitScript(() => {
+      const { fillText, scale } = CanvasRenderingContext2D.prototype;
+      CanvasRenderingContext2D.prototype.scale = function (...args) {
+        window.written = [];
+        scale.apply(this, args);
+      };
+      CanvasRenderingContext2D.prototype.fillText = function (text, x, y) {
+        const box = this.measureText(text);
+        window.written.push({
+          text,
+          size: Number(/([\d.]+)px/.exec(this.font)[1]),
+          left: x - box.actualBoundingBoxLeft,
+          right: x + box.actualBoundingBoxRight,
+          top: y - box.actualBoundingBoxAscent,
+          bottom: y + box.actualBoundingBoxDescent,
+        });
+        fillText.call(this, text, x, y);
+      };
+    });
+    await page.goto(node.ui);
+    await button(page, 'Simulator').click();
+    await choose(page, 'Algorithm', 'ghs');
+    await headline(page).toContain('leads in the end');
+    await fill(page, 'Nodes', 24);
+    await button(page, 'Time diagram').click();
+    const lanes = page.getByRole('img', { name: /between 24 nodes/ });
+    await choose(page, 'Messages of', 'Node 24');
+    const look = (element) => {
+      const { clientWidth, clientHeight } = element;
+      const { written } = window;
+      const meet = (a, b) =>
+        a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+      return {
+        scrolls: element.scrollHeight > clientHeight,
+        onScreen: element.getBoundingClientRect().bottom <= innerHeight,
+        painted: element.firstElementChild.width === clientWidth && written.length > 24,
+        bad: written.filter(
+          (a) =>
+            a.size < 11 ||
+            Math.min(a.left, a.top, clientWidth - a.right, clientHeight - a.bottom) < 0 ||
+            written.some((b) => a !== b && meet(a, b)),
+        ),
+      };
+    };
+    for (const [width, height] of [
+      [1024, 768],
+      [1280, 720],
+      [1920, 1080],
+    ]) {
+      await page.setViewportSize({ width, height });
+      await expect
+        .poll(() => lanes.evaluate(look))
+        .toEqual({ scrolls: false, onScreen: true, painted: true, bad: [] });
+    }
+  });
+});
+
+it('the drawer is resized by pointer and keyboard, and remembers its size', async () => {
+  const [node] = await loopbackLab(1, () => ['--ui-port', 0]);
+  const page = await open(node.ui);
+  const handle = page.getByRole('separator', { name: 'Drawer height' });
+  const drawer = page.getByRole('region', { name: 'Log' });
+  const height = () => expect.poll(() => drawer.evaluate(({ offsetHeight }) => offsetHeight));
+  await button(page, 'Log').click();
+  await height().toBe(259);
+
+  await handle.hover();
+  const { x, y, width, height: thickness } = await handle.boundingBox();
+  await page.mouse.down();
+  await page.mouse.move(x + width / 2, y + thickness / 2 - 100);
+  await page.mouse.up();
+  await height().toBe(359);
+  await handle.press('ArrowDown');
+  await height().toBe(335);
+  await page.reload();
+  await button(page, 'Log').click();
+  await height().toBe(335);
+
+  await handle.press('End');
+  await height().toBeGreaterThan(400);
+  expect(await drawer.evaluate((element) => element.getBoundingClientRect().bottom)).toBeCloseTo(
+    720,
+    0,
+  );
+  await handle.press('Enter');
+  await height().toBe(259);
 });
 
 it("the inspector shows another node's map, routing table, traffic and load", async () => {
@@ -108,7 +218,7 @@ it('a real election is paused, stepped, loses a node midway, and finishes', asyn
   await letters(page).toEqual(['ELECTION 1']);
   await button(page, 'Step the lab').click();
   await letters(page).toEqual(['ELECTION 2']);
-  expect(await totalSent(nodes)).toBe(2);
+  await expect.poll(() => totalSent(nodes)).toBe(2);
 
   await nodes.pop().kill();
   await agree(nodes, null);
@@ -166,12 +276,48 @@ it('edits reach every node: a parent, an observer, a routing table, a drawn link
   await status(2).toMatchObject({ parent: 3 });
 
   await fill(page, 'Weight', 7);
+  await tab(page, 'Slow');
+  await tab(page, 'Edit');
+  await valueOf(page, 'Weight').toBe('7');
   await nodeMark(page, 1).press('Enter');
   await nodeMark(page, 2).press('Enter');
   await status(2).toMatchObject({ overlay: 'custom', algorithm: 'ghs', neighbours: [1, 3] });
-  expect(nodes[2].events.findLast(({ event }) => event === 'settings').edges).toContainEqual([
-    1, 2, 7,
-  ]);
+  const edges = () => expect.poll(() => nodes[2].all('settings').at(-1).edges);
+  await edges().toContainEqual([1, 2, 7]);
+
+  await nodes[1].ask('overlay ring', 'settings');
+  await page.getByText('This replaces the stored drawing of 3 links.').waitFor();
+  await nodeMark(page, 1).press('Enter');
+  await nodeMark(page, 3).press('Enter');
+  await edges().toContainEqual([1, 3, 7]);
+  await page.getByText('This replaces the stored drawing').waitFor({ state: 'detached' });
+  await button(page, 'Undo').click();
+  await edges().toContainEqual([1, 2, 7]);
+  await status(2).toMatchObject({ overlay: 'ring', algorithm: 'ghs' });
+});
+
+it('a refused number leaves its field, and a configured table that is no ring is pointed out', async () => {
+  const routing = { ring: { 1: [2], 2: [] } };
+  const config = scratchFile('lab.json', JSON.stringify({ election: 'ring', routing }));
+  const [node] = await loopbackLab(1, () => ['--ui-port', 0, '--value', 5, '--config', config]);
+  const page = await open(node.ui);
+  const alert = () => text(page.getByRole('alert'));
+  // The node refuses this one, and the field itself the next.
+  await fill(page, "This node's number", 1e300);
+  await alert().toMatch(/value/i);
+  await valueOf(page, "This node's number").toBe('5');
+  await tab(page, 'Faults');
+  const patience = 'γ, unanswered probes before a node counts as dead';
+  await fill(page, patience, 2);
+  await alert().toContain('must be a whole number from 4 to 1000, not 2; it is still 16');
+  await valueOf(page, patience).toBe('16');
+  await fill(page, patience, 20);
+  await valueOf(page, patience).toBe('20');
+
+  await tab(page, 'Edit');
+  await page
+    .getByText('The routing table of ring is not a ring: node 2 has no successor')
+    .waitFor();
 });
 
 it('a trace is saved, exported and opened again; a damaged one is refused', async () => {
