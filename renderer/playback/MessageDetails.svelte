@@ -2,7 +2,7 @@
   import ChevronLeft from '@lucide/svelte/icons/chevron-left';
   import ChevronRight from '@lucide/svelte/icons/chevron-right';
   import { shorten } from '../../src/base/words';
-  import { describe } from '../../src/trace/describe';
+  import { describe, messageLabel } from '../../src/trace/describe';
   import { consequences } from '../../src/trace/frame';
   import type { Flight, Timeline } from '../../src/trace/timeline';
 
@@ -43,7 +43,7 @@
       <p><b>{path}</b>: {json(before)} → {json(after)}</p>
     {/each}
     {#each result.acts.slice(0, MAX_LINES) as act, index (index)}
-      <p>Node {flight.to} {describe(act)}.</p>
+      <p>Node {flight.to} {describe(act, messageLabel)}.</p>
     {/each}
   {:else}
     <p class="hint">Click an arrow to see what it carried and what it changed.</p>

@@ -39,13 +39,19 @@ export function stateLabel(state: unknown): string {
   return shorten(parts.slice(0, 2).join(' · '), 22);
 }
 
+/** The type and the first value. Users' tools read this in exported logs, so it must not change. */
+function exportedLabel({ type, ...content }: Message): string {
+  const detail = brief(Object.values(content)[0]);
+  return shorten(detail === null ? type : `${type} ${detail}`, 28);
+}
+
 /** One stable line for an event, after its node: "sends ELECTION to 3". */
-export function describe(event: TraceEvent): string {
+export function describe(event: TraceEvent, label = exportedLabel): string {
   switch (event.kind) {
     case 'send':
-      return `sends ${messageLabel(event.message)} to ${event.to}`;
+      return `sends ${label(event.message)} to ${event.to}`;
     case 'receive':
-      return `receives ${messageLabel(event.message)} from ${event.from}`;
+      return `receives ${label(event.message)} from ${event.from}`;
     case 'start':
       return 'starts';
     case 'timer':
