@@ -146,7 +146,7 @@ describe('the time diagram', () => {
       return {
         scrolls: element.scrollHeight > clientHeight,
         onScreen: element.getBoundingClientRect().bottom <= innerHeight,
-        painted: element.firstElementChild.width === clientWidth && written.length > 24,
+        painted: element.querySelector('canvas').width === clientWidth && written.length > 24,
         bad: written.filter(
           (a) =>
             a.size < 11 ||
