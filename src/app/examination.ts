@@ -63,6 +63,11 @@ export async function examine(
   await sockets.close();
   return {
     survey,
-    company: { answering: [...answering.values()], inbound: reach.inbound, profiles: [] },
+    company: {
+      answering: [...answering.values()],
+      inbound: reach.inbound,
+      injected: false,
+      profiles: [],
+    },
   };
 }

@@ -95,6 +95,7 @@ export class Lookout {
       lab: lab.name,
       sealed: lab.key !== null,
       port: this.sockets.port,
+      platform: process.platform,
       adapters: adapters.connected.map(({ name, address }) => ({ name, address })),
       keptTo: adapters.only ?? null,
       confined: adapters.confined,

@@ -25,9 +25,14 @@ export class FaultFilter {
   }
 
   blocks(other: Token): boolean {
+    return this.isOff(this.roster.self.token) || this.isOff(other) || this.separates(other);
+  }
+
+  /** Whether both nodes are switched on, and on different sides of a split. */
+  separates(other: Token): boolean {
     const { apart } = this.current;
     const own = this.roster.self.token;
-    return this.isOff(own) || this.isOff(other) || apart.includes(own) !== apart.includes(other);
+    return !this.isOff(own) && !this.isOff(other) && apart.includes(own) !== apart.includes(other);
   }
 
   set(edit: Partial<Omit<Faults, 'version'>>): void {

@@ -4,6 +4,7 @@ import { Recent } from '../base/recent';
 import { MAX_MEMBERS } from '../overlay/plan';
 import type { RollEntry } from '../protocol/datagrams';
 import { MAX_UNREACHED, type Profile, type Token } from '../protocol/profile';
+import type { FaultFilter } from './fault-filter';
 import type { Roster } from './roster';
 
 /** A gap is owned up to after this long, and acted on once the other end's word can have come. */
@@ -31,6 +32,7 @@ export class Gaps {
   constructor(
     private readonly clock: Clock,
     private readonly roster: Roster,
+    private readonly faults: FaultFilter,
   ) {
     roster.joined.on(({ profile: { token } }) => {
       this.#listed.delete(token);
@@ -74,9 +76,10 @@ export class Gaps {
     return [...gaps.values()].flatMap((gap) => (gap.lastAt - gap.firstAt > ms ? gap.entry : []));
   }
 
-  /** Two nodes with one id have their own way to settle it. */
+  /** Two nodes with one id have their own way to settle it, and an injected fault is no gap. */
   #isMissing({ id, token }: RollEntry): boolean {
     const { self } = this.roster;
+    if (this.faults.blocks(token)) return false;
     return token !== self.token && id !== self.id && !this.roster.holder(id);
   }
 

@@ -48,6 +48,8 @@ export class Membership {
   readonly outranked = new Signal<Profile>();
   /** A node behind an injected fault is still there, and holds the lock. */
   readonly reminded = new Signal<{ peer: Peer; lockedAt: number }>();
+  /** From a member, or from the other side of an injected split. */
+  readonly reported = new Signal<{ peer: Peer; datagram: DatagramOf<'report'> }>();
   readonly #wire: Wire;
   readonly #gaps: Gaps;
   readonly #round: Timer;
@@ -61,8 +63,8 @@ export class Membership {
     const { clock } = host;
     this.roster = new Roster(clock, self);
     this.reach = new Reach(host);
-    this.#gaps = new Gaps(clock, this.roster);
     this.faults = new FaultFilter(this.roster);
+    this.#gaps = new Gaps(clock, this.roster, this.faults);
     this.#wire = new Wire(host, this.reach, this.roster, this.faults, above);
     this.sleep = new Sleep(host);
     this.detector = new Detector(host, this.roster, this.#wire, this.faults, this.sleep, above);
@@ -95,7 +97,7 @@ export class Membership {
     for (const { address } of peers) this.#wire.send(address, { type: 'news', gossip });
   }
 
-  /** Injects or undoes faults. Only this datagram and a reminder pass them. */
+  /** Injects or undoes faults. Only this datagram, a reminder and a report can pass them. */
   inject(edit: Parameters<FaultFilter['set']>[0]): void {
     this.faults.set(edit);
     for (const peer of this.roster.known) {
@@ -106,6 +108,11 @@ export class Membership {
   remind(lockedAt: number): void {
     for (const { address, profile } of this.roster.known)
       if (this.faults.blocks(profile.token)) this.#wire.send(address, { type: 'locked', lockedAt });
+  }
+
+  report(peer: Peer, content: Omit<DatagramOf<'report'>, 'type' | 'from'>): void {
+    const { token } = peer.profile;
+    if (this.#passesReports(token)) this.#wire.send(peer.address, { type: 'report', ...content });
   }
 
   sayGoodbye(): void {
@@ -189,6 +196,8 @@ export class Membership {
     const peer = this.roster.launch(datagram.from);
     if (datagram.type === 'locked' && peer)
       this.reminded.emit({ peer, lockedAt: datagram.lockedAt });
+    if (datagram.type === 'report' && peer && this.#passesReports(datagram.from))
+      this.reported.emit({ peer, datagram });
     if (this.faults.blocks(datagram.from)) return;
 
     if (datagram.type === 'ping') return this.#answer(datagram, source, peer);
@@ -208,6 +217,10 @@ export class Membership {
       case 'verdict':
         return this.detector.hear(peer, datagram);
     }
+  }
+
+  #passesReports(other: Token): boolean {
+    return !this.faults.blocks(other) || this.faults.separates(other);
   }
 
   #lacksFaults({ from, outlook }: DatagramOf<'ping'>): boolean {

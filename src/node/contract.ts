@@ -9,6 +9,8 @@ import { profileEditSchema, valueSchema, type AnswerAbout } from '../protocol/fr
 import type { ShownSettings } from '../protocol/settings';
 import type { Collected } from '../services/collection';
 import type { Trace } from '../trace/trace';
+import type { Agreement } from './agreement';
+import type { OtherSide } from './agreement-monitor';
 import { CHOICE_COMMANDS } from './choice-contract';
 import { command } from './command';
 import type { Finding } from './diagnosis';
@@ -101,6 +103,8 @@ export type NodeEvent =
   | { event: 'joined'; id: Id; name: string }
   | { event: 'left'; id: Id; name: string; cause: Departure }
   | { event: 'leader'; leader: Id | null; algorithm: string }
+  /** The nodes follow different leaders, or the election has gone quiet undecided; or no longer. */
+  | ({ event: 'agreement' } & Agreement)
   | ({ event: 'collected' } & Collected)
   | ({ event: 'status' } & Status)
   | ({ event: 'settings'; changed: string[]; pace: number } & ShownSettings)
@@ -126,6 +130,8 @@ export interface NodeSummary {
   health: 'alive' | 'suspect' | 'dead';
   parent: Id | null;
   observer: boolean;
+  /** Its leader. Null if it has none, or if that is not known. */
+  follows: Id | null;
   /** Injected faults. */
   off: boolean;
   apart: boolean;
@@ -167,8 +173,10 @@ export interface NodeSnapshot extends ServiceSnapshot {
   cuts: Link[];
   /** This node's piece of the overlay. */
   team: Id[];
-  electing: boolean;
+  agreement: Agreement;
+  otherSide: OtherSide | null;
   collecting: boolean;
+  /** Null again once another election begins, or the leader changes. */
   collected: Collected | null;
   /** The latest first. */
   runs: RunSummary[];

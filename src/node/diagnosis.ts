@@ -19,6 +19,8 @@ export interface Survey {
   lab: string;
   sealed: boolean;
   port: number;
+  /** The operating system, as Node names it. */
+  platform: string;
   adapters: { name: string; address: string }[];
   keptTo: string | null;
   /** The user has kept the node to loopback. */
@@ -39,6 +41,8 @@ export interface Survey {
 export interface Company {
   answering: Address[];
   inbound: 'open' | 'blocked' | null;
+  /** An injected fault hides other nodes from this one, so their silence is no network's fault. */
+  injected: boolean;
   /** Of the nodes that answer, and of this one. */
   profiles: Pick<Profile, 'id' | 'unreached' | 'aside' | 'walled'>[];
 }
@@ -68,7 +72,9 @@ export function diagnose(survey: Survey, company: Company): Finding[] {
     ...survey,
     ...company,
     strangers: survey.strangers.filter(({ address }) => !members.has(addressText(address))),
-    alone: company.answering.every((address) => isLoopback(address) && !survey.confined),
+    alone:
+      !company.injected &&
+      company.answering.every((address) => isLoopback(address) && !survey.confined),
   };
   const found = [adapter, version, passphrase, lab, inbound, unreachable, multicast].flatMap(
     (rule) => rule(facts) ?? [],
@@ -92,6 +98,13 @@ function has(addresses: readonly Address[]): string {
 
 function allowance({ port }: Facts): string {
   return `let Ringleader through the firewall, on UDP and TCP port ${port} and UDP port 5353`;
+}
+
+/** Without this permission, macOS lets a program neither send to the LAN nor hear its multicast. */
+function permission({ platform, alone }: Facts): string {
+  return platform === 'darwin' && alone
+    ? 'First allow Ringleader, or the terminal that starts it, under System Settings > Privacy & Security > Local Network, and start it again. '
+    : '';
 }
 
 function adapter({ adapters, keptTo, confined }: Facts): Finding | undefined {
@@ -192,7 +205,7 @@ function unreachable(facts: Facts): Finding | undefined {
 
 function multicast(facts: Facts): Finding | undefined {
   const { discovery, mdnsTrouble, adapters, alone, searched } = facts;
-  const remedy = `${alone ? 'Name' : 'All works, as long as you name'} any one PC of the lab, on the Network screen or with --peer, or give a node list with --list.`;
+  const remedy = `${permission(facts)}${alone ? 'Name' : 'All works, as long as you name'} any one PC of the lab, on the Network screen or with --peer, or give a node list with --list.`;
   const blocked = (serious: boolean, cause: string): Finding => ({
     kind: 'multicast-blocked',
     serious,
@@ -218,7 +231,7 @@ function silence(facts: Facts): Finding {
       kind: 'no-answer',
       serious: false,
       message: `${nodesAt([...silent.values()])} did not answer.`,
-      remedy: `Check that Ringleader is running there. If so, on either PC ${allowance(facts)}.`,
+      remedy: `${permission(facts)}Check that Ringleader is running there. If so, on either PC ${allowance(facts)}.`,
     };
   }
   return {
@@ -228,6 +241,6 @@ function silence(facts: Facts): Finding {
       discovery === 'off'
         ? 'No other PC is known: discovery is off, and no peer is named.'
         : 'No other PC has been heard.',
-    remedy: `If one is running Ringleader, ${discovery === 'off' ? '' : 'the network blocks multicast: '}name it on the Network screen or with --peer.`,
+    remedy: `${permission(facts)}If one is running Ringleader, ${discovery === 'off' ? '' : 'the network blocks multicast: '}name it on the Network screen or with --peer.`,
   };
 }

@@ -7,6 +7,7 @@ import type { Membership } from '../membership/membership';
 import type { Peer } from '../membership/roster';
 import type { Frame, Letter } from '../protocol/frames';
 import type { Host } from '../protocol/host';
+import type { Profile } from '../protocol/profile';
 import type { Initiators, Settings } from '../protocol/settings';
 import { newToken } from '../protocol/token';
 import type { ManagedRing } from '../services/managed-ring';
@@ -108,8 +109,21 @@ export class Elections {
 
   /** Whether an election is on whose result this node does not have. */
   get electing(): boolean {
-    if (this.view.algorithm.dynamic) return this.leader === null && this.#standing.run !== null;
-    return this.#inEpochs.undecided;
+    if (!this.view.algorithm.dynamic) return this.#inEpochs.undecided;
+    const { run } = this.#standing;
+    if (!run) return false;
+    return this.leader === null || (run.choice === null && run.view.place !== null);
+  }
+
+  /** The latest run, unless it has been ended. */
+  get currentRun(): Run | undefined {
+    const [run] = this.runs;
+    return run?.ended ? undefined : run;
+  }
+
+  /** The view that other nodes would have by themselves, under this node's settings. */
+  viewAmong(self: Profile, members: Profile[]): View {
+    return viewOf(self, members, this.view.settings, this.ring.order);
   }
 
   /** Brings the view up to date at once, for a command that is about to rely on it. */

@@ -15,6 +15,7 @@ import type { Collected } from '../services/collection';
 import { Library } from '../services/library';
 import { ManagedRing } from '../services/managed-ring';
 import { Questions } from '../services/questions';
+import { AgreementMonitor } from './agreement-monitor';
 import type { NodeCommand, NodeEvent, NodeSnapshot, ResultOf, Status } from './contract';
 import type { Company } from './diagnosis';
 import { Elections } from './elections';
@@ -24,6 +25,7 @@ import { inject } from './injection';
 import { Lock } from './lock';
 import { Observation } from './observation';
 import { reportElections, reportMembership } from './reporting';
+import type { Run } from './run';
 import { isServiceCommand } from './service-contract';
 import { Services } from './services';
 import { SharedSettings, type Preferences } from './shared-settings';
@@ -64,13 +66,15 @@ export class LabNode {
   readonly #membership: Membership;
   readonly #settings: SharedSettings;
   readonly #elections: Elections;
+  readonly #monitor: AgreementMonitor;
   readonly #steering: Steering;
   readonly #library: Library;
   readonly #lock: Lock;
   readonly #ring: ManagedRing;
   readonly #observation: Observation;
   #value: number;
-  #collected: Collected | null = null;
+  /** The last collection, and the run that was the latest then. */
+  #collection: { collected: Collected; run: Run | undefined } | null = null;
 
   constructor(
     private readonly host: Host,
@@ -116,6 +120,7 @@ export class LabNode {
     this.#membership = membership;
     this.#settings = settings;
     this.#elections = elections;
+    this.#monitor = new AgreementMonitor(host.clock, membership, elections, this.#epochs);
     this.#ring = ring;
     this.#library = library;
     this.#lock = lock;
@@ -128,15 +133,18 @@ export class LabNode {
       const source = roster.member(lock.holder?.id ?? 0) ?? peer;
       library.compare(gossip.scripts, source, lock.guards ? this.id : undefined);
     });
+    this.#monitor.announced.on((agreement) => emit({ event: 'agreement', ...agreement }));
+    elections.decided.on(() => (this.#collection = null));
     membership.outranked.on((elder) => this.#giveWay(elder));
     this.services.collection.failed.on((message) => emit({ event: 'error', message }));
     this.services.collection.collected.on((collected) => {
-      this.#collected = collected;
+      this.#collection = { collected, run: elections.runs[0] };
       emit({ event: 'collected', ...collected });
     });
     for (const signal of [
       membership.detector.suspicionChanged,
       elections.stirred,
+      this.#monitor.changed,
       library.changed,
       this.services.changed,
     ]) {
@@ -193,10 +201,11 @@ export class LabNode {
   snapshot(): NodeSnapshot {
     const elections = this.#elections;
     const { settings, algorithm, overlay, team } = elections.view;
+    const collection = this.#collection;
     return {
       status: this.#status(),
       value: this.#value,
-      nodes: nodesOf(elections, this.#membership, this.host.clock.now()),
+      nodes: nodesOf(elections, this.#membership, this.#monitor.followed(), this.host.clock.now()),
       settings: shown(settings),
       algorithm: traitsOf(algorithm),
       scripts: scriptsOf(this.#library),
@@ -206,9 +215,10 @@ export class LabNode {
       overlay,
       cuts: cutsOf(elections),
       team,
-      electing: elections.electing,
+      agreement: this.#monitor.agreement(),
+      otherSide: this.#monitor.otherSide(),
       collecting: this.services.collection.busy,
-      collected: this.#collected,
+      collected: collection && collection.run === elections.runs[0] ? collection.collected : null,
       ...this.services.snapshot(),
       runs: runsOf(elections, this.host),
     };
@@ -269,6 +279,7 @@ export class LabNode {
     return {
       settings: this.#settings.version,
       epoch: this.#epochs.current,
+      leader: this.#monitor.gossipedLeader,
       ring: this.#ring.current.version,
       ...this.services.gossip(),
       scripts: this.#library.digest,

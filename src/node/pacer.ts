@@ -41,6 +41,12 @@ export class Pacer {
     return this.#held.length >= MAX_HELD_INPUTS;
   }
 
+  /** What the algorithm has yet to handle. */
+  get pending(): 'messages' | 'timer' | null {
+    if (this.#waiting || this.#held.length + this.#urgent.length > 0) return 'messages';
+    return this.#timers.size > 0 ? 'timer' : null;
+  }
+
   push(input: Input): void {
     // Starting at once puts the first messages on the wire, where a paused lab can see them.
     if (input.kind === 'start') this.#urgent.push(input);

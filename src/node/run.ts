@@ -41,6 +41,8 @@ export class Run {
   choice: Id | null = null;
   /** Rises with each input, so that a window can tell when to look again. */
   activity = 0;
+  /** When the algorithm last took a step. */
+  activeAt: number;
   endedAt: number | null = null;
   readonly #runner: Instance | Delegate | null;
   #letters = 0;
@@ -54,6 +56,7 @@ export class Run {
     private readonly listener: RunListener,
   ) {
     this.startedAt = host.clock.now();
+    this.activeAt = this.startedAt;
     this.journal = new Journal(() => Math.round(this.ageMs * 1000) / 1000, {
       events: MAX_RECORD_EVENTS,
       size: MAX_RECORD_SIZE,
@@ -76,6 +79,11 @@ export class Run {
 
   get ageMs(): number {
     return this.host.clock.now() - this.startedAt;
+  }
+
+  /** Messages sent, less those received. */
+  get balance(): number {
+    return total(this.sent) - total(this.received);
   }
 
   get state(): unknown {
@@ -136,6 +144,7 @@ export class Run {
       this.#fail(error);
     }
     this.journal.state(this.view.self.id, this.state);
+    this.activeAt = this.host.clock.now();
     this.#stir();
   }
 
@@ -180,6 +189,10 @@ export class Run {
       clearTimer: (name) => this.pacer.clearTimer(name),
     };
   }
+}
+
+export function total(counts: ReadonlyMap<string, number>): number {
+  return [...counts.values()].reduce((sum, count) => sum + count, 0);
 }
 
 function tally(counts: Map<string, number>, { type }: Message): void {

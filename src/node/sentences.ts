@@ -1,6 +1,10 @@
 import type { Id } from '../base/id';
 import { capitalise, count, duration, list, nodes } from '../base/words';
+import type { Agreement } from './agreement';
 import type { EventOf, NodeEvent } from './contract';
+
+/** A sentence names this many nodes or leaders, and counts any more. */
+const MAX_NAMED = { nodes: 6, leaders: 3 };
 
 const DEPARTURES = {
   quit: 'left the lab',
@@ -30,6 +34,8 @@ export function sentence(event: NodeEvent): string | null {
       return event.leader === null
         ? 'The leader is lost.'
         : `Node ${event.leader} was elected by ${event.algorithm}.`;
+    case 'agreement':
+      return agreementSentence(event);
     case 'collected':
       return collected(event);
     case 'status':
@@ -74,6 +80,25 @@ export function sentence(event: NodeEvent): string | null {
     case 'error':
       return `${capitalise(event.event)}: ${event.message}${/[.?]$/.test(event.message) ? '' : '.'}`;
   }
+}
+
+/** Names a few nodes, or counts many, and gives the verb the matching form. */
+export function nodesThat(ids: readonly Id[], singular: string, plural: string): string {
+  const subject = ids.length > MAX_NAMED.nodes ? count(ids.length, 'node') : nodes(ids);
+  return `${subject} ${ids.length === 1 ? singular : plural}`;
+}
+
+export function agreementSentence({ state, leaders, undecided }: Agreement): string {
+  if (state === 'undecided')
+    return `The election has gone quiet, and ${nodesThat(undecided, 'is', 'are')} still undecided.`;
+  if (leaders.length < 2)
+    return `The nodes now agree on ${nodes(leaders.map(({ leader }) => leader))}.`;
+  if (leaders.length > MAX_NAMED.leaders)
+    return `The nodes disagree: they follow ${leaders.length} different leaders.`;
+  const groups = leaders.map(
+    ({ leader, followers }) => `${nodesThat(followers, 'follows', 'follow')} node ${leader}`,
+  );
+  return `The nodes disagree: ${groups.join('; ')}.`;
 }
 
 function collected({ leader, chunks, sum, missing }: EventOf<'collected'>): string {

@@ -8,6 +8,7 @@ import type { Library } from '../services/library';
 import type { NodeSummary, RunSummary, ScriptSummary, Status } from './contract';
 import type { Company } from './diagnosis';
 import type { Elections } from './elections';
+import { total } from './run';
 
 /** How long the dead stay in the picture, unless an injected fault keeps them there. */
 const REMEMBER_MS = 60_000;
@@ -24,13 +25,14 @@ export function statusOf({ view, leader, runs }: Elections): Omit<Status, 'token
     parent: place?.parent ?? null,
     children: ascending(place?.children ?? []),
     next: overlay.kind === 'ring' && place ? place.next : null,
-    sent: [...(runs[0]?.sent.values() ?? [])].reduce((total, sent) => total + sent, 0),
+    sent: runs[0] ? total(runs[0].sent) : 0,
   };
 }
 
 export function nodesOf(
   { view }: Elections,
   { roster, detector, faults }: Membership,
+  followed: ReadonlyMap<Id, Id | null>,
   now: number,
 ): NodeSummary[] {
   const summary = (profile: Profile, health: NodeSummary['health']): NodeSummary => ({
@@ -40,6 +42,7 @@ export function nodesOf(
     health,
     parent: profile.parent,
     observer: profile.observer,
+    follows: followed.get(profile.id) ?? null,
     off: faults.isOff(profile.token),
     apart: faults.current.apart.includes(profile.token),
   });
@@ -80,7 +83,7 @@ export function scriptsOf({ shelved }: Library): ScriptSummary[] {
   );
 }
 
-export function companyOf({ roster, reach }: Membership): Company {
+export function companyOf({ roster, reach, faults }: Membership): Company {
   const { self, answering, known } = roster;
   // Two PCs that exchange datagrams, and can make no connection, need no third to know it.
   const barred = known.filter(({ address }) => reach.tunnels.ignores(address));
@@ -88,6 +91,7 @@ export function companyOf({ roster, reach }: Membership): Company {
   return {
     answering: answering.map(({ address }) => address),
     inbound: reach.inbound,
+    injected: faults.isOff(self.token) || known.some(({ profile }) => faults.blocks(profile.token)),
     profiles: [{ ...self, unreached }, ...answering.map(({ profile }) => profile)],
   };
 }

@@ -30,6 +30,8 @@ export type Epoch = z.infer<typeof epochSchema>;
 const gossipSchema = z.object({
   settings: versionSchema,
   epoch: epochSchema,
+  /** Left out if there is none to compare. */
+  leader: idSchema.optional(),
   ring: versionSchema,
   /** The sums of the two ledgers, and the highest place on the board. */
   board: z.int(),
@@ -49,6 +51,20 @@ export const faultsSchema = z
   })
   .refine(({ off, apart }) => off.length + apart.length <= MAX_FAULTY);
 export type Faults = z.infer<typeof faultsSchema>;
+
+const leaderReportSchema = z.object({
+  epoch: epochSchema,
+  leader: idSchema.nullable(),
+  /** It has no result from the current run. Then `leader` is that of an earlier one. */
+  undecided: z.boolean(),
+  /** What its algorithm has yet to handle. Messages count until shortly after the last one. */
+  pending: z.enum(['messages', 'timer']).nullable(),
+  /** Messages sent in this run, less those received. */
+  balance: z.int(),
+});
+
+/** Whom a node follows, and whether that may still change. */
+export type LeaderReport = z.infer<typeof leaderReportSchema>;
 
 const from = tokenSchema;
 
@@ -109,6 +125,15 @@ const datagramSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('faults'), from, faults: faultsSchema }),
   // From the lock's holder to those whom an injected fault hides it from.
   z.object({ type: z.literal('locked'), from, lockedAt: z.number() }),
+  // This passes an injected split too. `acknowledges` is the serial of the recipient's last report.
+  z.object({
+    type: z.literal('report'),
+    from,
+    report: leaderReportSchema,
+    serial: z.int().min(0),
+    acknowledges: z.int().min(0),
+    wantsAnswer: z.boolean(),
+  }),
   z.object({ type: z.literal('bye'), from }),
 ]);
 

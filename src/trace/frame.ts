@@ -108,6 +108,17 @@ export function trafficOf(timeline: Timeline, id: Id, x: number) {
   return { sent: tally('send'), received: tally('receive') };
 }
 
+/** The node on which all living nodes decided in the end. Null if there is none. */
+export function winnerOf({ overlay, events }: Trace): Id | null {
+  const decisions = new Map<Id, Id | null>(overlay.order.map((id) => [id, null]));
+  for (const event of events) {
+    if (event.kind === 'decide') decisions.set(event.node, event.leader);
+    else if (event.kind === 'crash') decisions.delete(event.node);
+  }
+  const [winner = null, ...others] = new Set(decisions.values());
+  return others.length === 0 && winner !== null && decisions.has(winner) ? winner : null;
+}
+
 /** What a whole run came to. */
 export function totalsOf({ events }: Trace): { messages: number; decidedMs: number } {
   const startedMs = events.find(({ kind }) => kind === 'start')?.time ?? 0;

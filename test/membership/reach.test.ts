@@ -152,3 +152,35 @@ describe('when traffic between two PCs passes one way only', () => {
     expectCalm(lab);
   });
 });
+
+describe('an injected fault is not blamed on a cable or a firewall', () => {
+  it.each([
+    [24, { type: 'split', ids: upTo(12) }],
+    [24, { type: 'split', ids: upTo(12).map((id) => 2 * id) }],
+    [24, { type: 'split', ids: [3, 9, 10, 17, 24] }],
+    [3, { type: 'split', ids: [2] }],
+    [3, { type: 'switch', id: 2, on: false }],
+  ])('with %i nodes and %j', async (size, command) => {
+    const lab = VirtualLab.of(size);
+    const found = new Set();
+    for (const given of [command, { type: 'heal' }]) {
+      await lab.do(1, given, 0);
+      for (let look = 0; look < 60; look++) {
+        lab.run(200);
+        for (const pc of lab.all()) for (const text of said(lab, pc)) found.add(text);
+      }
+    }
+    expect([...found]).toEqual([]);
+  });
+});
+
+it.each([
+  ['alone', {}],
+  ['multicast-blocked', { discovery: 'nothing' }],
+  ['no-answer', { announced: [{ host: hostOf(2), port: 27450 }] }],
+])('the remedy for "%s" names the Local Network permission, on macOS only', (kind, seen) => {
+  const company = VirtualLab.of(1).node(1).company();
+  const on = (platform) => diagnose({ ...SURVEY, ...seen, platform }, company);
+  expect(on('darwin')).toMatchObject([{ kind, remedy: expect.stringContaining('Local Network') }]);
+  expect(on('linux')[0].remedy).not.toContain('Local Network');
+});

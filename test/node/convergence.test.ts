@@ -63,6 +63,7 @@ function expectAgreement(lab, group) {
       });
       expect(lab.node(pc).snapshot().runs[0]).toMatchObject({ name: runs[0].name, leader });
       expect(lab.events(pc, 'error')).toEqual([]);
+      expect(lab.node(pc).snapshot().agreement.state).toBe('agreed');
     }
   }
 }
@@ -79,6 +80,8 @@ function converges({ maxSize, numRuns, algorithms, loss = 0 }) {
     const groups = storm(lab, size, { election: algorithm }, algorithms);
     lab.lan.weather.loss = 0;
     lab.run(15_000);
+    // These algorithms are right, so any alarm about their result would be a false one.
+    expect(lab.all().flatMap((pc) => lab.events(pc, 'agreement'))).toEqual([]);
     lab.forgetEvents();
     lab.run(1000);
     for (const group of groups) expectAgreement(lab, group);

@@ -1,0 +1,63 @@
+// Whether the nodes of one connected component follow the same leader, judged from their reports.
+import { ascending, type Id } from '../base/id';
+import type { LeaderReport } from '../protocol/datagrams';
+
+export type AgreementState =
+  /** No two nodes follow different leaders, and no election is on. Some may have no leader. */
+  | 'agreed'
+  /** Some node is still waiting for the result. */
+  | 'electing'
+  /** All follow one leader, but slow motion still holds messages that may change that. */
+  | 'tentative'
+  /** The nodes have yet to report, or differ and may yet agree. */
+  | 'unknown'
+  /** They follow different leaders, and have stayed so. */
+  | 'disagreed'
+  /** Nothing is happening any more, and some node has no result. */
+  | 'undecided';
+
+export interface Agreement {
+  state: AgreementState;
+  /** By ascending leader. An undecided node is in none of these. */
+  leaders: { leader: Id; followers: Id[] }[];
+  undecided: Id[];
+}
+
+/** The states that the user is told of, since no election will end them. */
+export type Deadlock = 'disagreed' | 'undecided';
+
+/** By node, in ascending order. */
+export type Reports = ReadonlyMap<Id, LeaderReport>;
+
+export function tally(reports: Reports): Omit<Agreement, 'state'> {
+  const all = [...reports];
+  const decided = all.filter(([, { undecided }]) => !undecided);
+  return {
+    leaders: ascending(new Set(decided.flatMap(([, { leader }]) => leader ?? []))).map(
+      (leader) => ({
+        leader,
+        followers: decided.filter(([, report]) => report.leader === leader).map(([id]) => id),
+      }),
+    ),
+    undecided: all.filter(([, { undecided }]) => undecided).map(([id]) => id),
+  };
+}
+
+/** Reports must stay the same for this long: briefly if the run is provably over, or else longer. */
+const CONFIRM_MS = { terminated: 1000, otherwise: 5000 };
+
+/** The deadlock that complete reports point to, and how long they must last to prove it. */
+export function suspectDeadlock(
+  reports: Reports,
+  slowed: boolean,
+): { state: Deadlock; afterMs: number } | null {
+  const { leaders, undecided } = tally(reports);
+  const all = [...reports.values()];
+  const quiet = all.every(({ pending }) => pending === null);
+  // Termination detection by counting: every message that was sent has also been received.
+  const terminated = quiet && all.reduce((sum, { balance }) => sum + balance, 0) === 0;
+  const afterMs = CONFIRM_MS[terminated ? 'terminated' : 'otherwise'];
+  if (quiet && undecided.length > 0) return { state: 'undecided', afterMs };
+  // An algorithm with a heartbeat is never quiet, and can be wrong all the same.
+  return leaders.length > 1 && (quiet || !slowed) ? { state: 'disagreed', afterMs } : null;
+}

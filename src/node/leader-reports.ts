@@ -1,0 +1,128 @@
+import type { Clock } from '../base/clock';
+import { digest } from '../base/digest';
+import { Signal } from '../base/signal';
+import type { Membership } from '../membership/membership';
+import type { Peer } from '../membership/roster';
+import type { DatagramOf, LeaderReport } from '../protocol/datagrams';
+import { sameEpoch } from './epochs';
+
+/** One call of `send` writes to this many nodes at most, however large the lab. */
+export const REPORTS_AT_ONCE = 8;
+const REPORTS_WHEN_CONGESTED = 2;
+
+/** Across an injected split a report is repeated this often. A node that misses three is gone. */
+const REPEAT_MS = 1500;
+const EXPIRY_MS = 3.5 * REPEAT_MS;
+
+/** What this node and one other have told each other. */
+interface Exchange {
+  theirs?: { report: LeaderReport; serial: number; at: number };
+  /** The serial of this node's report that the other has acknowledged, and of the last one sent. */
+  acknowledged: number;
+  sent: number;
+  sentAt: number;
+}
+
+/**
+ * Lets nodes tell each other whom they follow. Two nodes that have begun to do so keep each other
+ * up to date until the epoch ends. Nothing is sent while no report changes, except across an
+ * injected split. The reports are only for display: no election reads them.
+ */
+export class LeaderReports {
+  readonly received = new Signal();
+  /** There is at most one for each node that the roster knows. */
+  readonly #exchanges = new WeakMap<Peer, Exchange>();
+  #own: LeaderReport | undefined;
+  #serial = 0;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly membership: Membership,
+    private readonly ownReport: () => LeaderReport,
+  ) {
+    membership.reported.on(({ peer, datagram }) => this.#receive(peer, datagram));
+  }
+
+  /** The latest report of a member. */
+  of(peer: Peer): LeaderReport | undefined {
+    return this.#exchanges.get(peer)?.theirs?.report;
+  }
+
+  /** The running nodes on the other side of an injected split, each with its report. */
+  otherSide(): { peer: Peer; report: LeaderReport }[] {
+    return this.#separated().flatMap((peer) => {
+      const theirs = this.#exchanges.get(peer)?.theirs;
+      const fresh = theirs && this.clock.now() - theirs.at < EXPIRY_MS;
+      return fresh ? [{ peer, report: theirs.report }] : [];
+    });
+  }
+
+  /** Begins an exchange with a member, unless there is one. */
+  ask(peer: Peer): void {
+    this.#exchangeWith(peer);
+  }
+
+  /** Sends the reports that are due. Returns whether to call again soon. */
+  send(): boolean {
+    this.#update();
+    const unacknowledged = this.membership.roster.living.filter(
+      (peer) => (this.#exchanges.get(peer)?.acknowledged ?? Infinity) < this.#serial,
+    );
+    const separated = this.#separated();
+    const outdated = separated.filter((peer) => {
+      const { sent, sentAt } = this.#exchangeWith(peer);
+      return sent < this.#serial || this.clock.now() - sentAt >= REPEAT_MS;
+    });
+    const due = [...unacknowledged, ...outdated].sort(
+      (a, b) => this.#exchangeWith(a).sentAt - this.#exchangeWith(b).sentAt,
+    );
+    const most = this.membership.reach.lag.congested ? REPORTS_WHEN_CONGESTED : REPORTS_AT_ONCE;
+    for (const peer of due.slice(0, most)) this.#sendTo(peer, peer.alive);
+    return due.length > 0 || separated.length > 0;
+  }
+
+  #separated(): Peer[] {
+    const { roster, faults } = this.membership;
+    return roster.known.filter(({ alive, profile }) => !alive && faults.separates(profile.token));
+  }
+
+  #exchangeWith(peer: Peer): Exchange {
+    const exchange = this.#exchanges.get(peer) ?? { acknowledged: 0, sent: 0, sentAt: -1 };
+    this.#exchanges.set(peer, exchange);
+    return exchange;
+  }
+
+  #update(): LeaderReport {
+    const [before, own] = [this.#own, this.ownReport()];
+    if (before && digest(before) === digest(own)) return own;
+    this.#own = own;
+    this.#serial++;
+    if (before && sameEpoch(before.epoch, own.epoch)) return own;
+    const { roster, faults } = this.membership;
+    for (const peer of roster.known) {
+      const report = this.of(peer);
+      const current = report && sameEpoch(report.epoch, own.epoch);
+      if (!current && !faults.separates(peer.profile.token)) this.#exchanges.delete(peer);
+    }
+    return own;
+  }
+
+  #sendTo(peer: Peer, wantsAnswer: boolean): void {
+    const report = this.#update();
+    const exchange = this.#exchangeWith(peer);
+    exchange.sent = this.#serial;
+    exchange.sentAt = this.clock.now();
+    const acknowledges = exchange.theirs?.serial ?? 0;
+    this.membership.report(peer, { report, serial: this.#serial, acknowledges, wantsAnswer });
+  }
+
+  #receive(peer: Peer, { report, serial, acknowledges, wantsAnswer }: DatagramOf<'report'>): void {
+    this.#update();
+    const exchange = this.#exchangeWith(peer);
+    if (serial >= (exchange.theirs?.serial ?? 0))
+      exchange.theirs = { report, serial, at: this.clock.now() };
+    exchange.acknowledged = Math.max(exchange.acknowledged, acknowledges);
+    if (wantsAnswer) this.#sendTo(peer, false);
+    this.received.emit();
+  }
+}
