@@ -1,90 +1,62 @@
 <script lang="ts">
-  import Crown from '@lucide/svelte/icons/crown';
-  import { duration, nodes } from '../../src/base/words';
+  import { nodes } from '../../src/base/words';
   import type { Snapshot } from '../../src/node/contract';
+  import DataTable from './DataTable.svelte';
 
-  const { snapshot }: { snapshot: Snapshot } = $props();
+  /** `earlier` says that an earlier run is shown, to which the data does not belong. */
+  const { snapshot, earlier }: { snapshot: Snapshot; earlier: boolean } = $props();
+
+  /** More rows than this are set closer, in two tables side by side, so that a class fits. */
+  const MAX_ROOMY_ROWS = 5;
 
   const { collected, collecting } = $derived(snapshot);
-  const largest = $derived(
-    Math.max(...(collected?.chunks ?? []).map(({ value }) => Math.abs(value))) || 1,
-  );
+  const chunks = $derived(collected?.chunks ?? []);
+  const largest = $derived(Math.max(0, ...chunks.map(({ value }) => Math.abs(value))) || 1);
+  const dense = $derived(chunks.length > MAX_ROOMY_ROWS);
+  const half = $derived(Math.ceil(chunks.length / 2));
 </script>
 
-{#if collecting || !collected}
+{#if earlier}
+  <p class="empty">An earlier run is shown. Data belongs to the live lab: click Back to live.</p>
+{:else if collecting}
+  <p class="empty">Waiting for the leader to gather the data…</p>
+{:else if !collected}
   <p class="empty">
-    {collecting
-      ? 'Waiting for the leader to gather the data…'
-      : 'Click Collect to have the leader gather every node’s data.'}
+    Nothing has been collected since the last election. Click Collect to have the leader gather
+    every node’s data.
   </p>
 {:else}
-  <p class="row">
+  {const shared = $derived({ leader: collected.leader, largest, dense })}
+  <p class={['row', { dense }]}>
     <strong>Sum {collected.sum}</strong>
     {#if collected.missing.length > 0}<span class="missing">
         Nothing came from {nodes(collected.missing)}.
       </span>{/if}
   </p>
-  <table aria-label="Collected data">
-    <thead>
-      <tr>
-        <th>Node</th><th>Name</th><th>Address</th><th colspan="2">Number</th>
-        <th class="number">Up for</th><th class="number">CPU</th><th class="number">Memory</th>
-      </tr>
-    </thead>
-    <tbody>
-      {#each collected.chunks as chunk (chunk.id)}
-        <tr>
-          <th scope="row">
-            {chunk.id}
-            {#if chunk.id === collected.leader}<Crown
-                aria-label="leader"
-                role="img"
-                fill="currentColor"
-              />{/if}
-          </th>
-          <td>{chunk.name}</td>
-          <td>{chunk.address}</td>
-          <td class="number">{chunk.value}</td>
-          <td class="bar">
-            <div
-              class={{ negative: chunk.value < 0 }}
-              style:width="{(100 * Math.abs(chunk.value)) / largest}%"
-            ></div>
-          </td>
-          <td class="number">{duration(chunk.uptimeMs)}</td>
-          <td class="number">{chunk.cpuPercent.toFixed(0)}%</td>
-          <td class="number">{chunk.memoryPercent.toFixed(0)}%</td>
-        </tr>
-      {/each}
-    </tbody>
-  </table>
+  <div>
+    <DataTable label="Collected data" chunks={dense ? chunks.slice(0, half) : chunks} {...shared} />
+    {#if dense}
+      <DataTable label="Second half of the data" chunks={chunks.slice(half)} {...shared} />
+    {/if}
+  </div>
 {/if}
 
 <style>
-  table {
-    font-size: 1rem;
-  }
   strong {
     padding: 0 var(--gap-2);
     font-size: var(--large);
+    white-space: nowrap;
+  }
+  .dense strong {
+    padding: 0 var(--gap-1);
+    line-height: 1.1;
   }
   .missing {
     color: var(--caution);
   }
-  th :global(svg) {
-    color: var(--leader);
-    vertical-align: -0.15em;
-  }
-  .bar {
-    width: 26%;
-  }
-  .bar div {
-    height: 0.8rem;
-    border: 1px solid var(--accent);
-    border-radius: 2px;
-    background: var(--accent);
-  }
-  .bar .negative {
-    background: none;
+  div {
+    display: flex;
+    align-items: start;
+    gap: var(--gap-4);
   }
 </style>

@@ -2,6 +2,7 @@
   import Download from '@lucide/svelte/icons/arrow-down-to-dot';
   import Vote from '@lucide/svelte/icons/vote';
   import type { Id } from '../../src/base/id';
+  import type { AgreementState } from '../../src/node/agreement';
   import type { Snapshot } from '../../src/node/contract';
   import { joins } from '../../src/overlay/overlay';
   import type { Lab } from '../bridge/lab.svelte';
@@ -12,12 +13,12 @@
   import Tabs from '../components/Tabs.svelte';
   import LiveInspector from '../inspector/LiveInspector.svelte';
   import Picture from '../picture/Picture.svelte';
-  import { inLab, liveScene, replayScene } from '../picture/scene';
+  import { fullestOf, inLab, liveScene, replayScene } from '../picture/scene';
   import Viewer from '../playback/Viewer.svelte';
   import DataPane from './DataPane.svelte';
   import EditPanel from './EditPanel.svelte';
   import FaultsPanel from './FaultsPanel.svelte';
-  import { headline } from './headline';
+  import { earlierHeadline, headline, timeOf } from './headline';
   import LabPanel from './LabPanel.svelte';
   import LogPane from './LogPane.svelte';
   import { Replays } from './replays.svelte';
@@ -34,6 +35,13 @@
   const { lab, snapshot, onnetwork }: Props = $props();
 
   const TABS = ['Lab', 'Slow', 'Faults', 'Edit', 'Inspect'] as const;
+  /** Stands under this node's leader, while that is not the whole lab's. */
+  const DOUBTS: Partial<Record<AgreementState, string>> = {
+    electing: 'for now',
+    tentative: 'for now',
+    disagreed: 'others disagree',
+    undecided: 'no new result',
+  };
 
   // svelte-ignore state_referenced_locally
   const replays = new Replays(lab, () => snapshot);
@@ -44,7 +52,7 @@
   /** While links are being drawn, the weight that new ones get. */
   let drawing = $state<number | null>(null);
 
-  const { status, nodes, runs, settings } = $derived(snapshot);
+  const { status, nodes, runs, settings, agreement } = $derived(snapshot);
   const self = $derived(nodes.find(({ id }) => id === status.id));
   const leader = $derived(nodes.find(({ id }) => id === status.leader));
   const isLatest = $derived(replays.showing === runs[0]?.name);
@@ -52,13 +60,19 @@
     isLatest && player.trace?.unfinished === true && (player.playing || player.atEnd),
   );
   const replaying = $derived(
-    tab !== 'Edit' && (!player.atEnd || (live && (player.frame?.flights.length ?? 0) > 0)),
+    tab !== 'Edit' &&
+      (replays.earlier ||
+        (isLatest && (!player.atEnd || (live && (player.frame?.flights.length ?? 0) > 0)))),
   );
-  const scene = $derived(
-    replaying && player.timeline && player.frame
-      ? inLab(replayScene(player.timeline, player.frame, player.x), snapshot, isLatest)
-      : liveScene(snapshot, isLatest && player.atEnd ? player.frame : null),
-  );
+  const earlierTrace = $derived(replaying && replays.earlier ? player.trace : null);
+  const scene = $derived.by(() => {
+    const { timeline, frame, x, atEnd } = player;
+    if (replaying && timeline && frame)
+      return inLab(replayScene(timeline, frame, x), snapshot, isLatest);
+    // Between two steps of slow motion the live picture shows, and it must keep the replay's zoom.
+    const fullest = live && timeline ? fullestOf(timeline) : null;
+    return { ...liveScene(snapshot, isLatest && atEnd ? frame : null), fullest };
+  });
   const latestTrace = $derived(
     replays.latest?.run === runs[0]?.name ? replays.latest?.trace : undefined,
   );
@@ -77,24 +91,28 @@
 
   function runName(name: string | null): string {
     const run = runs.find((candidate) => candidate.name === name);
-    return run
-      ? `${new Date(run.startedAt).toTimeString().slice(0, 8)} ${run.algorithm}`
-      : 'No run shown';
+    return run ? `${timeOf(run)} ${run.algorithm}` : 'No run shown';
   }
 
   function collect() {
     lab.do({ type: 'collect' });
+    if (replays.earlier) replays.backToLive();
     drawer = 'Data';
   }
 </script>
 
 {#snippet log()}<LogPane entries={lab.log} />{/snippet}
-{#snippet data()}<DataPane {snapshot} />{/snippet}
+{#snippet data()}<DataPane {snapshot} earlier={earlierTrace !== null} />{/snippet}
 
 <Screen>
   <Viewer
     {player}
-    headline={headline(snapshot, lab.log, latestTrace)}
+    headline={earlierTrace
+      ? earlierHeadline(
+          runs.find(({ name }) => name === replays.showing),
+          earlierTrace,
+        )
+      : headline(snapshot, lab.log, latestTrace)}
     witness={{ id: status.id, name: 'this node' }}
     panes={{ Data: data, Log: log }}
     bind:drawer
@@ -133,8 +151,8 @@
       />
       <Standing
         label="Leader"
-        value={status.leader ?? (snapshot.electing ? 'electing' : 'none')}
-        details={[leader?.name ?? '', leader?.address ?? '']}
+        value={status.leader ?? (agreement.state === 'electing' ? 'electing' : 'none')}
+        details={[leader?.name ?? '', (leader && DOUBTS[agreement.state]) ?? leader?.address ?? '']}
         crowned={status.leader !== null}
       />
     </div>

@@ -24,7 +24,8 @@
     color: var(--quiet);
     font-weight: 400;
   }
-  .leader {
+  .leader,
+  .agreement {
     font-weight: 600;
   }
   .network,

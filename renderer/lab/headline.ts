@@ -1,6 +1,8 @@
-import { count, duration } from '../../src/base/words';
-import type { LogEntry, Snapshot } from '../../src/node/contract';
-import { totalsOf } from '../../src/trace/frame';
+import type { Id } from '../../src/base/id';
+import { capitalise, count, duration, nodes as named } from '../../src/base/words';
+import type { LogEntry, RunSummary, Snapshot } from '../../src/node/contract';
+import { agreementSentence, nodesThat } from '../../src/node/sentences';
+import { totalsOf, winnerOf } from '../../src/trace/frame';
 import { isOfWorld, type Trace } from '../../src/trace/trace';
 
 /** A departure this shortly before a decision is told as its cause. */
@@ -13,7 +15,7 @@ export function headline(
   wholeLog: readonly LogEntry[],
   trace: Trace | undefined,
 ): string {
-  const { status, nodes, settings, electing, failure } = snapshot;
+  const { status, nodes, settings, agreement, failure } = snapshot;
   // What happened in an earlier lab is no news, and neither is what has a banner of its own.
   const log = wholeLog
     .slice(wholeLog.findLastIndex(({ kind }) => kind === 'ready') + 1)
@@ -22,43 +24,103 @@ export function headline(
     );
   if (nodes.some(({ id, off }) => id === status.id && off))
     return 'This node is switched off. Switch it on under Faults.';
-  if (electing && settings.paused)
-    return 'The election is paused. Step lets each node take one message.';
 
+  const cause = causeIn(log);
+  switch (agreement.state) {
+    case 'disagreed':
+      return `${agreementSentence(agreement)}${settings.manual ? ' Click Elect to choose one.' : ''}`;
+    case 'undecided':
+      return agreementSentence(agreement);
+    case 'electing':
+    case 'tentative':
+      if (settings.paused) return 'The election is paused. Step lets each node take one message.';
+      return agreement.state === 'electing'
+        ? `${cause}An election is under way.`
+        : `${cause}All follow ${named(agreement.leaders.map(({ leader }) => leader))} for now. Messages are still on their way.`;
+    default:
+      return newsIn(log, snapshot) ?? outcome(snapshot, cause, trace);
+  }
+}
+
+/** For a run that the user has picked from the earlier ones. */
+export function earlierHeadline(run: RunSummary | undefined, trace: Trace): string {
+  const time = run ? ` at ${timeOf(run)}` : '';
+  const winner = winnerOf(trace);
+  const result = winner === null ? '' : ` ${elected(winner, trace)}`;
+  return `An earlier run of ${trace.algorithm}${time}.${result}`;
+}
+
+export function timeOf({ startedAt }: RunSummary): string {
+  return new Date(startedAt).toTimeString().slice(0, 8);
+}
+
+/** The last entry of the log, if it is worth the headline and no election has begun since. */
+function newsIn(log: readonly LogEntry[], { runs, collected }: Snapshot): string | undefined {
   const last = log.findLast(({ kind }) => kind !== 'members');
-  if (last && ['collected', 'warning', 'error', 'faults', 'value'].includes(last.kind))
-    return last.text;
+  if (last?.kind === 'collected') return collected ? last.text : undefined;
+  const fresh = last && last.at >= (runs[0]?.startedAt ?? 0);
+  return fresh && ['warning', 'error', 'faults', 'value'].includes(last.kind)
+    ? last.text
+    : undefined;
+}
 
+/** The departure that led to the latest election, with a space after it; or else nothing. */
+function causeIn(log: readonly LogEntry[]): string {
   const change = log.findLast(({ kind }) => kind === 'left' || kind === 'joined');
-  const decisions = log.filter(
-    ({ kind, at }) => kind === 'leader' && change && at > change.at + CAUSE_MS,
-  );
-  const together = log.filter(
-    ({ kind, at }) => kind === 'left' && change && at > change.at - TOGETHER_MS,
-  ).length;
-  const loss = together > 1 ? `${together} nodes are gone.` : (change?.text ?? '');
-  const cause = change?.kind === 'left' && decisions.length === 0 ? `${loss} ` : '';
+  if (change?.kind !== 'left') return '';
+  if (log.some(({ kind, at }) => kind === 'leader' && at > change.at + CAUSE_MS)) return '';
+  const together = log.filter(({ kind, at }) => kind === 'left' && at > change.at - TOGETHER_MS);
+  return together.length > 1 ? `${together.length} nodes are gone. ` : `${change.text} `;
+}
 
-  if (electing) return `${cause}An election is under way.`;
-  if (status.leader === null) {
+function outcome(snapshot: Snapshot, cause: string, trace: Trace | undefined): string {
+  const { status, nodes, settings, agreement, team, overlay, otherSide } = snapshot;
+  const { leader } = status;
+  if (otherSide) {
+    const sides = `${leadersAmong(status.members, snapshot)} on this side, and ${leadersAmong(otherSide.ids, snapshot)} on the other`;
+    return `The lab is split. ${capitalise(sides)}.`;
+  }
+  if (leader === null) {
     if (settings.paused) return `${cause}The next election waits for Step or Resume.`;
-    return settings.manual
-      ? `${cause}There is no leader. Click Elect to hold an election.`
-      : `${cause}Looking for other nodes…`;
+    if (!settings.manual) return `${cause}Looking for other nodes…`;
+    const lack = agreement.leaders.length > 0 ? 'This node has no leader' : 'There is no leader';
+    return `${cause}${lack}. Click Elect to hold an election.`;
   }
   if (status.members.length === 1) {
     return cause
       ? 'Nobody else answers, so this node leads a lab of one.'
       : 'A lab of one. Start Ringleader on another PC, or add a node on this one.';
   }
-  const { team, overlay } = snapshot;
+  // All that is certain until the others have reported, or their records have come.
+  const ownView = `${cause}This node follows ${leader === status.id ? 'itself' : `node ${leader}`}.`;
+  if (agreement.state === 'unknown') return ownView;
   if (team.length < overlay.order.length) {
-    return `${cause}The overlay is in pieces. Node ${status.leader} leads this one, of ${count(team.length, 'node')}.`;
+    return `${cause}The overlay is in pieces. Node ${leader} leads this one, of ${count(team.length, 'node')}.`;
   }
-  // Totals mean one election only if the record is whole, and nothing befell the lab in it.
-  if (!trace || trace.missing.length > 0 || trace.truncated || trace.events.some(isOfWorld)) {
-    return `${cause}Node ${status.leader} was elected.`;
-  }
+  const leaderless = nodes
+    .filter(({ id, follows }) => follows === null && team.includes(id))
+    .map(({ id }) => id);
+  if (leaderless.length > 0)
+    return `${cause}Node ${leader} leads, but ${nodesThat(leaderless, 'has', 'have')} no leader yet.`;
+  if (!trace) return ownView;
+  return !isWhole(trace) || winnerOf(trace) === leader
+    ? `${cause}${elected(leader, trace)}`
+    : ownView;
+}
+
+function leadersAmong(ids: readonly Id[], { nodes }: Snapshot): string {
+  const followed = nodes.filter(({ id }) => ids.includes(id)).map(({ follows }) => follows);
+  const leaders = ids.filter((id) => followed.includes(id));
+  return leaders.length === 0 ? 'nobody leads' : nodesThat(leaders, 'leads', 'lead');
+}
+
+/** Totals mean one election only if the record is whole, and nothing befell the lab in it. */
+function isWhole({ missing, truncated, events }: Trace): boolean {
+  return missing.length === 0 && !truncated && !events.some(isOfWorld);
+}
+
+function elected(leader: Id, trace: Trace): string {
+  if (!isWhole(trace)) return `Node ${leader} was elected.`;
   const { messages, decidedMs } = totalsOf(trace);
-  return `${cause}Node ${status.leader} was elected in ${duration(decidedMs)} with ${count(messages, 'message')}.`;
+  return `Node ${leader} was elected in ${duration(decidedMs)} with ${count(messages, 'message')}.`;
 }

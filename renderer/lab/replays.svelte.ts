@@ -18,19 +18,21 @@ export class Replays {
   readonly player = new Player();
   /** The name of the run in the player. */
   showing = $state<string | null>(null);
+  /** The user has picked a run that is not the latest. */
+  earlier = $state(false);
   /** The latest run's trace, whichever is in the player. */
   latest = $state.raw<{ run: string; trace: Trace } | null>(null);
 
   /** Call while a component starts: it follows the lab for as long as that component lives. */
   constructor(
     private readonly lab: Lab,
-    snapshot: () => Snapshot,
+    private readonly snapshot: () => Snapshot,
   ) {
     const slowed = $derived(isSlowed(snapshot().settings));
     const news = $derived.by(() => {
-      const { runs, status, electing } = snapshot();
-      return runs[0] && (slowed || !electing)
-        ? `${runs[0].name} ${runs[0].activity} ${status.leader ?? ''}`
+      const { runs, status, agreement } = snapshot();
+      return runs[0] && (slowed || agreement.state !== 'electing')
+        ? `${runs[0].name} ${runs[0].activity} ${status.leader ?? ''} ${agreement.state}`
         : null;
     });
     $effect(() => {
@@ -44,10 +46,12 @@ export class Replays {
     void notice.attempt(async () => {
       this.player.open(await this.lab.ask({ type: 'trace', run }), true);
       this.showing = run;
+      this.earlier = run !== this.snapshot().runs[0]?.name;
     });
   }
 
   backToLive(): void {
+    this.earlier = false;
     if (!this.latest) return;
     this.player.open(this.latest.trace, false);
     this.showing = this.latest.run;
@@ -86,6 +90,7 @@ export class Replays {
     if (!known) {
       this.player.open(trace, Date.now() - startedAt < FRESH_MS);
       this.showing = name;
+      this.earlier = false;
     } else if (this.showing === name) {
       this.player.extend(trace);
       // A dynamic run outlives faults. The replay turns to the newest, and does not lag behind.

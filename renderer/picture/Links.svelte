@@ -1,21 +1,20 @@
 <script lang="ts">
-  import type { Id } from '../../src/base/id';
   import type { Link, Pair } from '../../src/overlay/overlay';
   import type { Spot } from './arrangements';
+  import type { Caption } from './captions';
+  import type { Layout } from './layout';
   import type { Scene } from './scene';
 
-  const { scene, spots }: { scene: Scene; spots: Map<Id, Spot> } = $props();
+  const { scene, layout, weights }: { scene: Scene; layout: Layout; weights: Caption[] } = $props();
 
-  /** With more links than this, they are drawn thin and without their weights. */
-  const MANY = 60;
+  /** With more links than this, they are drawn thin. */
+  const MANY = 120;
   /** Any deeper, and a ray along the top row would leave the picture. */
   const DEEPEST_BOW = 80;
 
   const links = $derived(scene.links);
-  const dense = $derived(links.length > MANY * 2);
-  const weighted = $derived(
-    links.length <= MANY && links.some(([, , weight]) => weight !== 1) ? links : [],
-  );
+  const dense = $derived(links.length > MANY);
+  const { spots, scale } = $derived(layout);
   const isRing = $derived(scene.shape.kind === 'ring' && links.length > 2);
 
   function path(pairs: readonly (Link | Pair)[], draw: (a: Spot, b: Spot) => string): string {
@@ -55,11 +54,11 @@
   <path class={['marked', { many: scene.marked.length > 10 }]} d={path(scene.marked, straight)} />
   <path class="cut" d={path(scene.cuts, straight)} />
   <path class="cross" d={path(scene.cuts, cross)} />
-  {#each weighted as [from, to, weight], index (index)}
-    {const a = $derived(spots.get(from))}
-    {const b = $derived(spots.get(to))}
-    {#if a && b}<text x={(a.x + b.x) / 2} y={(a.y + b.y) / 2} dy="0.35em">{weight}</text>{/if}
-  {/each}
+  <g transform="scale({1 / scale})">
+    {#each weights as { x, y, text, font }, index (index)}
+      <text {x} {y} dy="0.35em" font-size={font} stroke-width={font / 2}>{text}</text>
+    {/each}
+  </g>
 </g>
 
 <style>
@@ -99,10 +98,8 @@
   text {
     fill: var(--ink);
     stroke: var(--paper);
-    stroke-width: 8;
     stroke-linejoin: round;
     paint-order: stroke;
-    font-size: 15px;
     font-weight: 600;
     text-anchor: middle;
   }

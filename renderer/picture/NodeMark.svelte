@@ -1,20 +1,21 @@
 <script lang="ts">
-  import { shorten } from '../../src/base/words';
   import type { Spot } from './arrangements';
-  import { CROWN, labelBox, LINE, MAX_NAME, RADIUS } from './layout';
+  import { idLabel, labelOf, legible, LINE_HEIGHT, RADIUS, type NodeStyle } from './labels';
   import type { SceneNode } from './scene';
 
   interface Props {
     node: SceneNode;
     spot: Spot;
-    labelled: boolean;
+    style: NodeStyle;
+    /** That of the picture. A node in the strip has another one. */
+    scale: number;
     selected: boolean;
     onselect: () => void;
     onkey: (key: string) => void;
     ongrab?: () => void;
   }
 
-  const { node, spot, labelled, selected, onselect, onkey, ongrab }: Props = $props();
+  const { node, spot, style, scale, selected, onselect, onkey, ongrab }: Props = $props();
 
   const ANCHORS = {
     left: 'end',
@@ -22,19 +23,20 @@
     corner: 'start',
     above: 'middle',
     below: 'middle',
-  };
+  } as const;
   const HEALTH = { alive: '', suspect: 'not answering', dead: 'gone' };
 
-  const name = $derived(shorten(node.name, MAX_NAME));
-  const note = $derived(node.unrecorded ? 'no record' : node.note);
-  const box = $derived(labelBox(spot.side, { width: 0, height: (name ? 2 : 1) * LINE }));
-  // A label above leaves room for a crown or a token, and comes closer when there is none.
-  const drop = $derived(spot.side === 'above' && !node.leader && !node.token ? CROWN - 6 : 0);
+  const id = $derived(idLabel(node.id, style.scale));
+  const label = $derived(labelOf(node, spot.side, style));
+  const x = $derived(
+    label.box.x + label.box.width * { start: 0, middle: 0.5, end: 1 }[ANCHORS[spot.side]],
+  );
   const description = $derived(
     [
       `Node ${node.id}`,
       node.name,
-      note,
+      node.address,
+      node.unrecorded ? 'no record' : node.note,
       node.self && 'this node',
       node.leader && 'leader',
       node.token && 'has the token',
@@ -63,7 +65,7 @@
       movable: ongrab,
     },
   ]}
-  transform="translate({spot.x} {spot.y})"
+  transform="translate({spot.x} {spot.y}) scale({style.scale / scale})"
   role="button"
   tabindex="0"
   aria-label={description}
@@ -75,9 +77,7 @@
   <title>{description}</title>
   <circle class="halo" r={RADIUS + 6} />
   <circle class="body" r={RADIUS} />
-  <text class="id" font-size={Math.min(22, 66 / String(node.id).length)} dy="0.36em">
-    {node.id}
-  </text>
+  <text class="id" font-size={id.font} dy="0.36em">{id.text}</text>
   {#if node.health === 'dead'}
     <path class="strike" d="M-22 22L22 -22" />
   {/if}
@@ -85,14 +85,21 @@
     <path class="crown" d="M-12 -26l-3 -15l9 7l6 -10l6 10l9 -7l-3 15z" />
   {/if}
   {#if node.token}
-    <g class="token" transform="translate(20 -18)"><circle r="13" /><text dy="0.36em">T</text></g>
-  {/if}
-  {#if labelled}
-    <g class="label" text-anchor={ANCHORS[spot.side]} transform="translate({box.x} {box.y + drop})">
-      {#if name}<text class="name" y={LINE - 4}>{name}</text>{/if}
-      <text class="note" y={box.height - 4}>{note}</text>
+    <g class="token" transform="translate(20 -18)">
+      <circle r="13" /><text dy="0.36em" font-size={legible(16, style.scale)}>T</text>
     </g>
   {/if}
+  <g class="label" font-size={label.font} text-anchor={ANCHORS[spot.side]}>
+    {#each label.lines as { text, isName }, line (line)}
+      <text
+        class={isName ? 'name' : 'note'}
+        {x}
+        y={label.box.y + (line * LINE_HEIGHT + 0.97) * label.font}
+      >
+        {text}
+      </text>
+    {/each}
+  </g>
 </g>
 
 <style>
@@ -143,7 +150,6 @@
   }
   .token text {
     fill: var(--paper);
-    font-size: 16px;
     font-weight: 800;
     text-anchor: middle;
   }
@@ -176,10 +182,6 @@
     paint-order: stroke;
   }
   .name {
-    font-size: 14px;
     font-weight: 600;
-  }
-  .note {
-    font-size: 12.5px;
   }
 </style>

@@ -5,12 +5,14 @@
   import { count } from '../../src/base/words';
   import type { Overlay } from '../../src/overlay/overlay';
   import type { Point } from '../../src/trace/trace';
-  import { arrangementOf } from './arrangements';
-  import { FieldView, glide, layOut, MAX_NAME } from './layout';
+  import { captionsOf } from './captions';
+  import { FieldView } from './field-view';
+  import { labelWidths } from './labels';
+  import { figureOf, glide, layOut, styleOf } from './layout';
   import Letters from './Letters.svelte';
   import Links from './Links.svelte';
   import NodeMark from './NodeMark.svelte';
-  import type { Scene } from './scene';
+  import { outsiders, type Scene } from './scene';
 
   interface Props {
     scene: Scene;
@@ -37,19 +39,19 @@
 
   // The scene is new at every frame. These are plain values, so they change only when they differ.
   const shapeJson = $derived(JSON.stringify(scene.shape));
-  const benchJson = $derived(
-    JSON.stringify(scene.nodes.map(({ id }) => id).filter((id) => !scene.shape.order.includes(id))),
-  );
-  const longestName = $derived(
-    Math.min(MAX_NAME, Math.max(0, ...scene.nodes.map(({ name }) => name.length))),
-  );
-  const longestNote = $derived(
-    Math.max(0, ...scene.nodes.map(({ note }) => (/^\d+\./.test(note) ? note.length - 2 : 0))),
-  );
+  const otherSideJson = $derived(JSON.stringify(scene.otherSide));
+  const othersJson = $derived(JSON.stringify(outsiders(scene)));
+  const widthsJson = $derived(JSON.stringify(labelWidths(scene.nodes)));
+  const fullestOverlay = $derived(scene.fullest);
   const metres = $derived(scene.field?.size);
   const size = $derived(scene.nodes.length);
 
-  const arrangement = $derived(arrangementOf(JSON.parse(shapeJson) as Overlay));
+  const figures = $derived(
+    [shapeJson, otherSideJson]
+      .flatMap((json) => (JSON.parse(json) as Overlay | null) ?? [])
+      .map(figureOf),
+  );
+  const fullest = $derived(fullestOverlay && figureOf(fullestOverlay));
   const fieldView = $derived(
     metres === undefined ? null : new FieldView(metres, { width, height }, size),
   );
@@ -58,12 +60,9 @@
       const dragged = drag?.to ? [[drag.id, drag.to] as const] : [];
       return fieldView.layout(new Map([...scene.field.positions, ...dragged]));
     }
-    const lettering = {
-      characters: Math.max(12, longestName, longestNote),
-      lines: longestName > 0 ? 2 : 1,
-    };
+    const [others, widths] = [JSON.parse(othersJson) as Id[], JSON.parse(widthsJson) as number[]];
     const zoom = parseFloat(getComputedStyle(document.documentElement).fontSize) / 15;
-    return layOut(arrangement, JSON.parse(benchJson) as Id[], { width, height }, lettering, zoom);
+    return layOut({ figures, fullest, others, widths }, { width, height }, zoom);
   });
   const tween = Tween.of(() => target, {
     duration: (from) =>
@@ -72,6 +71,7 @@
     interpolate: glide,
   });
   const layout = $derived(fieldView ? target : tween.current);
+  const captions = $derived(captionsOf(scene, layout, { width, height }));
   const ranged = $derived(layout.spots.get(drag?.id ?? selected ?? 0));
 
   function onpointermove({ clientX, clientY }: PointerEvent) {
@@ -101,6 +101,22 @@
     role="group"
     aria-label="{count(size, 'node')}, {scene.field ? 'mobile' : `joined as ${scene.shape.kind}`}"
   >
+    {#if layout.divider !== null}
+      <line
+        class="divider"
+        x1={layout.divider}
+        x2={layout.divider}
+        y1="6"
+        y2={(layout.strip?.top ?? height) - 6}
+      />
+    {/if}
+    {#if layout.strip}
+      {const { top, more } = $derived(layout.strip)}
+      <line class="strip" x2={width} y1={top} y2={top} />
+      {#if more > 0}
+        <text class="more" x={width - 12} y={(top + height) / 2} dy="0.35em">{more} more</text>
+      {/if}
+    {/if}
     <g transform="scale({layout.scale})">
       {#if fieldView && scene.field}
         {const side = $derived(fieldView.metres * fieldView.metre)}
@@ -119,17 +135,15 @@
             r={scene.field.range * fieldView.metre}
           />{/if}
       {/if}
-      {#if layout.benchTop !== null}
-        <line class="bench" x2={width / layout.scale} y1={layout.benchTop} y2={layout.benchTop} />
-      {/if}
-      <Links {scene} spots={layout.spots} />
+      <Links {scene} {layout} weights={captions.weights} />
       {#each scene.nodes as node (node.id)}
         {const spot = $derived(layout.spots.get(node.id))}
         {#if spot}
           <NodeMark
             {node}
             {spot}
-            labelled={layout.labelled}
+            style={styleOf(layout, node.id)}
+            scale={layout.scale}
             selected={node.id === selected}
             onselect={() => onselect?.(node.id)}
             ongrab={fieldView && onmove ? () => (drag = { id: node.id, to: null }) : undefined}
@@ -141,7 +155,7 @@
   </svg>
   <!-- A layer of their own, so that their flight does not have every link painted again. -->
   <svg class="air" aria-hidden="true">
-    <Letters letters={scene.letters} {layout} room={width} />
+    <Letters marks={captions.messages} scale={layout.scale} />
   </svg>
 </div>
 
@@ -171,7 +185,17 @@
     stroke: var(--accent);
     stroke-dasharray: 6 6;
   }
-  .bench {
+  .divider {
+    stroke: var(--caution);
+    stroke-width: 2;
+    stroke-dasharray: 10 8;
+  }
+  .more {
+    fill: var(--quiet);
+    font-size: 13px;
+    text-anchor: end;
+  }
+  .strip {
     stroke: var(--rule);
     stroke-dasharray: 4 6;
   }

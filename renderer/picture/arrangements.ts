@@ -2,12 +2,8 @@
 import { extent, group, mean } from 'd3-array';
 import type { Id } from '../../src/base/id';
 import type { Overlay } from '../../src/overlay/overlay';
+import type { Size } from './geometry';
 import { untangled, type Sketch } from './springs';
-
-export interface Size {
-  width: number;
-  height: number;
-}
 
 export type Side = 'above' | 'below' | 'left' | 'right' | 'corner';
 
@@ -19,8 +15,11 @@ export interface Spot {
   side: Side;
 }
 
-/** Gives the spots for a box. `cell` is the room that a node needs with its label. */
-export type Arrangement = (box: Size, cell: Size) => Spot[];
+/**
+ * Gives the spots for a box. `cell` is the room that a node needs with its label. `tight` says that
+ * the picture cannot shrink any further without losing some of its labels.
+ */
+export type Arrangement = (box: Size, cell: Size, tight: boolean) => Spot[];
 
 /** A few nodes on a large screen stay this many cells apart at most. */
 const LOOSEST = 2.2;
@@ -59,10 +58,11 @@ function tree({ order, links }: Overlay): Arrangement {
   };
   for (const id of [...order.filter((root) => !hasParent.has(root)), ...order]) visit(id, 0);
 
-  return (box, cell) => {
+  return (box, cell, tight) => {
     const levels = group(sketch, ({ y }) => y);
     const last = levels.size - 1;
-    const crowded = (count: number) => count > LONGEST_ROW && (count - 1) * cell.width > box.width;
+    const crowded = (count: number) =>
+      (tight || count > LONGEST_ROW) && (count - 1) * cell.width > box.width;
     // A bottom level that is too long for one row takes two, zigzag.
     const zigzag = crowded(levels.get(last)?.length ?? 0);
     const bent = sketch.map((point) => ({
@@ -108,10 +108,10 @@ function ring({ order }: Overlay): Arrangement {
         loosely(cell),
       );
     // Labels go outside the ring: above it, they take room that the box gives only below.
-    const top = cell.height - 70;
+    const top = cell.height - 74;
     const ry = Math.min((box.height - top) / 2, cell.height * Math.max(1.4, order.length / 3));
     const rx = Math.min(
-      box.width / 2 - cell.width * 0.75,
+      Math.max(1, box.width / 2 - cell.width * 0.75),
       Math.max(1.15 * ry, Math.min(2.2 * ry, order.length * cell.width * 0.35)),
     );
     const at = (step: number) => {
@@ -141,7 +141,7 @@ function mesh({ order, columns = Math.ceil(Math.sqrt(order.length)) }: Overlay):
   const sketch = order.map((id, at) => ({ id, x: at % columns, y: Math.floor(at / columns) }));
   // Labels go in the corner between a node's links, so the grid shifts left to make room.
   return (box, cell) =>
-    spread(sketch, { ...box, width: box.width - 30 }, loosely(cell)).map((spot) => ({
+    spread(sketch, { ...box, width: box.width - 40 }, loosely(cell)).map((spot) => ({
       ...spot,
       x: spot.x - cell.width / 2 + 26,
       side: 'corner',

@@ -1,198 +1,142 @@
+import { sum } from 'd3-array';
 import type { Id } from '../../src/base/id';
-import type { Point } from '../../src/trace/trace';
-import type { Arrangement, Side, Size, Spot } from './arrangements';
+import type { Overlay } from '../../src/overlay/overlay';
+import { arrangementOf, type Arrangement, type Spot } from './arrangements';
+import { isInside, overlap, transformed, type Size } from './geometry';
+import { CIRCLE, CROWN, CROWN_BOX, labelBox, labelSize, RADIUS, type NodeStyle } from './labels';
+import { stripHeight, stripOf, type Strip } from './strip';
 
-export const RADIUS = 24;
-export const CROWN = 18;
-export const LINE = 17;
-export const MAX_NAME = 15;
-
-/** A generous average for the labels' type, in the picture's units. */
-const CHARACTER = 7.9;
 const MARGIN = 10;
 
-/** Drawn any smaller, labels could not be read, so they are left out. */
+/** Labels keep their size as the nodes shrink. Below this scale they would dwarf the nodes. */
 const SMALLEST_LABELLED = 0.5;
 
-export interface Layout {
-  /** Pixels to a unit of the picture. */
-  scale: number;
-  labelled: boolean;
+export interface Layout extends NodeStyle {
+  /** In the picture's units. Those of the strip are among them. */
   spots: Map<Id, Spot>;
-  /** Where the row of nodes outside the overlay begins, if there are any. */
-  benchTop: number | null;
+  /** Where the two sides of a split meet, in pixels from the left. */
+  divider: number | null;
+  strip: Strip | null;
 }
 
-interface Rectangle extends Size {
-  x: number;
-  y: number;
+export const EMPTY_LAYOUT: Layout = {
+  scale: 1,
+  lines: 0,
+  ems: 0,
+  spots: new Map(),
+  divider: null,
+  strip: null,
+};
+
+export function styleOf({ scale, lines, ems, strip }: Layout, id: Id): NodeStyle {
+  return strip?.spots.some((spot) => spot.id === id) ? strip.style : { scale, lines, ems };
 }
 
-/** Where a label of this size lies, relative to the centre of its node. */
-export function labelBox(side: Side, { width, height }: Size): Rectangle {
-  const gap = RADIUS + 4;
-  const x = {
-    left: -gap - 3 - width,
-    right: gap + 3,
-    corner: gap - 8,
-    above: -width / 2,
-    below: -width / 2,
-  }[side];
-  const y = {
-    above: -gap - CROWN + 4 - height,
-    below: gap,
-    corner: gap - 12,
-    left: -height / 2,
-    right: -height / 2,
-  }[side];
-  return { x, y, width, height };
+/** An overlay that is ready to be laid out. */
+export interface Figure {
+  order: readonly Id[];
+  arrange: Arrangement;
 }
 
-function overlap(a: Rectangle, b: Rectangle): boolean {
-  return a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
+export function figureOf(overlay: Overlay): Figure {
+  return { order: overlay.order, arrange: arrangementOf(overlay) };
 }
 
-function collide(a: Spot, b: Spot, label: Size, spacing: number): boolean {
-  const parts = (spot: Spot) => {
-    const box = labelBox(spot.side, label);
-    const circle = {
-      x: spot.x - RADIUS,
-      y: spot.y - RADIUS,
-      width: 2 * RADIUS,
-      height: 2 * RADIUS,
-    };
-    return [circle, { ...box, x: spot.x + box.x, y: spot.y + box.y }] as const;
-  };
-  const [[circleA, labelA], [circleB, labelB]] = [parts(a), parts(b)];
-  if (Math.hypot(a.x - b.x, a.y - b.y) < spacing) return true;
-  return (
-    label.width > 0 &&
-    (overlap(labelA, labelB) || overlap(labelA, circleB) || overlap(labelB, circleA))
+/** What is to be laid out. */
+export interface Contents {
+  /** One, or the two sides of a split. */
+  figures: Figure[];
+  /** The picture is drawn no larger than it could be with this figure and a strip. */
+  fullest: Figure | null;
+  /** The nodes for the strip, the most important first. */
+  others: readonly Id[];
+  /** By its number of lines, the width of a label in ems. */
+  widths: readonly number[];
+}
+
+function isCrowded(spots: readonly Spot[], label: Size, area: Size, spacing: number): boolean {
+  const nodes = spots.map((spot) => ({
+    spot,
+    body: [CIRCLE, CROWN_BOX].map((part) => transformed(part, 1, spot)),
+    label: transformed(labelBox(spot.side, label), 1, spot),
+  }));
+  const covers = (a: (typeof nodes)[number], b: (typeof nodes)[number]) =>
+    label.width > 0 && [b.label, ...b.body].some((part) => overlap(a.label, part));
+  return nodes.some(
+    (a) =>
+      (label.width > 0 && !isInside(a.label, area)) ||
+      nodes.some(
+        (b) =>
+          a !== b &&
+          (Math.hypot(a.spot.x - b.spot.x, a.spot.y - b.spot.y) < spacing || covers(a, b)),
+      ),
   );
 }
 
-function attempt(
-  arrange: Arrangement,
-  bench: readonly Id[],
-  area: Size,
-  label: Size,
-  spacing: number,
-) {
+/** The spots of a figure in an area of these pixels. Null if anything would overlap. */
+function fit({ arrange }: Figure, pixels: Size, style: NodeStyle, zoom: number): Spot[] | null {
+  const label = labelSize(style);
+  const area = { width: pixels.width / style.scale, height: pixels.height / style.scale };
   const cell = {
     width: Math.max(label.width, 2 * RADIUS + 10) + 2,
-    height: CROWN + 2 * RADIUS + 4 + label.height,
+    height: CROWN + 2 * RADIUS + 8 + label.height,
   };
-  const columns = Math.max(1, Math.floor((area.width - 2 * MARGIN) / cell.width));
-  const benchTop = area.height - Math.ceil(bench.length / columns) * (cell.height - CROWN + MARGIN);
   const box = {
     width: area.width - 2 * MARGIN - cell.width,
-    height: benchTop - MARGIN - cell.height,
+    height: area.height - MARGIN - cell.height,
   };
   if (box.width < 0 || box.height < 0) return null;
-
-  const spots = arrange(box, cell).map((spot) => ({
+  const spots = arrange(box, cell, style.scale === SMALLEST_LABELLED).map((spot) => ({
     ...spot,
     x: spot.x + MARGIN + cell.width / 2,
-    y: spot.y + CROWN + RADIUS + 2,
+    y: spot.y + CROWN + RADIUS + 4,
   }));
-  if (
-    spots.some((a, index) =>
-      spots.some((b, other) => other > index && collide(a, b, label, spacing)),
-    )
-  )
-    return null;
-  const seats = bench.map((id, seat): Spot => ({
-    id,
-    x: MARGIN + cell.width * ((seat % columns) + 0.5),
-    y: benchTop + MARGIN - 2 + RADIUS + Math.floor(seat / columns) * (cell.height - CROWN + MARGIN),
-    side: 'below',
-  }));
-  return {
-    spots: new Map([...spots, ...seats].map((spot) => [spot.id, spot])),
-    benchTop: bench.length > 0 ? benchTop : null,
-  };
+  // Nodes grow past their plain size only while a message still fits between them.
+  const spacing = style.scale > 0.9 * zoom ? 5.5 * RADIUS : 2 * RADIUS + 8;
+  return isCrowded(spots, label, area, spacing) ? null : spots;
 }
 
-export interface Lettering {
-  /** Of the longest line. */
-  characters: number;
-  lines: number;
+/** From the best to the worst: more lines of label count for more than larger nodes. */
+function stylesFor(widths: readonly number[], zoom: number): NodeStyle[] {
+  const styles = widths.map((ems, lines) => {
+    const smallest = lines > 0 ? SMALLEST_LABELLED : 0.05;
+    const scales = [];
+    for (let scale = 1.35 * zoom; scale > smallest; scale *= 0.95) scales.push(scale);
+    return [...scales, smallest].map((scale) => ({ scale, lines, ems }));
+  });
+  return styles.reverse().flat();
 }
 
 /** The largest picture that fits with nothing overlapping. `zoom` is the window's own scale. */
 export function layOut(
-  arrange: Arrangement,
-  bench: readonly Id[],
+  { figures, fullest, others, widths }: Contents,
   size: Size,
-  lettering: Lettering,
   zoom: number,
 ): Layout {
-  for (const labelled of [true, false]) {
-    const label = labelled
-      ? { width: lettering.characters * CHARACTER, height: lettering.lines * LINE }
-      : { width: 0, height: 0 };
-    for (let scale = 1.35 * zoom; scale >= (labelled ? SMALLEST_LABELLED : 0.05); scale *= 0.95) {
-      // Nodes grow past their plain size only while a message still fits between them.
-      const spacing = scale > 0.9 * zoom ? 5.5 * RADIUS : 2 * RADIUS + 8;
-      const fitted = attempt(
-        arrange,
-        bench,
-        { width: size.width / scale, height: size.height / scale },
-        label,
-        spacing,
-      );
-      if (fitted) return { ...fitted, scale, labelled };
-    }
-  }
-  return { scale: 1, labelled: false, spots: new Map(), benchTop: null };
-}
+  const strip = others.length > 0 ? stripOf(others, size, widths, zoom) : null;
+  const height = size.height - (strip || fullest ? stripHeight(zoom) : 0);
+  // The side with the lowest id is on the left, so that all windows show a split alike.
+  const sides = figures.toSorted((a, b) => Math.min(...a.order) - Math.min(...b.order));
+  const weight = ({ order }: Figure) => order.length + 2;
+  const widthOf = (side: Figure) => (size.width * weight(side)) / sum(sides, weight);
+  const divider = sides[0] && sides.length > 1 ? widthOf(sides[0]) : null;
 
-/** Maps the square in which mobile nodes roam onto the picture, and back. */
-export class FieldView {
-  readonly scale: number;
-  /** The picture's units to a metre. */
-  readonly metre: number;
-  readonly origin: Point;
-
-  constructor(
-    readonly metres: number,
-    size: Size,
-    nodes: number,
-  ) {
-    const pixels = Math.max(1, Math.min(size.width, size.height));
-    this.scale = pixels / (nodes > 24 ? 1150 : 780);
-    const side = pixels / this.scale - 2 * (RADIUS + CROWN);
-    this.metre = side / metres;
-    this.origin = [(size.width / this.scale - side) / 2, (size.height / this.scale - side) / 2];
+  const styles = stylesFor(widths, zoom);
+  const best = fullest
+    ? styles.findIndex((style) => fit(fullest, { ...size, height }, style, zoom))
+    : 0;
+  for (const style of styles.slice(best)) {
+    const fitted = sides.map((side) => fit(side, { width: widthOf(side), height }, style, zoom));
+    if (fitted.includes(null)) continue;
+    const { scale } = style;
+    const spots = [
+      ...(fitted[0] ?? []),
+      ...(fitted[1] ?? []).map((spot) => ({ ...spot, x: spot.x + (divider ?? 0) / scale })),
+      ...(strip?.spots ?? []).map((spot) => ({ ...spot, x: spot.x / scale, y: spot.y / scale })),
+    ];
+    return { ...style, spots: new Map(spots.map((spot) => [spot.id, spot])), divider, strip };
   }
-
-  layout(positions: ReadonlyMap<Id, Point>): Layout {
-    const spot = (id: Id, [x, y]: Point): Spot => ({
-      id,
-      x: this.origin[0] + x * this.metre,
-      y: this.origin[1] + y * this.metre,
-      side: 'below',
-    });
-    return {
-      scale: this.scale,
-      labelled: false,
-      benchTop: null,
-      spots: new Map([...positions].map(([id, point]) => [id, spot(id, point)])),
-    };
-  }
-
-  /** The whole metres nearest to a point, kept inside the field. */
-  clamp([x, y]: Point): Point {
-    const inside = (value: number) => Math.round(Math.min(this.metres, Math.max(0, value)));
-    return [inside(x), inside(y)];
-  }
-
-  fromPixels([x, y]: Point): Point {
-    return this.clamp([
-      (x / this.scale - this.origin[0]) / this.metre,
-      (y / this.scale - this.origin[1]) / this.metre,
-    ]);
-  }
+  return EMPTY_LAYOUT;
 }
 
 /** For a tween: nodes glide from their old spots, and new ones simply appear. */

@@ -16,7 +16,8 @@ const MAX_LETTERS = 150;
 export interface SceneNode {
   id: Id;
   name: string;
-  /** The second line of its label: its address, or what it is doing. */
+  address: string;
+  /** What it is doing. In its label this takes the place of the address. */
   note: string;
   health: NodeSummary['health'];
   self: boolean;
@@ -35,10 +36,14 @@ export interface Letter {
   colour: string;
 }
 
-/** All that the picture draws. Nodes that are not in `shape` stand in a row below it. */
+/** All that the picture draws. Nodes that are in no overlay stand in a strip below. */
 export interface Scene {
   /** The overlay that decides where nodes stand. It keeps cut links, so that they do not jump. */
   shape: Overlay;
+  /** The overlay beyond an injected split. It stands beside `shape`. */
+  otherSide: Overlay | null;
+  /** In a replay whose overlay changes, the one with the most nodes. It sets the zoom throughout. */
+  fullest: Overlay | null;
   nodes: SceneNode[];
   links: Link[];
   cuts: Link[];
@@ -49,48 +54,54 @@ export interface Scene {
   field: (NonNullable<Trace['field']> & { positions: Map<Id, Point> }) | null;
 }
 
+/** The nodes that are in no overlay. Observers come before the dead. */
+export function outsiders({ nodes, shape, otherSide }: Scene): Id[] {
+  return nodes
+    .filter(({ id }) => !shape.order.includes(id) && !otherSide?.order.includes(id))
+    .sort((a, b) => Number(a.health === 'dead') - Number(b.health === 'dead'))
+    .map(({ id }) => id);
+}
+
 /** Most PCs have the usual port, and the label is easier to read without it. */
-function shortAddress(address: string): string {
+export function shortAddress(address: string): string {
   return address.replace(/:27450$/, '');
 }
 
-function liveNode(node: NodeSummary, { status }: Snapshot): SceneNode {
-  const fault = node.off
-    ? 'switched off'
-    : node.apart && node.health === 'dead'
-      ? 'split away'
-      : null;
+function liveNode(node: NodeSummary, { status, otherSide }: Snapshot): SceneNode {
+  const beyond = otherSide?.ids.includes(node.id) ?? false;
   return {
     id: node.id,
     name: node.name,
-    note: fault ?? (node.observer ? 'observer' : shortAddress(node.address)),
-    health: node.health,
+    address: shortAddress(node.address),
+    note: node.off ? 'switched off' : node.observer ? 'observer' : '',
+    health: beyond ? 'alive' : node.health,
     self: node.id === status.id,
-    leader: node.id === status.leader,
+    leader: false,
     unrecorded: false,
   };
 }
 
-/** `ending` is where the latest run ended. It alone knows the marks, and other pieces' leaders. */
+/** `ending` is where the latest run ended. It alone knows the marks. */
 export function liveScene(snapshot: Snapshot, ending: Frame | null = null): Scene {
-  const { overlay, cuts, nodes, team, status } = snapshot;
-  const { leader } = status;
-  const leaderOf = (id: Id) =>
-    team.includes(id) ? leader : ending?.nodes.find((node) => node.id === id)?.leader;
-  const star = overlay.order.flatMap((id): Pair[] => {
-    const followed = leaderOf(id) ?? null;
-    return followed !== null && overlay.order.includes(followed) ? [[followed, id]] : [];
-  });
+  const { overlay, cuts, nodes, otherSide } = snapshot;
+  const sides = [overlay.order, otherSide?.overlay.order ?? []];
+  const star = nodes.flatMap(({ id, follows }): Pair[] =>
+    follows !== null && sides.some((side) => side.includes(id) && side.includes(follows))
+      ? [[follows, id]]
+      : [],
+  );
   return {
     shape: {
       ...overlay,
       links: [...overlay.links, ...cuts].sort((a, b) => a[0] - b[0] || a[1] - b[1]),
     },
+    otherSide: otherSide?.overlay.order.length ? otherSide.overlay : null,
+    fullest: null,
     nodes: nodes.map((node) => ({
       ...liveNode(node, snapshot),
       leader: star.some(([followed]) => followed === node.id),
     })),
-    links: overlay.links,
+    links: [...overlay.links, ...(otherSide?.confirmed ? otherSide.overlay.links : [])],
     cuts,
     marked: ending?.marked ?? [],
     star: star.filter(([followed, id]) => followed !== id),
@@ -104,6 +115,15 @@ function sample(flights: Flight[]): Flight[] {
   const stride = flights.length / MAX_LETTERS;
   if (stride <= 1) return flights;
   return Array.from({ length: MAX_LETTERS }, (_, at) => must(flights[Math.floor(at * stride)]));
+}
+
+export function fullestOf(timeline: Timeline): Overlay | null {
+  const later = timeline.of('overlay').map(({ event }) => event.overlay);
+  if (later.length === 0) return null;
+  return later.reduce(
+    (most, one) => (one.order.length > most.order.length ? one : most),
+    timeline.trace.overlay,
+  );
 }
 
 export function replayScene(timeline: Timeline, frame: Frame, x: number): Scene {
@@ -121,10 +141,13 @@ export function replayScene(timeline: Timeline, frame: Frame, x: number): Scene 
     overlay.order.join() === trace.overlay.order.join();
   return {
     shape: samePlaces ? trace.overlay : overlay,
+    otherSide: null,
+    fullest: fullestOf(timeline),
     nodes: frame.nodes.map(({ id, down, state }) => ({
       id,
       name: described.get(id)?.name ?? '',
-      note: stateLabel(state) || shortAddress(described.get(id)?.address ?? ''),
+      address: shortAddress(described.get(id)?.address ?? ''),
+      note: stateLabel(state),
       health: down ? 'dead' : 'alive',
       self: false,
       leader: leaders.has(id),
@@ -149,23 +172,27 @@ export function replayScene(timeline: Timeline, frame: Frame, x: number): Scene 
 
 /** A replay of the lab's own run: it knows who this node is, and the latest one who leads now. */
 export function inLab(replay: Scene, snapshot: Snapshot, latest: boolean): Scene {
-  const { id: self, leader } = snapshot.status;
-  const cast = replay.nodes.map((node) => ({
-    ...node,
-    self: node.id === self,
-    ...(latest && snapshot.team.includes(node.id) && { leader: node.id === leader }),
-  }));
-  const others = latest
-    ? snapshot.nodes.filter(({ id }) => !cast.some((node) => node.id === id))
-    : [];
+  const cast = replay.nodes.map((node) => ({ ...node, self: node.id === snapshot.status.id }));
+  if (!latest) return { ...replay, nodes: cast };
+
   const live = liveScene(snapshot);
+  const crowned = live.nodes.filter(({ leader }) => leader).map(({ id }) => id);
+  // The other side of a split has its own run, and so is drawn as it is now.
+  const beyond = live.otherSide?.order ?? [];
+  const split = beyond.length > 0 && !beyond.some((id) => replay.shape.order.includes(id));
+  const isBeyond = ([id]: Pair | Link) => split && beyond.includes(id);
+  const replayed = cast
+    .filter(({ id }) => !(split && beyond.includes(id)))
+    .map((node) => ({ ...node, leader: node.health !== 'dead' && crowned.includes(node.id) }));
   const unchanged =
-    latest &&
-    JSON.stringify(replay.links) === JSON.stringify(live.links) &&
+    JSON.stringify(replay.links) === JSON.stringify(snapshot.overlay.links) &&
     replay.shape.order.join() === live.shape.order.join();
   return {
     ...replay,
     ...(unchanged && { shape: live.shape, cuts: live.cuts }),
-    nodes: [...cast, ...others.map((node) => liveNode(node, snapshot))],
+    otherSide: split ? live.otherSide : null,
+    nodes: [...replayed, ...live.nodes.filter(({ id }) => !replayed.some((one) => one.id === id))],
+    links: [...replay.links, ...live.links.filter(isBeyond)],
+    star: [...replay.star, ...live.star.filter(isBeyond)],
   };
 }

@@ -86,6 +86,78 @@ describe('the window in a browser', () => {
   });
 });
 
+/** The picture's texts that are under 11 px, reach out of the picture, or overlap another. */
+function illegibleTexts(page) {
+  return page.evaluate(() => {
+    const picture = document.querySelector('svg[role="group"]').parentElement;
+    const frame = picture.getBoundingClientRect();
+    const texts = [...picture.querySelectorAll('text')].map((element) => ({
+      text: element.textContent,
+      box: element.getBoundingClientRect(),
+      px: parseFloat(getComputedStyle(element).fontSize) * element.getScreenCTM().a,
+    }));
+    // A line's box is a little higher than its letters.
+    const meet = (a, b) =>
+      a.left < b.right && b.left < a.right && a.top + 2 < b.bottom && b.top + 2 < a.bottom;
+    return texts
+      .filter(
+        ({ box, px }, at) =>
+          px < 10.99 ||
+          box.left < frame.left ||
+          box.right > frame.right ||
+          box.top < frame.top ||
+          box.bottom > frame.bottom ||
+          texts.some((other, index) => index !== at && meet(box, other.box)),
+      )
+      .map(({ text }) => text);
+  });
+}
+
+describe('the Lab screen', () => {
+  it('fits a class of 24 on a projector', async () => {
+    const [node] = await loopbackLab(1, () => ['--ui-port', 0, '--local', 23]);
+    await expect.poll(() => node.members.length, { timeout: 60_000 }).toBe(24);
+    const page = await open(node.ui);
+    await headline(page).toContain('Node 24 was elected');
+    await expect.poll(() => illegibleTexts(page)).toEqual([]);
+    await button(page, 'Collect').click();
+    const data = page.getByRole('region', { name: 'Data' });
+    await expect.poll(() => data.getByRole('rowheader').count()).toBe(24);
+    const hidden = (pane) => [
+      pane.scrollWidth - pane.clientWidth,
+      pane.scrollHeight - pane.clientHeight,
+    ];
+    for (const [width, height] of [
+      [1024, 768],
+      [1280, 720],
+      [1920, 1080],
+    ]) {
+      await page.setViewportSize({ width, height });
+      await expect.poll(() => data.evaluate(hidden)).toEqual([0, 0]);
+      await expect.poll(() => illegibleTexts(page)).toEqual([]);
+    }
+  });
+
+  it('gives an earlier run its own figures, and drops a collection at the next election', async () => {
+    const nodes = await loopbackLab(3, () => ['--ui-port', 0, '--manual', '-e', 'ring']);
+    const page = await open(nodes[0].ui);
+    const data = () => text(page.getByRole('region', { name: 'Data' }));
+    await button(page, 'Collect').click();
+    await data().toContain('Sum');
+    await button(page, 'Elect from all').click();
+    await headline(page).toMatch(/^Node 3 was elected in .+ with 12 messages\.$/);
+    await data().toContain('Nothing has been collected since the last election');
+
+    await button(page, 'Collect').click();
+    await data().toContain('Sum');
+    await choose(page, 'Run', { index: 1 });
+    await headline(page).toMatch(/^An earlier run of ring .* with 6 messages\.$/);
+    await data().not.toContain('Sum');
+    await button(page, 'Back to live').click();
+    await data().toContain('Sum');
+  });
+});
+
 describe('the built desktop shell, on a stand-in for Electron', () => {
   async function launchShell(args) {
     const page = await open(null);
