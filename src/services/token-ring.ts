@@ -163,7 +163,11 @@ export class TokenRing {
   }
 
   #reportLoss(to: Id): void {
-    this.context.send(to, { type: 'TOKEN_LOST', ballot: this.#best, ring: this.#ringDigest });
+    // An early token for a ring that never came may have displaced the leader's own, so the leader
+    // has to beat its ballot too.
+    const early = this.#early?.token.ballot ?? this.#best;
+    const ballot = compare(early, this.#best) > 0 ? early : this.#best;
+    this.context.send(to, { type: 'TOKEN_LOST', ballot, ring: this.#ringDigest });
   }
 
   #arrive(token: Token, from: Peer | null): void {
