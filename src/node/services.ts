@@ -17,6 +17,9 @@ import { Replication } from '../services/replication';
 import type { Elections } from './elections';
 import type { ServiceCommand, ServiceSnapshot } from './service-contract';
 
+/** How soon a write that the disk has refused is tried again. */
+const FLUSH_MS = 1000;
+
 export interface ServiceParts {
   host: Host;
   membership: Membership;
@@ -70,7 +73,9 @@ export class Services {
       ring.compare(peer.profile.id, gossip.ring);
     });
     this.ledgers.board.changed.on(() => this.changed.emit());
+    this.ledgers.posts.changed.on(() => this.changed.emit());
     this.postOffice.token.moved.on(() => this.changed.emit());
+    host.clock.after(FLUSH_MS, () => this.#flush());
   }
 
   execute(command: ServiceCommand): unknown {
@@ -78,6 +83,12 @@ export class Services {
     switch (command.type) {
       case 'board':
         return board.entries(command.last);
+      case 'board-page':
+        return board.page(command.until);
+      case 'received-posts':
+        return postOffice.received(command.to, command.until);
+      case 'clear-posts':
+        return postOffice.clear(command.to, command.ids);
       case 'add-entry':
         return new Promise((resolve, reject) =>
           board.add(command.text, command.requestId, { resolve, reject }),
@@ -97,6 +108,7 @@ export class Services {
     const { token } = this.postOffice;
     return {
       board: { sum: this.ledgers.board.sum, unplaced: this.board.unplaced },
+      posts: { sum: this.ledgers.posts.sum },
       token: { holder: token.holder, ring: token.ring },
     };
   }
@@ -104,6 +116,14 @@ export class Services {
   gossip(): Pick<Gossip, 'board' | 'top' | 'posts'> {
     const { board, posts } = this.ledgers;
     return { board: board.sum, top: board.top, posts: posts.sum };
+  }
+
+  /** Writes what arrived while the disk was full, and deletes what has expired. */
+  #flush(): void {
+    const { store, clock } = this.parts.host;
+    store.retryWrites();
+    const more = [this.ledgers.board.flush(), this.ledgers.posts.flush()].includes(true);
+    clock.after(more ? 0 : FLUSH_MS, () => this.#flush());
   }
 
   #advance(): void {

@@ -54,6 +54,10 @@ export interface Store {
   records(ledger: LedgerName): LabRecord[];
   /** Returns once all are on disk. Throws if they cannot be, and then none is. */
   save(ledger: LedgerName, records: readonly LabRecord[]): void;
+  /** Deletes all of these records, or throws and deletes none. */
+  deleteRecords(ledger: LedgerName, ids: readonly string[]): void;
+  /** Only `save` and `deleteRecords` throw. This tries again the other writes that have failed. */
+  retryWrites(): void;
 }
 
 /** All that the pure code is given. It is real in `app/` and simulated in `sim/`. */

@@ -1,3 +1,6 @@
 // Apart from the schemas, so that a page can know them without loading any.
 export const MAX_NAME_LENGTH = 64;
 export const MAX_TEXT_LENGTH = 1000;
+
+/** How many entries or received posts are read at a time. */
+export const PAGE_SIZE = 50;

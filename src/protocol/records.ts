@@ -26,7 +26,11 @@ export const requestIdSchema = z.union([words(200), z.number()], {
   error: 'must be text of at most 200 characters',
 });
 
-const id = z.string().max(32);
+export const recordIdSchema = z.string({ error: 'must be text' }).max(32);
+const id = recordIdSchema;
+
+/** A digest of the client's requestId. The records of version 0.1 have it as their id instead. */
+const request = id.optional();
 const place = z.int().min(0);
 
 /** By some PC's wall clock. It is shown and breaks ties, but orders nothing that matters. */
@@ -35,6 +39,7 @@ const wallTime = z.number();
 const entrySchema = z.object({
   kind: z.literal('entry'),
   id,
+  request,
   from: idSchema,
   text: textSchema,
   /** Null until a leader has given it its place on the board. */
@@ -46,17 +51,22 @@ const entrySchema = z.object({
 const postSchema = z.object({
   kind: z.literal('post'),
   id,
+  request,
   from: personSchema,
   to: personSchema,
   text: textSchema,
   place,
   at: wallTime,
+  /** Its addressee has received it, and no longer wants to see it. */
+  cleared: z.boolean().optional(),
 });
 
 /** The answer to one request for a post. */
 const receiptSchema = z.object({
   kind: z.literal('receipt'),
   id,
+  request,
+  /** Null if no post was waiting, or if the reservation was taken back. */
   post: id.nullable(),
   /** Until every member has it, it only reserves the post, and no client has seen it. */
   confirmed: z.boolean(),

@@ -1,11 +1,20 @@
 import { Timer } from '../base/clock';
-import { Unavailable } from '../base/errors';
+import { messageOf, Unavailable } from '../base/errors';
 import type { Id } from '../base/id';
 import { MAX_BATCH } from '../protocol/frames';
 import type { Entry } from '../protocol/records';
-import { recordId, type Outcome, type RequestId, type ServiceContext } from './context';
+import type { Outcome, ServiceContext } from './context';
 import { byPlace, type Ledger } from './ledger';
-import type { Copied, Replication } from './replication';
+import { pageOf, type Page } from './page';
+import { NO_SECOND_DISK, type Copied, type Replication } from './replication';
+import {
+  earlierAttempt,
+  requestKey,
+  reusedRequestId,
+  writeFailure,
+  type RequestId,
+  type RequestKey,
+} from './request-id';
 
 const MAX_WAITING = 2000;
 
@@ -20,13 +29,23 @@ export interface BoardEntry {
   at: number | null;
 }
 
+export interface BoardPage extends Page<BoardEntry> {
+  /** The latest of the entries that have no place yet. */
+  waiting: Page<BoardEntry>;
+}
+
 interface Submission {
+  readonly key: RequestKey;
   readonly entry: Entry;
   readonly outcome: Outcome<BoardEntry>;
 }
 
 function shown({ id, from, text, place, at }: Entry): BoardEntry {
   return { id, from, text, at: place === null ? null : at };
+}
+
+function byTime(a: Entry, b: Entry): number {
+  return a.at - b.at;
 }
 
 function inBatches<T>(items: readonly T[]): T[][] {
@@ -56,7 +75,7 @@ export class Board {
   ) {
     // Whatever comes in one turn shares one write to disk.
     this.#work = new Timer(context.host.clock, () => {
-      this.#submit(this.#unwritten.splice(0, MAX_BATCH));
+      this.#submit(this.#admit(this.#unwritten.splice(0, MAX_BATCH)));
       this.#place();
       this.#accept();
       if (this.#unwritten.length > 0) this.#work.ensure(0);
@@ -72,30 +91,32 @@ export class Board {
   }
 
   entries(last = Infinity): BoardEntry[] {
-    this.#sorted ??= this.ledger
-      .all()
-      .filter((record): record is Entry => record.kind === 'entry' && record.place !== null)
-      .sort(byPlace);
-    return this.#sorted.slice(-last).map(shown);
+    return this.#placed().slice(-last).map(shown);
   }
 
-  add(text: string, requestId: RequestId, outcome: Outcome<BoardEntry>): void {
+  page(until?: number): BoardPage {
+    const waiting = pageOf([...this.#unplaced.values()].sort(byTime), undefined, shown);
+    return { ...pageOf(this.#placed(), until, shown), waiting };
+  }
+
+  add(text: string, requestId: RequestId | undefined, outcome: Outcome<BoardEntry>): void {
     if (this.#waiting >= MAX_WAITING)
       throw new Unavailable(`${MAX_WAITING} entries are waiting already`);
     const { host, roster } = this.context;
     // Entries of one node keep their order even within one millisecond.
     this.#writtenAt = Math.max(host.wallTime(), this.#writtenAt + 0.01);
-    const id = recordId('entry', requestId, host);
+    const key = requestKey('entry', requestId, text, host.random);
     const entry: Entry = {
       kind: 'entry',
-      id,
+      id: key.id,
+      request: key.request,
       from: roster.self.id,
       text,
       place: null,
       at: this.#writtenAt,
     };
     this.#waiting++;
-    this.#unwritten.push({ entry, outcome });
+    this.#unwritten.push({ key, entry, outcome });
     this.#work.ensure(0);
   }
 
@@ -112,6 +133,13 @@ export class Board {
       this.replication.copy(this.ledger, batch, this.context.towardsCharge());
   }
 
+  #placed(): Entry[] {
+    return (this.#sorted ??= this.ledger
+      .all()
+      .filter((record): record is Entry => record.kind === 'entry' && record.place !== null)
+      .sort(byPlace));
+  }
+
   #track(entry: Entry): void {
     this.#sorted = null;
     if (entry.place === null) this.#unplaced.set(entry.id, entry);
@@ -124,12 +152,34 @@ export class Board {
     return known?.kind === 'entry' ? known : entry;
   }
 
+  /** Refuses those whose requestId was used for another text, and finds the repeats. */
+  #admit(submissions: Submission[]): Submission[] {
+    const firstIds = new Map<string, string>();
+    return submissions.flatMap((submission) => {
+      const { key, entry } = submission;
+      try {
+        const known = earlierAttempt(
+          this.ledger,
+          key,
+          (old) => old.kind === 'entry' && old.text === entry.text,
+        );
+        if (known?.kind === 'entry') return { ...submission, entry: known };
+        if ((firstIds.get(key.request) ?? key.id) !== key.id) throw reusedRequestId(key);
+        firstIds.set(key.request, key.id);
+        return submission;
+      } catch (error) {
+        this.#refuse(submission, error as Error);
+        return [];
+      }
+    });
+  }
+
   #submit(batch: Submission[]): void {
     if (batch.length === 0) return;
     try {
       this.ledger.write(batch.map((submission) => this.#standing(submission)));
     } catch (error) {
-      return this.#refuse(batch, error as Error);
+      return this.#fail(batch, messageOf(error));
     }
     this.#secure(batch, false);
   }
@@ -152,10 +202,7 @@ export class Board {
       if (result === 'saved') return secured();
       if (results.length < peers.length) return;
       if (!toAll || results.includes('unanswered')) return this.#secure(batch, true);
-      this.#refuse(
-        batch,
-        new Unavailable("no other member's disk would take a copy, so the entry is not safe"),
-      );
+      this.#fail(batch, NO_SECOND_DISK);
     });
   }
 
@@ -164,7 +211,7 @@ export class Board {
     const at = this.context.host.wallTime();
     const first = Math.max(this.#top, this.ledger.top) + 1;
     const placed = [...this.#unplaced.values()]
-      .sort((a, b) => a.at - b.at)
+      .sort(byTime)
       .map((entry, index) => ({ ...entry, place: first + index, at }));
     this.ledger.merge(placed);
     for (const batch of inBatches(placed))
@@ -183,8 +230,16 @@ export class Board {
     if (this.#safe.size > 0) this.#impatience.ensure(PLACE_MS);
   }
 
-  #refuse(batch: Submission[], error: Error): void {
-    this.#waiting -= batch.length;
-    for (const { outcome } of batch) outcome.reject(error);
+  /** An entry that this node holds will spread, even if its client is told of a failure. */
+  #fail(batch: Submission[], cause: string): void {
+    for (const submission of batch) {
+      const stored = this.ledger.get(submission.entry.id) !== undefined;
+      this.#refuse(submission, writeFailure(cause, submission.key, stored));
+    }
+  }
+
+  #refuse({ outcome }: Submission, error: Error): void {
+    this.#waiting--;
+    outcome.reject(error);
   }
 }

@@ -1,9 +1,7 @@
-import { digest } from '../base/digest';
 import type { Id } from '../base/id';
 import type { Peer, Roster } from '../membership/roster';
 import type { Frame } from '../protocol/frames';
 import type { Host } from '../protocol/host';
-import { newToken } from '../protocol/token';
 
 /** What the services need from their node. */
 export interface ServiceContext {
@@ -24,11 +22,4 @@ export interface ServiceContext {
 export interface Outcome<T> {
   resolve(value: T): void;
   reject(error: Error): void;
-}
-
-export type RequestId = string | number | undefined;
-
-/** A record is named after its request, so that a repeat on any node finds the first answer. */
-export function recordId(kind: string, requestId: RequestId, { random }: Host): string {
-  return digest([kind, String(requestId ?? newToken(random) + newToken(random))]);
 }

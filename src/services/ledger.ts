@@ -1,6 +1,7 @@
 import { digest } from '../base/digest';
 import { messageOf, Unavailable } from '../base/errors';
 import { Signal } from '../base/signal';
+import { MAX_BATCH } from '../protocol/frames';
 import type { Store } from '../protocol/host';
 import {
   BUCKETS,
@@ -9,6 +10,7 @@ import {
   type LedgerName,
   type Post,
 } from '../protocol/records';
+import { EmptyReceipts } from './empty-receipts';
 
 /** A node refuses to make more. It takes twice as many from others, so that two labs can merge. */
 export const MAX_RECORDS = 100_000;
@@ -25,6 +27,7 @@ function fingerprint(value: unknown): number {
 /** Of two copies of a record, the one with the lower rank stands. Every node ranks them alike. */
 function rank(record: LabRecord): number[] {
   if (record.kind === 'receipt') return [record.confirmed ? 0 : 1, -record.at];
+  if (record.kind === 'post') return [record.cleared ? 0 : 1, record.place, record.at];
   return [record.place ?? Infinity, record.at];
 }
 
@@ -40,8 +43,8 @@ function supersedes(a: LabRecord, b: LabRecord): boolean {
 }
 
 /**
- * A set of records that only grows, on this node's disk. Copies merge to the same result in any
- * order, so newcomers, restarts and healed splits need no rule of their own.
+ * A set of records on this node's disk. Copies merge to the same result in any order, so newcomers,
+ * restarts and healed splits need no rule of their own. Only empty receipts ever leave it.
  */
 export class Ledger {
   readonly changed = new Signal<{ record: LabRecord; before: LabRecord | undefined }>();
@@ -53,7 +56,10 @@ export class Ledger {
   top = 0;
   readonly #records = new Map<string, LabRecord>();
   readonly #buckets = new Map<number, Set<string>>();
-  /** Records that the disk would not take. */
+  /** How many records have each value of `request`. */
+  readonly #requests = new Map<string, number>();
+  readonly #empty = new EmptyReceipts();
+  /** Where the disk is behind: records that it would not take, and expired ones that it holds. */
   readonly #unsaved = new Set<string>();
 
   constructor(
@@ -63,12 +69,17 @@ export class Ledger {
     for (const record of store.records(name)) this.#apply(record);
   }
 
+  /** What counts towards `MAX_RECORDS`. */
   get size(): number {
-    return this.#records.size;
+    return this.#records.size - this.#empty.size;
   }
 
   get(id: string): LabRecord | undefined {
     return this.#records.get(id);
+  }
+
+  hasRequest(request: string): boolean {
+    return this.#requests.has(request);
   }
 
   all(): LabRecord[] {
@@ -100,9 +111,10 @@ export class Ledger {
 
   /** Takes records in even if the disk fails, and says whether they are all on it. */
   merge(records: readonly LabRecord[]): boolean {
-    if (this.size >= 2 * MAX_RECORDS) return false;
-    const news = this.#news(records);
-    let saved = true;
+    const crowded = this.size >= 2 * MAX_RECORDS;
+    const taken = crowded ? records.filter(({ id }) => this.#records.has(id)) : records;
+    const news = this.#news(taken);
+    let saved = taken.length === records.length;
     try {
       this.#save(news);
     } catch {
@@ -111,6 +123,21 @@ export class Ledger {
     }
     for (const record of news) this.#apply(record);
     return saved;
+  }
+
+  /** Brings the disk up to date by one batch. Says whether to go on at once with the next. */
+  flush(): boolean {
+    const ids: string[] = [];
+    for (const id of this.#unsaved) if (ids.push(id) === MAX_BATCH) break;
+    const expired = ids.filter((id) => !this.#records.has(id));
+    try {
+      if (expired.length > 0) this.store.deleteRecords(this.name, expired);
+      for (const id of expired) this.#unsaved.delete(id);
+      this.#save(ids.flatMap((id) => this.#records.get(id) ?? []));
+    } catch {
+      return false;
+    }
+    return this.#unsaved.size > 0;
   }
 
   /** The standing copy of each record that the disk does not have yet. */
@@ -132,13 +159,40 @@ export class Ledger {
   #apply(record: LabRecord): void {
     const before = this.#records.get(record.id);
     if (record === before) return;
-    const index = fingerprint(record.id) & (BUCKETS - 1);
-    const change = fingerprintOf(record) ^ (before ? fingerprintOf(before) : 0);
-    this.#records.set(record.id, record);
-    this.#buckets.set(index, (this.#buckets.get(index) ?? new Set<string>()).add(record.id));
+    this.#replace(record.id, before, record);
+    if (record.kind !== 'receipt') this.top = Math.max(this.top, record.place ?? 0);
+    const { expired } = this.#empty;
+    if (expired) {
+      this.#replace(expired.id, expired, undefined);
+      this.#unsaved.add(expired.id);
+    }
+    this.changed.emit({ record, before });
+  }
+
+  /** Adds, changes or removes one record, in every index and checksum. */
+  #replace(id: string, before: LabRecord | undefined, record: LabRecord | undefined): void {
+    const index = fingerprint(id) & (BUCKETS - 1);
+    const bucket = this.#buckets.get(index) ?? new Set<string>();
+    this.#buckets.set(index, bucket);
+    if (record) {
+      this.#records.set(id, record);
+      bucket.add(id);
+    } else {
+      this.#records.delete(id);
+      bucket.delete(id);
+    }
+    const change = (record ? fingerprintOf(record) : 0) ^ (before ? fingerprintOf(before) : 0);
     this.sums[index] = (this.sums[index] ?? 0) ^ change;
     this.sum ^= change;
-    if (record.kind !== 'receipt') this.top = Math.max(this.top, record.place ?? 0);
-    this.changed.emit({ record, before });
+    this.#empty.replace(before, record);
+    this.#countRequest(before?.request, -1);
+    this.#countRequest(record?.request, 1);
+  }
+
+  #countRequest(request: string | undefined, change: number): void {
+    if (request === undefined) return;
+    const count = (this.#requests.get(request) ?? 0) + change;
+    if (count === 0) this.#requests.delete(request);
+    else this.#requests.set(request, count);
   }
 }

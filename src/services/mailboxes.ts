@@ -1,15 +1,19 @@
 import { least } from 'd3-array';
 import type { LabRecord, Post, Receipt } from '../protocol/records';
+import { addressee } from './addressee';
 import { byPlace, type Ledger } from './ledger';
 
-/** "Ada", "ada" and " Ada" are one person, above all on a phone's keyboard. */
-function addressee(name: string): string {
-  return name.trim().normalize().toLowerCase();
-}
+/** Posts by addressee, and then by id. */
+type Index = Map<string, Map<string, Post>>;
 
-/** An index on the ledger of posts: who has what waiting, and which receipts claim a post. */
+/**
+ * An index on the ledger of posts. Until it is cleared, a post is always in one of two lists of its
+ * addressee: it is waiting, or a receipt has claimed it and it is received.
+ */
 export class Mailboxes {
-  readonly #waiting = new Map<string, Map<string, Post>>();
+  readonly #waiting: Index = new Map();
+  readonly #received: Index = new Map();
+  /** By the id of the post, and then of the receipt. */
   readonly #claims = new Map<string, Map<string, Receipt>>();
 
   constructor(private readonly ledger: Ledger) {
@@ -18,18 +22,27 @@ export class Mailboxes {
   }
 
   oldestFor(name: string): Post | undefined {
-    const posts = this.#waiting.get(addressee(name))?.values() ?? [];
-    return least(posts, byPlace);
+    return least(this.#waiting.get(addressee(name))?.values() ?? [], byPlace);
   }
 
-  /** Whether its post went to somebody else while this receipt lay unseen on a dead node. */
-  isOvertaken({ id, post, confirmed }: Receipt): boolean {
-    const claims = this.#claims.get(post ?? '')?.values() ?? [];
-    return !confirmed && [...claims].some((other) => other.id !== id && other.confirmed);
+  /** In the order of the queue. */
+  receivedBy(name: string): Post[] {
+    return [...(this.#received.get(addressee(name))?.values() ?? [])].sort(byPlace);
+  }
+
+  /**
+   * Whether its post went to somebody else while this receipt lay unseen on a dead node. A later
+   * reservation counts too, because full disks may have lost its confirmation.
+   */
+  isOvertaken({ id, post, confirmed, at }: Receipt): boolean {
+    const claims = [...(this.#claims.get(post ?? '')?.values() ?? [])];
+    return (
+      !confirmed && claims.some((other) => other.id !== id && (other.confirmed || other.at > at))
+    );
   }
 
   #index(record: LabRecord, before: LabRecord | undefined): void {
-    if (before?.kind === 'post') this.#waiting.get(addressee(before.to))?.delete(before.id);
+    if (before?.kind === 'post') this.#remove(before);
     if (record.kind === 'post') this.#refile(record.id);
     if (before?.kind === 'receipt' && before.post !== null) {
       this.#claims.get(before.post)?.delete(before.id);
@@ -44,12 +57,17 @@ export class Mailboxes {
     }
   }
 
+  #remove({ id, to }: Post): void {
+    for (const index of [this.#waiting, this.#received]) index.get(addressee(to))?.delete(id);
+  }
+
   #refile(id: string): void {
     const post = this.ledger.get(id);
     if (post?.kind !== 'post') return;
-    const mailbox = this.#waiting.get(addressee(post.to)) ?? new Map<string, Post>();
-    this.#waiting.set(addressee(post.to), mailbox);
-    if (this.#claims.get(id)?.size) mailbox.delete(id);
-    else mailbox.set(id, post);
+    this.#remove(post);
+    if (post.cleared) return;
+    const index = this.#claims.get(id)?.size ? this.#received : this.#waiting;
+    const name = addressee(post.to);
+    index.set(name, (index.get(name) ?? new Map<string, Post>()).set(id, post));
   }
 }

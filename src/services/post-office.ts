@@ -1,9 +1,19 @@
-import { Unavailable } from '../base/errors';
+import { messageOf, Unavailable } from '../base/errors';
 import type { LabRecord, Post, Receipt } from '../protocol/records';
-import { recordId, type Outcome, type RequestId, type ServiceContext } from './context';
+import { addressee } from './addressee';
+import type { Outcome, ServiceContext } from './context';
+import { isEmptyReceipt } from './empty-receipts';
 import type { Ledger } from './ledger';
 import { Mailboxes } from './mailboxes';
-import type { Copied, Replication } from './replication';
+import { pageOf, type Page } from './page';
+import { NO_SECOND_DISK, type Copied, type Replication } from './replication';
+import {
+  earlierAttempt,
+  requestKey,
+  writeFailure,
+  type RequestId,
+  type RequestKey,
+} from './request-id';
 import { TokenRing, type Visit } from './token-ring';
 
 const MAX_WAITING = 2000;
@@ -16,12 +26,20 @@ export type Letter = Pick<Post, 'from' | 'to' | 'text'>;
 export type ShownPost = Pick<Post, 'id' | 'from' | 'to' | 'text' | 'at'>;
 
 interface Request {
+  readonly key: RequestKey;
   /** Works out this request's record from the queue as it is now, or null if none is needed. */
   record(): Post | Receipt | null;
   readonly outcome: Outcome<ShownPost | null>;
-  /** Whether it has written anything, which then has to be seen through. */
-  begun: boolean;
+  /** The reservation that this very request has made. It may take back no other. */
+  reservation?: Receipt;
   cancelDeadline(): void;
+}
+
+type Served = Map<Request, Post | Receipt>;
+
+/** Whether it adds a post to the queue, or reserves one. That is safe only on two disks. */
+function changesQueue(record: LabRecord): boolean {
+  return record.kind !== 'receipt' || (record.post !== null && !record.confirmed);
 }
 
 /** A queue of posts that only the holder of the token may read or change. */
@@ -45,29 +63,39 @@ export class PostOffice {
     });
   }
 
-  send({ from, to, text }: Letter, requestId: RequestId, outcome: Outcome<ShownPost | null>): void {
-    const { ledger, context } = this;
-    const id = recordId('post', requestId, context.host);
-    this.#enqueue(outcome, () => {
-      const known = ledger.get(id);
-      return known?.kind === 'post'
-        ? known
-        : { kind: 'post', id, from, to, text, place: ledger.top + 1, at: context.host.wallTime() };
+  send(
+    { from, to, text }: Letter,
+    requestId: RequestId | undefined,
+    outcome: Outcome<ShownPost | null>,
+  ): void {
+    const { ledger } = this;
+    const { host } = this.context;
+    const key = requestKey('post', requestId, [from, to, text], host.random);
+    const matches = (old: LabRecord) =>
+      old.kind === 'post' && old.from === from && old.to === to && old.text === text;
+    this.#enqueue(key, outcome, () => {
+      const known = earlierAttempt(ledger, key, matches);
+      if (known?.kind === 'post') return known;
+      const { id, request } = key;
+      const place = ledger.top + 1;
+      return { kind: 'post', id, request, from, to, text, place, at: host.wallTime() };
     });
   }
 
-  receive(to: string, requestId: RequestId, outcome: Outcome<ShownPost | null>): void {
+  receive(to: string, requestId: RequestId | undefined, outcome: Outcome<ShownPost | null>): void {
     const { host } = this.context;
-    const id = recordId('receipt', requestId, host);
-    this.#enqueue(outcome, () => {
-      const known = this.ledger.get(id);
-      if (known?.kind === 'receipt' && !this.#mailboxes.isOvertaken(known)) return known;
+    const key = requestKey('receipt', requestId, addressee(to), host.random);
+    // Only its post tells whom an old receipt was for. An empty one fits any name.
+    const matches = (old: LabRecord) => addressee(this.#postOf(old)?.to ?? to) === addressee(to);
+    this.#enqueue(key, outcome, () => {
+      const earlier = earlierAttempt(this.ledger, key, matches);
+      const known = earlier?.kind === 'receipt' ? earlier : undefined;
+      if (known?.confirmed || (known?.post && !this.#mailboxes.isOvertaken(known))) return known;
       const post = this.#mailboxes.oldestFor(to)?.id ?? null;
       // An empty answer needs remembering only if the request can be repeated.
       if (post === null && requestId === undefined && !known) return null;
       return {
-        kind: 'receipt',
-        id,
+        ...(known ?? { kind: 'receipt', id: key.id, request: key.request }),
         post,
         confirmed: false,
         at: Math.max(host.wallTime(), (known?.at ?? 0) + 1),
@@ -75,19 +103,36 @@ export class PostOffice {
     });
   }
 
-  #enqueue(outcome: Request['outcome'], record: Request['record']): void {
+  /** The posts that have left the queue for this name. Reading them needs no token. */
+  received(to: string, until?: number): Page<ShownPost> {
+    // What this node is reserving just now may yet go back into the queue.
+    const reserving = new Set(
+      [...this.#requests].map(({ reservation }) =>
+        reservation && this.ledger.get(reservation.id) === reservation ? reservation.post : null,
+      ),
+    );
+    const posts = this.#mailboxes.receivedBy(to).filter(({ id }) => !reserving.has(id));
+    return pageOf(posts, until, shown);
+  }
+
+  /** Takes posts off the list of those received. A post that is still in the queue stays there. */
+  clear(to: string, ids: readonly string[]): void {
+    const cleared = this.#mailboxes
+      .receivedBy(to)
+      .filter(({ id }) => ids.includes(id))
+      .map((post) => ({ ...post, cleared: true }));
+    if (cleared.length === 0) return;
+    this.ledger.write(cleared);
+    this.replication.copy(this.ledger, cleared, this.context.roster.living);
+  }
+
+  #enqueue(key: RequestKey, outcome: Request['outcome'], record: Request['record']): void {
     if (this.#requests.size >= MAX_WAITING)
       throw new Unavailable(`${MAX_WAITING} requests are waiting for the token already`);
-    const cancelDeadline = this.context.host.clock.after(GIVE_UP_MS, () => {
-      const state = request.begun
-        ? 'it may still take effect; repeat it with the same requestId'
-        : 'nothing was done';
-      this.#settle(
-        request,
-        new Unavailable(`the token did not come within ${GIVE_UP_MS / 1000} s, and ${state}`),
-      );
-    });
-    const request: Request = { record, outcome, begun: false, cancelDeadline };
+    const cancelDeadline = this.context.host.clock.after(GIVE_UP_MS, () =>
+      this.#fail(request, `the token did not come within ${GIVE_UP_MS / 1000} s`),
+    );
+    const request: Request = { key, record, outcome, cancelDeadline };
     this.#requests.add(request);
     this.token.want();
   }
@@ -97,55 +142,88 @@ export class PostOffice {
    * it the client's. So whatever a crash leaves behind, either all know of it or no client saw it.
    */
   #serve(visit: Visit): void {
-    const served = new Map<Request, Post | Receipt>();
+    const served: Served = new Map();
     for (const request of [...this.#requests].slice(0, MAX_PER_VISIT)) {
-      const record = request.record();
-      if (!record) this.#settle(request, null);
-      else if (this.#write([record], [request])) served.set(request, record);
+      try {
+        const record = request.record();
+        if (record) served.set(request, this.#store(request, record));
+        else this.#settle(request, null);
+      } catch (error) {
+        if (error instanceof Unavailable) this.#fail(request, messageOf(error));
+        else this.#settle(request, error as Error);
+      }
     }
-    const requests = [...served.keys()];
-    const answer = () => {
+    this.#spread([...served.values()], visit, (safe) => this.#finish(served, safe, visit));
+  }
+
+  #store(request: Request, record: Post | Receipt): Post | Receipt {
+    const isNew = record !== this.ledger.get(record.id);
+    if (changesQueue(record)) {
+      this.ledger.write([record]);
+      if (isNew && record.kind === 'receipt') request.reservation = record;
+    } else {
+      this.ledger.merge([record]);
+    }
+    return record;
+  }
+
+  /**
+   * The second round confirms each reservation that is safe on two disks, and takes back the others.
+   * It goes on even if a disk is full by now: the reservation alone keeps a post out of the queue.
+   */
+  #finish(served: Served, safe: boolean, visit: Visit): void {
+    const receipts: Receipt[] = [];
+    const takenBack: Request[] = [];
+    for (const [request, record] of served) {
+      if (safe || !changesQueue(record)) {
+        if (record.kind === 'receipt') receipts.push({ ...record, confirmed: true });
+        continue;
+      }
+      served.delete(request);
+      if (record === request.reservation) {
+        receipts.push({ ...record, post: null, at: record.at + 1 });
+        takenBack.push(request);
+      } else {
+        this.#fail(request, NO_SECOND_DISK);
+      }
+    }
+    const stored = this.ledger.merge(receipts);
+    this.#spread(receipts, visit, () => {
       for (const [request, record] of served) {
-        const post = this.ledger.get(record.kind === 'post' ? record.id : (record.post ?? ''));
-        this.#settle(request, post?.kind === 'post' ? shown(post) : null);
+        const post = this.#postOf(record);
+        this.#settle(request, post ? shown(post) : null);
+      }
+      for (const request of takenBack) {
+        // If the disk still holds the reservation, a restart would bring it back.
+        if (stored) delete request.reservation;
+        this.#fail(request, NO_SECOND_DISK);
       }
       visit.end();
-    };
-    this.#spread([...served.values()], requests, visit, () => {
-      const confirmed = [...served.values()].flatMap((record) =>
-        record.kind === 'receipt' ? [{ ...record, confirmed: true }] : [],
-      );
-      if (this.#write(confirmed, requests)) this.#spread(confirmed, requests, visit, answer);
-      else visit.end();
     });
   }
 
-  #write(records: LabRecord[], requests: Request[]): boolean {
-    try {
-      this.ledger.write(records);
-    } catch (error) {
-      for (const request of requests) this.#settle(request, error as Error);
-      return false;
-    }
-    for (const request of requests) request.begun = true;
-    return true;
-  }
-
-  /** Goes on once every member has the records, and one of them on disk. */
-  #spread(records: LabRecord[], requests: Request[], visit: Visit, then: () => void): void {
+  /** Goes on once every member has the records. They are `safe` if one has them on disk. */
+  #spread(records: LabRecord[], visit: Visit, then: (safe: boolean) => void): void {
     const peers = this.context.roster.living;
-    if (records.length === 0 || peers.length === 0) return then();
+    if (records.length === 0 || peers.length === 0) return then(true);
     const results: Copied[] = [];
     this.replication.copy(this.ledger, records, peers, (result) => {
       if (results.push(result) < peers.length || !visit.valid()) return;
-      if (results.includes('unanswered')) return visit.fail();
-      if (results.includes('saved')) return then();
-      const refusal = new Unavailable(
-        "no other member's disk would take a copy, so this is not safe",
-      );
-      for (const request of requests) this.#settle(request, refusal);
-      visit.end();
+      if (results.includes('unanswered')) visit.fail();
+      else then(results.includes('saved'));
     });
+  }
+
+  #postOf(record: LabRecord): Post | undefined {
+    const post = record.kind === 'receipt' ? this.ledger.get(record.post ?? '') : record;
+    return post?.kind === 'post' ? post : undefined;
+  }
+
+  /** Refuses a request, and says whether this or an earlier attempt has left anything behind. */
+  #fail(request: Request, cause: string): void {
+    const { key, reservation } = request;
+    const left = reservation ?? this.ledger.get(key.id) ?? this.ledger.get(key.request);
+    this.#settle(request, writeFailure(cause, key, left !== undefined && !isEmptyReceipt(left)));
   }
 
   #settle(request: Request, result: ShownPost | null | Error): void {

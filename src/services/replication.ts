@@ -7,6 +7,8 @@ import type { Questions } from './questions';
 /** What became of a copy on one member. */
 export type Copied = 'saved' | 'unsaved' | 'unanswered';
 
+export const NO_SECOND_DISK = "no other member's disk would take a copy";
+
 /** Gets records from one node's ledgers into another's. */
 export class Replication {
   readonly #catchingUp = new Set<Ledger>();

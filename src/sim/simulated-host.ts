@@ -11,7 +11,7 @@ import type { SimulatedLan, Station } from './simulated-lan';
 const STEP_MS = 0.2;
 
 export class MemoryStore implements Store {
-  /** Makes `save` fail, as on a full disk. */
+  /** Makes `save` and `deleteRecords` fail, as on a full disk. */
   full = false;
   readonly #values: Partial<Stored> = {};
   readonly #ledgers = { board: new Map<string, LabRecord>(), posts: new Map<string, LabRecord>() };
@@ -53,6 +53,15 @@ export class MemoryStore implements Store {
   save(ledger: LedgerName, records: readonly LabRecord[]): void {
     if (this.full) throw new Error('it is full');
     for (const record of records) this.#ledgers[ledger].set(record.id, record);
+  }
+
+  deleteRecords(ledger: LedgerName, ids: readonly string[]): void {
+    if (this.full) throw new Error('it is full');
+    for (const id of ids) this.#ledgers[ledger].delete(id);
+  }
+
+  retryWrites(): void {
+    // The other writes never fail here.
   }
 }
 

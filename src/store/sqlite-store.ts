@@ -21,9 +21,10 @@ const SCHEMAS: { [Key in keyof Stored]: z.ZodType<Stored[Key]> } = {
   acceptsScripts: z.boolean(),
 };
 
-/** What a node keeps, in SQLite. Elections need none of it, so only `save` ever throws. */
+/** What a node keeps, in SQLite. Elections need none of it, so only writing records throws. */
 export class SqliteStore implements Store {
-  #failing = false;
+  /** The latest write of each fact, script or ring that the disk has refused. */
+  readonly #failed = new Map<string, () => void>();
 
   constructor(
     private readonly database: Database,
@@ -56,6 +57,16 @@ export class SqliteStore implements Store {
         ]);
       }
     });
+  }
+
+  deleteRecords(ledger: LedgerName, ids: readonly string[]): void {
+    this.#atomically(() => {
+      for (const id of ids) this.database.run(`DELETE FROM ${ledger} WHERE id = ?`, id);
+    });
+  }
+
+  retryWrites(): void {
+    for (const [what, write] of this.#failed) if (!this.#writing(what, write)) return;
   }
 
   readRing(): Ring | undefined {
@@ -94,13 +105,15 @@ export class SqliteStore implements Store {
 
   writeScript(shelved: Shelved): void {
     const row = [shelved.name, JSON.stringify(shelved)];
-    this.#writing('script', () =>
+    this.#writing(`script ${shelved.name}`, () =>
       this.database.run('INSERT OR REPLACE INTO scripts VALUES (?, ?)', row),
     );
   }
 
   deleteScript(name: string): void {
-    this.#writing('script', () => this.database.run('DELETE FROM scripts WHERE name = ?', name));
+    this.#writing(`script ${name}`, () =>
+      this.database.run('DELETE FROM scripts WHERE name = ?', name),
+    );
   }
 
   #rows<T>(table: LedgerName | 'scripts', schema: z.ZodType<T>): T[] {
@@ -121,13 +134,16 @@ export class SqliteStore implements Store {
     }
   }
 
-  #writing(what: string, write: () => void): void {
+  #writing(what: string, write: () => void): boolean {
     try {
       this.#atomically(write);
-      this.#failing = false;
+      this.#failed.delete(what);
+      return true;
     } catch (error) {
-      if (!this.#failing) this.warn(`the ${what} could not be stored: ${messageOf(error)}`);
-      this.#failing = true;
+      if (this.#failed.size === 0)
+        this.warn(`the ${what} could not be stored: ${messageOf(error)}`);
+      this.#failed.set(what, write);
+      return false;
     }
   }
 

@@ -2,7 +2,7 @@ import { getConnInfo } from '@hono/node-server/conninfo';
 import { Hono, type Context } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { createServer } from 'node:http';
-import { messageOf, Refusal, Unavailable } from '../base/errors';
+import { Conflict, messageOf, Refusal, Unavailable } from '../base/errors';
 import { validate } from '../base/validate';
 import { isRecord } from '../trace/describe';
 import {
@@ -12,8 +12,9 @@ import {
   type ResultOf,
   type Snapshot,
 } from '../node/contract';
-import type { ServiceCommand } from '../node/service-contract';
+import type { ServiceCommand, ServiceState } from '../node/service-contract';
 import { MAX_TEXT_LENGTH } from '../protocol/limits';
+import { OutcomeUnknown } from '../services/request-id';
 import { answerWith, listen, shut } from './listen';
 import { pagesOf } from './pages';
 import { RateLimit } from './rate-limit';
@@ -54,6 +55,25 @@ async function commandIn<Type extends ServiceCommand['type']>(
   return validate(commandSchema, { ...body, type }) as CommandOf<Type>;
 }
 
+/** The command that a GET stands for. Of its query, only these fields are read. */
+function commandInQuery<Type extends ServiceCommand['type']>(
+  context: Context,
+  type: Type,
+  fields: Record<string, (text: string) => unknown>,
+): CommandOf<Type> {
+  const given = Object.entries(fields).map(([name, parse]) => {
+    const text = context.req.query(name);
+    return [name, text && parse(text)] as const;
+  });
+  return validate(commandSchema, { ...Object.fromEntries(given), type }) as CommandOf<Type>;
+}
+
+function statusOf(error: Error): 400 | 409 | 413 | 503 {
+  if (error instanceof TooLarge) return 413;
+  if (error instanceof Conflict) return 409;
+  return error instanceof Refusal && !(error instanceof Unavailable) ? 400 : 503;
+}
+
 /** Serves the board and the post office to the LAN, and nothing else of the node. */
 export async function serveClients(
   node: ServedNode,
@@ -80,14 +100,15 @@ export async function serveClients(
           }),
       }),
     )
+    .get('/state', (context) => {
+      const { labKey, board, posts } = node.snapshot();
+      return context.json({ labKey, board, posts } satisfies ServiceState);
+    })
+    .get('/board/page', async (context) =>
+      context.json(await node.execute(commandInQuery(context, 'board-page', { until: Number }))),
+    )
     .get('/board', async (context) => {
-      const last = context.req.query('last');
-      const entries = await node.execute(
-        validate(commandSchema, {
-          type: 'board',
-          last: last && Number(last),
-        }) as CommandOf<'board'>,
-      );
+      const entries = await node.execute(commandInQuery(context, 'board', { last: Number }));
       return limit.allows(clientOf(context), Math.floor(entries.length / ENTRIES_PER_REQUEST))
         ? context.json({ entries })
         : tooMany(context);
@@ -102,16 +123,22 @@ export async function serveClients(
       const post = await node.execute(await commandIn(context, 'receive-post'));
       return post ? context.json(post) : context.body(null, 204);
     })
+    .get('/posts/received', async (context) => {
+      const command = commandInQuery(context, 'received-posts', { to: String, until: Number });
+      return context.json(await node.execute(command));
+    })
+    .post('/posts/clear', async (context) => {
+      await node.execute(await commandIn(context, 'clear-posts'));
+      return context.body(null, 204);
+    })
     .route('/', pagesOf('client'))
     .notFound((context) => context.json({ error: 'there is no such route' }, 404))
     .onError((error, context) => {
-      const status =
-        error instanceof TooLarge
-          ? 413
-          : error instanceof Refusal && !(error instanceof Unavailable)
-            ? 400
-            : 503;
-      return context.json({ error: messageOf(error) }, status);
+      const unknown = error instanceof OutcomeUnknown && {
+        outcome: 'unknown',
+        requestId: error.requestId,
+      };
+      return context.json({ error: messageOf(error), ...unknown }, statusOf(error));
     });
 
   const server = createServer({

@@ -1,12 +1,13 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import sqlite from 'node-sqlite3-wasm';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { inCheckout } from '../../build/paths.js';
+import { serveClients } from '../../src/web/client-server';
 import { RateLimit } from '../../src/web/rate-limit';
 import { agree, loopbackLab, NodeProcess, ON_LOOPBACK } from '../support/processes';
 import { scratch } from '../support/scratch';
-import { upTo } from '../support/virtual-lab';
+import { upTo, VirtualLab } from '../support/virtual-lab';
 
 const served = (size) => loopbackLab(size, () => ['--client-port', 0]);
 
@@ -35,6 +36,39 @@ describe('the client port', () => {
     expect(await call(b, '/board')).toEqual([200, { entries: [entry[1]] }]);
   });
 
+  it('answers 409 to a reused requestId, and to a write for the lab that the PC has left', async () => {
+    const [node] = await served(1);
+    const [, { labKey }] = await call(node, '/state');
+    const letter = { from: 'a', to: 'b', text: 'first', requestId: 1, labKey };
+    expect((await call(node, '/posts', letter))[0]).toBe(201);
+    expect(await call(node, '/posts', { ...letter, text: 'second' })).toEqual([
+      409,
+      { error: expect.stringContaining('already used with other content') },
+    ]);
+    await node.ask(`join other-${Math.random()}`, 'ready');
+    expect((await call(node, '/posts', letter))[0]).toBe(409);
+    expect(await call(node, '/posts/receive', { to: 'b' })).toEqual([204, null]);
+  });
+
+  it('gives a requestId with a 503 whose outcome is unknown, and only then', async () => {
+    const lab = VirtualLab.of(2);
+    const server = await serveClients({ execute: (command) => lab.do(1, command) }, 0, '127.0.0.1');
+    onTestFinished(server.close);
+    const node = { events: [{ client: `http://127.0.0.1:${server.port}` }] };
+
+    lab.stores.get(2).full = true;
+    const [status, { outcome, requestId }] = await call(node, '/board', { text: 'x' });
+    expect([status, outcome]).toEqual([503, 'unknown']);
+    lab.stores.get(2).full = false;
+    expect((await call(node, '/board', { text: 'x', requestId }))[0]).toBe(201);
+    lab.stores.get(1).full = true;
+    expect(await call(node, '/board', { text: 'y' })).toEqual([
+      503,
+      { error: expect.stringContaining('nothing was done') },
+    ]);
+    expect(await call(node, '/board')).toMatchObject([200, { entries: [{ text: 'x' }] }]);
+  });
+
   it('refuses what is malformed or too large, and offers nothing else of the node', async () => {
     const [node] = await served(1);
     for (const [path, body, status, error] of [
@@ -45,6 +79,9 @@ describe('the client port', () => {
       ['/board', { text: 'x'.repeat(1001) }, 413, 'at most 1000 characters'],
       ['/board', { text: 'x'.repeat(20_000) }, 413, 'larger than 16384 bytes'],
       ['/board?last=x', undefined, 400, 'last: must be a whole number'],
+      ['/board/page?until=0', undefined, 400, 'until: must be a whole number'],
+      ['/posts/received', undefined, 400, 'to: must be text'],
+      ['/posts/clear', { to: 'a', ids: upTo(51).map(String) }, 400, 'at most 50 ids'],
       ['/node', undefined, 404, 'no such route'],
       ['/..%2frenderer/index.html', undefined, 404, 'no such route'],
     ]) {

@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { ALGORITHM_NAMES } from '../../src/algorithms/catalogue';
+import { Ledger } from '../../src/services/ledger';
 import { forAll, seeds } from '../support/simulate';
 import { upTo, VirtualLab } from '../support/virtual-lab';
 
-/** Clients that repeat a request, with its id, on a living node until they get an answer. */
+/** Clients that repeat a request, with its id, on a living node until they know the outcome. */
 class Clients {
   requests = [];
 
@@ -36,10 +37,14 @@ class Clients {
     if (pcs.length === 0) return;
     const pc = this.lab.random.pick(pcs);
     const node = this.lab.node(pc);
-    Object.assign(request, { pc, node, failed: false });
+    Object.assign(request, { pc, node, failed: false, attempts: (request.attempts ?? 0) + 1 });
     const outcome = {
       resolve: (answer) => Object.assign(request, { answer, answeredAt: this.lab.clock.now() }),
-      reject: () => (request.failed = true),
+      reject: (error) => {
+        // A client believes that nothing was done, and gives up, unless an earlier attempt is open.
+        if (request.attempts === 1 && /nothing was done/.test(error.message)) request.answer = null;
+        else request.failed = true;
+      },
     };
     const { board, postOffice } = node.services;
     if (request.kind === 'entry') board.add(request.id, request.id, outcome);
@@ -52,7 +57,7 @@ class Clients {
   done = () => this.requests.every((request) => 'answer' in request);
 }
 
-function ordeal({ size, seed, election, splits }) {
+function ordeal({ size, seed, election, splits, fullDisks }) {
   const lab = new VirtualLab(seed);
   const { random } = lab;
   const options = { election, ...(election === 'ring' && { overlay: 'managed-ring' }) };
@@ -65,6 +70,11 @@ function ordeal({ size, seed, election, splits }) {
   const run = (ms) => {
     for (const end = lab.clock.now() + ms; lab.clock.now() < end;) {
       lab.run(holders().length > 0 ? 0.2 : 1.1);
+      // Disks fill and empty in the middle of a visit too, between the two rounds of a receive.
+      if (fullDisks && random.fraction() < (holders().length > 0 ? 0.15 : 0.02)) {
+        const store = lab.stores.get(random.pick(pcs));
+        store.full = !store.full;
+      }
       if (!splits && holders().length > 1)
         throw new Error(`nodes ${holders().join(' and ')} hold the token at once`);
     }
@@ -91,6 +101,7 @@ function ordeal({ size, seed, election, splits }) {
     clients.repeat(reach);
   }
 
+  for (const store of lab.stores.values()) store.full = false;
   lab.partition((apart = []));
   restartAll();
   lab.until(() => lab.all().every((pc) => lab.status(pc).members.length === size));
@@ -123,20 +134,28 @@ function ordeal({ size, seed, election, splits }) {
       .map(({ id }) => id)
       .sort(),
   );
+  const onDisk = (pc) => ['board', 'posts'].map((name) => new Ledger(name, lab.stores.get(pc)).sum);
+  const inMemory = (pc) => Object.values(lab.node(pc).services.ledgers).map(({ sum }) => sum);
+  if (fullDisks) lab.run(1000);
+  expect(pcs.map(onDisk)).toEqual(pcs.map(inMemory));
   return { sent: clients.answers('send'), received: clients.answers('receive'), beforeDraining };
 }
 
-const ordeals = (splits) =>
+const ordeals = (splits, fullDisks) =>
   fc.record({
     size: fc.integer({ min: 1, max: 5 }),
     seed: seeds,
     election: fc.constantFrom(...ALGORITHM_NAMES),
     splits: fc.constant(splits),
+    fullDisks: fc.constant(fullDisks),
   });
 
-describe('through crashes and restarts, under every algorithm', () => {
+describe.each([
+  ['crashes and restarts', false],
+  ['crashes, restarts and full disks', true],
+])('through %s, under every algorithm', (_, fullDisks) => {
   it('the token has one holder, each post is handed out once and in order, and the boards agree', () => {
-    forAll(ordeals(false), 1200, (given) => {
+    forAll(ordeals(false, fullDisks), fullDisks ? 600 : 1200, (given) => {
       const { sent, received } = ordeal(given);
       expect(received.map(({ answer }) => answer.text).sort()).toEqual(
         sent.map(({ id }) => id).sort(),
@@ -153,7 +172,7 @@ describe('through crashes and restarts, under every algorithm', () => {
   });
 
   it('and through splits, no post is lost, none comes back after the merge, and the boards merge', () => {
-    forAll(ordeals(true), 1000, (given) => {
+    forAll(ordeals(true, fullDisks), fullDisks ? 500 : 1000, (given) => {
       const { sent, received, beforeDraining } = ordeal(given);
       const texts = received.map(({ answer }) => answer.text);
       expect([...new Set(texts)].sort()).toEqual(sent.map(({ id }) => id).sort());

@@ -25,6 +25,10 @@ describe('the board', () => {
     const accepted = await Promise.all([lab.do(1, add('first'), 0), lab.do(1, add('second'))]);
     expect(accepted).toMatchObject([{ at: null }, { at: null }]);
     expect(texts(lab, 1)).toEqual([]);
+    expect(await lab.do(3, { type: 'board-page' })).toMatchObject({
+      total: 0,
+      waiting: { items: accepted },
+    });
     lab.kill(1);
     await lab.do(2, { type: 'elect' }, 2000);
     expect([texts(lab, 2), texts(lab, 3)]).toEqual([
@@ -141,7 +145,7 @@ it('a repeated requestId gives the first answer again on any node, even an empty
   const lab = VirtualLab.of(3);
   expect(await lab.do(1, receive('early'))).toBeNull();
   const first = await lab.do(1, post('one', 'p'));
-  expect(await lab.do(2, post('other', 'p'))).toEqual(first);
+  expect(await lab.do(2, post('one', 'p'))).toEqual(first);
   expect(await lab.do(2, receive('early'))).toBeNull();
   expect([
     await lab.do(3, receive('r')),
