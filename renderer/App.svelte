@@ -13,7 +13,9 @@
   import LabScreen from './lab/LabScreen.svelte';
   import NetworkScreen from './network/NetworkScreen.svelte';
   import { Player } from './playback/player.svelte';
+  import { Forms } from './services/forms.svelte';
   import ServicesScreen from './services/ServicesScreen.svelte';
+  import { windowDesk } from './services/window-desk';
   import { Simulator } from './simulator/simulator.svelte';
   import SimulatorScreen from './simulator/SimulatorScreen.svelte';
   import TraceScreen from './trace/TraceScreen.svelte';
@@ -33,7 +35,7 @@
   let screen = $state<(typeof SCREENS)[number]>('Lab');
 
   // Kept here, so that work in progress outlasts a visit to another screen.
-  const { library, workbench, simulator, comparison, opened } = untrack(() => {
+  const { library, workbench, simulator, comparison, opened, forms } = untrack(() => {
     const library = new Library(lab);
     return {
       library,
@@ -41,12 +43,13 @@
       simulator: new Simulator(lab, library),
       comparison: new Comparison(lab, library),
       opened: new Player(),
+      forms: new Forms(windowDesk(lab)),
     };
   });
 
   const troubled = $derived(lab.snapshot?.network.findings.some(({ serious }) => serious));
   /** Another lab has other runs and another board, so its screens begin anew. */
-  const labKey = $derived(JSON.stringify([lab.snapshot?.lab, lab.snapshot?.network.sealed]));
+  const labKey = $derived(lab.snapshot?.labKey);
 
   async function explore(scenario: ScenarioFile) {
     await simulator.open(scenario);
@@ -87,7 +90,7 @@
   {:else if screen === 'Trace'}
     <TraceScreen player={opened} />
   {:else if lab.snapshot && screen === 'Board and posts'}
-    {#key labKey}<ServicesScreen {lab} snapshot={lab.snapshot} />{/key}
+    {#key labKey}<ServicesScreen {forms} snapshot={lab.snapshot} />{/key}
   {:else if lab.snapshot && screen === 'Network'}
     <NetworkScreen {lab} snapshot={lab.snapshot} />
   {:else if lab.snapshot && screen === 'Editor'}
@@ -109,8 +112,8 @@
       Connecting to the node. If this lasts, open the address that Ringleader printed.
     </p>
   {/if}
-  <Notice />
 </main>
+<Notice />
 
 <style>
   header {

@@ -1,31 +1,27 @@
 <script lang="ts">
-  import { onMount } from 'svelte';
   import Notice from '../components/Notice.svelte';
   import Tabs from '../components/Tabs.svelte';
   import Board from '../services/Board.svelte';
+  import { Forms } from '../services/forms.svelte';
   import Posts from '../services/Posts.svelte';
-  import { httpDesk } from './http-desk';
+  import { HttpDesk } from './http-desk.svelte';
 
   const TABS = ['Post office', 'Board'] as const;
-  const POLL_MS = 2000;
 
   let tab = $state<(typeof TABS)[number]>('Post office');
-  let polls = $state(0);
 
-  onMount(() => {
-    const timer = setInterval(() => polls++, POLL_MS);
-    return () => clearInterval(timer);
-  });
+  const desk = new HttpDesk();
+  const forms = new Forms(desk);
+  void desk.follow();
 </script>
 
 <main class="stack">
   <h1>Ringleader</h1>
-  <Tabs label="Service" names={TABS} bind:selected={tab}>
-    {#if tab === 'Board'}<Board desk={httpDesk} version={polls} />{:else}<Posts
-        desk={httpDesk}
-      />{/if}
-  </Tabs>
+  <!-- Above the form, because a phone's keyboard hides the foot of the page. -->
   <Notice />
+  <Tabs label="Service" names={TABS} bind:selected={tab}>
+    {#if tab === 'Board'}<Board {forms} />{:else}<Posts {forms} />{/if}
+  </Tabs>
 </main>
 
 <style>
@@ -34,11 +30,15 @@
     font-size: 18px;
   }
   main {
+    --behind: var(--paper);
     flex: 1;
     width: min(100%, 32rem);
     min-height: 0;
     margin: 0 auto;
     padding: var(--gap-3);
+  }
+  main :global(:is([role='alert'], [role='note'])) {
+    font-size: var(--small);
   }
   h1 {
     font-size: var(--large);

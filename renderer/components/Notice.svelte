@@ -13,19 +13,19 @@
 {/if}
 
 <style>
+  /* It takes room of its own in the page, so that it covers nothing. */
   div {
-    position: fixed;
-    top: 5.6rem;
-    left: 50%;
-    width: max-content;
-    max-width: min(46rem, 94vw);
+    flex: none;
     padding: var(--gap-2) var(--gap-3);
     border: 1px solid var(--caution);
-    border-radius: var(--round);
     background: var(--caution-wash);
     color: var(--caution);
-    transform: translateX(-50%);
     overflow-wrap: anywhere;
+  }
+  p {
+    flex: 1;
+    max-height: 30vh;
+    overflow-y: auto;
   }
   button {
     flex: none;

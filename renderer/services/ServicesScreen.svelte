@@ -1,27 +1,23 @@
+<script lang="ts" module>
+  const TABS = ['Board', 'Post office'] as const;
+
+  // In the module, so that the screen comes back on the tab on which it was left.
+  let tab = $state<(typeof TABS)[number]>('Board');
+</script>
+
 <script lang="ts">
   import { count } from '../../src/base/words';
   import type { Snapshot } from '../../src/node/contract';
   import { shape } from '../../src/overlay/shapes';
-  import type { Lab } from '../bridge/lab.svelte';
   import Screen from '../components/Screen.svelte';
   import Tabs from '../components/Tabs.svelte';
   import Picture from '../picture/Picture.svelte';
   import { liveScene } from '../picture/scene';
   import Board from './Board.svelte';
-  import { ENTRIES_SHOWN, type Desk } from './desk';
+  import type { Forms } from './forms.svelte';
   import Posts from './Posts.svelte';
 
-  const { lab, snapshot }: { lab: Lab; snapshot: Snapshot } = $props();
-
-  const TABS = ['Board', 'Post office'] as const;
-  let tab = $state<(typeof TABS)[number]>('Board');
-
-  const desk: Desk = {
-    entries: () => lab.ask({ type: 'board', last: ENTRIES_SHOWN }),
-    add: (text, requestId) => lab.ask({ type: 'add-entry', text, requestId }),
-    send: (letter, requestId) => lab.ask({ type: 'send-post', ...letter, requestId }),
-    receive: (to, requestId) => lab.ask({ type: 'receive-post', to, requestId }),
-  };
+  const { forms, snapshot }: { forms: Forms; snapshot: Snapshot } = $props();
 
   const { board, token, status, clientUrl } = $derived(snapshot);
   const scene = $derived.by(() => {
@@ -32,6 +28,7 @@
     return { ...live, shape: ring, links: ring.links, cuts: [], star: [], nodes };
   });
   const headline = $derived.by(() => {
+    if (forms.desk.offline) return 'This is how the lab looked when the node last answered.';
     if (tab === 'Post office') {
       return token.holder === null
         ? 'There is no token. The leader makes one when a post is sent or received.'
@@ -57,7 +54,7 @@
 
   {#snippet side()}
     <Tabs label="Service" names={TABS} bind:selected={tab}>
-      {#if tab === 'Board'}<Board {desk} version={board.sum} />{:else}<Posts {desk} />{/if}
+      {#if tab === 'Board'}<Board {forms} />{:else}<Posts {forms} />{/if}
     </Tabs>
   {/snippet}
 </Screen>

@@ -1,0 +1,67 @@
+<script lang="ts">
+  import { PAGE_SIZE } from '../../src/protocol/limits';
+  import type { Forms } from './forms.svelte';
+  import { oldPostsFor } from './old-inbox';
+  import { PagedList } from './paged-list.svelte';
+  import Pager from './Pager.svelte';
+  import ReadState from './ReadState.svelte';
+  import { timeOf } from './time';
+
+  /** The name and the lab must not change while this is shown. */
+  const { forms, name }: { forms: Forms; name: string } = $props();
+  const { desk } = $derived(forms);
+
+  const list = new PagedList(
+    () => desk,
+    (until) => desk.ask({ type: 'received-posts', to: name, until }),
+    () => [desk.state?.posts.sum, forms.ended],
+  );
+  const { page, error } = $derived(list);
+
+  /** Those that only this browser has are older than the node's, so they follow its oldest page. */
+  const posts = $derived.by(() => {
+    const onNode = page?.items.toReversed() ?? [];
+    if (page && page.until > PAGE_SIZE) return onNode;
+    const old = oldPostsFor(name).filter((post) => !onNode.some(({ id }) => id === post.id));
+    return [...onNode, ...old];
+  });
+
+  // Whoever has just received a post wants to see it.
+  $effect(() => {
+    if (forms.waitingForToken) list.until = undefined;
+  });
+
+  const clear = () =>
+    forms.clear(
+      name,
+      posts.map(({ id }) => id),
+    );
+</script>
+
+<ReadState what="your posts" loaded={page !== null} {error} />
+
+{#if posts.length > 0}
+  <div class="row">
+    <h2>Received by {name}</h2>
+    <button class="small" onclick={clear}>
+      {page && page.total > PAGE_SIZE ? 'Clear this page' : 'Clear'}
+    </button>
+  </div>
+  {#if page}<Pager {page} onturn={(until?: number) => (list.until = until)} />{/if}
+  <ol class="notes" aria-label="Posts received, the latest first">
+    {#each posts as { id, from, text, at } (id)}
+      <li>
+        <p class="hint">From {from} · {timeOf(at)}</p>
+        <p>{text}</p>
+      </li>
+    {/each}
+  </ol>
+{/if}
+
+<style>
+  h2 {
+    flex: 1;
+    min-width: 0;
+    overflow-wrap: anywhere;
+  }
+</style>
