@@ -1,5 +1,8 @@
-import { parse, printParseErrorCode, type ParseError } from 'jsonc-parser';
+import { parse, printParseErrorCode, visit } from 'jsonc-parser';
 import { Refusal } from './errors';
+
+/** Code that reads a value calls itself for each level, and deeper nesting could use up its stack. */
+const MAX_DEPTH = 200;
 
 const CAUSES: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
   InvalidSymbol: 'this is not JSON; names and text need straight double quotes',
@@ -23,17 +26,24 @@ export function encodingOf(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be'
   }
 }
 
-export function decodeText(bytes: Uint8Array): string {
-  return new TextDecoder(encodingOf(bytes)).decode(bytes);
+export function decodeText(bytes: Uint8Array, encoding = encodingOf(bytes)): string {
+  const decoder = new TextDecoder(encoding);
+  if (encoding !== 'windows-1252') return decoder.decode(bytes);
+  // Unless it decodes a stream, Node 20 reads this encoding as Latin-1, which lacks Š, – and €.
+  return decoder.decode(bytes, { stream: true });
 }
 
 export function lineAt(text: string, offset: number): number {
-  return text.slice(0, offset).split(/\r\n?|\n/).length;
+  let line = 1;
+  for (let at = 0; at < offset; at++)
+    if (text[at] === '\n' || (text[at] === '\r' && text[at + 1] !== '\n')) line++;
+  return line;
 }
 
-/** Parses JSON as people write it, with comments and trailing commas. A fault names its line. */
+/** Parses JSON as people write it, with comments and trailing commas. An error names its line. */
 export function parseJson(text: string): unknown {
   if (text.trim() === '') throw new Refusal('the file is empty');
+  requireShallow(text);
   try {
     return JSON.parse(text);
   } catch {
@@ -41,19 +51,53 @@ export function parseJson(text: string): unknown {
   }
 }
 
-function parseLeniently(text: string): unknown {
-  const errors: ParseError[] = [];
-  let value: unknown;
-  try {
-    value = parse(text, errors, { allowTrailingComma: true });
-  } catch {
-    throw new Refusal('it is nested too deeply to read');
+/** Counts the brackets outside strings and comments, before a parser spends memory on them. */
+function requireShallow(text: string): void {
+  let depth = 0;
+  for (let at = 0; at < text.length; at++) {
+    const character = text[at];
+    if (character === '"') at = endOfString(text, at);
+    else if (character === '/') at = endOfComment(text, at);
+    else if (character === ']' || character === '}') depth--;
+    else if ((character === '[' || character === '{') && ++depth > MAX_DEPTH) {
+      throw new Refusal(
+        `line ${lineAt(text, at)}: lists and objects are nested more than ${MAX_DEPTH} levels deep`,
+      );
+    }
   }
-  const [first] = errors;
-  if (!first) return value;
-  const line = lineAt(text, first.offset);
-  const code = printParseErrorCode(first.error);
-  throw new Refusal(
-    `line ${line}: ${CAUSES[code] ?? code.replace(/\B[A-Z]/g, ' $&').toLowerCase()}`,
+}
+
+const endsLine = (character = '\n') => character === '\n' || character === '\r';
+
+function endOfString(text: string, start: number): number {
+  let at = start + 1;
+  while (text[at] !== '"' && !endsLine(text[at])) at += text[at] === '\\' ? 2 : 1;
+  return at;
+}
+
+function endOfComment(text: string, start: number): number {
+  if (text[start + 1] === '*') {
+    const end = text.indexOf('*/', start + 2);
+    return end < 0 ? text.length : end + 1;
+  }
+  let at = start;
+  if (text[start + 1] === '/') while (!endsLine(text[at])) at++;
+  return at;
+}
+
+function parseLeniently(text: string): unknown {
+  const options = { allowTrailingComma: true };
+  // `parse` alone would read on after an error, and collect every later one.
+  visit(
+    text,
+    {
+      onError(error, offset) {
+        const code = printParseErrorCode(error);
+        const cause = CAUSES[code] ?? code.replace(/\B[A-Z]/g, ' $&').toLowerCase();
+        throw new Refusal(`line ${lineAt(text, offset)}: ${cause}`);
+      },
+    },
+    options,
   );
+  return parse(text, [], options);
 }

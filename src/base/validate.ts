@@ -26,6 +26,24 @@ export function numberBetween(least: number, most: number) {
   return z.number({ error }).min(least, { error }).max(most, { error });
 }
 
+/**
+ * Makes a list or a record stop at its first bad item. Zod would report every bad item, and in a
+ * large file those reports take gigabytes.
+ */
+export function failFast<Schema extends z.ZodArray | z.ZodRecord>(schema: Schema) {
+  const upToFirstBad = (input: unknown): unknown => {
+    if (schema instanceof z.ZodArray) {
+      if (!Array.isArray(input)) return input;
+      const at = input.findIndex((item) => !z.validate(schema.element, item));
+      return at < 0 ? input : input.slice(0, at + 1);
+    }
+    if (!z.core.util.isPlainObject(input)) return input;
+    const key = Object.keys(input).find((name) => !z.validate(schema.valueType, input[name]));
+    return key === undefined ? input : { [key]: input[key] };
+  };
+  return z.preprocess<unknown, Schema, z.input<Schema>>(upToFirstBad, schema);
+}
+
 /** Of a union's alternatives, the one that got deepest is the one that the user meant. */
 function explain(issue: z.core.$ZodIssue): { path: PropertyKey[]; message: string } {
   if (issue.code !== 'invalid_union') return issue;

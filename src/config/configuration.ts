@@ -6,7 +6,7 @@ import { scriptNameSchema } from '../algorithms/script';
 import { Refusal, within } from '../base/errors';
 import { ascending, idSchema, type Id } from '../base/id';
 import { parseJson } from '../base/json';
-import { BadField, fields, validate } from '../base/validate';
+import { BadField, failFast, fields, validate } from '../base/validate';
 import { canonical } from '../base/words';
 import { weightSchema } from '../overlay/overlay';
 import { requireTakesTable } from '../overlay/pairing';
@@ -29,9 +29,11 @@ import {
 import { isScriptPath } from './script-files';
 
 function listOf<T>(item: z.ZodType<T>, most: number) {
-  return z
-    .array(item, { error: 'must be a list, as in [{"field": value}]' })
-    .max(most, { error: `may have at most ${most} entries` });
+  return failFast(
+    z
+      .array(item, { error: 'must be a list, as in [{"field": value}]' })
+      .max(most, { error: `may have at most ${most} entries` }),
+  );
 }
 
 const rowSchema = fields({
@@ -54,9 +56,11 @@ const neighbourSchema = z.preprocess(
   }),
 );
 
-const tableSchema = z.record(z.string(), listOf(neighbourSchema, MAX_MEMBERS), {
-  error: 'must give each node\'s neighbours, as in {"11": [{"id": 12}]}',
-});
+const tableSchema = failFast(
+  z.record(z.string(), listOf(neighbourSchema, MAX_MEMBERS), {
+    error: 'must give each node\'s neighbours, as in {"11": [{"id": 12}]}',
+  }),
+);
 
 const fileSchema = fields({
   ...optionsSchema.shape,
@@ -65,9 +69,9 @@ const fileSchema = fields({
     fields({ name: scriptNameSchema.optional(), file_name: text }),
     MAX_SCRIPTS,
   ).default([]),
-  routing: z
-    .record(z.string(), tableSchema, { error: "must give a table for each algorithm's name" })
-    .optional(),
+  routing: failFast(
+    z.record(z.string(), tableSchema, { error: "must give a table for each algorithm's name" }),
+  ).optional(),
 });
 type Written = z.infer<typeof fileSchema>;
 

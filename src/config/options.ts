@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { Refusal } from '../base/errors';
 import { idSchema } from '../base/id';
-import { fields, wholeNumber } from '../base/validate';
+import { failFast, fields, wholeNumber } from '../base/validate';
 import { shorten } from '../base/words';
 import { USUAL_PORT } from '../lan/sockets';
 import type { NodeOptions } from '../node/lab-node';
@@ -11,6 +11,7 @@ import { portSchema } from '../protocol/profile';
 import type { Setup } from './setup';
 
 export const MAX_LOCAL_NODES = 63;
+export const MAX_PEERS = 1000;
 
 /** A number may be written as a string of digits, as it always is on a command line. */
 export function numeric<T>(schema: z.ZodType<T>) {
@@ -40,14 +41,17 @@ export function contactText({ host, port }: Contact): string {
   return `${host}:${port}`;
 }
 
+const ipv4Schema = z.ipv4();
+
 /** Reads `HOST`, `HOST:PORT` or a URL of either. A port that is not written is undefined. */
 export function splitAddress(written: string): { host: string; port?: number } | null {
   const [, host, digits] = /^(?:[a-z]+:\/\/)?([\w.-]+)(?::(\d+))?\/?$/i.exec(written) ?? [];
   // The system would take 192.168.4 or 192.168.4.021 for some other address.
-  if (host === undefined || (/^[\d.-]+$/.test(host) && !z.ipv4().safeParse(host).success))
-    return null;
+  if (host === undefined || (/^[\d.-]+$/.test(host) && !z.validate(ipv4Schema, host))) return null;
   const port = digits === undefined ? undefined : Number(digits);
-  return portSchema.optional().safeParse(port).success ? { host: host.toLowerCase(), port } : null;
+  return port === undefined || z.validate(portSchema, port)
+    ? { host: host.toLowerCase(), port }
+    : null;
 }
 
 export const contactSchema = text.transform((written, context): Contact => {
@@ -78,7 +82,7 @@ export const optionsSchema = fields({
   port: numeric(portSchema),
   peer: z.preprocess(
     (value) => (Array.isArray(value) ? (value as unknown[]) : [value]),
-    z.array(contactSchema).max(1000),
+    failFast(z.array(contactSchema).max(MAX_PEERS)),
   ),
   list: text,
   mdns: flag,

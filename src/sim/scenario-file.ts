@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { sourceSchema } from '../algorithms/script';
 import { idSchema } from '../base/id';
-import { fields, numberBetween, wholeNumber } from '../base/validate';
+import { failFast, fields, numberBetween, wholeNumber } from '../base/validate';
 import { weightSchema } from '../overlay/overlay';
 import { pointSchema } from '../trace/trace';
 import { mobilitySchema } from './mobility';
-import { pairSchema, scheduleSchema, sidesSchema } from './schedule';
+import { idsSchema, pairSchema, scheduleSchema, sidesSchema } from './schedule';
 
 export const SCENARIO_LIMITS = {
   nodes: 100_000,
@@ -23,7 +23,6 @@ export const SCENARIO_LIMITS = {
   inFlight: 3_000_000,
 };
 
-const ids = z.array(idSchema, { error: 'must be a list of ids' });
 const edge = z.tuple([idSchema, idSchema, weightSchema.optional()], {
   error: 'must be [a, b] or [a, b, weight]',
 });
@@ -71,36 +70,43 @@ export const scenarioFileSchema = fields({
         .int()
         .min(1, { error: 'must be at least 1' })
         .max(SCENARIO_LIMITS.nodes, tooMany(SCENARIO_LIMITS.nodes, 'nodes')),
-      ids
-        .min(1, { error: 'must hold at least one id' })
-        .max(SCENARIO_LIMITS.nodes, tooMany(SCENARIO_LIMITS.nodes, 'nodes')),
+      idsSchema.check(
+        z.minLength(1, { error: 'must hold at least one id' }),
+        z.maxLength(SCENARIO_LIMITS.nodes, tooMany(SCENARIO_LIMITS.nodes, 'nodes')),
+      ),
     ],
     { error: 'must be a list of ids, or a count, and numbers have no quotes' },
   ),
   topology: z.string({ error: 'must be the name of an overlay' }).optional(),
   columns: wholeNumber(1, SCENARIO_LIMITS.nodes).optional(),
-  edges: z
-    .array(edge, { error: 'must be a list of edges' })
-    .max(SCENARIO_LIMITS.links, tooMany(SCENARIO_LIMITS.links, 'links'))
-    .optional(),
+  edges: failFast(
+    z
+      .array(edge, { error: 'must be a list of edges' })
+      .max(SCENARIO_LIMITS.links, tooMany(SCENARIO_LIMITS.links, 'links')),
+  ).optional(),
   initiators: z
-    .union([z.enum(['all', 'random']), ids], { error: 'must be a list of ids, "all" or "random"' })
+    .union([z.enum(['all', 'random']), idsSchema], {
+      error: 'must be a list of ids, "all" or "random"',
+    })
     .optional(),
-  down: ids.optional(),
+  down: idsSchema.optional(),
   delay: z
     .tuple([milliseconds, milliseconds], { error: 'must be [least, most] milliseconds' })
     .optional(),
-  events: z
-    .array(eventSchema, { error: 'must be a list of events' })
-    .max(SCENARIO_LIMITS.events, tooMany(SCENARIO_LIMITS.events, 'events'))
-    .optional(),
+  events: failFast(
+    z
+      .array(eventSchema, { error: 'must be a list of events' })
+      .max(SCENARIO_LIMITS.events, tooMany(SCENARIO_LIMITS.events, 'events')),
+  ).optional(),
   detect: milliseconds.optional(),
-  params: z
-    .record(z.string(), z.number({ error: 'must be a number' }), {
+  params: failFast(
+    z.record(z.string(), z.number({ error: 'must be a number' }), {
       error: 'must give numbers by name',
-    })
+    }),
+  ).optional(),
+  mobility: mobilitySchema
+    .extend({ positions: failFast(mobilitySchema.shape.positions.unwrap()).optional() })
     .optional(),
-  mobility: mobilitySchema.optional(),
   schedule: scheduleSchema.optional(),
   seed: seedSchema.optional(),
   budget: wholeNumber(1, SCENARIO_LIMITS.budget).optional(),

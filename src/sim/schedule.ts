@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { Refusal } from '../base/errors';
 import { idSchema, type Id } from '../base/id';
-import { fields } from '../base/validate';
+import { failFast, fields } from '../base/validate';
 import type { Overlay } from '../overlay/overlay';
 
 const MAX_MOVES = 100_000;
@@ -12,9 +12,10 @@ export const MAX_SCHEDULED_NODES = 30;
 export const pairSchema = z.tuple([idSchema, idSchema], {
   error: 'must be a pair of ids, such as [1, 2]',
 });
-export const sidesSchema = z.array(z.array(idSchema, { error: 'must be a list of ids' }), {
-  error: 'must be lists of ids, such as [[1, 2], [3]]',
-});
+export const idsSchema = failFast(z.array(idSchema, { error: 'must be a list of ids' }));
+export const sidesSchema = failFast(
+  z.array(idsSchema, { error: 'must be lists of ids, such as [[1, 2], [3]]' }),
+);
 
 const moveSchema = fields({
   start: idSchema,
@@ -36,9 +37,11 @@ const moveSchema = fields({
 /** One step of a run whose order is written out. */
 export type Move = z.infer<typeof moveSchema>;
 
-export const scheduleSchema = z
-  .array(moveSchema, { error: 'must be a list of steps' })
-  .max(MAX_MOVES, { error: `may have at most ${MAX_MOVES} steps` });
+export const scheduleSchema = failFast(
+  z
+    .array(moveSchema, { error: 'must be a list of steps' })
+    .max(MAX_MOVES, { error: `may have at most ${MAX_MOVES} steps` }),
+);
 
 export function isFault({ crash, restart, cut, link, partition, heal }: Move): boolean {
   return (crash ?? restart ?? cut ?? link ?? partition ?? heal) !== undefined;

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { idSchema } from '../base/id';
+import { failFast } from '../base/validate';
 import { overlaySchema } from '../overlay/overlay';
 
 export const TRACE_FORMAT = 'ringleader-trace';
@@ -22,6 +23,11 @@ const onNode = { time, node: idSchema };
 export const pointSchema = z.tuple([z.number(), z.number()]);
 export type Point = z.infer<typeof pointSchema>;
 
+const overlay = overlaySchema.extend({
+  order: failFast(overlaySchema.shape.order),
+  links: failFast(overlaySchema.shape.links),
+});
+
 export const traceEventSchema = z.discriminatedUnion('kind', [
   z.object({ ...onNode, kind: z.literal('send'), to: idSchema, ref, message: messageSchema }),
   z.object({ ...onNode, kind: z.literal('receive'), from: idSchema, ref, message: messageSchema }),
@@ -35,11 +41,11 @@ export const traceEventSchema = z.discriminatedUnion('kind', [
   z.object({ ...onNode, kind: z.literal('crash') }),
   z.object({ ...onNode, kind: z.literal('restart') }),
   // `afresh` says that the algorithm starts over on it.
-  z.object({ time, kind: z.literal('overlay'), overlay: overlaySchema, afresh: z.boolean() }),
+  z.object({ time, kind: z.literal('overlay'), overlay, afresh: z.boolean() }),
   z.object({
     time,
     kind: z.literal('positions'),
-    points: z.array(z.tuple([idSchema, pointSchema])),
+    points: failFast(z.array(z.tuple([idSchema, pointSchema]))),
   }),
 ]);
 
@@ -57,21 +63,21 @@ export const traceSchema = z.object({
   version: z.literal(TRACE_VERSION),
   source: z.enum(['lab', 'simulation']),
   algorithm: z.string().max(64),
-  nodes: z.array(
-    z.object({ id: idSchema, name: z.string().max(64), address: z.string().max(300) }),
+  nodes: failFast(
+    z.array(z.object({ id: idSchema, name: z.string().max(64), address: z.string().max(300) })),
   ),
   /** As it was when the run began. */
-  overlay: overlaySchema,
+  overlay,
   /** Where mobile nodes roam, in metres. */
   field: z.object({ size: z.number().positive(), range: z.number().min(0) }).optional(),
   /** Nodes whose own record could not be had. */
-  missing: z.array(idSchema),
+  missing: failFast(z.array(idSchema)),
   /** Whether events were dropped to keep within the limits. */
   truncated: z.boolean(),
   /** Whether the run was still going, so that a message not yet received need not be lost. */
   unfinished: z.boolean(),
   /** In order of time, and no message is received before it is sent. */
-  events: z.array(traceEventSchema).max(MAX_TRACE_EVENTS),
+  events: failFast(z.array(traceEventSchema).max(MAX_TRACE_EVENTS)),
 });
 
 /** The record of one run. */
