@@ -20,7 +20,7 @@ export function withNodeOptions(command: Command): Command {
     .option('--local <n>', 'also start n more nodes on this PC')
     .option('--port <n>', 'UDP and TCP port (default: 27450 or the next free one)')
     .option('--peer <host[:port]>', 'a node to contact; repeatable', repeat)
-    .option('-f, --list <file>', 'a CSV file of the nodes: id, address, port')
+    .option('-f, --list <file>', 'a CSV file of the nodes (id, address, port), or a list of hosts')
     .option('--config <file>', 'a JSON file of options, nodes, scripts and routing tables')
     .option('--no-mdns', 'switch discovery off')
     .option('--interface <name>', 'keep to one network adapter')

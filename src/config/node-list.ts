@@ -1,90 +1,41 @@
-// The node list: a table of ids, addresses and ports.
-import type { z } from 'zod';
+// The node list: a table of ids, addresses and ports, or else a list of hosts with no ids.
 import { Refusal, within } from '../base/errors';
 import { idSchema, type Id } from '../base/id';
-import { validate } from '../base/validate';
-import { oneLine, shorten } from '../base/words';
-import { USUAL_PORT } from '../lan/sockets';
 import { MAX_MEMBERS } from '../overlay/plan';
 import { portSchema } from '../protocol/profile';
+import {
+  isIniInventory,
+  isYamlInventory,
+  parseIniInventory,
+  parseYamlInventory,
+} from './ansible-inventory';
+import {
+  columnsOf,
+  FIRST_USER_PORT,
+  isData,
+  isHeader,
+  isMac,
+  isNumber,
+  named,
+  readContact,
+  readNumber,
+  ROLES,
+  withWholeHeadings,
+  type Columns,
+} from './columns';
 import { MEGABYTE, readText } from './files';
-import { contactText, splitAddress, type Contact } from './options';
+import { parseHostList } from './host-list';
+import { contactText, MAX_PEERS, splitAddress, type Contact } from './options';
 import { readLines, type Line } from './table-text';
 
+/** In one list, every node has an id or none has. */
 export interface Listed extends Contact {
-  id: Id;
+  id?: Id;
   clientPort?: number;
 }
 
-const ROLES = ['id', 'address', 'port', 'clientPort'] as const;
-type Role = (typeof ROLES)[number];
-type Columns = Partial<Record<Role, number>>;
-
-/** What a column may be called, in lower-case letters alone. A name earlier in the list wins. */
-const HEADINGS: Record<Role, RegExp[]> = {
-  id: [/^node(id|number|no|nr)$/, /^(peer|process)?(id|identifier)$/, /^(node|number|no|nr)$/],
-  address: [
-    /^(node|host)?ip(v)?(add?r(ess?e?)?)?$/,
-    /^(node|host)?(add?r(ess?e?)?|url)$/,
-    /^(node)?host(name)?$/,
-    /^(computer|machine|server|pc)(name)?$/,
-  ],
-  port: [
-    /^(coord(ination|inator)?|election|node|peer|server)port$/,
-    /^(tcp|udp)?port(number|no|nr)?$/,
-  ],
-  clientPort: [/^(client|http|web)port(number|no|nr)?$/],
-};
-
-/** Headings that must stay whole where spaces part the columns. */
-const TWO_WORDS = /\b(node id|ip address|host name|(client|coordination) port)\b/gi;
-
-const LABELS: Record<Role, string> = {
-  id: 'id',
-  address: 'address',
-  port: 'port',
-  clientPort: 'client port',
-};
-
-/** A spreadsheet may write 6011 as 6011.0; but 6.000 may mean six thousand. */
-const isNumber = (cell = '') => /^\+?\d+([.,]00?)?$/.test(cell);
-const isData = (cell: string) => /^[\d.,:+-]+$|:\d+\/?$/.test(cell);
-
-/** For each role, the columns that have its best name. */
-function named(cells: string[]): [Role, number[]][] {
-  const names = cells.map((cell) =>
-    (cell === '#' ? 'no' : cell.toLowerCase()).replace(/\(.*\)|[^a-z]/g, ''),
-  );
-  return ROLES.flatMap((role): [Role, number[]][] => {
-    const heading = HEADINGS[role].find((one) => names.some((name) => one.test(name)));
-    return heading ? [[role, [...names.keys()].filter((at) => heading.test(names[at] ?? ''))]] : [];
-  });
-}
-
-const isHeader = (cells: string[]) => !cells.some(isData) && named(cells).length >= 2;
-
 function looksLikeRow(cells: string[]): boolean {
   return cells.some(isNumber) && cells.some((cell) => splitAddress(cell) !== null);
-}
-
-function columnsOf({ cells }: Line, rows: Line[]): Columns {
-  const columns: Columns = {};
-  for (const [role, [at = 0, other]] of named(cells)) {
-    if (other !== undefined)
-      throw new Refusal(`columns ${at + 1} and ${other + 1} could both be the ${LABELS[role]}`);
-    columns[role] = at;
-  }
-  if (columns.id === undefined) throw new Refusal('the header has no column "id"');
-  if (columns.address === undefined) throw new Refusal('the header has no column "address"');
-  if (columns.port !== undefined) return columns;
-
-  const taken = Object.values(columns);
-  const suspect = cells.find(
-    (_, at) => !taken.includes(at) && rows.every((row) => Number(row.cells[at]) >= 1024),
-  );
-  if (suspect !== undefined && !rows.some((row) => row.cells[columns.address ?? 0]?.includes(':')))
-    throw new Refusal(`the header has no column "port"; if "${suspect}" is that, rename it`);
-  return columns;
 }
 
 /** Without a header: id, address, and as many ports as some row has. Text after them is a note. */
@@ -96,28 +47,32 @@ function usualColumns(rows: Line[]): Columns {
   return { id: 0, address: 1, port, clientPort: holdsPorts(next) ? next : undefined };
 }
 
-function readRow({ cells }: Line, columns: Columns): Listed {
-  const cell = (role: Role) => cells[columns[role] ?? -1] ?? '';
-  const read = <T>(role: Role, parse: (written: string) => T) => {
-    if (cell(role) === '') throw new Refusal(`the ${LABELS[role]} is missing`);
-    return within(`${LABELS[role]} "${shorten(oneLine(cell(role)), 40)}"`, () => parse(cell(role)));
-  };
-  const number = (role: Role, schema: z.ZodType<number>) =>
-    read(role, (written) => validate(schema, isNumber(written) ? parseInt(written) : written));
+/** Some courses' lists give a node's neighbours after its port. They must not become a port. */
+function requireNoNeighbours(rows: Line[], { clientPort }: Columns): void {
+  if (clientPort === undefined) return;
+  const ids = rows.map(({ cells }) => cells[0]);
+  const filled = rows.filter(({ cells }) => cells[clientPort]);
+  const crowded = rows.find(({ cells }) => isNumber(cells[clientPort + 1]));
+  const linked = filled.every(
+    ({ cells }) => cells[clientPort] !== cells[0] && ids.includes(cells[clientPort]),
+  );
+  const row = crowded ?? (linked ? filled[0] : undefined);
+  if (!row) return;
+  const cause = crowded
+    ? 'it has too many numbers for an id, an address, a port and a client port'
+    : `${row.cells[clientPort] ?? ''} could be a client port, or the id of a neighbour`;
+  throw new Refusal(
+    `line ${row.number}: ${cause}; take the neighbours out, or add a header that names each column`,
+  );
+}
 
-  const id = number('id', idSchema);
-  const address = read('address', (written) => {
-    const found = splitAddress(written);
-    if (!found) throw new Refusal('must be a host name or an IPv4 address');
-    return found;
-  });
-  const apart = columns.port !== undefined && (cell('port') !== '' || address.port === undefined);
-  const port = apart ? number('port', portSchema) : (address.port ?? USUAL_PORT);
-  if (address.port !== undefined && address.port !== port)
-    throw new Refusal(`the address says port ${address.port}, but the column says ${port}`);
-  const clientPort = cell('clientPort') === '' ? undefined : number('clientPort', portSchema);
-  if (clientPort === port) throw new Refusal('the port and the client port must differ');
-  return { id, host: address.host, port, clientPort };
+function readRow({ cells }: Line, columns: Columns): Listed & { id: Id } {
+  const id = readNumber('id', cells[columns.id ?? -1] ?? '', idSchema);
+  const contact = readContact(cells, columns);
+  const cell = cells[columns.clientPort ?? -1] ?? '';
+  const clientPort = cell === '' ? undefined : readNumber('clientPort', cell, portSchema);
+  if (clientPort === contact.port) throw new Refusal('the port and the client port must differ');
+  return { id, ...contact, clientPort };
 }
 
 /** Where no header marks the top, a row with a slip in it must not pass for a title. */
@@ -139,24 +94,48 @@ function layoutOf(lines: Line[]): { columns: Columns; rows: Line[]; width: numbe
     header ? !isNumber(cells[0]) || cells.length === 1 : !mayBeRow(cells);
   const top = lines.findIndex((line) => line === header || !isTitle(line));
   const body = top < 0 ? [] : lines.slice(top);
-  if (!header) return { columns: usualColumns(body), rows: body, width: Infinity };
+  if (!header) {
+    const columns = usualColumns(body);
+    requireNoNeighbours(body, columns);
+    return { columns, rows: body, width: Infinity };
+  }
 
   // Joined files repeat their header.
   const rows = body.filter(({ cells }) => cells.join() !== header.cells.join());
   if (rows.length === 0) return { columns: {}, rows, width: 0 };
   const columns = within(`line ${header.number}`, () => columnsOf(header, rows));
+  if (columns.id === undefined)
+    throw new Refusal(`line ${header.number}: the header has no column "id"`);
   return { columns, rows, width: header.cells.length };
 }
 
-export function parseNodeList(text: string): Listed[] {
-  const lines = readLines(
-    text.replace(TWO_WORDS, (heading) => heading.replace(' ', '_')),
-    (cells) => cells.length > 1 && (isHeader(cells) || looksLikeRow(cells)),
-  );
-  const { columns, rows, width } = layoutOf(lines);
-  if (rows.length === 0)
-    throw new Refusal('there is no node in it; a line should look like "11,192.168.4.21,6011"');
+function startsWithId([first, second = '', third]: string[]): boolean {
+  const address = splitAddress(second);
+  // Before a host and a port there can only be an id, even if it is written wrongly.
+  if (!isNumber(first))
+    return address !== null && !isNumber(second) && Number(third) >= FIRST_USER_PORT;
+  // Veyon writes a name, a host and a MAC address, and the name may be a number.
+  return second !== '' && (!isMac(third) || address?.port !== undefined);
+}
 
+/** Whether the table has ids, or needs them and should be refused if they are missing or wrong. */
+function hasIds(lines: Line[]): boolean {
+  const last = lines.at(-1)?.cells ?? [];
+  const header = lines.find(({ cells }) => isHeader(cells))?.cells ?? [];
+  const { id: [at] = [], port, clientPort } = Object.fromEntries(named(header));
+  // "Node 1" reads like the heading "Node", but is more likely the name of a computer.
+  const hasIdColumn = at !== undefined && (!/\d/.test(header[at] ?? '') || isNumber(last[at]));
+  if (hasIdColumn || clientPort) return true;
+  // The numbers are ports, or the computers' names in Veyon's list of users.
+  if (port || lines.some(({ cells }) => /^computer_name$/i.test(cells[0] ?? ''))) return false;
+  return (
+    startsWithId(last) ||
+    2 * lines.filter(({ cells }) => startsWithId(cells)).length >= lines.length
+  );
+}
+
+function parseNodes(lines: Line[]): Listed[] {
+  const { columns, rows, width } = layoutOf(lines);
   const lineOf = new Map<string, number>();
   return rows.map((row, index) =>
     within(`line ${row.number}`, () => {
@@ -173,6 +152,34 @@ export function parseNodeList(text: string): Listed[] {
       return node;
     }),
   );
+}
+
+/** A host may be named many times, as in several groups of an inventory. */
+function distinct(contacts: Contact[]): Contact[] {
+  const kept = new Map(contacts.map((contact) => [contactText(contact), contact]));
+  if (kept.size > MAX_PEERS) throw new Refusal(`a list may have at most ${MAX_PEERS} hosts`);
+  return [...kept.values()];
+}
+
+function parseAnyKind(text: string): Listed[] {
+  if (isYamlInventory(text)) return distinct(parseYamlInventory(text));
+  const table = withWholeHeadings(text);
+  const lines = readLines(
+    table,
+    (cells) => cells.length > 1 && (isHeader(cells) || looksLikeRow(cells)),
+  );
+  if (hasIds(lines)) return parseNodes(lines);
+  return distinct(isIniInventory(text) ? parseIniInventory(text) : parseHostList(table));
+}
+
+export function parseNodeList(text: string): Listed[] {
+  const nodes = parseAnyKind(text);
+  if (nodes.length === 0) {
+    throw new Refusal(
+      'there is no node in it; a line should look like "11,192.168.4.21,6011", or name one host',
+    );
+  }
+  return nodes;
 }
 
 export function readNodeList(file: string): Listed[] {

@@ -33,8 +33,8 @@ export function readSetup(flags: Given, config?: Configuration, earlier?: Setup[
   if (file === undefined) return { flags, config };
   const list = earlier?.file === file ? earlier : { file, nodes: readNodeList(file) };
   const id = flags.id ?? config?.options.id;
-  const ids = list.nodes.map((node) => node.id);
-  if (id !== undefined && !ids.includes(id))
+  const ids = list.nodes.flatMap((node) => node.id ?? []);
+  if (id !== undefined && ids.length > 0 && !ids.includes(id))
     throw new Refusal(
       `${file}: node ${id} is not in the list, which has ${shorten(inWords(ids), 200)}`,
     );
@@ -65,7 +65,7 @@ function contactsOf({ flags, config, list }: Setup, own?: number): Contact[] {
   );
   const listed = list?.nodes.map(({ id, host, port }) => ({ id, url: { host, port } })) ?? [];
   const others = [...listed, ...(config?.nodes ?? []), ...neighbours].flatMap(({ id, url }) =>
-    id === own ? [] : (url ?? []),
+    id !== undefined && id === own ? [] : (url ?? []),
   );
   const all = [...(flags.peer ?? []), ...(config?.options.peer ?? []), ...others];
   return [...new Map(all.map((contact) => [contactText(contact), contact])).values()];
@@ -104,7 +104,7 @@ export function optionsOf(setup: Setup, scripts: ReadonlyMap<string, Traits> = n
   const filed = config?.options ?? {};
   const id = flags.id ?? filed.id;
   const row = config?.nodes.find((node) => node.id === id);
-  const listed = list?.nodes.find((node) => node.id === id);
+  const listed = id === undefined ? undefined : list?.nodes.find((node) => node.id === id);
   const parent = flags.parent ?? row?.parent ?? filed.parent;
   if (parent !== undefined && parent === id) {
     checkOption(setup, 'parent', () => {

@@ -46,18 +46,38 @@ function split(text: string, delimiter: string): (Line & { unclosed: boolean })[
   return lines;
 }
 
+/** Every line of the text, without its comment and without characters that cannot be seen. */
+function plainLines(text: string): string[] {
+  return (
+    text
+      .normalize('NFKC')
+      // Files that were joined have marks in the middle; DOS ends one with Ctrl-Z.
+      .replace(/[\p{Cf}]|[^\P{Cc}\t\r\n]/gu, '')
+      .replace(/[“”„]/g, '"')
+      .split(/\r\n?|\n/)
+      .map(withoutComment)
+  );
+}
+
+/** The words of each line that has any, in a format where every # begins a comment. */
+export function readWords(text: string): Line[] {
+  return plainLines(text)
+    .map((line, index) => ({
+      number: index + 1,
+      cells: line.replace(/#.*/, '').match(/\S+/g) ?? [],
+    }))
+    .filter(({ cells }) => cells.length > 0);
+}
+
 /** Of the delimiters, takes the first by which the most lines make sense. */
 export function readLines(text: string, makesSense: (cells: string[]) => boolean): Line[] {
-  const plain = text
-    .normalize('NFKC')
-    // Files that were joined have marks in the middle; DOS ends one with Ctrl-Z.
-    .replace(/[\p{Cf}]|[^\P{Cc}\t\r\n]/gu, '')
-    .replace(/[“”„]/g, '"')
-    .split(/\r\n?|\n/)
-    .map(withoutComment)
-    .join('\n');
+  const plain = plainLines(text).join('\n');
   const lines = DELIMITERS.map((delimiter) => split(plain, delimiter))
-    .map((reading) => ({ reading, score: reading.filter(({ cells }) => makesSense(cells)).length }))
+    .map((reading) => {
+      const sensible = reading.filter(({ cells }) => makesSense(cells)).length;
+      // Between equals, a reading in which every quote is closed wins.
+      return { reading, score: sensible - (reading.some(({ unclosed }) => unclosed) ? 0.5 : 0) };
+    })
     .reduce((best, other) => (other.score > best.score ? other : best)).reading;
   const broken = lines.find(({ unclosed }) => unclosed);
   if (broken) throw new Refusal(`line ${broken.number}: a closing " is missing or misplaced`);

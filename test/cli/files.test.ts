@@ -62,6 +62,29 @@ it('a list alone makes a lab, and a row that is added later is contacted', async
   await agree([first, second, third], 13);
 });
 
+it('a list with no ids makes a lab, is followed, and is never written to', async () => {
+  const [a, b, c] = await freePorts(3);
+  const hosts = `127.0.0.1:${a} slots=4\r\n127.0.0.1:${b} # door\r\n`;
+  const config = scratchFile('lab.json', '{"list": "hostfile"}');
+  const list = join(dirname(config), 'hostfile');
+  writeFileSync(list, hosts);
+  const [first, second, third] = await Promise.all([
+    start(1, '--config', config, '--port', a),
+    start(2, '--port', b),
+    start(3, '--port', c),
+  ]);
+  await agree([first, second], 2);
+  expect(troubles(first)).toEqual([]);
+
+  expect(await answerTo(first, 'error', list, `${hosts}127.0.0`)).toContain('line 3: address');
+  const longer = `${hosts}127.0.0.1:${c}`;
+  save(list, longer);
+  await agree([first, second, third], 3);
+  first.type('value 5');
+  await expect.poll(() => textOf(config)).toBe('{"list": "hostfile", "value": 5}');
+  expect(textOf(list)).toBe(longer);
+});
+
 it('nodes that share a configuration follow its edits, and write their own back', async () => {
   const [a, b, c, d] = await freePorts(4);
   const original = `{

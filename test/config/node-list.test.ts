@@ -73,11 +73,30 @@ it.each([
   [`${PLAIN}13,"lab-c,6013\n14,lab-d,6014`, 'line 4: a closing " is missing'],
   ['id,note,host,port\n1,"two\nlines",a,1\n2,,b,x', 'line 4: port "x"'],
   ['id,host,port,port\n1,a,1,2', 'line 1: columns 3 and 4 could both be the port'],
-  ['host,port\nlab-a,6011', 'line 1: the header has no column "id"'],
+  ['host,port,Kennung\nlab-a,6011,11', 'line 1: the header has no column "id"; if "Kennung"'],
+  ['host,port,clientPort\nlab-a,6011,9011', 'line 1: the header has no column "id"'],
   ['Port,Rechner,Kennung\n6011,lab-a,11', 'line 1: the header has no column "id"'],
   ['id,host,Anschluss\n1,lab-a,6011', 'line 1: the header has no column "port"; if "Anschluss"'],
   [Array.from({ length: 129 }, (_, at) => `${at + 1},pc${at}`).join('\n'), 'line 129: a lab has'],
 ])('refuses a wrong or ambiguous list, %#', (text, cause) => {
   const file = scratchFile('nodes.csv', text);
   expect(() => readNodeList(file)).toThrow(`${file}: ${cause}`);
+});
+
+describe('a row whose neighbours follow the port', () => {
+  it.each([
+    ['89 198.18.0.1 3124 23 1043', 'line 1: it has too many numbers'],
+    ['23,lab-a,3124,89\n89,lab-b,3124,23,1043', 'line 2: it has too many numbers'],
+    ['89 lab-a:3124 23 1043', 'line 1: it has too many numbers'],
+    ['89 lab-a 3124 23\n23 lab-b 3124 89', 'line 1: 23 could be a client port, or the id of a'],
+  ])('is refused: %j', (text, cause) => expect(() => parseNodeList(text)).toThrow(cause));
+
+  it('is read under a header, and a number in a note is no neighbour', () => {
+    const node = { id: 89, host: 'lab-a', port: 3124 };
+    expect(parseNodeList('id host port neighbour neighbour\n89 lab-a 3124 23 1043')).toEqual([
+      node,
+    ]);
+    expect(parseNodeList('89 lab-a 3124 80 room 4')).toEqual([{ ...node, clientPort: 80 }]);
+    expect(parseNodeList('[room-4]\n89 lab-a 3124')).toEqual([node]);
+  });
 });

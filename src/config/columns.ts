@@ -1,0 +1,120 @@
+// The columns of a node list: what they may be called, and how their cells are read.
+import type { z } from 'zod';
+import { Refusal, within } from '../base/errors';
+import { validate } from '../base/validate';
+import { oneLine, shorten } from '../base/words';
+import { USUAL_PORT } from '../lan/sockets';
+import { portSchema } from '../protocol/profile';
+import { splitAddress, type Contact } from './options';
+import type { Line } from './table-text';
+
+export const ROLES = ['id', 'address', 'port', 'clientPort'] as const;
+export type Role = (typeof ROLES)[number];
+export type Columns = Partial<Record<Role, number>>;
+
+/** What a column may be called, in lower-case letters alone. A name earlier in the list wins. */
+const HEADINGS: Record<Role, RegExp[]> = {
+  id: [/^node(id|number|no|nr)$/, /^(peer|process)?(id|identifier)$/, /^(node|number|no|nr)$/],
+  address: [
+    /^(node|host)?ip(v)?(add?r(ess?e?)?)?$/,
+    /^(node|host)?(add?r(ess?e?)?|url)$/,
+    /^(node)?host(name)?$/,
+    /^(computer|machine|server|pc)(name)?$/,
+  ],
+  port: [
+    /^(coord(ination|inator)?|election|node|peer|server)port$/,
+    /^(tcp|udp)?port(number|no|nr)?$/,
+  ],
+  clientPort: [/^(client|http|web)port(number|no|nr)?$/],
+};
+
+/** Headings that must stay whole where spaces part the columns. */
+const TWO_WORDS = /\b(node id|ip address|(host|computer) name|(client|coordination) port)\b/gi;
+
+export function withWholeHeadings(text: string): string {
+  return text.replace(TWO_WORDS, (heading) => heading.replace(' ', '_'));
+}
+
+/** Lower ports belong to the system's own services. */
+export const FIRST_USER_PORT = 1024;
+
+const LABELS: Record<Role, string> = {
+  id: 'id',
+  address: 'address',
+  port: 'port',
+  clientPort: 'client port',
+};
+
+/** A spreadsheet may write 6011 as 6011.0; but 6.000 may mean six thousand. */
+export const isNumber = (cell = '') => /^\+?\d+([.,]00?)?$/.test(cell);
+export const isMac = (cell = '') => /^[\da-f]{2}([:-][\da-f]{2}){5}$/i.test(cell);
+export const isData = (cell: string) => /^[\d.,:+-]+$|:\d+\/?$/.test(cell);
+
+/** For each role, the columns that have its best name. */
+export function named(cells: string[]): [Role, number[]][] {
+  const names = cells.map((cell) =>
+    (cell === '#' ? 'no' : cell.toLowerCase()).replace(/\(.*\)|[^a-z]/g, ''),
+  );
+  return ROLES.flatMap((role): [Role, number[]][] => {
+    const heading = HEADINGS[role].find((one) => names.some((name) => one.test(name)));
+    return heading ? [[role, [...names.keys()].filter((at) => heading.test(names[at] ?? ''))]] : [];
+  });
+}
+
+export const isHeader = (cells: string[]) => !cells.some(isData) && named(cells).length >= 2;
+
+/** The column of each role that a header names. Refuses a header that leaves the port in doubt. */
+export function columnsOf({ cells }: Line, rows: Line[]): Columns {
+  const columns: Columns = {};
+  for (const [role, [at = 0, other]] of named(cells)) {
+    if (other !== undefined)
+      throw new Refusal(`columns ${at + 1} and ${other + 1} could both be the ${LABELS[role]}`);
+    columns[role] = at;
+  }
+  const numbered = (isLike: (cell?: string) => boolean) =>
+    cells.find(
+      (_, at) => !Object.values(columns).includes(at) && rows.every((row) => isLike(row.cells[at])),
+    );
+  const requireNone = (role: Role, suspect: string | undefined) => {
+    if (columns[role] === undefined && suspect !== undefined)
+      throw new Refusal(`the header has no column "${role}"; if "${suspect}" is that, rename it`);
+  };
+  const portInAddress = rows.some((row) => row.cells[columns.address ?? 0]?.includes(':'));
+  // A node finds its own port by its id.
+  if (columns.port !== undefined || portInAddress) requireNone('id', numbered(isNumber));
+  if (columns.address === undefined) throw new Refusal('the header has no column "address"');
+  if (!portInAddress)
+    requireNone(
+      'port',
+      numbered((cell) => Number(cell) >= FIRST_USER_PORT),
+    );
+  return columns;
+}
+
+function readCell<T>(role: Role, cell: string, parse: () => T): T {
+  if (cell === '') throw new Refusal(`the ${LABELS[role]} is missing`);
+  return within(`${LABELS[role]} "${shorten(oneLine(cell), 40)}"`, parse);
+}
+
+export function readNumber(role: Role, cell: string, schema: z.ZodType<number>): number {
+  return readCell(role, cell, () => validate(schema, isNumber(cell) ? parseInt(cell) : cell));
+}
+
+export function readAddress(cell: string): { host: string; port?: number } {
+  return readCell('address', cell, () => {
+    const address = splitAddress(cell);
+    if (!address) throw new Refusal('must be a host name or an IPv4 address');
+    return address;
+  });
+}
+
+/** A row's host, and its port from the address or from the column of ports. */
+export function readContact(cells: string[], columns: Columns): Contact {
+  const { host, port: inAddress } = readAddress(cells[columns.address ?? -1] ?? '');
+  const cell = cells[columns.port ?? -1] ?? '';
+  const apart = columns.port !== undefined && (cell !== '' || inAddress === undefined);
+  const port = apart ? readNumber('port', cell, portSchema) : (inAddress ?? USUAL_PORT);
+  if (inAddress !== undefined && inAddress !== port)
+    throw new Refusal(`the address says port ${inAddress}, but the column says ${port}`);
+  return { host, port };
+}
