@@ -1,55 +1,10 @@
 import { Refusal } from '../base/errors';
-import type { Id } from '../base/id';
 import { csv } from '../base/markup';
-import { oneLine, unknown } from '../base/words';
+import { unknown } from '../base/words';
 import { describe } from './describe';
 import { diagramSvg } from './diagram-svg';
+import { toShiviz } from './shiviz';
 import type { Trace, TraceEvent } from './trace';
-
-/** Every line of ShiViz carries a clock with an entry for each node, so its size is quadratic. */
-const MAX_SHIVIZ_ENTRIES = 20_000_000;
-
-const SHIVIZ_PATTERN = String.raw`(?<host>\S*) (?<clock>{.*})\n(?<event>.*)`;
-
-type VectorClock = Record<string, number>;
-
-/** Clocks are worked out afresh, as ShiViz wants them gapless and about events in the file only. */
-function toShiviz({ events, nodes }: Trace): string {
-  if (events.length * nodes.length > MAX_SHIVIZ_ENTRIES) {
-    throw new Refusal('the trace is too large for ShiViz; export it as CSV');
-  }
-  const clocks = new Map<Id, VectorClock>();
-  const sent = new Map<string, VectorClock>();
-  const lines = [SHIVIZ_PATTERN, ''];
-
-  const tick = (node: Id, text: string, heard: VectorClock = {}): VectorClock => {
-    const host = `n${node}`;
-    const clock = { [host]: 0, ...clocks.get(node) };
-    for (const [other, time] of Object.entries(heard))
-      clock[other] = Math.max(clock[other] ?? 0, time);
-    clock[host] = (clock[host] ?? 0) + 1;
-    clocks.set(node, clock);
-    // With braces, a text could pass for a line of host and clock.
-    lines.push(
-      `${host} ${JSON.stringify(clock)}`,
-      oneLine(text).replaceAll('{', '(').replaceAll('}', ')'),
-    );
-    return clock;
-  };
-
-  for (const event of events) {
-    if (!('node' in event) || event.kind === 'state') continue;
-    if (event.kind === 'receive') {
-      const standIn = () =>
-        tick(event.from, `${describe({ ...event, kind: 'send', to: event.node })} (not recorded)`);
-      tick(event.node, describe(event), sent.get(event.ref) ?? standIn());
-    } else {
-      const clock = tick(event.node, describe(event));
-      if (event.kind === 'send') sent.set(event.ref, clock);
-    }
-  }
-  return `${lines.join('\n')}\n`;
-}
 
 const COLUMNS = ['time', 'node', 'name', 'kind', 'peer', 'type', 'ref', 'detail'];
 

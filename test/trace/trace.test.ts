@@ -100,6 +100,31 @@ describe('export', () => {
     expect(events[1].clock).toEqual({ n1: 1, n3: 1 });
   });
 
+  it("gives each event the vector clock that the textbook's rules give", () => {
+    const trace = traceOf({ algorithm: 'ghs', nodes: 9, seed: 4 });
+    const [latest, sent] = [{}, {}];
+    const expected = trace.events
+      .filter(({ kind }) => kind !== 'state')
+      .map(({ node, kind, ref }) => {
+        const clock = { ...latest[node] };
+        for (const [host, time] of Object.entries(kind === 'receive' ? sent[ref] : {}))
+          clock[host] = Math.max(clock[host] ?? 0, time);
+        clock[`n${node}`] = (clock[`n${node}`] ?? 0) + 1;
+        if (kind === 'send') sent[ref] = clock;
+        return (latest[node] = clock);
+      });
+    expect(expectValidShiviz(exporter('shiviz')(trace)).map(({ clock }) => clock)).toEqual(
+      expected,
+    );
+  });
+
+  it('refuses a log too large for ShiViz, also if the trace does not list its nodes', () => {
+    const events = upTo(5000).map((node) => ({ time: 0, kind: 'start', node }));
+    expect(() => exporter('shiviz')({ ...hostile, events })).toThrow(
+      'too large for ShiViz, with 5,000 events on 5,000 nodes',
+    );
+  });
+
   it('lets no formula into a spreadsheet', () => {
     const { data } = Papa.parse(exporter('csv')(hostile).trim(), { header: true });
     expect(data).toHaveLength(hostile.events.length);
