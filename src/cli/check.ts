@@ -4,7 +4,7 @@ import { algorithmNamed, isBuiltIn } from '../algorithms/catalogue';
 import { must, Refusal } from '../base/errors';
 import { validate } from '../base/validate';
 import { oneLine } from '../base/words';
-import { junit, type Filed } from '../check/junit';
+import { junit, type Filed, type Timed } from '../check/junit';
 import type { Report } from '../check/report';
 import { writeText } from '../config/files';
 import { checkFlags } from '../config/options';
@@ -125,11 +125,12 @@ export async function runCheck(
   if (junitFile !== undefined) writeText(junitFile, junit([]));
   if (scenarios !== undefined) mkdirSync(scenarios, { recursive: true });
 
-  const reports: Filed[] = [];
+  const reports: Timed[] = [];
   for (const subject of subjects) {
+    const startedAt = performance.now();
     const report = await checkOne(subject, options);
     const saved = saveScenario(report, scenarios);
-    reports.push(report);
+    reports.push({ ...report, elapsedMs: performance.now() - startedAt });
     if (json) printJson(report);
     else print(forPeople(report, saved));
   }

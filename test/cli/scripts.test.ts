@@ -72,7 +72,9 @@ it('a folder of submissions gives a table, JUnit and scenarios', () => {
 
   const report = readFileSync(xml, 'utf8');
   expect(report).toContain('tests="4" failures="3" errors="0"');
-  expect(report).toContain('<failure type="validity"');
+  expect(report).toMatch(/<failure type="validity" message="([^"]+)">\1\n\{/);
+  expect(report).toMatch(/<failure type="fault" message="([^"]+)">\1<\/failure>/);
+  expect(report.match(/<test(suites?|case) [^>]* time="\d+\.\d{3}"/g)).toHaveLength(2 + 4);
   expect(report).not.toContain('<&>');
   const [, scenario] = /Repeat it: ringleader sim "(.*)"/.exec(run.stdout);
   expect(ringleader('sim', scenario).stderr).toContain('fails on validity');
