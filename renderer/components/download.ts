@@ -1,9 +1,11 @@
+import { forSpreadsheet } from '../../src/base/markup';
+
 /** The browser reads a download's address some time after the click. */
 const KEEP_MS = 60_000;
 
 export function download(name: string, text: string): void {
   const link = document.createElement('a');
-  link.href = URL.createObjectURL(new Blob([text]));
+  link.href = URL.createObjectURL(new Blob([name.endsWith('.csv') ? forSpreadsheet(text) : text]));
   link.download = name;
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), KEEP_MS);

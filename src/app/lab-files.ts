@@ -10,6 +10,7 @@ import { list as inWords } from '../base/words';
 import { checkField, readConfiguration, type Configuration } from '../config/configuration';
 import { rewriteText } from '../config/files';
 import type { Options } from '../config/options';
+import { retryWhileInUse, retryWhileInUseSync } from '../config/retry';
 import { optionsOf, readSetup, scriptFilesOf, type Setup } from '../config/setup';
 import { watchFile } from '../config/watch';
 import { edited, topicOf, type Edit } from '../config/write-back';
@@ -96,7 +97,11 @@ export class LabFiles {
   }
 
   close(): void {
-    this.#save();
+    try {
+      retryWhileInUseSync(() => this.#writeBack());
+    } catch (error) {
+      this.#warn(`${messageOf(error)}; the latest changes are not saved in it`);
+    }
     this.#closed = true;
     this.scripts.close();
     for (const end of this.#watches.values()) end();
@@ -167,7 +172,7 @@ export class LabFiles {
     }
     if (this.#closed) return;
     await this.#apply(next.setup, next.options, next.scripts, changed);
-    if (!isList) this.#save();
+    if (!isList) await this.#save();
   }
 
   async #apply(setup: Setup, options: Options, scripts: ScriptFiles, file: string): Promise<void> {
@@ -236,24 +241,26 @@ export class LabFiles {
     if (edits.length > 0 && !this.#fromFiles.has(command)) this.#enqueue(() => this.#save());
   }
 
+  async #save(): Promise<void> {
+    await retryWhileInUse(() => this.#writeBack()).catch((error: unknown) =>
+      this.#warn(`${messageOf(error)}; the change holds in the lab, and is saved when it can be`),
+    );
+  }
+
   /** Writes only over the text that was last read. Any other is reloaded first, and then this runs. */
-  #save(): void {
+  #writeBack(): void {
     const { config } = this.#setup;
-    if (!config || this.#unsaved.size === 0) return;
-    try {
-      const writer = { id: this.lab.snapshot().status.id, fixed: this.#options.id !== undefined };
-      const setup = { ...this.#setup, config: edited(config, this.#unsaved.values(), writer) };
-      const options = optionsOf(setup, this.#scriptFiles);
-      const { text } = setup.config;
-      if (text !== config.text && !rewriteText(config.file, config.text, text)) return;
-      this.#unsaved.clear();
-      const { election } = this.#options;
-      [this.#setup, this.#options] = [setup, options];
-      // A bare `elect` must not bring back the algorithm that the file no longer names.
-      if (options.election !== election) void this.#obey({ type: 'prefer' }, config.file);
-    } catch (error) {
-      this.#warn(`${messageOf(error)}; the change holds in the lab, and is saved when it can be`);
-    }
+    if (!config || this.#closed || this.#unsaved.size === 0) return;
+    const writer = { id: this.lab.snapshot().status.id, fixed: this.#options.id !== undefined };
+    const setup = { ...this.#setup, config: edited(config, this.#unsaved.values(), writer) };
+    const options = optionsOf(setup, this.#scriptFiles);
+    const { text } = setup.config;
+    if (text !== config.text && !rewriteText(config.file, config.text, text)) return;
+    this.#unsaved.clear();
+    const { election } = this.#options;
+    [this.#setup, this.#options] = [setup, options];
+    // A bare `elect` must not bring back the algorithm that the file no longer names.
+    if (options.election !== election) void this.#obey({ type: 'prefer' }, config.file);
   }
 
   #warn(message: string): void {

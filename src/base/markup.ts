@@ -55,3 +55,8 @@ export function csv(rows: readonly object[], columns?: string[]): string {
   const options = { escapeFormulae: /^\s*[=+\-@]|^[\t\r]/, newline: '\n', columns };
   return `${Papa.unparse([...rows], options)}\n`;
 }
+
+/** Adds a byte order mark. Without one, Excel reads a CSV file in the PC's old encoding, not UTF-8. */
+export function forSpreadsheet(table: string): string {
+  return `\ufeff${table}`;
+}

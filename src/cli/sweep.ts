@@ -1,7 +1,7 @@
 import { Refusal } from '../base/errors';
 import { csv } from '../base/markup';
 import { validate } from '../base/validate';
-import { writeText } from '../config/files';
+import { writeCsv, writeText } from '../config/files';
 import { checkFlags } from '../config/options';
 import { referenceTo } from '../config/script-files';
 import { chartSvg, rangeChart, sizeChart, type Chart } from '../sim/chart';
@@ -51,7 +51,7 @@ async function carryOut<Row extends object>(
             rows.map((row) => columns.map(([, cell]) => cell(row))),
           ),
         );
-      if (outputs.csv !== undefined) writeText(outputs.csv, csv(rows));
+      if (outputs.csv !== undefined) writeCsv(outputs.csv, csv(rows));
       if (outputs.svg !== undefined) writeText(outputs.svg, chartSvg(chart(rows)));
     }
   }

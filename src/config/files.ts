@@ -14,6 +14,8 @@ import {
 } from 'node:fs';
 import { errorCode, messageOf, Refusal, within } from '../base/errors';
 import { decodeText, encodingOf, parseJson } from '../base/json';
+import { forSpreadsheet } from '../base/markup';
+import { isInUse, retryWhileInUseSync } from './retry';
 
 export const MEGABYTE = 1024 * 1024;
 
@@ -26,8 +28,12 @@ const CAUSES: Record<string, string> = {
   EROFS: 'the disk is read-only',
 };
 
-function refusal(file: string, error: unknown): Refusal {
-  return new Refusal(`${file}: ${CAUSES[errorCode(error) ?? ''] ?? messageOf(error)}`);
+/** Says in plain words why a file could not be read or written. */
+export function fileError(file: string, error: unknown): Refusal {
+  const cause = isInUse(error)
+    ? 'another program has it open, or permission is denied'
+    : (CAUSES[errorCode(error) ?? ''] ?? messageOf(error));
+  return new Refusal(`${file}: ${cause}`, { cause: error });
 }
 
 /** Reads piece by piece, since a pipe does not say beforehand how long it is. */
@@ -52,7 +58,7 @@ export function readText(file: string, maxBytes: number): string {
   try {
     return decodeText(readAtMost(file, maxBytes));
   } catch (error) {
-    throw refusal(file, error);
+    throw fileError(file, error);
   }
 }
 
@@ -75,14 +81,23 @@ function replace(file: string, content: string | Buffer, mode?: number): void {
   }
 }
 
-export function writeText(file: string, text: string): void {
+function write(file: string, text: string, textOnDisk: string): void {
   try {
     // A device or a pipe is written to, not replaced.
     if (statSync(file, { throwIfNoEntry: false })?.isFile() === false) writeFileSync(file, text);
-    else replace(file, text);
+    else retryWhileInUseSync(() => replace(file, textOnDisk));
   } catch (error) {
-    throw refusal(file, error);
+    throw fileError(file, error);
   }
+}
+
+export function writeText(file: string, text: string): void {
+  write(file, text, text);
+}
+
+/** A file is marked for spreadsheets. A pipe leads to a program, which gets the plain table. */
+export function writeCsv(file: string, table: string): void {
+  write(file, table, forSpreadsheet(table));
 }
 
 /** Encodes text as `original` is encoded, with its byte order mark if it has one. */
@@ -93,7 +108,8 @@ function encodeLike(original: Buffer, text: string): Buffer {
   if (encoding === 'utf-8') return Buffer.from(marked);
   if (encoding === 'utf-16le') return Buffer.from(marked, 'utf16le');
   if (encoding === 'utf-16be') return Buffer.from(marked, 'utf16le').swap16();
-  const alphabet = decoder.decode(Uint8Array.from({ length: 256 }, (_, byte) => byte));
+  const everyByte = Uint8Array.from({ length: 256 }, (_, byte) => byte);
+  const alphabet = decodeText(everyByte, encoding);
   return Buffer.from(
     Array.from(text, (letter) => {
       if (alphabet.includes(letter)) return alphabet.indexOf(letter);
@@ -104,7 +120,8 @@ function encodeLike(original: Buffer, text: string): Buffer {
 
 /**
  * Changes a user's file from one text to another. Its encoding, its permissions and any link to it
- * stay. Returns false, and leaves it alone, if it no longer holds `before`.
+ * stay. Returns false, and leaves it alone, if it no longer holds `before`. It tries once, since
+ * whoever has the file open may be changing it, and so a retry must compare again.
  */
 export function rewriteText(file: string, before: string, after: string): boolean {
   try {
@@ -118,6 +135,6 @@ export function rewriteText(file: string, before: string, after: string): boolea
     replace(realpathSync(file), encodeLike(original, after), stats.mode & 0o777);
     return true;
   } catch (error) {
-    throw refusal(file, error);
+    throw fileError(file, error);
   }
 }

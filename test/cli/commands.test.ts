@@ -47,6 +47,16 @@ describe('sim', () => {
     expect(ringleader('export', trace, '--format', 'csv').stdout).toMatch(/^time,node,name,kind/);
     expect(ringleader('export', trace, '--format', 'svg').stdout).toContain('3 nodes, 6 messages');
   });
+
+  it('export writes a file, which is marked for spreadsheets only if it is CSV', () => {
+    const [trace, output] = ['run.json', 'out'].map((name) => join(scratch(), name));
+    ringleader('sim', scratchFile('a.json', RING), '--trace', trace);
+    for (const [format, mark] of Object.entries({ CSV: '\ufeff', shiviz: '', svg: '' })) {
+      const args = ['export', trace, '--format', format];
+      expect(ringleader(...args, '--output', output)).toMatchObject({ status: 0, stdout: '' });
+      expect(readFileSync(output, 'utf8')).toBe(mark + ringleader(...args).stdout);
+    }
+  });
 });
 
 describe('sweep', () => {
@@ -74,6 +84,7 @@ describe('sweep', () => {
       [44, 44],
     ]);
     expect(readFileSync(csv, 'utf8')).toContain('chang-roberts,worst,all,8,44,');
+    expect(readFileSync(csv, 'utf8')).toMatch(/^\ufeffalgorithm,/);
     expect(readFileSync(svg, 'utf8')).toContain('theory');
   });
 
@@ -123,6 +134,10 @@ it.each([
   [
     ['export', () => scratchFile('a.json', Buffer.alloc(129 * 2 ** 20)), '--format', 'svg'],
     'larger than the limit of 128 MB',
+  ],
+  [
+    ['export', () => scratchFile('a.json', '['.repeat(1e5) + ']'.repeat(1e5)), '--format', 'csv'],
+    'a.json: the trace is damaged: line 1: lists and objects are nested more than 200 levels',
   ],
   [['sweep', 'ring', '--sizes', '5000'], 'it takes 25,005,000 messages'],
   [

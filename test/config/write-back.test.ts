@@ -104,6 +104,12 @@ describe('rewriting a file', () => {
     expect(readdirSync(dirname(file))).toEqual(['lab.json']);
   });
 
+  it('keeps the letters that Windows-1252 has and Latin-1 lacks, and writes new ones', () => {
+    const file = scratchFile('lab.json', Buffer.from('\x8a\x96', 'latin1'));
+    expect(rewriteText(file, 'Š–', 'Š–€')).toBe(true);
+    expect([...readFileSync(file)]).toEqual([0x8a, 0x96, 0x80]);
+  });
+
   it('leaves one alone that somebody has changed', () => {
     const file = scratchFile('lab.json', 'theirs');
     expect(rewriteText(file, 'read earlier', 'ours')).toBe(false);

@@ -74,9 +74,9 @@ it('compares algorithms by size and by range', async () => {
   await button(page, 'Measure').click();
   await headline(page).toContain('10 of 10');
   await page.getByRole('img', { name: /^Instability/ }).waitFor();
-  expect(await saved(page, () => button(page, 'Save as CSV').click())).toContain(
-    'cel,random-waypoint,6,200,',
-  );
+  const table = await saved(page, () => button(page, 'Save as CSV').click());
+  expect(table).toMatch(/^\ufeffalgorithm,/);
+  expect(table).toContain('cel,random-waypoint,6,200,');
 });
 
 it('draws a bounded picture of a trace with 64 nodes and 100,000 events', async () => {
