@@ -3,7 +3,7 @@ import { description, version } from '../../package.json';
 import { messageOf, Refusal } from '../base/errors';
 import { oneLine, unknown } from '../base/words';
 import { nodeOptionsOf, withNodeOptions } from './node-options';
-import { note } from './output';
+import { exitWhenWritten, note, whenOutputFails } from './output';
 
 const JSON_OPTION = ['--json', 'print JSON, one object to a line'] as const;
 
@@ -99,8 +99,9 @@ command(
     (await import('./check')).runCheck(names, flags),
   );
 
-command('export <trace>', 'convert a trace, to standard output')
+command('export <trace>', 'convert a trace for another program')
   .requiredOption('--format <name>', 'shiviz, csv or svg')
+  .option('-o, --output <file>', 'write this file (default: standard output)')
   .action(async (file: string, flags: { format: string }) =>
     (await import('./export')).runExport(file, flags),
   );
@@ -109,9 +110,7 @@ command('algorithms', 'list the algorithms and what each needs')
   .option(...JSON_OPTION)
   .action(async (flags: object) => (await import('./algorithms')).runAlgorithms(flags));
 
-// A reader that has seen enough, such as `head`, is no error.
-process.stdout.on('error', () => process.exit());
-process.stderr.on('error', () => undefined);
+whenOutputFails((status) => process.exit(status ?? process.exitCode));
 
 try {
   // Left to itself, commander would misread the arguments where Electron runs as Node.
@@ -119,5 +118,5 @@ try {
 } catch (error) {
   if (!(error instanceof CommanderError)) note(`ringleader: ${oneLine(messageOf(error))}`);
   const status = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
-  process.stdout.write('', () => process.exit(status));
+  exitWhenWritten(status);
 }

@@ -1,12 +1,16 @@
 import { setFlagsFromString } from 'node:v8';
 import { Launch } from '../app/launch';
-import { duration, oneLine } from '../base/words';
+import { count, duration, oneLine } from '../base/words';
 import type { Options } from '../config/options';
 import type { NodeEvent } from '../node/contract';
 import { sentence } from '../node/sentences';
 import { Console } from './console';
+import { LineWriter } from './line-writer';
 import { lines } from './lines';
-import { note, print, printJson, table } from './output';
+import { exitWhenWritten, note, table, whenOutputFails } from './output';
+
+/** After a signal, the reader of standard output has this long to take what is left. */
+const LAST_OUTPUT_MS = 1000;
 
 function timestamp(): string {
   const now = new Date();
@@ -43,10 +47,16 @@ export async function runNode(options: Options, json: boolean): Promise<void> {
   // V8 would double its young generation with each long burst of elections, by 40 MB in all.
   if (!process.versions.electron) setFlagsFromString('--semi-space-growth-factor=1');
   const launch = new Launch(options);
+  const dropped = (amount: number) =>
+    `${count(amount, 'line')} of output could not be kept, because nothing was reading`;
+  const stdout = new LineWriter(process.stdout, (amount) =>
+    launch.emit({ event: 'warning', message: dropped(amount) }),
+  );
+  const stderr = new LineWriter(process.stderr, (amount) => note(dropped(amount)));
   launch.events.on((event) => {
-    if (json) printJson(event);
+    if (json) stdout.write(JSON.stringify(event));
     const text = forPeople(event);
-    if (text !== null) (json ? note : print)(text);
+    if (text !== null) (json ? stderr : stdout).write(text);
   });
 
   const { uiPort } = options;
@@ -54,22 +64,33 @@ export async function runNode(options: Options, json: boolean): Promise<void> {
     uiPort === undefined
       ? null
       : await (await import('../web/window-server')).serveWindow(launch, uiPort);
-  let stopping = false;
-  const stop = (status: number) => {
-    if (stopping) return;
-    stopping = true;
+  let stopping: Promise<number> | undefined;
+  /** Says goodbye to the lab, once, and gives the exit status. */
+  const stop = (status = 0) => {
+    if (stopping) return stopping;
     server?.close();
     // Libraries keep timers of their own, so the process would not end by itself.
-    void launch.stop().finally(() => process.stdout.write('', () => process.exit(status)));
+    stopping = launch.stop().then(
+      () => status,
+      () => status,
+    );
+    void stopping.then(exitWhenWritten);
+    return stopping;
   };
-  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => stop(0));
+  // SIGHUP comes when the terminal is closed.
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+    process.on(signal, () => {
+      void stop().then((status) => setTimeout(() => process.exit(status), LAST_OUTPUT_MS));
+    });
+  }
+  whenOutputFails((status) => void stop(status));
   launch.refused.on((message) => {
     if (!stopping) launch.emit({ event: 'error', message });
     if (!stopping && !json) note(`ringleader: ${oneLine(message)}`);
-    stop(2);
+    void stop(2);
   });
 
   await launch.start(server?.url ?? null);
-  const operator = new Console(launch, () => stop(0));
+  const operator = new Console(launch, () => void stop());
   for await (const line of lines(process.stdin)) await operator.obey(line);
 }

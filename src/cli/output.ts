@@ -1,3 +1,4 @@
+import { errorCode, messageOf } from '../base/errors';
 import { oneLine } from '../base/words';
 
 export function print(text: string): void {
@@ -11,6 +12,24 @@ export function printJson(value: object): void {
 /** Logs and progress, which never mix with results. */
 export function note(text: string): void {
   process.stderr.write(`${text}\n`);
+}
+
+/**
+ * Sets how the program ends when standard output can no longer be written. A reader that has seen
+ * enough, such as `head`, is no error, and then `end` gets no status.
+ */
+export function whenOutputFails(end: (status?: number) => void): void {
+  process.stdout.removeAllListeners('error').on('error', (error) => {
+    if (['EPIPE', 'ECONNRESET', 'EOF', 'EIO'].includes(errorCode(error) ?? '')) return end();
+    note(`ringleader: standard output cannot be written: ${oneLine(messageOf(error))}`);
+    end(2);
+  });
+  process.stderr.removeAllListeners('error').on('error', () => undefined);
+}
+
+/** Ends the process once the reader of standard output has taken all that was printed. */
+export function exitWhenWritten(status: number): void {
+  process.stdout.write('', () => process.exit(status));
 }
 
 /** Shows how far a long task has come: in place on a terminal, else a line now and then. */
