@@ -6,24 +6,45 @@ import type { Draft, Update } from '../../src/node/window-contract';
 export class Drafts {
   /** By file name. */
   readonly sources = new SvelteMap<string, string>();
+  /** Files in the folder that the node does not open as drafts. */
+  readonly skipped = new SvelteSet<string>();
   /** Whether the node has told of them yet. */
   loaded = $state(false);
   folder = $state<string | null>(null);
   /** Why the latest save failed. */
   trouble = $state<string | null>(null);
   readonly #unsaved = new SvelteSet<string>();
+  /** Those of the unsaved drafts that the node has been sent and has not stored. */
+  readonly #failed = new SvelteSet<string>();
   #saving = $state(false);
 
-  constructor(private readonly store: (draft: Draft) => Promise<unknown>) {}
+  constructor(private readonly store: (draft: Draft) => Promise<unknown>) {
+    // Unsaved text is lost with the window, so the browser asks before it closes or reloads.
+    addEventListener('beforeunload', (event) => {
+      if (this.#saving || [...this.#unsaved].some((file) => this.sources.has(file)))
+        event.preventDefault();
+    });
+  }
 
   get saved(): boolean {
     return !this.#saving && this.#unsaved.size === 0;
   }
 
+  /** Whether saving this draft has failed, so that its latest text is only in the window. */
+  isAtRisk(file: string): boolean {
+    return this.#failed.has(file) && this.sources.has(file);
+  }
+
   take({ folder, drafts }: Extract<Update, { type: 'drafts' }>): void {
     this.loaded = true;
     this.folder = folder;
-    for (const draft of drafts) if (!this.#unsaved.has(draft.file)) this.#apply(draft);
+    for (const draft of drafts) {
+      if (draft.skipped) this.skipped.add(draft.file);
+      else this.skipped.delete(draft.file);
+      if (!this.#unsaved.has(draft.file) && !this.#failed.has(draft.file)) this.#apply(draft);
+    }
+    // The node may be back, or a file may have made room.
+    if (this.#unsaved.size > 0 && !this.#saving) void this.#save();
   }
 
   /** A source of null deletes the draft. */
@@ -33,9 +54,11 @@ export class Drafts {
     if (!this.#saving) void this.#save();
   }
 
-  /** `stem`, with a number if a draft has that name already. Some systems ignore case. */
+  /** `stem`, with a number if a file has that name already. Some systems ignore case. */
   freeStem(stem: string): string {
-    const taken = [...this.sources.keys()].map((file) => file.slice(0, -3).toLowerCase());
+    const taken = [...this.sources.keys(), ...this.skipped].map((file) =>
+      file.slice(0, -3).toLowerCase(),
+    );
     let free = stem;
     for (let number = 2; taken.includes(free.toLowerCase()); number++) free = `${stem}-${number}`;
     return free;
@@ -49,17 +72,21 @@ export class Drafts {
   /** One at a time, so fast typing makes few writes. What fails is tried again at the next edit. */
   async #save(): Promise<void> {
     this.#saving = true;
-    const failed: string[] = [];
     let trouble: string | null = null;
     // A set also visits what is added while it is walked.
     for (const file of this.#unsaved) {
       this.#unsaved.delete(file);
-      await this.store({ file, source: this.sources.get(file) ?? null }).catch((error: unknown) => {
-        failed.push(file);
+      const source = this.sources.get(file) ?? null;
+      if (source === null) this.#failed.delete(file);
+      try {
+        await this.store({ file, source });
+        this.#failed.delete(file);
+      } catch (error) {
+        this.#failed.add(file);
         trouble = messageOf(error);
-      });
+      }
     }
-    for (const file of failed) this.#unsaved.add(file);
+    for (const file of this.#failed) this.#unsaved.add(file);
     this.trouble = trouble;
     this.#saving = false;
   }

@@ -3,13 +3,14 @@
   import FilePlus from '@lucide/svelte/icons/file-plus';
   import Save from '@lucide/svelte/icons/save';
   import Trash from '@lucide/svelte/icons/trash-2';
-  import { ScriptError, type Fault } from '../../src/algorithms/script';
+  import { MAX_SOURCE_LENGTH, ScriptError, type Fault } from '../../src/algorithms/script';
   import { messageOf } from '../../src/base/errors';
-  import { capitalise } from '../../src/base/words';
+  import { capitalise, count, list, shorten } from '../../src/base/words';
   import type { Lab } from '../bridge/lab.svelte';
   import { download } from '../components/download';
   import { notice } from '../components/notice.svelte';
   import OpenFile from '../components/OpenFile.svelte';
+  import Question from '../components/Question.svelte';
   import Select from '../components/Select.svelte';
   import { Background } from '../work/background.svelte';
   import Code from './Code.svelte';
@@ -31,6 +32,8 @@
 
   let code = $state<{ goToLine(number: number): void }>();
   let fetched = $state.raw<{ digest: string; source: string } | null>(null);
+  /** What the user asked for, while the question about unsaved text is open. */
+  let leaving = $state.raw<(() => void) | null>(null);
   let unreadable = $state.raw<Fault | null>(null);
 
   const source = $derived.by(() => {
@@ -64,6 +67,22 @@
     };
   });
 
+  function leave(action: () => void) {
+    if (drafts.isAtRisk(label)) leaving = action;
+    else action();
+  }
+
+  function goOn() {
+    const action = leaving;
+    leaving = null;
+    if (action) void notice.attempt(action);
+  }
+
+  function saveAndGoOn() {
+    download(label, source);
+    goOn();
+  }
+
   function write(text: string) {
     workbench.open(label);
     drafts.write(label, text);
@@ -78,13 +97,13 @@
     value={label}
     options={[...library.labels, API]}
     group={shelfOf}
-    onchange={(chosen: string) => workbench.open(chosen)}
+    onchange={(chosen: string) => leave(() => workbench.open(chosen))}
   />
-  <button onclick={() => workbench.copy()}><FilePlus />New</button>
+  <button onclick={() => leave(() => workbench.copy())}><FilePlus />New</button>
   <OpenFile
     label="Open"
     maxBytes={MAX_FILE_BYTES}
-    onopen={(text: string, name: string) => workbench.adopt(name, text)}
+    onopen={(text: string, name: string) => leave(() => workbench.adopt(name, text))}
   />
   {#if label !== API}
     <button onclick={() => workbench.copy(label, source)}><Copy />Copy</button>
@@ -119,6 +138,27 @@
     <p>{label === API ? 'All that a script can use.' : 'To change this, click Copy.'}</p>
   {/if}
 </footer>
+{#if drafts.skipped.size > 0}
+  <p class="skipped hint">
+    Not opened: {shorten(list([...drafts.skipped]), 120)}. The Editor opens only the latest drafts,
+    of at most {count(MAX_SOURCE_LENGTH, 'character')} each.
+  </p>
+{/if}
+
+{#if leaving}
+  <Question
+    title="{label} is not saved"
+    answers={[
+      { label: 'Stay here', action: () => (leaving = null) },
+      { label: 'Leave it unsaved', action: goOn },
+      { label: 'Save a copy', primary: true, action: saveAndGoOn },
+    ]}
+    oncancel={() => (leaving = null)}
+  >
+    <p>Its latest text is only in this window, and is lost when the window closes.</p>
+    <p class="hint">{drafts.trouble}</p>
+  </Question>
+{/if}
 
 <style>
   .bar {
@@ -149,6 +189,10 @@
   }
   footer button {
     min-height: 0;
+  }
+  .skipped {
+    padding: 0 var(--gap-4) var(--gap-1);
+    overflow-wrap: anywhere;
   }
   .caution {
     color: var(--caution);

@@ -3,11 +3,16 @@ import { watch, type FSWatcher } from 'node:fs';
 import { mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { MAX_SOURCE_LENGTH } from '../algorithms/script';
-import { messageOf, Refusal } from '../base/errors';
+import { Refusal } from '../base/errors';
 import { decodeText } from '../base/json';
+import { fileError } from '../config/files';
+import { retryWhileInUse } from '../config/retry';
 import { draftFileSchema, type Draft } from '../node/window-contract';
 
 export const MAX_DRAFTS = 100;
+
+/** The window is told the names of this many more files, so that it gives new drafts other ones. */
+const MAX_SKIPPED = 1000;
 
 /** An editor saves in several steps, and the file is whole only after the last. */
 const SETTLE_MS = 100;
@@ -17,8 +22,10 @@ const SETTLE_MS = 100;
  * The window is told of every change but its own, which would undo what has been typed since.
  */
 export class Drafts {
-  /** What the window has. */
-  #known = new Map<string, string>();
+  /** What the window has: each file's text, or null for a file that is skipped. */
+  #known = new Map<string, string | null>();
+  /** Names that the window gave to a draft of its own while another file had them. */
+  readonly #clashes = new Set<string>();
   /** Reading and writing take turns, so that a write is never mistaken for someone else's. */
   #turn: Promise<unknown> = Promise.resolve();
   #watcher: FSWatcher | undefined;
@@ -36,16 +43,22 @@ export class Drafts {
     });
   }
 
-  /** A source of null deletes the draft. */
+  /** A source of null deletes the draft. A file that the window has not seen is never touched. */
   save({ file, source }: Draft): Promise<void> {
     return this.#inTurn(async () => {
-      if (source !== null && !this.#known.has(file) && this.#known.size >= MAX_DRAFTS)
-        throw new Refusal(`at most ${MAX_DRAFTS} drafts are kept; delete one`);
       const path = join(this.folder, file);
+      const isUnseen = this.#clashes.has(file) || typeof this.#known.get(file) !== 'string';
+      if (isUnseen && (await stat(path).catch(() => null))) return this.#keep({ file, source });
+      this.#clashes.delete(file);
+      const drafts = [...this.#known.values()].filter((text) => text !== null);
+      if (source !== null && isUnseen && drafts.length >= MAX_DRAFTS)
+        throw new Refusal(`at most ${MAX_DRAFTS} drafts are kept; delete one`);
       try {
-        await (source === null ? rm(path, { force: true }) : this.#write(path, source));
+        await retryWhileInUse(() =>
+          source === null ? rm(path, { force: true }) : this.#write(path, source),
+        );
       } catch (error) {
-        throw new Refusal(`${file}: ${messageOf(error)}`);
+        throw fileError(file, error);
       }
       if (source === null) this.#known.delete(file);
       else this.#known.set(file, source);
@@ -62,6 +75,17 @@ export class Drafts {
     const done = this.#turn.then(action);
     this.#turn = done.catch(() => undefined);
     return done;
+  }
+
+  /** Refuses to replace the file. When the window deletes its own draft, it is shown the file. */
+  async #keep({ file, source }: Draft): Promise<void> {
+    if (source !== null) {
+      this.#clashes.add(file);
+      throw new Refusal(`another file is named ${file}; click Copy to get a new name`);
+    }
+    this.#clashes.delete(file);
+    this.#known.delete(file);
+    await this.#look();
   }
 
   async #watch(): Promise<void> {
@@ -95,23 +119,37 @@ export class Drafts {
     this.#known = now;
     return [...new Set([...now.keys(), ...before.keys()])]
       .filter((file) => now.get(file) !== before.get(file))
-      .map((file) => ({ file, source: now.get(file) ?? null }));
+      .map((file) => ({
+        file,
+        source: now.get(file) ?? null,
+        ...(now.get(file) === null && { skipped: true }),
+      }));
   }
 
-  /** The latest first. What is too long to be a script is passed over. */
-  async #readAll(): Promise<Map<string, string>> {
-    const found: { file: string; changedAt: number }[] = [];
+  /** The latest first. */
+  async #readAll(): Promise<Map<string, string | null>> {
+    const found: { file: string; changedAt: number; fits: boolean }[] = [];
     for (const file of await readdir(this.folder)) {
       if (!draftFileSchema.safeParse(file).success) continue;
       const facts = await stat(join(this.folder, file)).catch(() => null);
-      if (facts?.isFile() && facts.size <= 3 * MAX_SOURCE_LENGTH)
-        found.push({ file, changedAt: facts.mtimeMs });
+      if (!facts) continue;
+      const fits = facts.isFile() && facts.size <= 3 * MAX_SOURCE_LENGTH;
+      found.push({ file, changedAt: facts.mtimeMs, fits });
     }
-    const sources = new Map<string, string>();
-    for (const { file } of found.sort((a, b) => b.changedAt - a.changedAt).slice(0, MAX_DRAFTS)) {
-      const source = await readFile(join(this.folder, file)).then(decodeText, () => null);
-      if (source !== null && source.length <= MAX_SOURCE_LENGTH) sources.set(file, source);
+    found.sort((a, b) => b.changedAt - a.changedAt);
+
+    const sources = new Map<string, string | null>();
+    let room = MAX_DRAFTS;
+    for (const { file, fits } of found.slice(0, MAX_DRAFTS + MAX_SKIPPED)) {
+      const source = fits && room > 0 ? await this.#read(file) : null;
+      if (source !== null) room--;
+      sources.set(file, source);
     }
     return sources;
+  }
+
+  async #read(file: string): Promise<string | null> {
+    const source = await readFile(join(this.folder, file)).then(decodeText, () => null);
+    return source !== null && source.length <= MAX_SOURCE_LENGTH ? source : null;
   }
 }

@@ -16,8 +16,10 @@ export const draftFileSchema = z.string().regex(/^[\p{L}\d][\p{L}\p{M}\d _.-]{0,
 
 export interface Draft {
   file: string;
-  /** Null if it has been deleted. */
+  /** Null if it has been deleted, or is skipped. */
   source: string | null;
+  /** The file exists, but is too long, cannot be read, or is older than all the drafts shown. */
+  skipped?: true;
 }
 
 /** What a window asks for itself, and the lab never hears of. */

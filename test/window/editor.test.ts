@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { inCheckout } from '../../build/paths.js';
@@ -16,7 +16,7 @@ import {
   useBrowser,
 } from '../support/browser';
 import { agree, loopbackLab, NodeProcess, ON_LOOPBACK } from '../support/processes';
-import { scratchFile } from '../support/scratch';
+import { scratch, scratchFile } from '../support/scratch';
 
 const open = useBrowser();
 
@@ -165,4 +165,50 @@ it('keeps drafts over a restart, follows edits made elsewhere, and opens and sav
   await page.getByLabel('Numbers of nodes').fill('8');
   await button(page, 'Measure').click();
   await text(page.getByRole('table', { name: 'Measurements' })).toMatch(/my-ring \w+ all 8 44/);
+});
+
+it('gives a new draft another name than a file that is too long to open', async () => {
+  const dataDir = scratch();
+  const folder = join(dataDir, 'drafts');
+  const long = '// work\n'.repeat(10_000);
+  mkdirSync(folder);
+  for (const file of ['my-ring.ts', 'my-ring-3.ts']) writeFileSync(join(folder, file), long);
+  const node = await new NodeProcess([...ON_LOOPBACK, '--ui-port', 0], { dataDir }).ready();
+  const page = await editorOf(node);
+  await button(page, 'New').click();
+  await expect.poll(() => readdirSync(folder)).toContain('my-ring-4.ts');
+  for (const file of ['my-ring.ts', 'my-ring-3.ts'])
+    expect(readFileSync(join(folder, file), 'utf8')).toBe(long);
+  await text(page.getByText('Not opened:')).toContain('my-ring-3.ts');
+});
+
+it('asks before text that could not be saved is left', async () => {
+  const [node] = await loopbackLab(1, () => ['--ui-port', 0]);
+  const folder = join(node.dataDir, 'drafts');
+  const page = await editorOf(node);
+  await expect.poll(() => readdirSync(folder)).toEqual(['my-ring.ts']);
+  await button(page, 'New').click();
+  await expect.poll(() => readdirSync(folder)).toContain('my-ring-2.ts');
+  // The folder goes, and cannot be made again.
+  renameSync(folder, `${folder}-moved`);
+  writeFileSync(folder, '');
+  await pasteOver(page, '// precious');
+  await page.getByText('Not saved:').waitFor();
+
+  const question = page.getByRole('dialog', { name: 'my-ring-2.ts is not saved' });
+  await choose(page, 'File', 'bully');
+  await question.waitFor();
+  await expectAccessible(page);
+  await button(page, 'Stay here').click();
+  await text(code(page)).toBe('// precious');
+  expect(await page.getByLabel('File', { exact: true }).inputValue()).toBe('my-ring-2.ts');
+  await button(page, 'New').click();
+  expect(await saved(page, () => button(page, 'Save a copy').click())).toBe('// precious');
+  await text(code(page)).toContain('An election on a ring');
+
+  await button(page, 'Simulator').click();
+  const asked = page.waitForEvent('dialog');
+  await page.close({ runBeforeUnload: true });
+  expect((await asked).type()).toBe('beforeunload');
+  await (await asked).dismiss();
 });
