@@ -91,7 +91,8 @@ function fieldsOf(value: unknown): Map<string, unknown> {
 
 function parseYaml(text: string): unknown {
   try {
-    return load(text, { schema: SCHEMA });
+    // Text that was copied from a web page may have no-break spaces.
+    return load(text.normalize('NFKC'), { schema: SCHEMA });
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
     const { line } = (error.mark as { line: number } | undefined) ?? {};

@@ -62,7 +62,7 @@ function belowTitles(lines: Line[], isRow: (cells: string[]) => boolean): Line[]
     const text = cells.join(' ');
     // A row with a mistyped IPv4 address must be reported, not skipped.
     if (/(^| )\d+\.\d+\.\d{1,3}\b/.test(text)) return false;
-    if (isHeading(cells) || /^\d+$|^sep=/.test(text)) return true;
+    if (/^\d+$|^sep=/.test(text)) return true;
     return (/^[a-z]+ \d+$/i.test(text) && !allNumbered) || !isRow(cells);
   };
   const top = lines.findIndex(({ cells }) => !isTitle(cells));
@@ -76,9 +76,13 @@ function eachRow(rows: Line[], read: (cells: string[]) => Contact | null): Conta
 const isEntry = (cells: string[]) => isHostsEntry(cells) || isHostLine(cells);
 
 function readEntries(lines: Line[]): Contact[] {
-  return eachRow(belowTitles(lines, isEntry), (cells) => {
+  const body = belowTitles(lines, isEntry);
+  const [top] = body;
+  const heading = top && isHeading(top.cells) ? top.cells.join() : null;
+  return eachRow(body, (cells) => {
     const [first = ''] = cells;
-    if (isHeading(cells) && cells.length === 1 && lines[0]?.cells[0] === first) return null;
+    // Joined files repeat their heading.
+    if (cells.join() === heading) return null;
     if (isHostsEntry(cells))
       return isIpv6(first) || NO_OTHER_PC.test(first) ? null : { host: first, port: USUAL_PORT };
     const contact = readHostLine(cells);
@@ -108,8 +112,25 @@ function guessHostColumn(lines: Line[]): number {
   );
 }
 
+/** A header is above every MAC address. Veyon may also begin each row with the word "computer". */
+function headerOf(lines: Line[]): Line | undefined {
+  const at = lines.findIndex(
+    ({ cells }) => (cells.length > 1 && isHeading(cells)) || cells.some(isMac),
+  );
+  const line = lines[at];
+  if (!line || line.cells.some(isMac)) return undefined;
+  const startsRows = lines.some(
+    ({ cells }) =>
+      cells[0] !== '' &&
+      cells[0] === line.cells[0] &&
+      cells.length > 1 &&
+      cells.join() !== line.cells.join(),
+  );
+  return startsRows ? undefined : line;
+}
+
 function layoutOf(lines: Line[]): { columns: Columns; rows: Line[] } {
-  const header = lines.find(({ cells }) => isHeading(cells) && cells.length > 1);
+  const header = headerOf(lines);
   if (header) {
     // Joined files repeat their header.
     const rows = lines
@@ -143,7 +164,7 @@ function readTable(lines: Line[]): Contact[] {
 export function parseHostList(text: string): Contact[] {
   const hasDelimiter = (cell: string) => /[;|\t]|,(?! )/.test(cell);
   const table = readLines(text, (cells) => cells.some(isAddress) && !cells.some(hasDelimiter));
-  if (table.some(({ cells }) => cells.length > 1 && isHeading(cells))) return readTable(table);
+  if (headerOf(table)) return readTable(table);
   const lines = readWords(text);
   if (2 * lines.filter(({ cells }) => isEntry(cells)).length >= lines.length)
     return readEntries(lines);

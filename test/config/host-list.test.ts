@@ -54,7 +54,7 @@ all:
       hosts:
         pc-02.school.test: { ansible_port: 2222 }
         teacher:
-          ansible_host: 192.168.4.23
+          ansible_host:\u00a0192.168.4.23
       children: { again: *left }`,
     }),
   )('%s', (_, text) => {
@@ -81,6 +81,12 @@ ff02::2 ip6-allrouters
     );
   });
 
+  it('a row that reads like a header', () => {
+    const rows = ['computer;Teacher;desk;', `computer;A;pc-01;${MAC}`];
+    expect(parseNodeList(rows.join('\n'))).toEqual(onUsualPort('desk', 'pc-01'));
+    expect(parseNodeList(rows.toReversed().join('\n'))).toEqual(onUsualPort('pc-01', 'desk'));
+  });
+
   it('a first host that is named like a heading', () => {
     expect(parseNodeList('server\nclient')).toEqual(onUsualPort('server', 'client'));
   });
@@ -102,6 +108,7 @@ it.each([
   ['pc-01\n192.168.4\npc-03', 'line 2: address "192.168.4": must be a host name'],
   ['192.168.4.021 pc-01\n192.168.4.22 pc-02', 'line 1: address "192.168.4.021"'],
   ['pc-01\npc-02 pc-03\npc-04', 'line 2: it should name one host'],
+  ['host\npc 01!\npc-02', 'line 2: it should name one host'],
   ['pc-01:70000', 'line 1: address "pc-01:70000"'],
   ['pc-01,pc-02,pc-03', 'it is not clear which column has the hosts'],
   ['lab-a,6011,11\nlab-b,6012,12', 'line 1: it has too many numbers'],
