@@ -4,7 +4,8 @@
   import { csv } from '../../src/base/markup';
   import { chartSvg, THEORY_KEY } from '../../src/sim/chart';
   import { MOVING_MODELS } from '../../src/sim/mobility';
-  import { ORDERS, STARTS } from '../../src/sim/sweep';
+  import { SCENARIO_LIMITS } from '../../src/sim/scenario-file';
+  import { MAX_SECONDS, ORDERS, STARTS } from '../../src/sim/sweep';
   import { download } from '../components/download';
   import Field from '../components/Field.svelte';
   import NumberField from '../components/NumberField.svelte';
@@ -108,12 +109,14 @@
             label="Nodes"
             value={byRange.nodes}
             min={1}
+            max={SCENARIO_LIMITS.mobileNodes}
             onchange={(nodes: number) => (byRange.nodes = nodes)}
           />
           <NumberField
             label="Seconds"
             value={byRange.seconds}
             min={1}
+            max={MAX_SECONDS}
             onchange={(seconds: number) => (byRange.seconds = seconds)}
           />
         </div>

@@ -6,7 +6,7 @@ import { MAX_SOURCE_LENGTH } from '../algorithms/script';
 import { Refusal } from '../base/errors';
 import { decodeText } from '../base/json';
 import { fileError } from '../config/files';
-import { retryWhileInUse } from '../config/retry';
+import { retryWhileInUse } from '../store/retry';
 import { draftFileSchema, type Draft } from '../node/window-contract';
 
 export const MAX_DRAFTS = 100;

@@ -10,7 +10,7 @@ import { list as inWords } from '../base/words';
 import { checkField, readConfiguration, type Configuration } from '../config/configuration';
 import { rewriteText } from '../config/files';
 import type { Options } from '../config/options';
-import { retryWhileInUse, retryWhileInUseSync } from '../config/retry';
+import { retryWhileInUse, retryWhileInUseSync } from '../store/retry';
 import { optionsOf, readSetup, scriptFilesOf, type Setup } from '../config/setup';
 import { watchFile } from '../config/watch';
 import { edited, topicOf, type Edit } from '../config/write-back';

@@ -34,6 +34,8 @@ const LOOKS_BETWEEN_THOROUGH = 4;
 const IN_ANY_LAB = new Set<Command['type']>([
   'status',
   'board',
+  'board-page',
+  'received-posts',
   'inspect',
   'trace',
   'source',

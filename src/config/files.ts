@@ -15,7 +15,7 @@ import {
 import { errorCode, messageOf, Refusal, within } from '../base/errors';
 import { decodeText, encodingOf, parseJson } from '../base/json';
 import { forSpreadsheet } from '../base/markup';
-import { isInUse, retryWhileInUseSync } from './retry';
+import { isInUse, retryWhileInUseSync } from '../store/retry';
 
 export const MEGABYTE = 1024 * 1024;
 

@@ -58,6 +58,8 @@ export class Services {
     });
 
     elections.moved.on(() => this.#advance());
+    // A lone node in a manual lab sees no change of members, and elects nobody by itself.
+    host.clock.after(0, () => this.#advance());
     links.frames.on(({ peer, frame }) => this.#receive(peer, frame));
     links.interrupted.on(({ profile }) => {
       this.collection.askAgain(profile.id);

@@ -18,6 +18,7 @@ import { predict } from './theory';
 
 export const ORDERS = ['best', 'worst', 'random'] as const;
 export const STARTS = ['one', 'all'] as const;
+export const MAX_SECONDS = 7200;
 const MAX_POINTS = 100;
 
 function some<Item extends z.ZodType>(item: Item) {
@@ -49,7 +50,7 @@ export const rangeSweepSchema = fields({
   model: oneOf('model', MOVING_MODELS).default('random-waypoint'),
   nodes: wholeNumber(1, SCENARIO_LIMITS.mobileNodes).default(20),
   field: numberBetween(1, 100_000).default(500),
-  seconds: numberBetween(1, 7200).default(60),
+  seconds: numberBetween(1, MAX_SECONDS).default(60),
 });
 
 export interface SizeRow {

@@ -1,6 +1,7 @@
 import type { Database } from 'node-sqlite3-wasm';
 import { existsSync, renameSync, rmSync } from 'node:fs';
 import { messageOf, Refusal } from '../base/errors';
+import { retryWhileInUseSync } from './retry';
 import { sqlite } from './sqlite';
 
 /** Step n takes the schema from version n to n + 1. A released step is never edited. */
@@ -33,7 +34,8 @@ export function openDatabase(file: string, warn: (message: string) => void): Dat
     if (!DAMAGE.test(messageOf(error))) throw new Refusal(`${file}: ${messageOf(error)}`);
     const aside = `${file}.damaged-${Date.now()}`;
     for (const suffix of ['', '-wal'])
-      if (existsSync(file + suffix)) renameSync(file + suffix, aside + suffix);
+      if (existsSync(file + suffix))
+        retryWhileInUseSync(() => renameSync(file + suffix, aside + suffix));
     warn(
       `the database was damaged (${messageOf(error)}); it is kept as ${aside}, and a new one is in use`,
     );

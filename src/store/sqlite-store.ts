@@ -29,6 +29,8 @@ export class SqliteStore implements Store {
   constructor(
     private readonly database: Database,
     private readonly warn: (message: string) => void,
+    /** Throws if a write would succeed and still be lost. */
+    private readonly requireFile: () => void = () => undefined,
   ) {}
 
   read<Key extends keyof Stored>(key: Key): Stored[Key] | undefined {
@@ -149,6 +151,7 @@ export class SqliteStore implements Store {
 
   #atomically(write: () => void): void {
     const { database } = this;
+    this.requireFile();
     try {
       database.exec('BEGIN');
       write();

@@ -2,7 +2,7 @@ import { Refusal } from '../base/errors';
 import type { Store } from '../protocol/host';
 import { claimDataFolder, type DataFolder } from './data-folder';
 import { openDatabase, openWithoutDisk } from './database';
-import { databaseFile, type LabIdentity } from './database-file';
+import { databaseFile, guardAgainstDeletion, type LabIdentity } from './database-file';
 import { SqliteStore } from './sqlite-store';
 
 const UNWRITABLE = /EROFS|ENOSPC|EDQUOT|EACCES|EPERM|I\/O error|is full|readonly|unable to open/;
@@ -24,21 +24,24 @@ export async function openStorage(
 ): Promise<Storage> {
   let folder: DataFolder | undefined;
   let database;
+  let requireFile;
   try {
     folder = await claimDataFolder(dataDir);
-    database = openDatabase(databaseFile(folder.path, lab), warn);
+    const file = databaseFile(folder.path, lab);
+    database = openDatabase(file, warn);
+    requireFile = guardAgainstDeletion(file);
   } catch (error) {
     if (!(error instanceof Refusal && UNWRITABLE.test(error.message))) {
       folder?.release();
       throw error;
     }
     warn(
-      `${error.message}; elections work, but this node stores nothing and takes no entries or posts`,
+      `${error.message}; elections work, but this node stores nothing and takes no entries or posts until it is started again`,
     );
     database = openWithoutDisk();
   }
   return {
-    store: new SqliteStore(database, warn),
+    store: new SqliteStore(database, warn, requireFile),
     slot: folder?.slot ?? 0,
     folder: folder?.userPath ?? null,
     close() {

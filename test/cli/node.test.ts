@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -41,7 +41,7 @@ describe('the console', () => {
       parent: null,
       next: null,
     });
-    expect(node.stderr).toMatch(/^\d\d:\d\d:\d\d\.\d{3} {2}Node 1 is listening/);
+    await expect.poll(() => node.stderr).toMatch(/^\d\d:\d\d:\d\d\.\d{3} {2}Node 1 is listening/);
   });
 
   it.each(['quit', 'SIGINT', 'SIGTERM'])(
@@ -105,7 +105,7 @@ it('a later node with a taken id exits with 2, naming the other', async () => {
 
 it('without Electron, the app says so and serves its window', async () => {
   const node = await alone([], { command: [], env: { DISPLAY: '', WAYLAND_DISPLAY: '' } });
-  expect(node.stderr).toContain('the window is served to a browser');
+  await expect.poll(() => node.stderr).toContain('the window is served to a browser');
   expect(await (await fetch(node.ui)).text()).toContain('<title>Ringleader</title>');
 });
 
@@ -121,12 +121,27 @@ describe('the data folder', () => {
     expect(await first.status()).toMatchObject({ id: 1, overlay: 'tree' });
   });
 
+  it.each(['ringleader.db', 'ringleader.db-wal', ''])(
+    'refuses entries once "%s" in it has been deleted',
+    async (name) => {
+      const node = await alone(['--client-port', 0]);
+      const add = () =>
+        fetch(`${node.events[0].client}board`, { method: 'POST', body: '{"text":"hi"}' });
+      expect((await add()).status).toBe(201);
+      rmSync(join(node.dataDir, name), { recursive: true });
+      const refused = await add();
+      expect(refused.status).toBe(503);
+      expect((await refused.json()).error).toContain('was deleted or replaced');
+      expect(await node.kill('SIGTERM')).toBe(0);
+    },
+  );
+
   it('has a damaged database set aside, never overwritten', async () => {
     const dataDir = scratch();
     const rubbish = 'no database, but perhaps somebody needs it. '.repeat(100);
     writeFileSync(join(dataDir, 'ringleader.db'), rubbish);
     const node = await alone([], { dataDir });
-    expect(node.stderr).toContain('the database was damaged');
+    await expect.poll(() => node.stderr).toContain('the database was damaged');
     expect(node.events[0].event).toBe('ready');
     const kept = readdirSync(dataDir).find((name) => /damaged-\d+$/.test(name));
     expect(readFileSync(join(dataDir, kept), 'utf8')).toBe(rubbish);

@@ -125,20 +125,25 @@ describe("the instructor's lock", () => {
     });
   });
 
-  it.each(['tree'])('keeps a walkthrough of %s from being restarted', async (algorithm) => {
-    const lab = await lockedLab();
-    await lab.do(2, { type: 'configure', algorithm });
-    await lab.do(2, { type: 'configure', paceMs: 3000 });
-    await lab.do(1, { type: 'elect' }, 100);
-    await expect(lab.do(1, { type: 'elect' })).rejects.toThrow('a slowed election is under way');
+  it.each(['tree', 'bully'])(
+    'keeps a walkthrough of %s from being restarted',
+    async (algorithm) => {
+      const lab = await lockedLab();
+      await lab.do(2, { type: 'configure', algorithm });
+      await lab.do(2, { type: 'configure', paceMs: 3000 });
+      await lab.do(1, { type: 'elect' }, 100);
+      await expect(lab.do(1, { type: 'elect' })).rejects.toThrow('a slowed election is under way');
 
-    await lab.do(2, { type: 'configure', paused: true });
-    await lab.do(2, { type: 'elect' });
-    const latestRun = () => lab.node(2).snapshot().runs[0].name;
-    const walkthrough = latestRun();
-    await expect(lab.do(1, { type: 'elect' })).rejects.toThrow('locked the lab, and it is paused');
-    expect(latestRun()).toBe(walkthrough);
-  });
+      await lab.do(2, { type: 'configure', paused: true });
+      await lab.do(2, { type: 'elect' });
+      const latestRun = () => lab.node(2).snapshot().runs[0].name;
+      const walkthrough = latestRun();
+      await expect(lab.do(1, { type: 'elect' })).rejects.toThrow(
+        'locked the lab, and it is paused',
+      );
+      expect(latestRun()).toBe(walkthrough);
+    },
+  );
 
   it('undoes an unplugged node’s Elect in a paused dynamic run', async () => {
     const lab = await lockedLab();

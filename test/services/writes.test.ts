@@ -244,3 +244,9 @@ describe('a requestId that is used again with other content', () => {
     expect([await board(lab, 2), await inbox(lab, 2)]).toEqual([['old'], ['old']]);
   });
 });
+
+it('a lone node in a manual lab elects itself to take a post', async () => {
+  const lab = VirtualLab.of(1, { manual: true });
+  const post = { type: 'send-post', from: 'a', to: 'b', text: 'hello' };
+  expect(await lab.do(1, post, 25_000)).toMatchObject({ text: 'hello' });
+});

@@ -22,7 +22,8 @@ async function sessionWith({ ui }) {
     await expect.poll(answer).toBeDefined();
     return answer().message ?? 'done';
   }
-  const drafts = () => updates.flatMap((update) => update.drafts ?? []);
+  const drafts = () =>
+    updates.flatMap((update) => update.drafts ?? []).filter(({ skipped }) => !skipped);
   return { ask, drafts, save: (file, source) => ask({ type: 'save-draft', file, source }) };
 }
 
