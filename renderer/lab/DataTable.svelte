@@ -20,7 +20,9 @@
 <table aria-label={label} class={{ dense }}>
   <thead>
     <tr>
-      <th>Node</th><th>Name</th><th class="address">Address</th><th colspan="2">Number</th>
+      <th>Node</th><th>Name</th><th class="address">Address</th><th colspan={dense ? 1 : 2}>
+        Number
+      </th>
       <th class="number">Up for</th><th class="number">CPU</th><th class="number">Memory</th>
     </tr>
   </thead>
@@ -84,10 +86,7 @@
     text-overflow: ellipsis;
   }
   .dense .bar {
-    min-width: 2.5vw;
-  }
-  .dense .bar div {
-    height: 0.6rem;
+    display: none;
   }
   /* On an old projector a class has room for its names or its addresses, but not for both. */
   @media (width < 1150px) {

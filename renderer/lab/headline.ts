@@ -7,7 +7,6 @@ import { isOfWorld, type Trace } from '../../src/trace/trace';
 
 /** A departure this shortly before a decision is told as its cause. */
 const CAUSE_MS = 5000;
-const TOGETHER_MS = 1000;
 
 /** What has just happened, or what the lab is waiting for. `trace` is of the latest run. */
 export function headline(
@@ -69,8 +68,13 @@ function causeIn(log: readonly LogEntry[]): string {
   const change = log.findLast(({ kind }) => kind === 'left' || kind === 'joined');
   if (change?.kind !== 'left') return '';
   if (log.some(({ kind, at }) => kind === 'leader' && at > change.at + CAUSE_MS)) return '';
-  const together = log.filter(({ kind, at }) => kind === 'left' && at > change.at - TOGETHER_MS);
-  return together.length > 1 ? `${together.length} nodes are gone. ` : `${change.text} `;
+  // Nodes that go together are found one after another, so count back along the chain.
+  let [gone, since] = [0, change.at];
+  for (const { kind, at } of log.toReversed()) {
+    if (kind === 'joined' || at < since - CAUSE_MS) break;
+    if (kind === 'left') [gone, since] = [gone + 1, at];
+  }
+  return gone > 1 ? `${gone} nodes are gone. ` : `${change.text} `;
 }
 
 function outcome(snapshot: Snapshot, cause: string, trace: Trace | undefined): string {

@@ -112,7 +112,7 @@ function ring({ order }: Overlay): Arrangement {
     const ry = Math.min((box.height - top) / 2, cell.height * Math.max(1.4, order.length / 3));
     const rx = Math.min(
       Math.max(1, box.width / 2 - cell.width * 0.75),
-      Math.max(1.15 * ry, Math.min(2.2 * ry, order.length * cell.width * 0.35)),
+      Math.max(1.15 * ry, Math.min(4 * ry, order.length * cell.width * 0.35)),
     );
     const at = (step: number) => {
       const angle = (2 * Math.PI * step) / SAMPLES;

@@ -20,7 +20,7 @@ const MAX_WEIGHTS = 60;
 const MAX_LABELLED_MESSAGES = 30;
 
 /** A caption may move by these pixels along its link and across it. The best come first. */
-const SHIFTS = cross(range(-72, 73, 8), range(-48, 49, 8)).sort(
+const SHIFTS = cross(range(-96, 97, 8), range(-48, 49, 8)).sort(
   ([along1, across1], [along2, across2]) =>
     Math.hypot(along1, 2 * across1) - Math.hypot(along2, 2 * across2),
 );
@@ -70,8 +70,12 @@ class FreeSpace {
     });
   }
 
-  /** Takes the free place nearest to the anchor, at most `leeway` pixels off the link. */
-  take({ x, y, direction, behind, ahead }: Anchor, size: Size, leeway: number): Position | null {
+  /** Takes the free place nearest to the anchor. It has to touch the link, or it would mislead. */
+  take({ x, y, direction, behind, ahead }: Anchor, size: Size): Position | null {
+    const leeway = Math.min(
+      size.width / 2 / Math.abs(direction.y),
+      size.height / 2 / Math.abs(direction.x),
+    );
     for (const [along, across] of SHIFTS) {
       if (along < -behind || along > ahead || Math.abs(across) > leeway) continue;
       const centre = {
@@ -108,7 +112,7 @@ function weightOf([from, to, weight]: Link, layout: Layout, free: FreeSpace): Ca
   const [text, font] = [String(weight), Math.max(MIN_TEXT_PX, 15 * layout.scale)];
   const size = { width: emsOf(text) * font + 2, height: 1.25 * font };
   const anchor = anchorOn(layout, from, to, 0.5);
-  const centre = anchor && free.take(anchor, size, 8);
+  const centre = anchor && free.take(anchor, size);
   return centre ? [{ ...centre, ...size, text, font }] : [];
 }
 
@@ -120,9 +124,9 @@ function markOf(letter: Letter, layout: Layout, free: FreeSpace | null): Message
   anchor.x -= 8 * layout.scale * anchor.direction.y;
   anchor.y += 8 * layout.scale * anchor.direction.x;
   const text = flight.fate === 'lost' && share > 0.5 ? `× ${label}` : label;
-  const font = Math.max(MIN_TEXT_PX, 12 * layout.scale);
+  const font = Math.max(MIN_TEXT_PX, 10 * layout.scale);
   const size = { width: (emsOf(text) + 1) * font, height: 1.8 * font };
-  const centre = free?.take(anchor, size, Infinity);
+  const centre = free?.take(anchor, size);
   const caption = centre ? { ...centre, ...size, text, font } : null;
   return [{ x: anchor.x, y: anchor.y, ref: flight.ref, colour, caption }];
 }

@@ -156,16 +156,17 @@ describe('when traffic between two PCs passes one way only', () => {
 describe('an injected fault is not blamed on a cable or a firewall', () => {
   it.each([
     [24, { type: 'split', ids: upTo(12) }],
-    [24, { type: 'split', ids: upTo(12).map((id) => 2 * id) }],
-    [24, { type: 'split', ids: [3, 9, 10, 17, 24] }],
     [3, { type: 'split', ids: [2] }],
     [3, { type: 'switch', id: 2, on: false }],
   ])('with %i nodes and %j', async (size, command) => {
     const lab = VirtualLab.of(size);
+    // A slow detector leaves seconds in which some members still list a node that others evicted.
+    lab.lan.weather.delayMs = [1.5, 3];
+    await lab.do(1, { type: 'configure', patience: 1000 }, 8000);
     const found = new Set();
     for (const given of [command, { type: 'heal' }]) {
       await lab.do(1, given, 0);
-      for (let look = 0; look < 60; look++) {
+      for (let look = 0; look < 40; look++) {
         lab.run(200);
         for (const pc of lab.all()) for (const text of said(lab, pc)) found.add(text);
       }

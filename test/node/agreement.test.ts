@@ -113,6 +113,15 @@ it('a newcomer to a manual lab is not drawn as a follower', async () => {
   expect(await shown(lab, 1)).toBe('Node 2 leads, but node 3 has no leader yet.');
 });
 
+it('the headline counts all nodes that went one after another', async () => {
+  const lab = VirtualLab.of(6);
+  for (const pc of [6, 5, 4]) {
+    lab.kill(pc);
+    lab.run(2000);
+  }
+  expect(await shown(lab, 1)).toMatch(/^3 nodes are gone\. Node 3 was elected/);
+});
+
 describe('a run without a result', () => {
   it('is said to have gone quiet, also where the node itself has decided', async () => {
     const lab = await labRunning('onStart(node) { if (node.id === 3) node.decide(3); }');
