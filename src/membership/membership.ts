@@ -1,6 +1,12 @@
 import { Timer } from '../base/clock';
 import { Signal } from '../base/signal';
-import { rollEntry, type Datagram, type DatagramOf, type Gossip } from '../protocol/datagrams';
+import {
+  rollEntry,
+  type Datagram,
+  type DatagramOf,
+  type Epoch,
+  type Gossip,
+} from '../protocol/datagrams';
 import type { Host } from '../protocol/host';
 import {
   isLoopback,
@@ -48,6 +54,8 @@ export class Membership {
   readonly outranked = new Signal<Profile>();
   /** A node behind an injected fault is still there, and holds the lock. */
   readonly reminded = new Signal<{ peer: Peer; lockedAt: number }>();
+  /** A member's probe shows another leader than this node's. It names its epoch if in doubt. */
+  readonly leaderDiffers = new Signal<{ peer: Peer; epoch: Epoch | undefined }>();
   /** From a member, or from the other side of an injected split. */
   readonly reported = new Signal<{ peer: Peer; datagram: DatagramOf<'report'> }>();
   readonly #wire: Wire;
@@ -285,6 +293,8 @@ export class Membership {
     this.#update(peer, outlook?.profile, burials);
     this.search.compare(peer, outlook?.members ?? this.roster.digest);
     if (outlook) this.#hearGossip(peer, outlook.gossip);
+    if (peer.alive && !this.#wire.hasSameLeader(sum))
+      this.leaderDiffers.emit({ peer, epoch: outlook?.gossip.epoch });
   }
 
   #hearGossip(peer: Peer, gossip: Gossip): void {

@@ -14,6 +14,9 @@ export interface Above {
   patience(): number;
 }
 
+/** A probe's sum is two digests of these lengths: of what members share, and of the leader. */
+const SUM_LENGTH = { shared: 9, leader: 5 };
+
 type Unsigned<D> = D extends unknown ? Omit<D, 'from'> : never;
 
 /** Writes and sends this node's datagrams. */
@@ -60,6 +63,15 @@ export class Wire {
     return ward?.profile.id === this.above.leader() ? ward : undefined;
   }
 
+  /** Whether a probe with this sum is from a node that follows the same leader. */
+  hasSameLeader(sum: string): boolean {
+    return sum.endsWith(this.#leaderDigest());
+  }
+
+  #leaderDigest(): string {
+    return digest(this.above.leader()).slice(-SUM_LENGTH.leader);
+  }
+
   /** `theirSum` is what the recipient is taken to have. */
   #about(peer: Peer | undefined, theirSum: string | undefined) {
     const { burials, ...introduction } = this.roster.introduce(peer);
@@ -68,8 +80,9 @@ export class Wire {
       faults: this.faults.current.version,
       gossip: this.above.gossip(),
     };
-    const sum = digest(shared);
-    if (peer?.answers && sum === theirSum) return { burials, sum };
+    const ofShared = digest(shared).slice(-SUM_LENGTH.shared);
+    const sum = ofShared + this.#leaderDigest();
+    if (peer?.answers && theirSum?.startsWith(ofShared)) return { burials, sum };
     return { burials, sum, outlook: { ...introduction, ...shared } };
   }
 }

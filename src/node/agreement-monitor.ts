@@ -3,6 +3,7 @@ import { digest } from '../base/digest';
 import type { Id } from '../base/id';
 import { Signal } from '../base/signal';
 import type { Membership } from '../membership/membership';
+import type { Peer } from '../membership/roster';
 import type { Overlay } from '../overlay/overlay';
 import type { LeaderReport } from '../protocol/datagrams';
 import { isSlowed } from '../protocol/settings';
@@ -33,11 +34,21 @@ export interface OtherSide {
   confirmed: boolean;
 }
 
+/** A deadlock that has yet to be confirmed, or has been. */
+interface Suspicion {
+  state: Deadlock;
+  /** Stands for the reports that point to it. */
+  key: string;
+  remainingMs: number;
+  /** Reports may be old, so the wait begins only when every node has answered again. */
+  answered: (peer: Peer) => boolean;
+}
+
 /**
  * Finds out whom the other nodes follow, and notices when an election has ended badly.
  *
  * After a normal election it sends nothing, and assumes that all follow this node's leader. Probes
- * carry the leader, so they show if that is wrong. It then asks every member, as it also does in
+ * carry its digest, so they show if that is wrong. It then asks every member, as it also does in
  * slow motion, in an overlay with several components, and when an election takes long.
  */
 export class AgreementMonitor {
@@ -47,8 +58,7 @@ export class AgreementMonitor {
   readonly #reports: LeaderReports;
   readonly #tick: Timer;
   #unsettledMs = 0;
-  /** `key` stands for the reports that point to it. */
-  #suspected: { key: string; state: Deadlock; remainingMs: number } | null = null;
+  #suspected: Suspicion | null = null;
   /** The last announcement was of a deadlock. */
   #warned = false;
   #shown = '';
@@ -65,18 +75,12 @@ export class AgreementMonitor {
     for (const signal of [elections.stirred, elections.moved, this.#reports.received])
       signal.on(wake);
     membership.faults.changed.on(wake);
-    membership.gossip.on(({ peer, gossip }) => {
-      const comparable = sameEpoch(gossip.epoch, epochs.current) && !elections.electing;
-      if (!comparable || gossip.leader === this.gossipedLeader) return;
+    membership.leaderDiffers.on(({ peer, epoch = epochs.current }) => {
+      const known = this.#reports.of(peer) !== undefined;
+      if (known || elections.electing || !sameEpoch(epoch, epochs.current)) return;
       this.#reports.ask(peer);
       wake();
     });
-  }
-
-  /** Separate components have separate leaders, so there probes have nothing to compare. */
-  get gossipedLeader(): Id | undefined {
-    const { view, leader } = this.elections;
-    return view.firsts.length > 1 ? undefined : (leader ?? undefined);
   }
 
   /** Of this node's component. */
@@ -219,8 +223,15 @@ export class AgreementMonitor {
     const found = current ? suspectDeadlock(reports, isSlowed(view.settings)) : null;
     const [before, key] = [this.#suspected, this.#keyOf(reports)];
     if (!found || before?.key !== key || before.state !== found.state) {
-      this.#suspected = found && { key, state: found.state, remainingMs: found.afterMs };
+      this.#suspected = found && {
+        key,
+        state: found.state,
+        remainingMs: found.afterMs,
+        answered: this.#reports.askAgain(),
+      };
     } else if (before.remainingMs > 0 && !this.membership.reach.lag.congested) {
+      const others = this.membership.roster.living.filter(({ profile }) => reports.has(profile.id));
+      if (!others.every(before.answered)) return;
       before.remainingMs = Math.min(before.remainingMs, found.afterMs) - TICK_MS;
       if (before.remainingMs <= 0) this.#announce(this.agreement());
     }

@@ -43,8 +43,8 @@ export function tally(reports: Reports): Omit<Agreement, 'state'> {
   };
 }
 
-/** Reports must stay the same for this long: briefly if the run is provably over, or else longer. */
-const CONFIRM_MS = { terminated: 1000, otherwise: 5000 };
+/** Reports must stay the same for this long: briefly if the run is over, or else longer. */
+const CONFIRM_MS = { quiet: 1000, restless: 5000 };
 
 /** The deadlock that complete reports point to, and how long they must last to prove it. */
 export function suspectDeadlock(
@@ -53,10 +53,10 @@ export function suspectDeadlock(
 ): { state: Deadlock; afterMs: number } | null {
   const { leaders, undecided } = tally(reports);
   const all = [...reports.values()];
-  const quiet = all.every(({ pending }) => pending === null);
   // Termination detection by counting: every message that was sent has also been received.
-  const terminated = quiet && all.reduce((sum, { balance }) => sum + balance, 0) === 0;
-  const afterMs = CONFIRM_MS[terminated ? 'terminated' : 'otherwise'];
+  const delivered = all.reduce((sum, { balance }) => sum + balance, 0) === 0;
+  const quiet = delivered && all.every(({ pending }) => pending === null);
+  const afterMs = CONFIRM_MS[quiet ? 'quiet' : 'restless'];
   if (quiet && undecided.length > 0) return { state: 'undecided', afterMs };
   // An algorithm with a heartbeat is never quiet, and can be wrong all the same.
   return leaders.length > 1 && (quiet || !slowed) ? { state: 'disagreed', afterMs } : null;

@@ -279,7 +279,6 @@ export class LabNode {
     return {
       settings: this.#settings.version,
       epoch: this.#epochs.current,
-      leader: this.#monitor.gossipedLeader,
       ring: this.#ring.current.version,
       ...this.services.gossip(),
       scripts: this.#library.digest,

@@ -62,6 +62,12 @@ export class LeaderReports {
     this.#exchangeWith(peer);
   }
 
+  /** Has every exchange repeated. The result tells whether a member has answered since. */
+  askAgain(): (peer: Peer) => boolean {
+    const serial = ++this.#serial;
+    return (peer) => (this.#exchanges.get(peer)?.acknowledged ?? 0) >= serial;
+  }
+
   /** Sends the reports that are due. Returns whether to call again soon. */
   send(): boolean {
     this.#update();

@@ -41,6 +41,8 @@ export class Run {
   choice: Id | null = null;
   /** Rises with each input, so that a window can tell when to look again. */
   activity = 0;
+  /** Messages sent, less those received. Only those within this node's component count. */
+  balance = 0;
   /** When the algorithm last took a step. */
   activeAt: number;
   endedAt: number | null = null;
@@ -81,11 +83,6 @@ export class Run {
     return this.host.clock.now() - this.startedAt;
   }
 
-  /** Messages sent, less those received. */
-  get balance(): number {
-    return total(this.sent) - total(this.received);
-  }
-
   get state(): unknown {
     return this.#runner?.state ?? null;
   }
@@ -124,7 +121,10 @@ export class Run {
     const runner = this.#runner;
     if (!runner || this.ended) return;
     const { id } = this.view.self;
-    if (input?.kind === 'receive' && input.from !== id) tally(this.received, input.message);
+    if (input?.kind === 'receive' && input.from !== id) {
+      tally(this.received, input.message);
+      if (this.view.team.includes(input.from)) this.balance--;
+    }
     if (input) this.journal.input(id, input);
     if (runner instanceof Instance) return this.#take(() => runner.handle(input));
 
@@ -170,6 +170,7 @@ export class Run {
     this.journal.send(id, to, ref, message);
     if (to === id) return this.deliver(id, letter);
     tally(this.sent, message);
+    if (this.view.team.includes(to)) this.balance++;
     this.listener.send(to, letter);
   }
 
@@ -189,10 +190,6 @@ export class Run {
       clearTimer: (name) => this.pacer.clearTimer(name),
     };
   }
-}
-
-export function total(counts: ReadonlyMap<string, number>): number {
-  return [...counts.values()].reduce((sum, count) => sum + count, 0);
 }
 
 function tally(counts: Map<string, number>, { type }: Message): void {

@@ -8,7 +8,6 @@ import type { Library } from '../services/library';
 import type { NodeSummary, RunSummary, ScriptSummary, Status } from './contract';
 import type { Company } from './diagnosis';
 import type { Elections } from './elections';
-import { total } from './run';
 
 /** How long the dead stay in the picture, unless an injected fault keeps them there. */
 const REMEMBER_MS = 60_000;
@@ -25,7 +24,7 @@ export function statusOf({ view, leader, runs }: Elections): Omit<Status, 'token
     parent: place?.parent ?? null,
     children: ascending(place?.children ?? []),
     next: overlay.kind === 'ring' && place ? place.next : null,
-    sent: runs[0] ? total(runs[0].sent) : 0,
+    sent: [...(runs[0]?.sent.values() ?? [])].reduce((total, sent) => total + sent, 0),
   };
 }
 

@@ -30,8 +30,6 @@ export type Epoch = z.infer<typeof epochSchema>;
 const gossipSchema = z.object({
   settings: versionSchema,
   epoch: epochSchema,
-  /** Left out if there is none to compare. */
-  leader: idSchema.optional(),
   ring: versionSchema,
   /** The sums of the two ledgers, and the highest place on the board. */
   board: z.int(),
@@ -78,7 +76,10 @@ const probe = introductionSchema.pick({ burials: true }).extend({
   from,
   /** When the ping left, by its sender's clock. The pong hands it back. */
   sentAt: z.number(),
-  /** Of all that members should agree on. Between two that do, it stands for the outlook. */
+  /**
+   * Of all that members should agree on. Between two that do, it stands for the outlook. Its last
+   * characters are a digest of the sender's leader.
+   */
   sum: digestSchema,
   outlook: outlookSchema.optional(),
 });

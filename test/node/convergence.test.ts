@@ -68,14 +68,14 @@ function expectAgreement(lab, group) {
   }
 }
 
-function converges({ maxSize, numRuns, algorithms, loss = 0 }) {
+function converges({ maxSize, numRuns, algorithms, loss = 0, seed = SEED }) {
   const labs = fc.tuple(
     fc.integer({ min: 1, max: maxSize }),
     fc.noBias(fc.nat()),
     fc.constantFrom(...algorithms),
   );
-  const property = fc.property(labs, ([size, seed, algorithm]) => {
-    const lab = new VirtualLab(seed);
+  const property = fc.property(labs, ([size, labSeed, algorithm]) => {
+    const lab = new VirtualLab(labSeed);
     lab.lan.weather.loss = loss;
     const groups = storm(lab, size, { election: algorithm }, algorithms);
     lab.lan.weather.loss = 0;
@@ -87,12 +87,18 @@ function converges({ maxSize, numRuns, algorithms, loss = 0 }) {
     for (const group of groups) expectAgreement(lab, group);
     expect(lab.all().flatMap((pc) => lab.events(pc, 'leader'))).toEqual([]);
   });
-  fc.assert(property, { seed: SEED, numRuns, endOnFailure: true });
+  fc.assert(property, { seed, numRuns, endOnFailure: true });
 }
 
 describe('once faults stop, each connected group reaches one run and one leader', () => {
-  it('with 1 to 30 nodes on trees and rings', () => {
-    converges({ maxSize: 30, numRuns: 80, algorithms: ['tree', 'ring', 'chang-roberts'] });
+  // In batches, so that none comes near the time limit on a busy machine.
+  it.each(upTo(4))('with 1 to 30 nodes on trees and rings, batch %i', (batch) => {
+    converges({
+      maxSize: 30,
+      numRuns: 20,
+      seed: SEED + 1000 * batch,
+      algorithms: ['tree', 'ring', 'chang-roberts'],
+    });
   });
 
   it.each(ALGORITHM_NAMES)('under %s', (algorithm) => {
