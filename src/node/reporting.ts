@@ -1,7 +1,8 @@
 import { digest } from '../base/digest';
 import { ascending } from '../base/id';
 import type { Membership } from '../membership/membership';
-import { parentsOf } from '../overlay/plan';
+import { parentsOf, routingTableOf } from '../overlay/plan';
+import { ringTableProblem } from '../overlay/ring-table';
 import { cyclesOf } from '../overlay/tree';
 import type { Token } from '../protocol/profile';
 import { shown, type ShownSettings } from '../protocol/settings';
@@ -26,9 +27,25 @@ export function reportMembership({ roster, faults }: Membership, emit: Emit): vo
 
 export function reportElections(elections: Elections, emit: Emit): void {
   elections.viewChanged.on(({ before }) => reportView(elections.view, before, emit));
+  reportRingTable(elections, emit);
   elections.decided.on((leader) =>
     emit({ event: 'leader', leader, algorithm: elections.view.settings.algorithm }),
   );
+}
+
+/** The `route` command refuses such a table, but a file or stored settings may hold one. */
+function reportRingTable(elections: Elections, emit: Emit): void {
+  let reported: string | null = null;
+  const look = () => {
+    const { algorithm, settings } = elections.view;
+    const table = routingTableOf(settings, algorithm.name);
+    const problem = table ? ringTableProblem(algorithm, table) : null;
+    if (problem !== null && problem !== reported)
+      emit({ event: 'warning', message: `${problem}; the lab joins its parts into one ring` });
+    reported = problem;
+  };
+  elections.viewChanged.on(look);
+  elections.decided.on(look);
 }
 
 function reportView(view: View, before: View, emit: Emit): void {

@@ -29,7 +29,9 @@ export function frameAt(timeline: Timeline, x: number): Frame {
     const life = timeline.life(id, x);
     const down = life?.event.kind === 'crash';
     // What a node decided or marked before it crashed, or before the election began anew, is void.
-    const since = Math.max(begun, latest(timeline.of('crash', id), x)?.index ?? -1);
+    // A live record says "crash" also for a pulled cable, after which the node still has its state.
+    const lostStateAt = timeline.trace.source === 'simulation' ? life?.index : undefined;
+    const since = Math.max(begun, lostStateAt ?? -1);
     const decision = latest(timeline.of('decide', id), x);
     for (const mark of timeline.of('mark', id))
       if (mark.index > since && mark.x <= x) marked.push([id, mark.event.id]);

@@ -39,6 +39,9 @@ describe("a ring's routing table", () => {
     lab.run(5000);
     expect(lab.node(1).snapshot().settings).toMatchObject({ routing, patience: 20 });
     expect(lab.leaders()).toEqual([4, 4, 4, 4]);
+    expect(lab.events(1, 'warning')).toMatchObject([
+      { message: expect.stringContaining('the routing table of ring is not a ring') },
+    ]);
   });
 });
 

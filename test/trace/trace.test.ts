@@ -157,3 +157,14 @@ describe('a trace file', () => {
     expect(() => readTrace(text)).toThrow(message),
   );
 });
+
+it('a simulated node has no leader after a restart, until it decides again', () => {
+  const events = [{ at: 500, restart: 1 }];
+  const timeline = new Timeline(
+    traceOf({ algorithm: 'bully', nodes: 3, initiators: [1], events }),
+    'clock',
+  );
+  const leaderAt = (x) => frameAt(timeline, x).nodes[0].leader;
+  const [{ x }] = timeline.of('restart');
+  expect([leaderAt(x - 1), leaderAt(x), leaderAt(Infinity)]).toEqual([3, null, 3]);
+});
