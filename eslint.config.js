@@ -7,8 +7,18 @@ import globals from 'globals';
 import { builtinModules } from 'node:module';
 import ts from 'typescript-eslint';
 
-const PURE = 'base,algorithms,overlay,trace,protocol,membership,services,node,sim,check,work';
-const IMPURE = ['lan', 'store', 'scripts', 'config', 'app', 'web', 'cli', 'electron', 'renderer'];
+const PURE =
+  'base,sdk,topology,trace,runtime,protocol,algorithms,catalogue,scenario,model,simulator,checker,sweeps,jobs,transport,membership,messaging,replication,services,diagnosis,api,settings,runs,node';
+const IMPURE = [
+  'platform',
+  'config',
+  'live-config',
+  'server',
+  'app',
+  'cli',
+  'electron',
+  'renderer',
+];
 const IMPURE_PACKAGES = [
   'electron',
   'ws',

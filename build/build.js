@@ -70,8 +70,8 @@ await buildForNode(
     ringleader: 'src/cli/main.ts',
     'electron-main': 'electron/main.ts',
     'node-worker': 'electron/node-worker.ts',
-    'script-worker': 'src/scripts/worker.ts',
-    api: 'src/algorithms/ringleader.ts',
+    'script-worker': 'src/platform/sandbox/worker.ts',
+    api: 'src/sdk/ringleader.ts',
   },
   {
     // Beside the entries, so that paths relative to import.meta.url hold in shared code too.

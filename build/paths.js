@@ -6,4 +6,4 @@ export const inCheckout = (path) => fileURLToPath(new URL(`../${path}`, import.m
 export const root = inCheckout('');
 
 /** Built-in algorithms import the API by the same name as users' scripts do. */
-export const alias = { ringleader: inCheckout('src/algorithms/ringleader.ts') };
+export const alias = { ringleader: inCheckout('src/sdk/ringleader.ts') };

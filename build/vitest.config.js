@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 import { alias, root } from './paths.js';
 
 /** Tests that start processes compete for the clock, so they run last, one file at a time. */
-const WITH_PROCESSES = ['test/{cli,golden,lan,package,window}/**/*.test.ts'];
+const WITH_PROCESSES = ['test/{e2e,golden}/**/*.test.ts'];
 
 export default defineConfig({
   root,

@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { app, dialog, powerMonitor, powerSaveBlocker } from 'electron';
-import { messageOf, Refusal } from '../src/base/errors';
+import { messageOf, UserError } from '../src/base/errors';
 import { nodeOptionsOf, withNodeOptions } from '../src/cli/node-options';
 import { note, print } from '../src/cli/output';
 import { NodeThread } from './node-thread';
@@ -32,7 +32,7 @@ function readCommandLine() {
   const args = given.filter((_, at) => at !== given.indexOf('--'));
   const [first = ''] = args;
   if (/^[a-z]+$/.test(first)) {
-    throw new Refusal(
+    throw new UserError(
       `the desktop app takes only options; for commands such as "${first}", see docs/install.md`,
     );
   }

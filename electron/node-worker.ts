@@ -2,10 +2,10 @@
 // work here. Standard output would wait for the main thread, and signals go to that thread only.
 import { resolve } from 'node:path';
 import { parentPort, workerData } from 'node:worker_threads';
-import { Launch } from '../src/app/launch';
+import { Application } from '../src/app/application';
 import { WindowSession } from '../src/app/window-session';
-import { messageOf, must, Refusal } from '../src/base/errors';
-import { claimDataFolder, type DataFolder } from '../src/store/data-folder';
+import { messageOf, must, UserError } from '../src/base/errors';
+import { claimDataFolder, type DataFolder } from '../src/platform/storage/data-folder';
 import { Outbox } from './outbox';
 import type { FromWorker, ToWorker, WorkerData } from './thread-protocol';
 
@@ -20,7 +20,7 @@ process.on('exit', () => {
   Atomics.notify(ended, 0);
 });
 
-let application: Launch | undefined;
+let application: Application | undefined;
 let session: WindowSession | undefined;
 let profile: DataFolder | undefined;
 
@@ -31,20 +31,20 @@ async function claimProfile(folder: string | null): Promise<DataFolder | undefin
     return await claimDataFolder(resolve(folder, 'profile'));
   } catch (error) {
     // The window also works with a profile in memory.
-    if (error instanceof Refusal) return undefined;
+    if (error instanceof UserError) return undefined;
     throw error;
   }
 }
 
 async function start(): Promise<void> {
-  application = new Launch(options);
+  application = new Application(options);
   if (json) application.events.on((event) => outbox.send('event', JSON.stringify(event)));
   application.refused.on(fail);
   const { uiPort } = options;
   const server =
     uiPort === undefined
       ? null
-      : await (await import('../src/web/window-server')).serveWindow(application, uiPort);
+      : await (await import('../src/server/window-server')).serveWindow(application, uiPort);
   await application.start(server?.url ?? null);
   profile = await claimProfile(application.folder);
   post({ type: 'started', profile: profile?.path ?? null });

@@ -1,5 +1,5 @@
 import { app, protocol, type Session } from 'electron';
-import { pagesOf } from '../src/web/pages';
+import { pagesOf } from '../src/server/pages';
 
 const SCHEME = 'app';
 

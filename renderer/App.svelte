@@ -1,10 +1,10 @@
 <script lang="ts">
   import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
   import { untrack } from 'svelte';
-  import type { ScenarioFile } from '../src/sim/scenario-file';
+  import type { ScenarioFile } from '../src/scenario/scenario-file';
   import type { Lab } from './bridge/lab.svelte';
-  import { Comparison } from './compare/comparison.svelte';
   import CompareScreen from './compare/CompareScreen.svelte';
+  import { Comparison } from './compare/comparison.svelte';
   import LockSwitch from './components/LockSwitch.svelte';
   import Notice from './components/Notice.svelte';
   import EditorScreen from './editor/EditorScreen.svelte';

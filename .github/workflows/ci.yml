@@ -26,7 +26,7 @@ jobs:
           - { os: macos-latest, node: 24, command: npm test }
           # The other tests of processes stop and freeze them with signals, which Windows lacks.
           - { os: windows-latest, node: 24, command: npm test -- --project=pure }
-          - { os: windows-latest, node: 24, command: npm test -- test/package }
+          - { os: windows-latest, node: 24, command: npm test -- test/e2e/package }
     runs-on: ${{ matrix.os }}
     timeout-minutes: 30
     steps:

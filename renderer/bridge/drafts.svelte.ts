@@ -1,6 +1,6 @@
 import { SvelteMap, SvelteSet } from 'svelte/reactivity';
+import type { Draft, Update } from '../../src/api/window-contract';
 import { messageOf } from '../../src/base/errors';
-import type { Draft, Update } from '../../src/node/window-contract';
 
 /** The scripts being written on this PC. The node keeps them, and every keystroke is saved. */
 export class Drafts {

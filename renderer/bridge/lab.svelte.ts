@@ -1,5 +1,3 @@
-import type { Cancel } from '../../src/base/clock';
-import { messageOf } from '../../src/base/errors';
 import {
   MAX_LOG_ENTRIES,
   type Command,
@@ -7,9 +5,11 @@ import {
   type LogEntry,
   type ResultOf,
   type Snapshot,
-} from '../../src/node/contract';
-import type { Update } from '../../src/node/window-contract';
-import type { Bulletin, Order } from '../../src/work/orders';
+} from '../../src/api/contract';
+import type { Update } from '../../src/api/window-contract';
+import type { Cancel } from '../../src/base/clock';
+import { messageOf } from '../../src/base/errors';
+import type { Job, JobEvent } from '../../src/jobs/job';
 import { notice } from '../components/notice.svelte';
 import { undoCommands, withChange, type DrawingStep } from '../lab/drawing-history';
 import type { Bridge } from './bridge';
@@ -53,9 +53,9 @@ export class Lab {
   }
 
   /** Has the node do a task that runs a script. Nothing is heard after it is cancelled. */
-  commission(order: Order, hear: (bulletin: Bulletin) => void): Cancel {
+  commission(order: Job, hear: (bulletin: JobEvent) => void): Cancel {
     let wanted = true;
-    const pass = (bulletin: Bulletin) => wanted && hear(bulletin);
+    const pass = (bulletin: JobEvent) => wanted && hear(bulletin);
     const { serial, answer } = this.#requests.send({ errand: { type: 'work', ...order } }, pass);
     answer.then(
       () => pass({ type: 'done' }),

@@ -1,6 +1,6 @@
-import type { Command } from '../../src/node/contract';
-import { MAX_REQUEST_BYTES, type Errand, type Update } from '../../src/node/window-contract';
-import type { Bulletin } from '../../src/work/orders';
+import type { Command } from '../../src/api/contract';
+import { MAX_REQUEST_BYTES, type Update, type WindowRequest } from '../../src/api/window-contract';
+import type { JobEvent } from '../../src/jobs/job';
 import type { Bridge } from './bridge';
 
 const GONE = 'the node is not answering';
@@ -8,7 +8,7 @@ const GONE = 'the node is not answering';
 interface Asker {
   resolve(result: unknown): void;
   reject(error: Error): void;
-  hear?(bulletin: Bulletin): void;
+  hear?(bulletin: JobEvent): void;
 }
 
 /** Matches the node's answers to the requests that await them. */
@@ -21,7 +21,7 @@ export class Requests {
     private readonly connected: () => boolean,
   ) {}
 
-  send(request: { command: Command } | { errand: Errand }, hear?: Asker['hear']) {
+  send(request: { command: Command } | { errand: WindowRequest }, hear?: Asker['hear']) {
     const serial = ++this.#serial;
     const answer = new Promise<unknown>((resolve, reject) => {
       const json = JSON.stringify({ serial, ...request });

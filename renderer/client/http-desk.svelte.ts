@@ -1,5 +1,5 @@
-import type { ResultOf } from '../../src/node/contract';
-import type { ServiceState } from '../../src/node/service-contract';
+import type { ResultOf } from '../../src/api/contract';
+import type { ServiceState } from '../../src/api/service-contract';
 import { NO_ANSWER, type Desk, type DeskCommand } from '../services/desk';
 import { get, post, Refused } from './http';
 

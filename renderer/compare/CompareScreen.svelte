@@ -2,10 +2,10 @@
   import Download from '@lucide/svelte/icons/download';
   import { onMount } from 'svelte';
   import { csv } from '../../src/base/markup';
-  import { chartSvg, THEORY_KEY } from '../../src/sim/chart';
-  import { MOVING_MODELS } from '../../src/sim/mobility';
-  import { SCENARIO_LIMITS } from '../../src/sim/scenario-file';
-  import { MAX_SECONDS, ORDERS, STARTS } from '../../src/sim/sweep';
+  import { SCENARIO_LIMITS } from '../../src/scenario/scenario-file';
+  import { MOVING_MODELS } from '../../src/simulator/mobility';
+  import { chartSvg, THEORY_KEY } from '../../src/sweeps/chart';
+  import { MAX_SECONDS, ORDERS, STARTS } from '../../src/sweeps/sweep';
   import { download } from '../components/download';
   import Field from '../components/Field.svelte';
   import NumberField from '../components/NumberField.svelte';

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { PANEL, polyline, type Panel } from '../../src/sim/chart';
+  import { PANEL, polyline, type Panel } from '../../src/sweeps/chart';
 
   const { panel }: { panel: Panel } = $props();
   const { width, height, left, right, top, bottom } = PANEL;

@@ -1,6 +1,6 @@
-import { rangeChart, sizeChart, type Chart } from '../../src/sim/chart';
-import type { RangeRow, SizeRow } from '../../src/sim/sweep';
-import { RANGE_COLUMNS, SIZE_COLUMNS, type Column } from '../../src/sim/sweep-columns';
+import { rangeChart, sizeChart, type Chart } from '../../src/sweeps/chart';
+import { RANGE_COLUMNS, SIZE_COLUMNS, type Column } from '../../src/sweeps/columns';
+import type { RangeRow, SizeRow } from '../../src/sweeps/sweep';
 import type { Lab } from '../bridge/lab.svelte';
 import { notice } from '../components/notice.svelte';
 import { Background } from '../work/background.svelte';

@@ -1,7 +1,7 @@
 <script lang="ts">
   import type { Snippet } from 'svelte';
   import type { Id } from '../../src/base/id';
-  import type { Link } from '../../src/overlay/overlay';
+  import type { Link } from '../../src/topology/overlay';
   import Select from './Select.svelte';
 
   const {

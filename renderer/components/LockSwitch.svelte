@@ -1,7 +1,7 @@
 <script lang="ts">
   import Lock from '@lucide/svelte/icons/lock';
   import LockOpen from '@lucide/svelte/icons/lock-open';
-  import type { Snapshot } from '../../src/node/contract';
+  import type { Snapshot } from '../../src/api/contract';
   import type { Lab } from '../bridge/lab.svelte';
 
   const { lab, snapshot }: { lab: Lab; snapshot: Snapshot } = $props();

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { Refusal } from '../../src/base/errors';
+  import { UserError } from '../../src/base/errors';
   import Field from './Field.svelte';
   import { notice } from './notice.svelte';
 
@@ -31,7 +31,7 @@
     await notice.attempt(() => {
       if (valid) return;
       const instead = Number.isNaN(typed) ? '' : `, not ${typed}`;
-      throw new Refusal(`“${label}” must be ${allowed()}${instead}; it is still ${value}`);
+      throw new UserError(`“${label}” must be ${allowed()}${instead}; it is still ${value}`);
     });
     if (valid) onchange(typed);
   }

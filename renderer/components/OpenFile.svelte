@@ -1,6 +1,6 @@
 <script lang="ts">
   import FolderOpen from '@lucide/svelte/icons/folder-open';
-  import { messageOf, Refusal } from '../../src/base/errors';
+  import { messageOf, UserError } from '../../src/base/errors';
   import { decodeText } from '../../src/base/json';
   import { notice } from './notice.svelte';
 
@@ -19,14 +19,14 @@
     input.value = '';
     if (!file) return;
     if (file.size > maxBytes)
-      throw new Refusal(
+      throw new UserError(
         `the file ${file.name} is larger than the limit of ${maxBytes / 2 ** 20} MB`,
       );
     const text = decodeText(new Uint8Array(await file.arrayBuffer()));
     try {
       await onopen(text, file.name);
     } catch (error) {
-      throw new Refusal(`the file ${file.name}: ${messageOf(error)}`);
+      throw new UserError(`the file ${file.name}: ${messageOf(error)}`);
     }
   }
 </script>

@@ -1,6 +1,6 @@
 <script lang="ts">
-  import { isBuiltIn, PARAMS } from '../../src/algorithms/catalogue';
-  import type { Traits } from '../../src/algorithms/script';
+  import { isBuiltIn, PARAMS } from '../../src/catalogue/built-ins';
+  import type { Traits } from '../../src/runtime/script';
   import NumberField from './NumberField.svelte';
 
   interface Props {

@@ -10,8 +10,8 @@
   import { EditorView } from '@codemirror/view';
   import { basicSetup } from 'codemirror';
   import { untrack } from 'svelte';
-  import { MAX_SOURCE_LENGTH, type Fault } from '../../src/algorithms/script';
   import { count } from '../../src/base/words';
+  import { MAX_SOURCE_LENGTH, type ScriptFailure } from '../../src/runtime/script';
   import { notice } from '../components/notice.svelte';
   import { completeApi } from './completion';
   import { faultMark, lineOf, showFault } from './fault-mark';
@@ -21,7 +21,7 @@
     label: string;
     source: string;
     readonly: boolean;
-    fault: Fault | null;
+    fault: ScriptFailure | null;
     onchange: (source: string) => void;
   }
 

@@ -3,8 +3,8 @@
   import Network from '@lucide/svelte/icons/network';
   import SearchCheck from '@lucide/svelte/icons/search-check';
   import { untrack } from 'svelte';
-  import type { Snapshot } from '../../src/node/contract';
-  import type { ScenarioFile } from '../../src/sim/scenario-file';
+  import type { Snapshot } from '../../src/api/contract';
+  import type { ScenarioFile } from '../../src/scenario/scenario-file';
   import type { Lab } from '../bridge/lab.svelte';
   import { notice } from '../components/notice.svelte';
   import Select from '../components/Select.svelte';

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { Snapshot } from '../../src/node/contract';
+  import type { Snapshot } from '../../src/api/contract';
   import type { Lab } from '../bridge/lab.svelte';
   import Check from '../components/Check.svelte';
 

@@ -3,9 +3,9 @@
   import FilePlus from '@lucide/svelte/icons/file-plus';
   import Save from '@lucide/svelte/icons/save';
   import Trash from '@lucide/svelte/icons/trash-2';
-  import { MAX_SOURCE_LENGTH, ScriptError, type Fault } from '../../src/algorithms/script';
   import { messageOf } from '../../src/base/errors';
   import { capitalise, count, list, shorten } from '../../src/base/words';
+  import { MAX_SOURCE_LENGTH, ScriptError, type ScriptFailure } from '../../src/runtime/script';
   import type { Lab } from '../bridge/lab.svelte';
   import { download } from '../components/download';
   import { notice } from '../components/notice.svelte';
@@ -34,7 +34,7 @@
   let fetched = $state.raw<{ digest: string; source: string } | null>(null);
   /** What the user asked for, while the question about unsaved text is open. */
   let leaving = $state.raw<(() => void) | null>(null);
-  let unreadable = $state.raw<Fault | null>(null);
+  let unreadable = $state.raw<ScriptFailure | null>(null);
 
   const source = $derived.by(() => {
     if (shelf === 'Drafts') return drafts.sources.get(label) ?? '';

@@ -4,8 +4,8 @@
   import CircleX from '@lucide/svelte/icons/circle-x';
   import type { Id } from '../../src/base/id';
   import { capitalise } from '../../src/base/words';
-  import type { Property } from '../../src/sim/outcome';
-  import type { ScenarioFile } from '../../src/sim/scenario-file';
+  import type { ScenarioFile } from '../../src/scenario/scenario-file';
+  import type { Property } from '../../src/simulator/outcome';
   import type { Lab } from '../bridge/lab.svelte';
   import { notice } from '../components/notice.svelte';
   import ReplayInspector from '../inspector/ReplayInspector.svelte';

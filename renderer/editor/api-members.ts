@@ -1,6 +1,6 @@
 // The script API, read from its own declaration, so that completion cannot fall behind it.
 import { javascriptLanguage } from '@codemirror/lang-javascript';
-import api from '../../src/algorithms/api.ts?raw';
+import api from '../../src/sdk/api.ts?raw';
 
 export interface Member {
   name: string;

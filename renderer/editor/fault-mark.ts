@@ -1,8 +1,8 @@
 // A fault is written out under its line, where it can be read without hovering.
 import { StateEffect, StateField, type Text } from '@codemirror/state';
 import { Decoration, EditorView, WidgetType, type DecorationSet } from '@codemirror/view';
-import type { Fault } from '../../src/algorithms/script';
 import { capitalise } from '../../src/base/words';
+import type { ScriptFailure } from '../../src/runtime/script';
 
 class Cause extends WidgetType {
   constructor(readonly text: string) {
@@ -19,13 +19,13 @@ class Cause extends WidgetType {
   }
 }
 
-export const showFault = StateEffect.define<Fault | null>();
+export const showFault = StateEffect.define<ScriptFailure | null>();
 
 export function lineOf(doc: Text, number: number) {
   return doc.line(Math.min(doc.lines, Math.max(1, number)));
 }
 
-function marksOf(fault: Fault | null, doc: Text): DecorationSet {
+function marksOf(fault: ScriptFailure | null, doc: Text): DecorationSet {
   if (fault?.line === undefined) return Decoration.none;
   const { from, to } = lineOf(doc, fault.line);
   const widget = new Cause(capitalise(fault.cause));

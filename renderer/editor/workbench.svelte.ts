@@ -1,10 +1,10 @@
-import { MAX_SOURCE_LENGTH, type Fault } from '../../src/algorithms/script';
-import { Refusal } from '../../src/base/errors';
+import { UserError } from '../../src/base/errors';
 import { Random } from '../../src/base/random';
 import { count } from '../../src/base/words';
-import type { Report } from '../../src/check/report';
-import type { ScenarioFile } from '../../src/sim/scenario-file';
-import type { Reference } from '../../src/work/tasks';
+import type { Report } from '../../src/checker/report';
+import type { Reference } from '../../src/jobs/tasks';
+import { MAX_SOURCE_LENGTH, type ScriptFailure } from '../../src/runtime/script';
+import type { ScenarioFile } from '../../src/scenario/scenario-file';
 import type { Lab } from '../bridge/lab.svelte';
 import { Simulator } from '../simulator/simulator.svelte';
 import { Background } from '../work/background.svelte';
@@ -54,7 +54,7 @@ export class Workbench {
   }
 
   /** The fault that the latest trial ran into, which it tells as "line 7: cause". */
-  get failure(): Fault | null {
+  get failure(): ScriptFailure | null {
     const told = this.trial?.report
       ? this.trial.report.property === 'fault' && this.trial.report.message
       : this.trial && this.simulator.result?.outcome.stopped;
@@ -77,7 +77,7 @@ export class Workbench {
   /** Begins a draft from a user's file, which is left as it is. */
   adopt(fileName: string, source: string): void {
     if (source.length > MAX_SOURCE_LENGTH)
-      throw new Refusal(`a script may have at most ${count(MAX_SOURCE_LENGTH, 'character')}`);
+      throw new UserError(`a script may have at most ${count(MAX_SOURCE_LENGTH, 'character')}`);
     const words = fileName.replace(/\.\w+$/, '').match(/[\p{L}\d][\p{L}\p{M}\d]*/gu) ?? ['draft'];
     const stem = this.lab.drafts.freeStem(words.join('-').slice(0, 64).toWellFormed());
     this.#add(`${stem}.${/\.[cm]?js$/i.test(fileName) ? 'js' : 'ts'}`, source);

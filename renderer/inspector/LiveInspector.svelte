@@ -1,8 +1,8 @@
 <script lang="ts">
+  import type { Inspection, Snapshot } from '../../src/api/contract';
   import { messageOf } from '../../src/base/errors';
   import type { Id } from '../../src/base/id';
   import { capitalise, duration } from '../../src/base/words';
-  import type { Inspection, Snapshot } from '../../src/node/contract';
   import type { Lab } from '../bridge/lab.svelte';
   import Select from '../components/Select.svelte';
   import NodeFacts from './NodeFacts.svelte';

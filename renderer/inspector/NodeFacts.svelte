@@ -1,7 +1,7 @@
 <script lang="ts">
   import type { Id } from '../../src/base/id';
-  import type { Overlay } from '../../src/overlay/overlay';
-  import { placesOf } from '../../src/overlay/places';
+  import type { Overlay } from '../../src/topology/overlay';
+  import { placesOf } from '../../src/topology/places';
   import StateTable from './StateTable.svelte';
 
   interface Props {

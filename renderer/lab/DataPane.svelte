@@ -1,6 +1,6 @@
 <script lang="ts">
+  import type { Snapshot } from '../../src/api/contract';
   import { nodes } from '../../src/base/words';
-  import type { Snapshot } from '../../src/node/contract';
   import DataTable from './DataTable.svelte';
 
   /** `earlier` says that an earlier run is shown, to which the data does not belong. */

@@ -1,10 +1,10 @@
 <script lang="ts">
   import PenLine from '@lucide/svelte/icons/pen-line';
   import Undo from '@lucide/svelte/icons/undo-2';
+  import type { Snapshot } from '../../src/api/contract';
   import type { Id } from '../../src/base/id';
   import { count } from '../../src/base/words';
-  import type { Snapshot } from '../../src/node/contract';
-  import { showsDrawing } from '../../src/overlay/plan';
+  import { showsDrawing } from '../../src/topology/plan';
   import type { Lab } from '../bridge/lab.svelte';
   import Check from '../components/Check.svelte';
   import NumberField from '../components/NumberField.svelte';

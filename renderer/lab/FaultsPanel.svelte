@@ -1,11 +1,11 @@
 <script lang="ts">
   import Scissors from '@lucide/svelte/icons/scissors';
   import { SvelteSet } from 'svelte/reactivity';
+  import type { Snapshot } from '../../src/api/contract';
   import type { Id } from '../../src/base/id';
   import { nodes as named } from '../../src/base/words';
-  import type { Snapshot } from '../../src/node/contract';
-  import { survivesCuts } from '../../src/overlay/pairing';
   import { PATIENCE } from '../../src/protocol/settings';
+  import { survivesCuts } from '../../src/topology/requirements';
   import type { Lab } from '../bridge/lab.svelte';
   import LinkPicker from '../components/LinkPicker.svelte';
   import NodeToggles from '../components/NodeToggles.svelte';

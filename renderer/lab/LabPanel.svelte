@@ -1,12 +1,12 @@
 <script lang="ts">
   import Plus from '@lucide/svelte/icons/plus';
-  import { ALGORITHM_NAMES, isBuiltIn } from '../../src/algorithms/catalogue';
-  import { FACTS } from '../../src/algorithms/facts';
+  import type { Snapshot } from '../../src/api/contract';
   import { list } from '../../src/base/words';
-  import type { Snapshot } from '../../src/node/contract';
-  import { OVERLAY_NAMES } from '../../src/overlay/overlay';
-  import { MAX_MEMBERS, RING_ORDERS } from '../../src/overlay/plan';
+  import { ALGORITHM_NAMES, isBuiltIn } from '../../src/catalogue/built-ins';
+  import { FACTS } from '../../src/catalogue/facts';
   import type { Settings } from '../../src/protocol/settings';
+  import { OVERLAY_NAMES } from '../../src/topology/overlay';
+  import { MAX_MEMBERS, RING_ORDERS } from '../../src/topology/plan';
   import type { Lab } from '../bridge/lab.svelte';
   import Check from '../components/Check.svelte';
   import Lockable from '../components/Lockable.svelte';

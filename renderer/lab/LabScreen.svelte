@@ -1,10 +1,10 @@
 <script lang="ts">
   import Download from '@lucide/svelte/icons/arrow-down-to-dot';
   import Vote from '@lucide/svelte/icons/vote';
+  import type { Snapshot } from '../../src/api/contract';
   import type { Id } from '../../src/base/id';
-  import type { AgreementState } from '../../src/node/agreement';
-  import type { Snapshot } from '../../src/node/contract';
-  import { joins } from '../../src/overlay/overlay';
+  import type { AgreementState } from '../../src/diagnosis/agreement';
+  import { joins } from '../../src/topology/overlay';
   import type { Lab } from '../bridge/lab.svelte';
   import Lockable from '../components/Lockable.svelte';
   import Screen from '../components/Screen.svelte';

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { LogEntry } from '../../src/node/contract';
+  import type { LogEntry } from '../../src/api/contract';
 
   const { entries }: { entries: readonly LogEntry[] } = $props();
 </script>

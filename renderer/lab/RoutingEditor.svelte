@@ -1,8 +1,8 @@
 <script lang="ts">
+  import type { Snapshot } from '../../src/api/contract';
   import { capitalise, nodes } from '../../src/base/words';
-  import type { Snapshot } from '../../src/node/contract';
-  import { routingTableOf, type RoutingTable } from '../../src/overlay/plan';
-  import { ringTableProblem } from '../../src/overlay/ring-table';
+  import { routingTableOf, type RoutingTable } from '../../src/topology/plan';
+  import { ringTableProblem } from '../../src/topology/ring-table';
   import type { Lab } from '../bridge/lab.svelte';
   import Banner from '../components/Banner.svelte';
   import Field from '../components/Field.svelte';

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { Snapshot } from '../../src/node/contract';
+  import type { Snapshot } from '../../src/api/contract';
   import Banner from '../components/Banner.svelte';
 
   const { snapshot, onnetwork }: { snapshot: Snapshot; onnetwork: () => void } = $props();

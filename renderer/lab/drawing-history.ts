@@ -1,9 +1,9 @@
 // What the Undo button needs: the states of the custom overlay's drawing, as this window saw them.
-import { isBuiltIn } from '../../src/algorithms/catalogue';
+import type { Command, NodeSnapshot } from '../../src/api/contract';
 import { digest } from '../../src/base/digest';
-import type { Command, NodeSnapshot } from '../../src/node/contract';
-import { routingTableOf } from '../../src/overlay/plan';
+import { isBuiltIn } from '../../src/catalogue/built-ins';
 import type { ShownSettings } from '../../src/protocol/settings';
+import { routingTableOf } from '../../src/topology/plan';
 
 const MAX_STEPS = 100;
 

@@ -1,9 +1,9 @@
+import type { LogEntry, RunSummary, Snapshot } from '../../src/api/contract';
+import { agreementSentence, nodesThat } from '../../src/api/sentences';
 import type { Id } from '../../src/base/id';
 import { capitalise, count, duration, nodes as named } from '../../src/base/words';
-import type { LogEntry, RunSummary, Snapshot } from '../../src/node/contract';
-import { agreementSentence, nodesThat } from '../../src/node/sentences';
 import { totalsOf, winnerOf } from '../../src/trace/frame';
-import { isOfWorld, type Trace } from '../../src/trace/trace';
+import { isNetworkEvent, type Trace } from '../../src/trace/trace';
 
 /** A departure this shortly before a decision is told as its cause. */
 const CAUSE_MS = 5000;
@@ -120,7 +120,7 @@ function leadersAmong(ids: readonly Id[], { nodes }: Snapshot): string {
 
 /** Totals mean one election only if the record is whole, and nothing befell the lab in it. */
 function isWhole({ missing, truncated, events }: Trace): boolean {
-  return missing.length === 0 && !truncated && !events.some(isOfWorld);
+  return missing.length === 0 && !truncated && !events.some(isNetworkEvent);
 }
 
 function elected(leader: Id, trace: Trace): string {

@@ -1,7 +1,7 @@
 import { untrack } from 'svelte';
-import type { RunSummary, Snapshot } from '../../src/node/contract';
+import type { RunSummary, Snapshot } from '../../src/api/contract';
 import { isSlowed } from '../../src/protocol/settings';
-import { isOfWorld, type Trace } from '../../src/trace/trace';
+import { isNetworkEvent, type Trace } from '../../src/trace/trace';
 import type { Lab } from '../bridge/lab.svelte';
 import { notice } from '../components/notice.svelte';
 import { Player } from '../playback/player.svelte';
@@ -94,7 +94,7 @@ export class Replays {
     } else if (this.showing === name) {
       this.player.extend(trace);
       // A dynamic run outlives faults. The replay turns to the newest, and does not lag behind.
-      const faults = (one: Trace) => one.events.filter(isOfWorld).length;
+      const faults = (one: Trace) => one.events.filter(isNetworkEvent).length;
       const { timeline } = this.player;
       const newest = timeline?.moments.findLast(
         ({ event }) => event.kind === 'crash' || event.kind === 'restart',

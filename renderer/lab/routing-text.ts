@@ -1,8 +1,8 @@
 // A routing table as the editor shows it: "1: 2, 3 (5)" gives node 1 a link to 2, and one of weight 5 to 3.
-import { Refusal } from '../../src/base/errors';
-import type { Overlay } from '../../src/overlay/overlay';
-import { placesOf } from '../../src/overlay/places';
-import type { RoutingTable } from '../../src/overlay/plan';
+import { UserError } from '../../src/base/errors';
+import type { Overlay } from '../../src/topology/overlay';
+import { placesOf } from '../../src/topology/places';
+import type { RoutingTable } from '../../src/topology/plan';
 
 export function tableOf(overlay: Overlay): RoutingTable {
   return [...placesOf(overlay).values()].map(({ id, next, weights }) => ({
@@ -26,7 +26,7 @@ export function readTable(text: string): RoutingTable {
     if (line.trim() === '') return [];
     const [, id, rest = ''] = /^\s*(\d+)\s*:(.*)$/.exec(line) ?? [];
     if (id === undefined || /[^\s,]/.test(rest.replace(ENTRY, ''))) {
-      throw new Refusal(`line ${index + 1} of the routing table should look like "1: 2, 3 (5)"`);
+      throw new UserError(`line ${index + 1} of the routing table should look like "1: 2, 3 (5)"`);
     }
     const neighbours = [...rest.matchAll(ENTRY)].map(([, other, weight = 1]) => ({
       id: Number(other),

@@ -1,6 +1,6 @@
 <script lang="ts">
-  import type { Snapshot } from '../../src/node/contract';
-  import type { NearbyLab } from '../../src/node/diagnosis';
+  import type { Snapshot } from '../../src/api/contract';
+  import type { NearbyLab } from '../../src/diagnosis/network';
   import { MAX_NAME_LENGTH } from '../../src/protocol/limits';
   import type { Lab } from '../bridge/lab.svelte';
   import Field from '../components/Field.svelte';

@@ -1,9 +1,9 @@
 <script lang="ts">
   import KeyRound from '@lucide/svelte/icons/key-round';
   import RefreshCw from '@lucide/svelte/icons/refresh-cw';
+  import type { Snapshot } from '../../src/api/contract';
   import { count } from '../../src/base/words';
-  import type { Snapshot } from '../../src/node/contract';
-  import type { NearbyLab } from '../../src/node/diagnosis';
+  import type { NearbyLab } from '../../src/diagnosis/network';
   import type { Lab } from '../bridge/lab.svelte';
   import Banner from '../components/Banner.svelte';
   import Screen from '../components/Screen.svelte';

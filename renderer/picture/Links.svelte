@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { Link, Pair } from '../../src/overlay/overlay';
+  import type { Link, Pair } from '../../src/topology/overlay';
   import type { Spot } from './arrangements';
   import type { Caption } from './captions';
   import type { Layout } from './layout';

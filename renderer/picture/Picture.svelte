@@ -3,7 +3,7 @@
   import { prefersReducedMotion, Tween } from 'svelte/motion';
   import type { Id } from '../../src/base/id';
   import { count } from '../../src/base/words';
-  import type { Overlay } from '../../src/overlay/overlay';
+  import type { Overlay } from '../../src/topology/overlay';
   import type { Point } from '../../src/trace/trace';
   import { captionsOf } from './captions';
   import { FieldView } from './field-view';

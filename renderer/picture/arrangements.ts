@@ -1,7 +1,7 @@
 // Where the nodes of each overlay stand, in a box from (0, 0) to (width, height).
 import { extent, group, mean } from 'd3-array';
 import type { Id } from '../../src/base/id';
-import type { Overlay } from '../../src/overlay/overlay';
+import type { Overlay } from '../../src/topology/overlay';
 import type { Size } from './geometry';
 import { untangled, type Sketch } from './springs';
 

@@ -1,7 +1,7 @@
 // Finds room for the texts that stand on links, weights and messages, so that none covers another.
 import { cross, range } from 'd3-array';
 import type { Id } from '../../src/base/id';
-import type { Link } from '../../src/overlay/overlay';
+import type { Link } from '../../src/topology/overlay';
 import {
   around,
   isInside,

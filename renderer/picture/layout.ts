@@ -1,6 +1,6 @@
 import { sum } from 'd3-array';
 import type { Id } from '../../src/base/id';
-import type { Overlay } from '../../src/overlay/overlay';
+import type { Overlay } from '../../src/topology/overlay';
 import { arrangementOf, type Arrangement, type Spot } from './arrangements';
 import { isInside, overlap, transformed, type Size } from './geometry';
 import { CIRCLE, CROWN, CROWN_BOX, labelBox, labelSize, RADIUS, type NodeStyle } from './labels';

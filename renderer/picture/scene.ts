@@ -1,10 +1,10 @@
+import type { NodeSummary, Snapshot } from '../../src/api/contract';
 import { must } from '../../src/base/errors';
 import type { Id } from '../../src/base/id';
 import { colour } from '../../src/base/palette';
-import type { NodeSummary, Snapshot } from '../../src/node/contract';
-import type { Link, Overlay, Pair } from '../../src/overlay/overlay';
+import type { Link, Overlay, Pair } from '../../src/topology/overlay';
 import { messageLabel, stateLabel } from '../../src/trace/describe';
-import type { Frame } from '../../src/trace/frame';
+import type { RunState } from '../../src/trace/frame';
 import type { Flight, Timeline } from '../../src/trace/timeline';
 import type { Point, Trace } from '../../src/trace/trace';
 
@@ -82,7 +82,7 @@ function liveNode(node: NodeSummary, { status, otherSide }: Snapshot): SceneNode
 }
 
 /** `ending` is where the latest run ended. It alone knows the marks. */
-export function liveScene(snapshot: Snapshot, ending: Frame | null = null): Scene {
+export function liveScene(snapshot: Snapshot, ending: RunState | null = null): Scene {
   const { overlay, cuts, nodes, otherSide } = snapshot;
   const sides = [overlay.order, otherSide?.overlay.order ?? []];
   const star = nodes.flatMap(({ id, follows }): Pair[] =>
@@ -126,7 +126,7 @@ export function fullestOf(timeline: Timeline): Overlay | null {
   );
 }
 
-export function replayScene(timeline: Timeline, frame: Frame, x: number): Scene {
+export function replayScene(timeline: Timeline, frame: RunState, x: number): Scene {
   const { trace, types } = timeline;
   const { overlay, positions } = frame;
   const described = new Map(trace.nodes.map((node) => [node.id, node]));

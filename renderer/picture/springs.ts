@@ -3,7 +3,7 @@ import { forceLink, forceManyBody, forceSimulation, forceX, forceY } from 'd3-fo
 import { must } from '../../src/base/errors';
 import type { Id } from '../../src/base/id';
 import { Random } from '../../src/base/random';
-import type { Overlay } from '../../src/overlay/overlay';
+import type { Overlay } from '../../src/topology/overlay';
 
 interface Dot {
   id: Id;

@@ -6,8 +6,8 @@
   import type { Id } from '../../src/base/id';
   import { count, nodes } from '../../src/base/words';
   import Select from '../components/Select.svelte';
-  import Diagram from './Diagram.svelte';
   import { fittingHeight } from './diagram-sizes';
+  import Diagram from './Diagram.svelte';
   import Drawer from './Drawer.svelte';
   import type { Player } from './player.svelte';
   import SaveTrace from './SaveTrace.svelte';

@@ -1,6 +1,6 @@
 import { prefersReducedMotion } from 'svelte/motion';
 import type { Id } from '../../src/base/id';
-import { frameAt, seenBy } from '../../src/trace/frame';
+import { seenBy, stateAt } from '../../src/trace/frame';
 import { latest, Timeline, type Axis } from '../../src/trace/timeline';
 import type { Trace } from '../../src/trace/trace';
 
@@ -27,7 +27,7 @@ export class Player {
     this.trace &&
       new Timeline(this.viewer === null ? this.trace : seenBy(this.trace, this.viewer), this.axis),
   );
-  readonly frame = $derived(this.timeline && frameAt(this.timeline, this.x));
+  readonly frame = $derived(this.timeline && stateAt(this.timeline, this.x));
   readonly length = $derived(this.timeline?.length ?? 0);
   readonly atEnd = $derived(this.x >= this.length);
 

@@ -6,9 +6,9 @@
 </script>
 
 <script lang="ts">
+  import type { Snapshot } from '../../src/api/contract';
   import { count } from '../../src/base/words';
-  import type { Snapshot } from '../../src/node/contract';
-  import { shape } from '../../src/overlay/shapes';
+  import { shape } from '../../src/topology/shapes';
   import Screen from '../components/Screen.svelte';
   import Tabs from '../components/Tabs.svelte';
   import Picture from '../picture/Picture.svelte';

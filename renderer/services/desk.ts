@@ -1,5 +1,5 @@
-import type { CommandOf, ResultOf } from '../../src/node/contract';
-import type { ServiceCommand, ServiceState } from '../../src/node/service-contract';
+import type { CommandOf, ResultOf } from '../../src/api/contract';
+import type { ServiceCommand, ServiceState } from '../../src/api/service-contract';
 
 export const NO_ANSWER = 'the PC does not answer';
 

@@ -1,6 +1,6 @@
 // Version 0.1 kept received posts in the browser. Some may be of a lab that this node has never
 // seen, so they are shown from there until their addressee clears them.
-import { addressee } from '../../src/services/addressee';
+import { addressee } from '../../src/protocol/addressee';
 import type { ShownPost } from '../../src/services/post-office';
 import { recall, remember } from './browser-storage';
 

@@ -4,9 +4,9 @@
   import { SvelteSet } from 'svelte/reactivity';
   import { ascending, type Id } from '../../src/base/id';
   import { duration } from '../../src/base/words';
-  import { joins } from '../../src/overlay/overlay';
-  import { survivesCuts } from '../../src/overlay/pairing';
-  import type { ScenarioEvent } from '../../src/sim/scenario-file';
+  import type { ScenarioEvent } from '../../src/scenario/scenario-file';
+  import { joins } from '../../src/topology/overlay';
+  import { survivesCuts } from '../../src/topology/requirements';
   import LinkPicker from '../components/LinkPicker.svelte';
   import NodeToggles from '../components/NodeToggles.svelte';
   import Select from '../components/Select.svelte';

@@ -1,8 +1,8 @@
 <script lang="ts">
-  import { FACTS } from '../../src/algorithms/facts';
   import { list } from '../../src/base/words';
-  import { RING_ORDERS } from '../../src/overlay/plan';
-  import { mobilitySchema } from '../../src/sim/mobility';
+  import { FACTS } from '../../src/catalogue/facts';
+  import { mobilitySchema } from '../../src/simulator/mobility';
+  import { RING_ORDERS } from '../../src/topology/plan';
   import { notice } from '../components/notice.svelte';
   import NumberField from '../components/NumberField.svelte';
   import Params from '../components/Params.svelte';

@@ -1,13 +1,13 @@
 // The simulator's controls, each as a change to the scenario. The scenario is all the state there is.
-import type { Traits } from '../../src/algorithms/script';
 import { must } from '../../src/base/errors';
 import { ascending } from '../../src/base/id';
 import { Random } from '../../src/base/random';
-import { OVERLAY_KINDS, overlayNamed } from '../../src/overlay/overlay';
-import { pair, runsOn, usualOverlay } from '../../src/overlay/pairing';
-import type { RING_ORDERS } from '../../src/overlay/plan';
-import { MODELS, type Model } from '../../src/sim/mobility';
-import type { ScenarioFile } from '../../src/sim/scenario-file';
+import type { Traits } from '../../src/runtime/script';
+import type { ScenarioFile } from '../../src/scenario/scenario-file';
+import { MODELS, type Model } from '../../src/simulator/mobility';
+import { OVERLAY_KINDS, overlayNamed } from '../../src/topology/overlay';
+import type { RING_ORDERS } from '../../src/topology/plan';
+import { pair, runsOn, usualOverlay } from '../../src/topology/requirements';
 import type { Choice } from '../work/library';
 
 export type Order = (typeof RING_ORDERS)[number];

@@ -1,5 +1,5 @@
 import { capitalise, count, duration } from '../../src/base/words';
-import type { Outcome } from '../../src/sim/outcome';
+import type { Outcome } from '../../src/simulator/outcome';
 
 /** How a simulated run ends, in a sentence. */
 export function ending(outcome: Outcome): string {

@@ -1,4 +1,4 @@
-import type { ScenarioFile } from '../../src/sim/scenario-file';
+import type { ScenarioFile } from '../../src/scenario/scenario-file';
 
 const files = import.meta.glob<ScenarioFile>('../../docs/examples/*.json', {
   eager: true,

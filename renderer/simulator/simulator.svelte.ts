@@ -1,13 +1,13 @@
-import { algorithmNamed } from '../../src/algorithms/catalogue';
-import type { Traits } from '../../src/algorithms/script';
-import { must, Refusal } from '../../src/base/errors';
+import { must, UserError } from '../../src/base/errors';
 import { validate } from '../../src/base/validate';
+import { algorithmNamed } from '../../src/catalogue/built-ins';
+import type { YieldOf } from '../../src/jobs/tasks';
+import type { Traits } from '../../src/runtime/script';
 import {
   scenarioFileSchema,
   type ScenarioEvent,
   type ScenarioFile,
-} from '../../src/sim/scenario-file';
-import type { YieldOf } from '../../src/work/tasks';
+} from '../../src/scenario/scenario-file';
 import type { Lab } from '../bridge/lab.svelte';
 import { notice } from '../components/notice.svelte';
 import { MAX_DRAWN_NODES } from '../picture/scene';
@@ -54,7 +54,7 @@ export class Simulator {
   async open(input: unknown): Promise<void> {
     const file = validate(scenarioFileSchema, input);
     if (idsOf(file).length > MAX_DRAWN_NODES) {
-      throw new Refusal(
+      throw new UserError(
         `the window draws at most ${MAX_DRAWN_NODES} nodes; run larger scenarios with "ringleader sim"`,
       );
     }

@@ -1,6 +1,6 @@
 <script lang="ts">
   import { onMount } from 'svelte';
-  import { Refusal } from '../../src/base/errors';
+  import { UserError } from '../../src/base/errors';
   import type { Id } from '../../src/base/id';
   import { count, duration } from '../../src/base/words';
   import { totalsOf } from '../../src/trace/frame';
@@ -24,7 +24,7 @@
   function open(text: string) {
     const opened = readTrace(text);
     if (new Timeline(opened, 'clock').lanes.length > MAX_DRAWN_NODES) {
-      throw new Refusal(
+      throw new UserError(
         `the window draws at most ${MAX_DRAWN_NODES} nodes; convert this one with "ringleader export"`,
       );
     }

@@ -1,7 +1,7 @@
 import type { Cancel } from '../../src/base/clock';
-import { Refusal } from '../../src/base/errors';
-import { needsSandbox, type Bulletin, type Order } from '../../src/work/orders';
-import type { InputOf, Task, YieldOf } from '../../src/work/tasks';
+import { UserError } from '../../src/base/errors';
+import { needsSandbox, type Job, type JobEvent } from '../../src/jobs/job';
+import type { InputOf, Task, YieldOf } from '../../src/jobs/tasks';
 import type { Lab } from '../bridge/lab.svelte';
 import TaskWorker from './worker?worker';
 
@@ -27,13 +27,13 @@ export class Background {
     this.busy = true;
     this.progress = '';
     return new Promise((resolve, reject) => {
-      const hear = (bulletin: Bulletin) => {
+      const hear = (bulletin: JobEvent) => {
         if (bulletin.type === 'result') return take(JSON.parse(bulletin.json) as YieldOf<T>);
         if (bulletin.type === 'progress') return void (this.progress = bulletin.text);
         this.busy = false;
         this.#abandon = undefined;
         if (bulletin.type === 'done') resolve();
-        else reject(new Refusal(bulletin.message));
+        else reject(new UserError(bulletin.message));
       };
       const cancel = needsSandbox(task, input)
         ? this.lab.commission({ task, input }, hear)
@@ -51,10 +51,10 @@ export class Background {
     this.busy = false;
   }
 
-  #inWorker(order: Order, hear: (bulletin: Bulletin) => void): Cancel {
+  #inWorker(order: Job, hear: (bulletin: JobEvent) => void): Cancel {
     const worker = (this.#worker ??= new TaskWorker());
     worker.onerror = () => hear({ type: 'failed', message: 'the simulator could not be started' });
-    worker.onmessage = ({ data }: MessageEvent<Bulletin>) => hear(data);
+    worker.onmessage = ({ data }: MessageEvent<JobEvent>) => hear(data);
     worker.postMessage(order);
     return () => {
       worker.terminate();

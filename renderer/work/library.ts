@@ -1,8 +1,8 @@
-import { ALGORITHM_NAMES, algorithmNamed } from '../../src/algorithms/catalogue';
-import { ScriptError, type Script, type Traits } from '../../src/algorithms/script';
-import { Refusal } from '../../src/base/errors';
-import type { ScenarioFile } from '../../src/sim/scenario-file';
-import type { Reference, YieldOf } from '../../src/work/tasks';
+import { UserError } from '../../src/base/errors';
+import { ALGORITHM_NAMES, algorithmNamed } from '../../src/catalogue/built-ins';
+import type { Reference, YieldOf } from '../../src/jobs/tasks';
+import { ScriptError, type Script, type Traits } from '../../src/runtime/script';
+import type { ScenarioFile } from '../../src/scenario/scenario-file';
 import type { Lab } from '../bridge/lab.svelte';
 import type { Background } from './background.svelte';
 
@@ -54,7 +54,7 @@ export class Library {
       shelf === 'Drafts'
         ? this.lab.drafts.sources.get(label)
         : await this.lab.ask({ type: 'source', name: label });
-    if (source === undefined) throw new Refusal(`there is no ${label}; open it in the Editor`);
+    if (source === undefined) throw new UserError(`there is no ${label}; open it in the Editor`);
     return { label, source };
   }
 
@@ -65,7 +65,7 @@ export class Library {
       return { label: traits.name, traits };
     }
     const { script, fault } = (await this.read(reference.source, reader)) ?? {};
-    if (fault) throw new Refusal(`${reference.label}: ${new ScriptError(fault).message}`);
+    if (fault) throw new UserError(`${reference.label}: ${new ScriptError(fault).message}`);
     return script && { ...reference, traits: script };
   }
 

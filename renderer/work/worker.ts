@@ -1,7 +1,7 @@
 import '../no-eval';
-import { carryOut, noSandbox, type Order } from '../../src/work/orders';
+import { noSandbox, runJob, type Job } from '../../src/jobs/job';
 
-onmessage = ({ data: order }: MessageEvent<Order>) =>
-  void carryOut(order, { open: noSandbox, now: () => performance.now() }, (bulletin) =>
+onmessage = ({ data: order }: MessageEvent<Job>) =>
+  void runJob(order, { open: noSandbox, now: () => performance.now() }, (bulletin) =>
     postMessage(bulletin),
   );

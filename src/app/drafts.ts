@@ -2,12 +2,12 @@ import { randomUUID } from 'node:crypto';
 import { watch, type FSWatcher } from 'node:fs';
 import { mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { MAX_SOURCE_LENGTH } from '../algorithms/script';
-import { Refusal } from '../base/errors';
+import { draftFileSchema, type Draft } from '../api/window-contract';
+import { UserError } from '../base/errors';
 import { decodeText } from '../base/json';
 import { fileError } from '../config/files';
-import { retryWhileInUse } from '../store/retry';
-import { draftFileSchema, type Draft } from '../node/window-contract';
+import { retryWhileInUse } from '../platform/system/retry';
+import { MAX_SOURCE_LENGTH } from '../runtime/script';
 
 export const MAX_DRAFTS = 100;
 
@@ -52,7 +52,7 @@ export class Drafts {
       this.#clashes.delete(file);
       const drafts = [...this.#known.values()].filter((text) => text !== null);
       if (source !== null && isUnseen && drafts.length >= MAX_DRAFTS)
-        throw new Refusal(`at most ${MAX_DRAFTS} drafts are kept; delete one`);
+        throw new UserError(`at most ${MAX_DRAFTS} drafts are kept; delete one`);
       try {
         await retryWhileInUse(() =>
           source === null ? rm(path, { force: true }) : this.#write(path, source),
@@ -81,7 +81,7 @@ export class Drafts {
   async #keep({ file, source }: Draft): Promise<void> {
     if (source !== null) {
       this.#clashes.add(file);
-      throw new Refusal(`another file is named ${file}; click Copy to get a new name`);
+      throw new UserError(`another file is named ${file}; click Copy to get a new name`);
     }
     this.#clashes.delete(file);
     this.#known.delete(file);

@@ -1,12 +1,12 @@
 import { randomInt } from 'node:crypto';
-import type { ScriptHost } from '../algorithms/script';
 import type { Cancel, Clock } from '../base/clock';
 import { Random } from '../base/random';
-import { labKeyOf } from '../lan/envelope';
-import { Sockets, type SocketOptions } from '../lan/sockets';
 import { LabNode, type NodeOptions } from '../node/lab-node';
-import { openStorage } from '../store/storage';
-import type { Load } from './load';
+import { labKeyOf } from '../platform/net/envelope';
+import { Sockets, type SocketOptions } from '../platform/net/sockets';
+import { openStorage } from '../platform/storage/storage';
+import type { Load } from '../platform/system/load';
+import type { ScriptHost } from '../runtime/script';
 
 /** Real time, whose timers all end when its node stops. */
 export class RealClock implements Clock {

@@ -1,19 +1,19 @@
 import { join } from 'node:path';
-import type { Cancel } from '../base/clock';
-import { messageOf, Refusal } from '../base/errors';
-import { validate } from '../base/validate';
-import { commandSchema } from '../node/contract';
+import { commandSchema } from '../api/contract';
 import {
-  errandSchema,
   requestSchema,
+  windowRequestSchema,
   type Draft,
-  type Errand,
   type Update,
-} from '../node/window-contract';
-import { commission } from '../scripts/commission';
-import type { Order } from '../work/orders';
+  type WindowRequest,
+} from '../api/window-contract';
+import type { Cancel } from '../base/clock';
+import { messageOf, UserError } from '../base/errors';
+import { validate } from '../base/validate';
+import type { Job } from '../jobs/job';
+import { runInWorker } from '../platform/sandbox/run-in-worker';
+import type { Application } from './application';
 import { Drafts } from './drafts';
-import type { Launch } from './launch';
 
 /** Changes come in bursts. A window gets at most one snapshot in this time. */
 const SNAPSHOT_GAP_MS = 40;
@@ -34,7 +34,7 @@ export class WindowSession {
 
   /** While `isCongested`, snapshots are put off: each would be out of date before it was read. */
   constructor(
-    private readonly launch: Launch,
+    private readonly launch: Application,
     private readonly send: (json: string) => void,
     private readonly isCongested = () => false,
   ) {
@@ -59,7 +59,7 @@ export class WindowSession {
       if (this.#open > MAX_OPEN_REQUESTS) throw new Error('too many requests are waiting');
       const result = await (request.errand === undefined
         ? this.launch.execute(validate(commandSchema, request.command))
-        : this.#run(serial, validate(errandSchema, request.errand)));
+        : this.#run(serial, validate(windowRequestSchema, request.errand)));
       this.#post({ type: 'result', serial, result });
     } catch (error) {
       this.#post({ type: 'refusal', serial, message: messageOf(error) });
@@ -76,23 +76,23 @@ export class WindowSession {
     this.#drafts?.close();
   }
 
-  async #run(serial: number, errand: Errand): Promise<void> {
+  async #run(serial: number, errand: WindowRequest): Promise<void> {
     if (errand.type === 'save-draft') {
-      if (!this.#drafts) throw new Refusal('this node has no data folder');
+      if (!this.#drafts) throw new UserError('this node has no data folder');
       return this.#drafts.save(errand);
     }
     if (errand.type === 'stop-work') return this.#tasks.get(errand.serial)?.();
     if (this.#closed || this.#tasks.has(serial) || this.#tasks.size >= MAX_TASKS)
-      throw new Refusal(`a window can run at most ${MAX_TASKS} scripts at once`);
+      throw new UserError(`a window can run at most ${MAX_TASKS} scripts at once`);
     await this.#work(serial, errand).finally(() => this.#tasks.delete(serial));
   }
 
   /** A script runs on a thread under the watchdog, so it can hang neither window nor node. */
-  #work(serial: number, { task, input }: Order): Promise<void> {
+  #work(serial: number, { task, input }: Job): Promise<void> {
     return new Promise((resolve, reject) => {
-      const cancel = commission({ task, input }, (bulletin) => {
+      const cancel = runInWorker({ task, input }, (bulletin) => {
         if (bulletin.type === 'done') resolve();
-        else if (bulletin.type === 'failed') reject(new Refusal(bulletin.message));
+        else if (bulletin.type === 'failed') reject(new UserError(bulletin.message));
         else this.#post({ type: 'bulletin', serial, bulletin });
       });
       this.#tasks.set(serial, () => {

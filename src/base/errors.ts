@@ -1,11 +1,11 @@
 /** Bad input or an impossible request. Its message is for the user, who never sees a stack. */
-export class Refusal extends Error {}
+export class UserError extends Error {}
 
 /** A sound request that cannot be met just now. */
-export class Unavailable extends Refusal {}
+export class Unavailable extends UserError {}
 
 /** A request that contradicts what has happened, so that repeating it cannot help. */
-export class Conflict extends Refusal {}
+export class Conflict extends UserError {}
 
 /** Unwraps a value whose absence would be our own mistake. */
 export function must<T>(value: T | null | undefined): T {
@@ -27,6 +27,6 @@ export function within<T>(place: string, action: () => T): T {
   try {
     return action();
   } catch (error) {
-    throw error instanceof Refusal ? new Refusal(`${place}: ${error.message}`) : error;
+    throw error instanceof UserError ? new UserError(`${place}: ${error.message}`) : error;
   }
 }

@@ -1,5 +1,5 @@
 import { parse, printParseErrorCode, visit } from 'jsonc-parser';
-import { Refusal } from './errors';
+import { UserError } from './errors';
 
 /** Code that reads a value calls itself for each level, and deeper nesting could use up its stack. */
 const MAX_DEPTH = 200;
@@ -42,7 +42,7 @@ export function lineAt(text: string, offset: number): number {
 
 /** Parses JSON as people write it, with comments and trailing commas. An error names its line. */
 export function parseJson(text: string): unknown {
-  if (text.trim() === '') throw new Refusal('the file is empty');
+  if (text.trim() === '') throw new UserError('the file is empty');
   requireShallow(text);
   try {
     return JSON.parse(text);
@@ -60,7 +60,7 @@ function requireShallow(text: string): void {
     else if (character === '/') at = endOfComment(text, at);
     else if (character === ']' || character === '}') depth--;
     else if ((character === '[' || character === '{') && ++depth > MAX_DEPTH) {
-      throw new Refusal(
+      throw new UserError(
         `line ${lineAt(text, at)}: lists and objects are nested more than ${MAX_DEPTH} levels deep`,
       );
     }
@@ -94,7 +94,7 @@ function parseLeniently(text: string): unknown {
       onError(error, offset) {
         const code = printParseErrorCode(error);
         const cause = CAUSES[code] ?? code.replace(/\B[A-Z]/g, ' $&').toLowerCase();
-        throw new Refusal(`line ${lineAt(text, offset)}: ${cause}`);
+        throw new UserError(`line ${lineAt(text, offset)}: ${cause}`);
       },
     },
     options,

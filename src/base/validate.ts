@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Refusal } from './errors';
+import { UserError } from './errors';
 import { unknown } from './words';
 
 /** An object that refuses a field it does not know, and suggests the nearest one it does. */
@@ -54,7 +54,7 @@ function explain(issue: z.core.$ZodIssue): { path: PropertyKey[]; message: strin
 }
 
 /** A refusal of one field of the input. */
-export class BadField extends Refusal {
+export class BadField extends UserError {
   constructor(
     readonly path: readonly PropertyKey[],
     cause: string,

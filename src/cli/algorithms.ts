@@ -1,5 +1,5 @@
-import { ALGORITHMS } from '../algorithms/catalogue';
-import { FACTS } from '../algorithms/facts';
+import { ALGORITHMS } from '../catalogue/built-ins';
+import { FACTS } from '../catalogue/facts';
 import { print, printJson, table } from './output';
 
 export function runAlgorithms({ json }: { json?: boolean }): void {

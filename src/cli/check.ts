@@ -1,15 +1,15 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { algorithmNamed, isBuiltIn } from '../algorithms/catalogue';
-import { must, Refusal } from '../base/errors';
+import { must, UserError } from '../base/errors';
 import { validate } from '../base/validate';
 import { oneLine } from '../base/words';
-import { junit, type Filed, type Timed } from '../check/junit';
-import type { Report } from '../check/report';
+import { algorithmNamed, isBuiltIn } from '../catalogue/built-ins';
+import { junit, type Filed, type Timed } from '../checker/junit';
+import type { Report } from '../checker/report';
 import { writeText } from '../config/files';
 import { checkFlags } from '../config/options';
 import { isFolder, isScriptPath, referenceTo, scriptsIn } from '../config/script-files';
-import { checkOptionsSchema, type InputOf } from '../work/tasks';
+import { checkOptionsSchema, type InputOf } from '../jobs/tasks';
 import { note, print, printJson, table } from './output';
 import { work } from './work';
 
@@ -25,7 +25,7 @@ function subjectsOf(words: readonly string[]): string[] {
     if (isFolder(word) && !isBuiltIn(word)) return scriptsIn(word);
     if (!isScriptPath(word)) return [algorithmNamed(word).name];
     if (!statSync(word, { throwIfNoEntry: false }))
-      throw new Refusal(`${word}: there is no such file or folder`);
+      throw new UserError(`${word}: there is no such file or folder`);
     return [word];
   });
 }
@@ -51,7 +51,7 @@ async function checkOne(
       scenario: scenario && file ? { ...scenario, algorithm: resolve(file) } : scenario,
     };
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof UserError)) throw error;
     const algorithm = basename(subject).replace(/\.\w+$/, '');
     return {
       algorithm,

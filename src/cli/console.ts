@@ -1,7 +1,7 @@
-import type { Launch } from '../app/launch';
-import { messageOf, Refusal } from '../base/errors';
+import { commandSchema } from '../api/contract';
+import type { Application } from '../app/application';
+import { messageOf, UserError } from '../base/errors';
 import { canonical, shorten, unknown } from '../base/words';
-import { commandSchema } from '../node/contract';
 import { MAX_LINE_LENGTH } from './lines';
 import { VERBS, type Verb } from './verbs';
 
@@ -26,7 +26,7 @@ export class Console {
   readonly #running = new Set<Promise<void>>();
 
   constructor(
-    private readonly launch: Launch,
+    private readonly launch: Application,
     private readonly quit: () => void,
   ) {}
 
@@ -36,13 +36,13 @@ export class Console {
   }
 
   async #obey(line: string | null): Promise<void> {
-    if (line === null) throw new Refusal(`a line may have at most ${MAX_LINE_LENGTH} characters`);
+    if (line === null) throw new UserError(`a line may have at most ${MAX_LINE_LENGTH} characters`);
     const [, name = '', rest = ''] = /^(\S*)\s*(.*)$/s.exec(line.trim()) ?? [];
     if (name === '') return;
     const verb = VERBS.find((candidate) => nameOf(candidate) === canonical(name));
-    if (!verb) throw new Refusal(unknown('command', name, VERBS.map(nameOf)));
+    if (!verb) throw new UserError(unknown('command', name, VERBS.map(nameOf)));
     const words = rest.split(/[\s,]+/).filter(Boolean);
-    if (!fits(verb, words.length)) throw new Refusal(`usage: ${verb.usage}`);
+    if (!fits(verb, words.length)) throw new UserError(`usage: ${verb.usage}`);
 
     if (!verb.overlaps?.(words)) {
       if (AFTER_ALL.includes(nameOf(verb))) await Promise.all(this.#running);
@@ -60,7 +60,9 @@ export class Console {
     // The schema's names for the fields mean nothing to whoever typed the line.
     const { data, error } = commandSchema.safeParse(command);
     if (error)
-      throw new Refusal(`${nameOf(verb)} ${shorten(rest, 40)}: ${error.issues[0]?.message ?? ''}`);
+      throw new UserError(
+        `${nameOf(verb)} ${shorten(rest, 40)}: ${error.issues[0]?.message ?? ''}`,
+      );
     await this.launch.execute(data);
   }
 

@@ -1,7 +1,7 @@
-import { examine } from '../app/examination';
+import { runDoctorChecks } from '../app/doctor';
 import { count, list, oneLine } from '../base/words';
 import type { Options } from '../config/options';
-import { diagnose, type Company, type Survey } from '../node/diagnosis';
+import { diagnose, type Company, type Survey } from '../diagnosis/network';
 import { PROTOCOL_VERSION } from '../protocol/mismatch';
 import { addressText, isLoopback, type Address } from '../protocol/profile';
 import { note, print, printJson } from './output';
@@ -35,7 +35,7 @@ function facts(survey: Survey, { answering, inbound }: Company): [string, string
 /** Says why this PC does not see the others. It changes nothing, and joins no lab. */
 export async function runDoctor(options: Options, json: boolean): Promise<void> {
   note('Listening to the network for a few seconds…');
-  const { survey, company } = await examine(options, (message) => note(oneLine(message)));
+  const { survey, company } = await runDoctorChecks(options, (message) => note(oneLine(message)));
   const findings = diagnose(survey, company);
   const ok = findings.length === 0;
   if (json) {

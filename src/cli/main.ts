@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { description, version } from '../../package.json';
-import { messageOf, Refusal } from '../base/errors';
+import { messageOf, UserError } from '../base/errors';
 import { oneLine, unknown } from '../base/words';
 import { nodeOptionsOf, withNodeOptions } from './node-options';
 import { exitWhenWritten, note, whenOutputFails } from './output';
@@ -18,7 +18,7 @@ const program = withNodeOptions(new Command('ringleader'))
   .action(async (_, command: Command) => {
     const [stray] = command.args;
     if (stray !== undefined)
-      throw new Refusal(
+      throw new UserError(
         unknown(
           'command',
           stray,
@@ -35,7 +35,7 @@ const program = withNodeOptions(new Command('ringleader'))
     )) {
       const key = option.attributeName();
       if (!command.options.some((one) => one.long === option.long)) {
-        throw new Refusal(`${command.name()} has no option ${option.long ?? ''}`);
+        throw new UserError(`${command.name()} has no option ${option.long ?? ''}`);
       }
       command.setOptionValueWithSource(key, root.getOptionValue(key), 'cli');
     }

@@ -1,9 +1,9 @@
 import { setFlagsFromString } from 'node:v8';
-import { Launch } from '../app/launch';
+import type { NodeEvent } from '../api/contract';
+import { sentence } from '../api/sentences';
+import { Application } from '../app/application';
 import { count, duration, oneLine } from '../base/words';
 import type { Options } from '../config/options';
-import type { NodeEvent } from '../node/contract';
-import { sentence } from '../node/sentences';
 import { Console } from './console';
 import { LineWriter } from './line-writer';
 import { lines } from './lines';
@@ -46,7 +46,7 @@ function forPeople(event: NodeEvent): string | null {
 export async function runNode(options: Options, json: boolean): Promise<void> {
   // V8 would double its young generation with each long burst of elections, by 40 MB in all.
   if (!process.versions.electron) setFlagsFromString('--semi-space-growth-factor=1');
-  const launch = new Launch(options);
+  const launch = new Application(options);
   const dropped = (amount: number) =>
     `${count(amount, 'line')} of output could not be kept, because nothing was reading`;
   const stdout = new LineWriter(process.stdout, (amount) =>
@@ -63,7 +63,7 @@ export async function runNode(options: Options, json: boolean): Promise<void> {
   const server =
     uiPort === undefined
       ? null
-      : await (await import('../web/window-server')).serveWindow(launch, uiPort);
+      : await (await import('../server/window-server')).serveWindow(launch, uiPort);
   let stopping: Promise<number> | undefined;
   /** Says goodbye to the lab, once, and gives the exit status. */
   const stop = (status = 0) => {

@@ -1,15 +1,15 @@
 import { group } from 'd3-array';
 import { dirname, resolve } from 'node:path';
-import { Refusal, within } from '../base/errors';
+import { UserError, within } from '../base/errors';
 import { fields, validate } from '../base/validate';
 import { count, duration, list, nodes, oneLine } from '../base/words';
 import { MEGABYTE, readJson, writeText } from '../config/files';
 import { checkFlags, numeric } from '../config/options';
 import { isScriptPath, readSource } from '../config/script-files';
-import type { Outcome } from '../sim/outcome';
-import { scenarioFileSchema, seedSchema, type ScenarioFile } from '../sim/scenario-file';
+import type { YieldOf } from '../jobs/tasks';
+import { scenarioFileSchema, seedSchema, type ScenarioFile } from '../scenario/scenario-file';
+import type { Outcome } from '../simulator/outcome';
 import { writeTrace } from '../trace/trace-file';
-import type { YieldOf } from '../work/tasks';
 import { note, print, printJson } from './output';
 import { work } from './work';
 
@@ -94,7 +94,7 @@ export async function runSim(
   const input = { file: { ...file, seed: seed ?? file.seed }, trace: flags.trace !== undefined };
   const results: YieldOf<'simulate'>[] = [];
   await work('simulate', input, (result) => results.push(result)).catch((error: unknown) => {
-    throw error instanceof Refusal ? new Refusal(`${path}: ${error.message}`) : error;
+    throw error instanceof UserError ? new UserError(`${path}: ${error.message}`) : error;
   });
   for (const result of results) show(result, flags);
 }

@@ -1,12 +1,12 @@
-import { Refusal } from '../base/errors';
+import { UserError } from '../base/errors';
 import { csv } from '../base/markup';
 import { validate } from '../base/validate';
 import { writeCsv, writeText } from '../config/files';
 import { checkFlags } from '../config/options';
 import { referenceTo } from '../config/script-files';
-import { chartSvg, rangeChart, sizeChart, type Chart } from '../sim/chart';
-import { rangeSweepSchema, sizeSweepSchema } from '../sim/sweep';
-import { RANGE_COLUMNS, SIZE_COLUMNS, type Column } from '../sim/sweep-columns';
+import { chartSvg, rangeChart, sizeChart, type Chart } from '../sweeps/chart';
+import { RANGE_COLUMNS, SIZE_COLUMNS, type Column } from '../sweeps/columns';
+import { rangeSweepSchema, sizeSweepSchema } from '../sweeps/sweep';
 import { print, printJson, table } from './output';
 import { work } from './work';
 
@@ -65,7 +65,7 @@ export async function runSweep(algorithms: string[], options: Outputs): Promise<
     (key) => !(key in (byRange ? rangeSweepSchema : sizeSweepSchema).shape),
   );
   if (stray !== undefined)
-    throw new Refusal(`--${stray} ${byRange ? 'does not go with' : 'needs'} --ranges`);
+    throw new UserError(`--${stray} ${byRange ? 'does not go with' : 'needs'} --ranges`);
 
   checkFlags(() => validate<unknown>(byRange ? rangeSweepSchema : sizeSweepSchema, input));
   const sweep = { ...input, algorithms: algorithms.map(referenceTo) };

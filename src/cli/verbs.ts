@@ -1,10 +1,10 @@
-import type { Launch } from '../app/launch';
-import { PARAMS } from '../algorithms/catalogue';
-import { Refusal } from '../base/errors';
+import { commandSchema, type Command, type CommandOf } from '../api/contract';
+import type { Application } from '../app/application';
+import { UserError } from '../base/errors';
 import { validate } from '../base/validate';
 import { canonical, unknown } from '../base/words';
+import { PARAMS } from '../catalogue/built-ins';
 import { writeText } from '../config/files';
-import { commandSchema, type Command, type CommandOf } from '../node/contract';
 import { writeTrace } from '../trace/trace-file';
 
 export interface Verb {
@@ -18,19 +18,19 @@ export interface Verb {
 }
 
 interface Context {
-  launch: Launch;
+  launch: Application;
   /** All that follows the verb, as it was typed. */
   rest: string;
   quit(): void;
 }
 
 function number(word: string | undefined): number {
-  if (!/^-?\d+(\.\d+)?$/.test(word ?? '')) throw new Refusal(`"${word ?? ''}" is not a number`);
+  if (!/^-?\d+(\.\d+)?$/.test(word ?? '')) throw new UserError(`"${word ?? ''}" is not a number`);
   return Number(word);
 }
 
 function onOff(word = ''): boolean {
-  if (!/^(on|off)$/i.test(word)) throw new Refusal(`"${word}" is neither on nor off`);
+  if (!/^(on|off)$/i.test(word)) throw new UserError(`"${word}" is neither on nor off`);
   return word.toLowerCase() === 'on';
 }
 
@@ -94,7 +94,7 @@ export const VERBS: Verb[] = [
       const params = Object.keys({ ...PARAMS, ...launch.snapshot().algorithm.params });
       const names = [...Object.keys(SETTINGS), ...params];
       const key = names.find((candidate) => canonical(candidate) === canonical(name));
-      if (key === undefined) throw new Refusal(unknown('setting', name, names));
+      if (key === undefined) throw new UserError(unknown('setting', name, names));
       return configure(SETTINGS[key]?.(value) ?? { params: { [key]: number(value) } });
     },
   },

@@ -1,7 +1,7 @@
-import { Refusal } from '../base/errors';
-import { commission } from '../scripts/commission';
-import { carryOut, needsSandbox, noSandbox, type Bulletin } from '../work/orders';
-import type { InputOf, Task, YieldOf } from '../work/tasks';
+import { UserError } from '../base/errors';
+import { needsSandbox, noSandbox, runJob, type JobEvent } from '../jobs/job';
+import type { InputOf, Task, YieldOf } from '../jobs/tasks';
+import { runInWorker } from '../platform/sandbox/run-in-worker';
 import { Progress } from './output';
 
 /** Does a task, and shows how far it has come. */
@@ -12,14 +12,14 @@ export function work<T extends Task>(
 ): Promise<void> {
   const progress = new Progress();
   return new Promise((resolve, reject) => {
-    const hear = (bulletin: Bulletin) => {
+    const hear = (bulletin: JobEvent) => {
       if (bulletin.type === 'progress') return progress.show(bulletin.text);
       progress.end();
       if (bulletin.type === 'result') take(JSON.parse(bulletin.json) as YieldOf<T>);
       else if (bulletin.type === 'done') resolve();
-      else reject(new Refusal(bulletin.message));
+      else reject(new UserError(bulletin.message));
     };
-    if (needsSandbox(task, input)) commission({ task, input }, hear);
-    else void carryOut({ task, input }, { open: noSandbox, now: () => performance.now() }, hear);
+    if (needsSandbox(task, input)) runInWorker({ task, input }, hear);
+    else void runJob({ task, input }, { open: noSandbox, now: () => performance.now() }, hear);
   });
 }

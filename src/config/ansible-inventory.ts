@@ -1,7 +1,7 @@
 // An Ansible inventory, as INI or as YAML. Only its hosts are read: its ports are those of SSH.
 import { DEFAULT_SCHEMA, load, Type, YAMLException } from 'js-yaml';
-import { Refusal, within } from '../base/errors';
-import { USUAL_PORT } from '../lan/sockets';
+import { UserError, within } from '../base/errors';
+import { USUAL_PORT } from '../platform/net/sockets';
 import { readAddress } from './columns';
 import { MAX_PEERS, type Contact } from './options';
 import { readWords } from './table-text';
@@ -40,7 +40,7 @@ function* expand(pattern: string): Generator<string> {
   const valueOf = (end: string) => (isNumeric ? Number(end) : end.charCodeAt(0));
   const [first, last] = [valueOf(from), valueOf(to)];
   if (!(first <= last) || last > Number.MAX_SAFE_INTEGER)
-    throw new Refusal(`the range ${written} must run from a lower end to a higher one`);
+    throw new UserError(`the range ${written} must run from a lower end to a higher one`);
   for (let value = first; value <= last; value += Number(step)) {
     const part = isNumeric ? String(value).padStart(from.length, '0') : String.fromCharCode(value);
     yield* expand(pattern.replace(written, part));
@@ -52,7 +52,7 @@ function addHosts(hosts: Hosts, pattern: string, address: string | undefined): v
   for (const written of expand(pattern)) {
     const name = written.replace(/:\d+$/, '');
     hosts.set(name, address === undefined ? hosts.get(name) : readAddress(address).host);
-    if (hosts.size > MAX_PEERS) throw new Refusal(`a list may have at most ${MAX_PEERS} hosts`);
+    if (hosts.size > MAX_PEERS) throw new UserError(`a list may have at most ${MAX_PEERS} hosts`);
   }
 }
 
@@ -78,7 +78,7 @@ export function parseIniInventory(text: string): Contact[] {
         .find(([key = '']) => ADDRESS_VARIABLES.includes(key)) ?? [];
     within(`line ${number}`, () => {
       if (variables[0]?.includes('=') === false)
-        throw new Refusal('it should name one host, followed only by variables such as a=b');
+        throw new UserError('it should name one host, followed only by variables such as a=b');
       addHosts(hosts, first, address?.replace(/^["']|["']$/g, ''));
     });
   }
@@ -96,7 +96,7 @@ function parseYaml(text: string): unknown {
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
     const { line } = (error.mark as { line: number } | undefined) ?? {};
-    throw new Refusal(line === undefined ? error.reason : `line ${line + 1}: ${error.reason}`);
+    throw new UserError(line === undefined ? error.reason : `line ${line + 1}: ${error.reason}`);
   }
 }
 
@@ -109,7 +109,7 @@ export function parseYamlInventory(text: string): Contact[] {
     for (const child of fieldsOf(fields.get('children')).values()) groups.add(child);
     const listed = fields.get('hosts');
     if (Array.isArray(listed))
-      throw new Refusal('under "hosts", write each host as "NAME:", with no dash before it');
+      throw new UserError('under "hosts", write each host as "NAME:", with no dash before it');
     for (const [pattern, variables] of fieldsOf(
       typeof listed === 'string' ? { [listed]: null } : listed,
     )) {

@@ -1,9 +1,9 @@
 // The columns of a node list: what they may be called, and how their cells are read.
 import type { z } from 'zod';
-import { Refusal, within } from '../base/errors';
+import { UserError, within } from '../base/errors';
 import { validate } from '../base/validate';
 import { oneLine, shorten } from '../base/words';
-import { USUAL_PORT } from '../lan/sockets';
+import { USUAL_PORT } from '../platform/net/sockets';
 import { portSchema } from '../protocol/profile';
 import { splitAddress, type Contact } from './options';
 import type { Line } from './table-text';
@@ -68,7 +68,7 @@ export function columnsOf({ cells }: Line, rows: Line[]): Columns {
   const columns: Columns = {};
   for (const [role, [at = 0, other]] of named(cells)) {
     if (other !== undefined)
-      throw new Refusal(`columns ${at + 1} and ${other + 1} could both be the ${LABELS[role]}`);
+      throw new UserError(`columns ${at + 1} and ${other + 1} could both be the ${LABELS[role]}`);
     columns[role] = at;
   }
   const numbered = (isLike: (cell?: string) => boolean) =>
@@ -77,12 +77,12 @@ export function columnsOf({ cells }: Line, rows: Line[]): Columns {
     );
   const requireNone = (role: Role, suspect: string | undefined) => {
     if (columns[role] === undefined && suspect !== undefined)
-      throw new Refusal(`the header has no column "${role}"; if "${suspect}" is that, rename it`);
+      throw new UserError(`the header has no column "${role}"; if "${suspect}" is that, rename it`);
   };
   const portInAddress = rows.some((row) => row.cells[columns.address ?? 0]?.includes(':'));
   // A node finds its own port by its id.
   if (columns.port !== undefined || portInAddress) requireNone('id', numbered(isNumber));
-  if (columns.address === undefined) throw new Refusal('the header has no column "address"');
+  if (columns.address === undefined) throw new UserError('the header has no column "address"');
   if (!portInAddress)
     requireNone(
       'port',
@@ -92,7 +92,7 @@ export function columnsOf({ cells }: Line, rows: Line[]): Columns {
 }
 
 function readCell<T>(role: Role, cell: string, parse: () => T): T {
-  if (cell === '') throw new Refusal(`the ${LABELS[role]} is missing`);
+  if (cell === '') throw new UserError(`the ${LABELS[role]} is missing`);
   return within(`${LABELS[role]} "${shorten(oneLine(cell), 40)}"`, parse);
 }
 
@@ -103,7 +103,7 @@ export function readNumber(role: Role, cell: string, schema: z.ZodType<number>):
 export function readAddress(cell: string): { host: string; port?: number } {
   return readCell('address', cell, () => {
     const address = splitAddress(cell);
-    if (!address) throw new Refusal('must be a host name or an IPv4 address');
+    if (!address) throw new UserError('must be a host name or an IPv4 address');
     return address;
   });
 }
@@ -115,6 +115,6 @@ export function readContact(cells: string[], columns: Columns): Contact {
   const apart = columns.port !== undefined && (cell !== '' || inAddress === undefined);
   const port = apart ? readNumber('port', cell, portSchema) : (inAddress ?? USUAL_PORT);
   if (inAddress !== undefined && inAddress !== port)
-    throw new Refusal(`the address says port ${inAddress}, but the column says ${port}`);
+    throw new UserError(`the address says port ${inAddress}, but the column says ${port}`);
   return { host, port };
 }

@@ -1,18 +1,18 @@
 // The configuration file: options, and optionally a whole lab.
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
-import { algorithmNamed, isBuiltIn } from '../algorithms/catalogue';
-import { scriptNameSchema } from '../algorithms/script';
-import { Refusal, within } from '../base/errors';
+import { UserError, within } from '../base/errors';
 import { ascending, idSchema, type Id } from '../base/id';
 import { parseJson } from '../base/json';
 import { BadField, failFast, fields, validate } from '../base/validate';
 import { canonical } from '../base/words';
-import { weightSchema } from '../overlay/overlay';
-import { requireTakesTable } from '../overlay/pairing';
-import { MAX_MEMBERS, type RoutingTable } from '../overlay/plan';
+import { algorithmNamed, isBuiltIn } from '../catalogue/built-ins';
 import { valueSchema } from '../protocol/frames';
-import { MAX_SCRIPTS } from '../services/library';
+import { scriptNameSchema } from '../runtime/script';
+import { MAX_SCRIPTS } from '../services/script-library';
+import { weightSchema } from '../topology/overlay';
+import { MAX_MEMBERS, type RoutingTable } from '../topology/plan';
+import { requireTakesTable } from '../topology/requirements';
 import { MEGABYTE, readText } from './files';
 import { lineOf, repeatedField, type Path } from './json-text';
 import {
@@ -95,7 +95,7 @@ function inField<T>(path: Path, action: () => T): T {
   try {
     return action();
   } catch (error) {
-    throw error instanceof Refusal ? new BadField(path, error.message) : error;
+    throw error instanceof UserError ? new BadField(path, error.message) : error;
   }
 }
 
@@ -107,7 +107,7 @@ function inFile<T>(file: string, text: string, action: () => T): T {
     } catch (error) {
       if (!(error instanceof BadField)) throw error;
       const path = [...error.path, ...(error.stray === undefined ? [] : [error.stray])];
-      throw new Refusal(`line ${lineOf(text, path as Path)}: ${error.message}`);
+      throw new UserError(`line ${lineOf(text, path as Path)}: ${error.message}`);
     }
   });
 }
@@ -170,7 +170,7 @@ export function parseConfiguration(file: string, text: string): Configuration {
   return inFile(file, text, () => {
     const written = validate(fileSchema, parseJson(text));
     const twin = repeatedField(text);
-    if (twin) throw new Refusal(`line ${twin.line}: the field "${twin.name}" is given twice`);
+    if (twin) throw new UserError(`line ${twin.line}: the field "${twin.name}" is given twice`);
     requireSound(written);
 
     // A file that was written on Windows may be read elsewhere.

@@ -12,10 +12,10 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { errorCode, messageOf, Refusal, within } from '../base/errors';
+import { errorCode, messageOf, UserError, within } from '../base/errors';
 import { decodeText, encodingOf, parseJson } from '../base/json';
 import { forSpreadsheet } from '../base/markup';
-import { isInUse, retryWhileInUseSync } from '../store/retry';
+import { isInUse, retryWhileInUseSync } from '../platform/system/retry';
 
 export const MEGABYTE = 1024 * 1024;
 
@@ -29,11 +29,11 @@ const CAUSES: Record<string, string> = {
 };
 
 /** Says in plain words why a file could not be read or written. */
-export function fileError(file: string, error: unknown): Refusal {
+export function fileError(file: string, error: unknown): UserError {
   const cause = isInUse(error)
     ? 'another program has it open, or permission is denied'
     : (CAUSES[errorCode(error) ?? ''] ?? messageOf(error));
-  return new Refusal(`${file}: ${cause}`, { cause: error });
+  return new UserError(`${file}: ${cause}`, { cause: error });
 }
 
 /** Reads piece by piece, since a pipe does not say beforehand how long it is. */

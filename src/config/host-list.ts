@@ -1,8 +1,8 @@
 // Lists that name hosts and give no ids: a host on each line, /etc/hosts, an MPI hostfile, and
 // tables such as Veyon's.
 import { z } from 'zod';
-import { Refusal, within } from '../base/errors';
-import { USUAL_PORT } from '../lan/sockets';
+import { UserError, within } from '../base/errors';
+import { USUAL_PORT } from '../platform/net/sockets';
 import {
   columnsOf,
   FIRST_USER_PORT,
@@ -87,7 +87,7 @@ function readEntries(lines: Line[]): Contact[] {
       return isIpv6(first) || NO_OTHER_PC.test(first) ? null : { host: first, port: USUAL_PORT };
     const contact = readHostLine(cells);
     if (isHostLine(cells)) return contact;
-    throw new Refusal('it should name one host; begin a note with #');
+    throw new UserError('it should name one host; begin a note with #');
   });
 }
 
@@ -107,7 +107,7 @@ function guessHostColumn(lines: Line[]): number {
   if (best.length === 1) return best[0] ?? 0;
   // A computer's name often looks like its host name, which follows it.
   if (best.includes(1) && lines.length > 1) return 1;
-  throw new Refusal(
+  throw new UserError(
     'it is not clear which column has the hosts; put one host on each line, or add a header with a column "host"',
   );
 }
@@ -144,7 +144,7 @@ function layoutOf(lines: Line[]): { columns: Columns; rows: Line[] } {
   const hasPorts = rows.some(({ cells }) => isNumber(cells[address + 1]));
   const crowded = hasPorts && rows.find(({ cells }) => isNumber(cells[address + 2]));
   if (crowded)
-    throw new Refusal(
+    throw new UserError(
       `line ${crowded.number}: it has too many numbers; add a header that names each column`,
     );
   return { columns: { address, port: hasPorts ? address + 1 : undefined }, rows };

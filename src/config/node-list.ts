@@ -1,8 +1,8 @@
 // The node list: a table of ids, addresses and ports, or else a list of hosts with no ids.
-import { Refusal, within } from '../base/errors';
+import { UserError, within } from '../base/errors';
 import { idSchema, type Id } from '../base/id';
-import { MAX_MEMBERS } from '../overlay/plan';
 import { portSchema } from '../protocol/profile';
+import { MAX_MEMBERS } from '../topology/plan';
 import {
   isIniInventory,
   isYamlInventory,
@@ -61,7 +61,7 @@ function requireNoNeighbours(rows: Line[], { clientPort }: Columns): void {
   const cause = crowded
     ? 'it has too many numbers for an id, an address, a port and a client port'
     : `${row.cells[clientPort] ?? ''} could be a client port, or the id of a neighbour`;
-  throw new Refusal(
+  throw new UserError(
     `line ${row.number}: ${cause}; take the neighbours out, or add a header that names each column`,
   );
 }
@@ -71,7 +71,7 @@ function readRow({ cells }: Line, columns: Columns): Listed & { id: Id } {
   const contact = readContact(cells, columns);
   const cell = cells[columns.clientPort ?? -1] ?? '';
   const clientPort = cell === '' ? undefined : readNumber('clientPort', cell, portSchema);
-  if (clientPort === contact.port) throw new Refusal('the port and the client port must differ');
+  if (clientPort === contact.port) throw new UserError('the port and the client port must differ');
   return { id, ...contact, clientPort };
 }
 
@@ -105,7 +105,7 @@ function layoutOf(lines: Line[]): { columns: Columns; rows: Line[]; width: numbe
   if (rows.length === 0) return { columns: {}, rows, width: 0 };
   const columns = within(`line ${header.number}`, () => columnsOf(header, rows));
   if (columns.id === undefined)
-    throw new Refusal(`line ${header.number}: the header has no column "id"`);
+    throw new UserError(`line ${header.number}: the header has no column "id"`);
   return { columns, rows, width: header.cells.length };
 }
 
@@ -139,14 +139,14 @@ function parseNodes(lines: Line[]): Listed[] {
   const lineOf = new Map<string, number>();
   return rows.map((row, index) =>
     within(`line ${row.number}`, () => {
-      if (index === MAX_MEMBERS) throw new Refusal(`a lab has at most ${MAX_MEMBERS} nodes`);
+      if (index === MAX_MEMBERS) throw new UserError(`a lab has at most ${MAX_MEMBERS} nodes`);
       // Such as a port written 6,011.
       if (row.cells.slice(width).some(isNumber))
-        throw new Refusal(`it has ${row.cells.length} cells, but the header has ${width}`);
+        throw new UserError(`it has ${row.cells.length} cells, but the header has ${width}`);
       const node = readRow(row, columns);
       for (const key of [`id ${node.id}`, contactText(node)]) {
         const earlier = lineOf.get(key);
-        if (earlier !== undefined) throw new Refusal(`${key} is on line ${earlier} too`);
+        if (earlier !== undefined) throw new UserError(`${key} is on line ${earlier} too`);
         lineOf.set(key, row.number);
       }
       return node;
@@ -157,7 +157,7 @@ function parseNodes(lines: Line[]): Listed[] {
 /** A host may be named many times, as in several groups of an inventory. */
 function distinct(contacts: Contact[]): Contact[] {
   const kept = new Map(contacts.map((contact) => [contactText(contact), contact]));
-  if (kept.size > MAX_PEERS) throw new Refusal(`a list may have at most ${MAX_PEERS} hosts`);
+  if (kept.size > MAX_PEERS) throw new UserError(`a list may have at most ${MAX_PEERS} hosts`);
   return [...kept.values()];
 }
 
@@ -175,7 +175,7 @@ function parseAnyKind(text: string): Listed[] {
 export function parseNodeList(text: string): Listed[] {
   const nodes = parseAnyKind(text);
   if (nodes.length === 0) {
-    throw new Refusal(
+    throw new UserError(
       'there is no node in it; a line should look like "11,192.168.4.21,6011", or name one host',
     );
   }

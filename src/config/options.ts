@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { Refusal } from '../base/errors';
+import { UserError } from '../base/errors';
 import { idSchema } from '../base/id';
 import { failFast, fields, wholeNumber } from '../base/validate';
 import { shorten } from '../base/words';
-import { USUAL_PORT } from '../lan/sockets';
 import type { NodeOptions } from '../node/lab-node';
+import { USUAL_PORT } from '../platform/net/sockets';
 import { valueSchema } from '../protocol/frames';
 import { MAX_NAME_LENGTH } from '../protocol/limits';
 import { portSchema } from '../protocol/profile';
@@ -119,8 +119,8 @@ export function checkFlags<T>(read: () => T): T {
   try {
     return read();
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof UserError)) throw error;
     const flagged = (_: string, key: string) => `--${key.replace(/[A-Z]/g, '-$&').toLowerCase()}:`;
-    throw new Refusal(error.message.replace(/^(\w+)(?:\[\d+\])?:/, flagged));
+    throw new UserError(error.message.replace(/^(\w+)(?:\[\d+\])?:/, flagged));
   }
 }

@@ -1,8 +1,8 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { MAX_SOURCE_LENGTH } from '../algorithms/script';
-import { Refusal } from '../base/errors';
-import type { Reference } from '../work/tasks';
+import { UserError } from '../base/errors';
+import type { Reference } from '../jobs/tasks';
+import { MAX_SOURCE_LENGTH } from '../runtime/script';
 import { MEGABYTE, readText } from './files';
 
 const MAX_SUBMISSIONS = 2000;
@@ -22,7 +22,7 @@ export function isScriptFile(name: string): boolean {
 export function readSource(file: string): string {
   const source = readText(file, MEGABYTE);
   if (source.length > MAX_SOURCE_LENGTH)
-    throw new Refusal(`${file}: a script may have at most ${MAX_SOURCE_LENGTH} characters`);
+    throw new UserError(`${file}: a script may have at most ${MAX_SOURCE_LENGTH} characters`);
   return source;
 }
 
@@ -52,8 +52,8 @@ function scriptsBelow(folder: string, depth: number): string[] {
 /** The scripts in a folder of submissions, which may have a folder for each student. Links are not followed. */
 export function scriptsIn(folder: string): string[] {
   const files = scriptsBelow(folder, 0);
-  if (files.length === 0) throw new Refusal(`${folder}: there is no .ts or .js file in it`);
+  if (files.length === 0) throw new UserError(`${folder}: there is no .ts or .js file in it`);
   if (files.length > MAX_SUBMISSIONS)
-    throw new Refusal(`${folder}: at most ${MAX_SUBMISSIONS} scripts can be checked at once`);
+    throw new UserError(`${folder}: at most ${MAX_SUBMISSIONS} scripts can be checked at once`);
   return files;
 }

@@ -1,12 +1,12 @@
 // Puts a launch's options together from the command line, the configuration and the node list.
 import { resolve } from 'node:path';
-import { algorithmNamed, isBuiltIn } from '../algorithms/catalogue';
-import type { Traits } from '../algorithms/script';
-import { Refusal, within } from '../base/errors';
+import { UserError, within } from '../base/errors';
 import { validate } from '../base/validate';
 import { list as inWords, shorten } from '../base/words';
-import { overlayNamed } from '../overlay/overlay';
-import { requireRunsOn, runsOn } from '../overlay/pairing';
+import { algorithmNamed, isBuiltIn } from '../catalogue/built-ins';
+import type { Traits } from '../runtime/script';
+import { overlayNamed } from '../topology/overlay';
+import { requireRunsOn, runsOn } from '../topology/requirements';
 import { checkField, readConfiguration, usualName, type Configuration } from './configuration';
 import { readNodeList, type Listed } from './node-list';
 import {
@@ -35,7 +35,7 @@ export function readSetup(flags: Given, config?: Configuration, earlier?: Setup[
   const id = flags.id ?? config?.options.id;
   const ids = list.nodes.flatMap((node) => node.id ?? []);
   if (id !== undefined && ids.length > 0 && !ids.includes(id))
-    throw new Refusal(
+    throw new UserError(
       `${file}: node ${id} is not in the list, which has ${shorten(inWords(ids), 200)}`,
     );
   return { flags, config, list };
@@ -108,7 +108,7 @@ export function optionsOf(setup: Setup, scripts: ReadonlyMap<string, Traits> = n
   const parent = flags.parent ?? row?.parent ?? filed.parent;
   if (parent !== undefined && parent === id) {
     checkOption(setup, 'parent', () => {
-      throw new Refusal(`node ${parent} cannot be its own parent`);
+      throw new UserError(`node ${parent} cannot be its own parent`);
     });
   }
   return {

@@ -1,6 +1,6 @@
 // Splits a table, as people and spreadsheets save it, into lines of cells.
 import Papa from 'papaparse';
-import { Refusal } from '../base/errors';
+import { UserError } from '../base/errors';
 
 export interface Line {
   number: number;
@@ -18,9 +18,9 @@ const COMMENT_LINE = /^\s*(?:"?#(?!"?[,;]|N\/A|[A-Z/0]+[!?])|\/\/)/;
 const COMMENT_AT_END = /\s(?:#|\/\/)\s[^",;\t|]*$/;
 
 function withoutComment(line: string, index: number): string {
-  if (index >= MAX_LINES) throw new Refusal(`it has more than ${MAX_LINES} lines`);
+  if (index >= MAX_LINES) throw new UserError(`it has more than ${MAX_LINES} lines`);
   if (line.length > MAX_LINE_LENGTH)
-    throw new Refusal(`line ${index + 1}: it has more than ${MAX_LINE_LENGTH} characters`);
+    throw new UserError(`line ${index + 1}: it has more than ${MAX_LINE_LENGTH} characters`);
   return COMMENT_LINE.test(line) ? '' : line.replace(COMMENT_AT_END, '');
 }
 
@@ -80,6 +80,6 @@ export function readLines(text: string, makesSense: (cells: string[]) => boolean
     })
     .reduce((best, other) => (other.score > best.score ? other : best)).reading;
   const broken = lines.find(({ unclosed }) => unclosed);
-  if (broken) throw new Refusal(`line ${broken.number}: a closing " is missing or misplaced`);
+  if (broken) throw new UserError(`line ${broken.number}: a closing " is missing or misplaced`);
   return lines;
 }

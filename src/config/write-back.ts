@@ -1,7 +1,7 @@
 // Writes what somebody chose in the running lab into the text of the configuration.
 import { isDeepStrictEqual } from 'node:util';
 import type { Id } from '../base/id';
-import type { RoutingTable } from '../overlay/plan';
+import type { RoutingTable } from '../topology/plan';
 import { parseConfiguration, usualName, type Configuration } from './configuration';
 import { withoutField, withValue, type Path } from './json-text';
 import { contactText, type Contact } from './options';

@@ -1,10 +1,10 @@
 import { digest } from '../base/digest';
-import { Refusal } from '../base/errors';
+import { UserError } from '../base/errors';
 import { Signal } from '../base/signal';
 import { MAX_FAULTY, type Faults } from '../protocol/datagrams';
-import type { Token } from '../protocol/profile';
+import type { Incarnation } from '../protocol/profile';
 import { isNewer, type Version } from '../protocol/version';
-import type { Roster } from './roster';
+import type { MemberList } from './member-list';
 
 /**
  * Faults injected on purpose. They only say whose traffic to drop: nobody is declared dead, so
@@ -18,18 +18,18 @@ export class FaultFilter {
   /** Off since its start. This stays out of the record, which would replace the lab's. */
   dormant = false;
 
-  constructor(private readonly roster: Roster) {}
+  constructor(private readonly roster: MemberList) {}
 
-  isOff(token: Token): boolean {
+  isOff(token: Incarnation): boolean {
     return this.current.off.includes(token) || (this.dormant && token === this.roster.self.token);
   }
 
-  blocks(other: Token): boolean {
+  blocks(other: Incarnation): boolean {
     return this.isOff(this.roster.self.token) || this.isOff(other) || this.separates(other);
   }
 
   /** Whether both nodes are switched on, and on different sides of a split. */
-  separates(other: Token): boolean {
+  separates(other: Incarnation): boolean {
     const { apart } = this.current;
     const own = this.roster.self.token;
     return !this.isOff(own) && !this.isOff(other) && apart.includes(own) !== apart.includes(other);
@@ -38,7 +38,7 @@ export class FaultFilter {
   set(edit: Partial<Omit<Faults, 'version'>>): void {
     const { off, apart, version } = { ...this.current, ...edit };
     if (off.length + apart.length > MAX_FAULTY) {
-      throw new Refusal(`at most ${MAX_FAULTY} nodes can be switched off or split away`);
+      throw new UserError(`at most ${MAX_FAULTY} nodes can be switched off or split away`);
     }
     const next: Version = [version[0] + 1, 0, this.roster.self.id, digest([off, apart])];
     this.#adopt({ off, apart, version: next }, false);

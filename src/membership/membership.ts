@@ -11,20 +11,20 @@ import type { Host } from '../protocol/host';
 import {
   isLoopback,
   type Address,
+  type Incarnation,
   type Introduction,
   type Profile,
-  type Token,
 } from '../protocol/profile';
 import { isNewer } from '../protocol/version';
-import { Detector } from './detector';
+import { FirewallTraversal } from '../transport/firewall-traversal';
+import { DatagramSender, type Above } from './datagram-sender';
+import { FailureDetector } from './failure-detector';
 import { FaultFilter } from './fault-filter';
-import { Gaps } from './gaps';
-import { Reach } from './reach';
-import { Roster, type Peer } from './roster';
-import { Search } from './search';
+import { JoinProber } from './join-prober';
+import { MemberList, type Peer } from './member-list';
+import { PartialPartitionDetector } from './partial-partition-detector';
+import { ProbeScheduler } from './probe-scheduler';
 import { Sleep } from './sleep';
-import { Watch } from './watch';
-import { Wire, type Above } from './wire';
 
 /** The period of routine checks. It bounds how long a follower's death goes unnoticed. */
 const ROUND_MS = 400;
@@ -40,12 +40,12 @@ const SAME_AGE_MS = 500;
 
 /** Answers "who is alive?", and nothing else: it has no coordinator and picks no leader. */
 export class Membership {
-  readonly roster: Roster;
-  readonly reach: Reach;
+  readonly roster: MemberList;
+  readonly reach: FirewallTraversal;
   readonly faults: FaultFilter;
-  readonly detector: Detector;
-  readonly search: Search;
-  readonly watch: Watch;
+  readonly detector: FailureDetector;
+  readonly search: JoinProber;
+  readonly watch: ProbeScheduler;
   readonly sleep: Sleep;
   readonly gossip = new Signal<{ peer: Peer; gossip: Gossip }>();
   /** A member took this node for dead in the meantime, so frames between the two were lost. */
@@ -58,8 +58,8 @@ export class Membership {
   readonly leaderDiffers = new Signal<{ peer: Peer; epoch: Epoch | undefined }>();
   /** From a member, or from the other side of an injected split. */
   readonly reported = new Signal<{ peer: Peer; datagram: DatagramOf<'report'> }>();
-  readonly #wire: Wire;
-  readonly #gaps: Gaps;
+  readonly #wire: DatagramSender;
+  readonly #gaps: PartialPartitionDetector;
   readonly #round: Timer;
   #rounds = 0;
 
@@ -69,15 +69,22 @@ export class Membership {
     private readonly above: Above,
   ) {
     const { clock } = host;
-    this.roster = new Roster(clock, self);
-    this.reach = new Reach(host);
+    this.roster = new MemberList(clock, self);
+    this.reach = new FirewallTraversal(host);
     this.faults = new FaultFilter(this.roster);
-    this.#gaps = new Gaps(clock, this.roster, this.faults);
-    this.#wire = new Wire(host, this.reach, this.roster, this.faults, above);
+    this.#gaps = new PartialPartitionDetector(clock, this.roster, this.faults);
+    this.#wire = new DatagramSender(host, this.reach, this.roster, this.faults, above);
     this.sleep = new Sleep(host);
-    this.detector = new Detector(host, this.roster, this.#wire, this.faults, this.sleep, above);
-    this.search = new Search(clock, this.roster, this.#wire, this.detector);
-    this.watch = new Watch(clock, this.roster, this.#wire, this.detector);
+    this.detector = new FailureDetector(
+      host,
+      this.roster,
+      this.#wire,
+      this.faults,
+      this.sleep,
+      above,
+    );
+    this.search = new JoinProber(clock, this.roster, this.#wire, this.detector);
+    this.watch = new ProbeScheduler(clock, this.roster, this.#wire, this.detector);
 
     this.reach.datagrams.on(({ datagram, source }) => this.#receive(datagram, source));
     this.reach.tunnels.opened.on((address) => this.#wire.ping(address));
@@ -128,7 +135,7 @@ export class Membership {
   }
 
   /** Carries on as another launch with another id, which the members get to know afresh. */
-  relaunch(id: number, token: Token): void {
+  relaunch(id: number, token: Incarnation): void {
     const peers = this.roster.answering;
     this.sayGoodbye();
     for (const peer of peers) this.roster.bury(peer, 'renumbered');
@@ -227,7 +234,7 @@ export class Membership {
     }
   }
 
-  #passesReports(other: Token): boolean {
+  #passesReports(other: Incarnation): boolean {
     return !this.faults.blocks(other) || this.faults.separates(other);
   }
 

@@ -2,11 +2,6 @@ import { Timer, type Clock } from '../base/clock';
 import { digest } from '../base/digest';
 import type { Id } from '../base/id';
 import { Signal } from '../base/signal';
-import type { Membership } from '../membership/membership';
-import type { Peer } from '../membership/roster';
-import type { Overlay } from '../overlay/overlay';
-import type { LeaderReport } from '../protocol/datagrams';
-import { isSlowed } from '../protocol/settings';
 import {
   suspectDeadlock,
   tally,
@@ -14,9 +9,14 @@ import {
   type AgreementState,
   type Deadlock,
   type Reports,
-} from './agreement';
-import type { Elections } from './elections';
-import { sameEpoch, type Epochs } from './epochs';
+} from '../diagnosis/agreement';
+import type { Peer } from '../membership/member-list';
+import type { Membership } from '../membership/membership';
+import type { LeaderReport } from '../protocol/datagrams';
+import { isSlowed } from '../protocol/settings';
+import type { Elections } from '../runs/elections';
+import { sameEpoch, type Epochs } from '../runs/epochs';
+import type { Overlay } from '../topology/overlay';
 import { LeaderReports, REPORTS_AT_ONCE } from './leader-reports';
 
 /** Waits are counted in these ticks, so that a node that was itself stalled raises no alarm. */

@@ -1,5 +1,5 @@
 import type { Id } from '../base/id';
-import type { Roster } from '../membership/roster';
+import type { MemberList } from '../membership/member-list';
 import type { Host } from '../protocol/host';
 import type { Profile } from '../protocol/profile';
 import { newToken } from '../protocol/token';
@@ -40,7 +40,7 @@ export function firstProfile(host: Host, identity: Identity): Profile {
 }
 
 /** An automatic id that no known node has. It is stored for the next launch. */
-export function anotherId(host: Host, roster: Roster, suggestedId: Id): Id {
+export function anotherId(host: Host, roster: MemberList, suggestedId: Id): Id {
   const taken = new Set([roster.self.id, ...roster.known.map(({ profile }) => profile.id)]);
   // Chance keeps clones, who all give way at once, from choosing alike again.
   let id = suggestedId;

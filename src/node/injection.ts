@@ -1,9 +1,9 @@
-import { Refusal } from '../base/errors';
+import type { CommandOf } from '../api/contract';
+import { UserError } from '../base/errors';
 import type { Id } from '../base/id';
+import type { MemberList } from '../membership/member-list';
 import type { Membership } from '../membership/membership';
-import type { Roster } from '../membership/roster';
-import type { Token } from '../protocol/profile';
-import type { CommandOf } from './contract';
+import type { Incarnation } from '../protocol/profile';
 
 /** Injects or undoes a fault. Users name nodes by id, and faults name their launches. */
 export function inject(
@@ -23,7 +23,7 @@ export function inject(
     }
     case 'split':
       if (roster.members().every(({ id }) => command.ids.includes(id)))
-        throw new Refusal('a split must leave a member on the other side');
+        throw new UserError('a split must leave a member on the other side');
       return membership.inject({
         apart: [...new Set(command.ids)].map((id) => tokenOf(roster, id)),
       });
@@ -32,9 +32,9 @@ export function inject(
   }
 }
 
-function tokenOf(roster: Roster, id: Id): Token {
+function tokenOf(roster: MemberList, id: Id): Incarnation {
   const peer = roster.member(id) ?? roster.known.findLast(({ profile }) => profile.id === id);
   const profile = id === roster.self.id ? roster.self : peer?.profile;
-  if (!profile) throw new Refusal(`there is no node ${id} in this lab`);
+  if (!profile) throw new UserError(`there is no node ${id} in this lab`);
   return profile.token;
 }

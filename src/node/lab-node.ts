@@ -1,37 +1,37 @@
-import type { Script } from '../algorithms/script';
-import { Refusal } from '../base/errors';
+import type { NodeCommand, NodeEvent, NodeSnapshot, ResultOf, Status } from '../api/contract';
+import { isServiceCommand } from '../api/service-contract';
+import { UserError } from '../base/errors';
 import type { Id } from '../base/id';
 import { Signal } from '../base/signal';
-import { Links } from '../membership/links';
+import type { Company } from '../diagnosis/network';
 import { Membership } from '../membership/membership';
 import type { Sleep } from '../membership/sleep';
+import { Links } from '../messaging/links';
+import { Rpc } from '../messaging/rpc';
 import type { Gossip } from '../protocol/datagrams';
 import type { Chunk } from '../protocol/frames';
 import type { Host } from '../protocol/host';
 import { addressText, type Address, type Profile } from '../protocol/profile';
 import { shown } from '../protocol/settings';
 import { newToken } from '../protocol/token';
+import { Elections } from '../runs/elections';
+import { Epochs } from '../runs/epochs';
+import type { Run } from '../runs/run';
+import type { Script } from '../runtime/script';
 import type { Collected } from '../services/collection';
-import { Library } from '../services/library';
 import { ManagedRing } from '../services/managed-ring';
-import { Questions } from '../services/questions';
+import { ScriptLibrary } from '../services/script-library';
+import { Lock } from '../settings/lock';
+import { SharedSettings, type Preferences } from '../settings/shared-settings';
+import type { View } from '../settings/view';
 import { AgreementMonitor } from './agreement-monitor';
-import type { NodeCommand, NodeEvent, NodeSnapshot, ResultOf, Status } from './contract';
-import type { Company } from './diagnosis';
-import { Elections } from './elections';
-import { Epochs } from './epochs';
+import { AlgorithmController } from './algorithm-controller';
 import { anotherId, firstProfile, type Identity } from './identity';
 import { inject } from './injection';
-import { Lock } from './lock';
 import { Observation } from './observation';
 import { reportElections, reportMembership } from './reporting';
-import type { Run } from './run';
-import { isServiceCommand } from './service-contract';
 import { Services } from './services';
-import { SharedSettings, type Preferences } from './shared-settings';
 import { companyOf, cutsOf, nodesOf, runsOf, scriptsOf, statusOf, traitsOf } from './snapshot';
-import { Steering } from './steering';
-import type { View } from './view';
 
 export interface NodeOptions extends Identity, Preferences {
   value?: number;
@@ -67,8 +67,8 @@ export class LabNode {
   readonly #settings: SharedSettings;
   readonly #elections: Elections;
   readonly #monitor: AgreementMonitor;
-  readonly #steering: Steering;
-  readonly #library: Library;
+  readonly #steering: AlgorithmController;
+  readonly #library: ScriptLibrary;
   readonly #lock: Lock;
   readonly #ring: ManagedRing;
   readonly #observation: Observation;
@@ -89,10 +89,10 @@ export class LabNode {
     const { roster } = membership;
     membership.faults.dormant = options.off ?? false;
     const links = new Links(host, membership);
-    const questions = new Questions(host.clock, roster, links);
+    const questions = new Rpc(host.clock, roster, links);
     if (options.drop) host.store.writeRing({ coordinator: null, nodes: [] });
     const ring = new ManagedRing({ host, roster, send: (to, frame) => links.sendTo(to, frame) });
-    const library = new Library(host, questions);
+    const library = new ScriptLibrary(host, questions);
     const lock = new Lock(host, membership);
     const settings = new SharedSettings(
       host.store,
@@ -124,7 +124,7 @@ export class LabNode {
     this.#ring = ring;
     this.#library = library;
     this.#lock = lock;
-    this.#steering = new Steering({ ...parts, settings, library, lock, emit }, options);
+    this.#steering = new AlgorithmController({ ...parts, settings, library, lock, emit }, options);
     this.#observation = new Observation(parts);
     this.services = new Services(parts);
 
@@ -252,9 +252,9 @@ export class LabNode {
         return this.#lock.set(command.on);
       case 'edit-node': {
         const { type, id, ...edit } = command;
-        if (edit.parent === id) throw new Refusal(`node ${id} cannot be its own parent`);
+        if (edit.parent === id) throw new UserError(`node ${id} cannot be its own parent`);
         if (edit.parent && !view.members.some((member) => member.id === edit.parent))
-          throw new Refusal(`node ${edit.parent} is not a member`);
+          throw new UserError(`node ${edit.parent} is not a member`);
         return this.#observation.ask(id, { about: 'edit', edit });
       }
       case 'inspect':

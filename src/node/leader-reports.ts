@@ -1,10 +1,10 @@
 import type { Clock } from '../base/clock';
 import { digest } from '../base/digest';
 import { Signal } from '../base/signal';
+import type { Peer } from '../membership/member-list';
 import type { Membership } from '../membership/membership';
-import type { Peer } from '../membership/roster';
 import type { DatagramOf, LeaderReport } from '../protocol/datagrams';
-import { sameEpoch } from './epochs';
+import { sameEpoch } from '../runs/epochs';
 
 /** One call of `send` writes to this many nodes at most, however large the lab. */
 export const REPORTS_AT_ONCE = 8;

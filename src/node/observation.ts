@@ -1,9 +1,11 @@
-import { Refusal } from '../base/errors';
+import type { CommandOf } from '../api/contract';
+import { UserError } from '../base/errors';
 import { ascending, type Id } from '../base/id';
-import type { Peer } from '../membership/roster';
-import { MAX_RECORD_EVENTS, type AnswerAbout, type Question } from '../protocol/frames';
+import type { Peer } from '../membership/member-list';
+import { MAX_RECORD_EVENTS, type RpcRequest, type RpcResponseTo } from '../protocol/frames';
 import { addressText } from '../protocol/profile';
 import { isSlowed } from '../protocol/settings';
+import type { Run } from '../runs/run';
 import { merge, type NodeRecord } from '../trace/merge';
 import {
   MAX_TRACE_EVENTS,
@@ -12,8 +14,6 @@ import {
   type Trace,
   type TraceEvent,
 } from '../trace/trace';
-import type { CommandOf } from './contract';
-import type { Run } from './run';
 import type { ServiceParts } from './services';
 
 const PRELUDE_MS = 1000;
@@ -42,13 +42,13 @@ export class Observation {
     });
   }
 
-  async ask<Q extends Question>(id: Id, question: Q): Promise<AnswerAbout<Q['about']>> {
+  async ask<Q extends RpcRequest>(id: Id, question: Q): Promise<RpcResponseTo<Q['about']>> {
     const { roster } = this.parts.membership;
     if (id === roster.self.id) return this.parts.questions.answer(question);
     const peer = roster.member(id);
-    if (!peer) throw new Refusal(`node ${id} is not a member`);
+    if (!peer) throw new UserError(`node ${id} is not a member`);
     const answer = await this.#ask(peer, question);
-    if (!answer) throw new Refusal(`node ${id} did not answer`);
+    if (!answer) throw new UserError(`node ${id} did not answer`);
     return answer;
   }
 
@@ -56,7 +56,7 @@ export class Observation {
     const { runs } = this.parts.elections;
     const run = name === undefined ? runs[0] : runs.find((candidate) => candidate.name === name);
     if (!run)
-      throw new Refusal(name === undefined ? 'there has been no run yet' : 'that run is too old');
+      throw new UserError(name === undefined ? 'there has been no run yet' : 'that run is too old');
 
     const { self, overlay, algorithm } = run.view;
     const others = [...run.cast.values()].filter(({ id, observer }) => id !== self.id && !observer);
@@ -103,7 +103,10 @@ export class Observation {
     };
   }
 
-  #ask<Q extends Question>(peer: Peer, question: Q): Promise<AnswerAbout<Q['about']> | undefined> {
+  #ask<Q extends RpcRequest>(
+    peer: Peer,
+    question: Q,
+  ): Promise<RpcResponseTo<Q['about']> | undefined> {
     return new Promise((resolve) => this.parts.questions.ask(peer, question, resolve));
   }
 

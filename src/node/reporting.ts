@@ -1,14 +1,14 @@
+import type { NodeEvent } from '../api/contract';
 import { digest } from '../base/digest';
 import { ascending } from '../base/id';
 import type { Membership } from '../membership/membership';
-import { parentsOf, routingTableOf } from '../overlay/plan';
-import { ringTableProblem } from '../overlay/ring-table';
-import { cyclesOf } from '../overlay/tree';
-import type { Token } from '../protocol/profile';
+import type { Incarnation } from '../protocol/profile';
 import { shown, type ShownSettings } from '../protocol/settings';
-import type { NodeEvent } from './contract';
-import type { Elections } from './elections';
-import type { View } from './view';
+import type { Elections } from '../runs/elections';
+import type { View } from '../settings/view';
+import { parentsOf, routingTableOf } from '../topology/plan';
+import { ringTableProblem } from '../topology/ring-table';
+import { cyclesOf } from '../topology/tree';
 
 type Emit = (event: NodeEvent) => void;
 
@@ -19,7 +19,7 @@ export function reportMembership({ roster, faults }: Membership, emit: Emit): vo
   );
   faults.changed.on(() => {
     const known = [roster.self, ...roster.known.map(({ profile }) => profile)];
-    const ids = (tokens: Token[]) =>
+    const ids = (tokens: Incarnation[]) =>
       ascending(known.filter(({ token }) => tokens.includes(token)).map(({ id }) => id));
     emit({ event: 'faults', off: ids(faults.current.off), apart: ids(faults.current.apart) });
   });

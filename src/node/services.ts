@@ -1,21 +1,21 @@
+import type { ServiceCommand, ServiceSnapshot } from '../api/service-contract';
 import { Signal } from '../base/signal';
-import type { Links } from '../membership/links';
+import type { Peer } from '../membership/member-list';
 import type { Membership } from '../membership/membership';
-import type { Peer } from '../membership/roster';
+import type { Links } from '../messaging/links';
+import type { Rpc } from '../messaging/rpc';
 import type { Gossip } from '../protocol/datagrams';
 import type { Chunk, Frame } from '../protocol/frames';
 import type { Host } from '../protocol/host';
 import { isSlowed } from '../protocol/settings';
+import { AntiEntropy } from '../replication/anti-entropy';
+import { ReplicatedSet } from '../replication/replicated-set';
+import type { Elections } from '../runs/elections';
 import { Board } from '../services/board';
 import { Collection } from '../services/collection';
 import type { ServiceContext } from '../services/context';
-import { Ledger } from '../services/ledger';
 import type { ManagedRing } from '../services/managed-ring';
 import { PostOffice } from '../services/post-office';
-import type { Questions } from '../services/questions';
-import { Replication } from '../services/replication';
-import type { Elections } from './elections';
-import type { ServiceCommand, ServiceSnapshot } from './service-contract';
 
 /** How soon a write that the disk has refused is tried again. */
 const FLUSH_MS = 1000;
@@ -24,7 +24,7 @@ export interface ServiceParts {
   host: Host;
   membership: Membership;
   links: Links;
-  questions: Questions;
+  questions: Rpc;
   elections: Elections;
   ring: ManagedRing;
   chunk: () => Chunk;
@@ -43,10 +43,10 @@ export class Services {
     const context = contextOf(parts);
     const slowed = () => isSlowed(elections.view.settings);
     this.ledgers = {
-      board: new Ledger('board', host.store),
-      posts: new Ledger('posts', host.store),
+      board: new ReplicatedSet('board', host.store),
+      posts: new ReplicatedSet('posts', host.store),
     };
-    const replication = new Replication(questions, this.ledgers);
+    const replication = new AntiEntropy(questions, this.ledgers);
     this.board = new Board(context, this.ledgers.board, replication);
     this.postOffice = new PostOffice(context, this.ledgers.posts, replication);
     this.collection = new Collection({

@@ -1,13 +1,13 @@
-import type { Traits } from '../algorithms/script';
+import type { NodeSummary, RunSummary, ScriptSummary, Status } from '../api/contract';
 import { ascending, type Id } from '../base/id';
+import type { Company } from '../diagnosis/network';
 import type { Membership } from '../membership/membership';
-import { joins, type Link } from '../overlay/overlay';
 import type { Host } from '../protocol/host';
 import { addressText, type Profile } from '../protocol/profile';
-import type { Library } from '../services/library';
-import type { NodeSummary, RunSummary, ScriptSummary, Status } from './contract';
-import type { Company } from './diagnosis';
-import type { Elections } from './elections';
+import type { Elections } from '../runs/elections';
+import type { Traits } from '../runtime/script';
+import type { ScriptLibrary } from '../services/script-library';
+import { joins, type Link } from '../topology/overlay';
 
 /** How long the dead stay in the picture, unless an injected fault keeps them there. */
 const REMEMBER_MS = 60_000;
@@ -76,7 +76,7 @@ export function traitsOf({ name, overlay, elects, dynamic, starts, params }: Tra
   return { name, overlay, elects, dynamic, starts, params };
 }
 
-export function scriptsOf({ shelved }: Library): ScriptSummary[] {
+export function scriptsOf({ shelved }: ScriptLibrary): ScriptSummary[] {
   return shelved.flatMap(({ script, version: [, , by, digest] }) =>
     script ? { ...traitsOf(script), by, digest } : [],
   );

@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { idSchema } from '../base/id';
 import {
   addressSchema,
+  incarnationSchema,
   introductionSchema,
   MAX_UNREACHED,
-  tokenSchema,
   type Address,
   type Profile,
 } from './profile';
@@ -43,9 +43,9 @@ export const faultsSchema = z
   .object({
     version: versionSchema,
     /** These hear nobody. */
-    off: z.array(tokenSchema),
+    off: z.array(incarnationSchema),
     /** These hear only each other. */
-    apart: z.array(tokenSchema),
+    apart: z.array(incarnationSchema),
   })
   .refine(({ off, apart }) => off.length + apart.length <= MAX_FAULTY);
 export type Faults = z.infer<typeof faultsSchema>;
@@ -64,7 +64,7 @@ const leaderReportSchema = z.object({
 /** Whom a node follows, and whether that may still change. */
 export type LeaderReport = z.infer<typeof leaderReportSchema>;
 
-const from = tokenSchema;
+const from = incarnationSchema;
 
 const outlookSchema = introductionSchema.omit({ burials: true }).extend({
   members: digestSchema,
@@ -85,7 +85,7 @@ const probe = introductionSchema.pick({ burials: true }).extend({
 });
 
 const rollEntrySchema = z.object({
-  token: tokenSchema,
+  token: incarnationSchema,
   id: idSchema,
   at: addressSchema,
   walled: z.boolean(),
@@ -107,13 +107,13 @@ const datagramSchema = z.discriminatedUnion('type', [
   z.object({
     type: z.literal('alarm'),
     from,
-    suspect: tokenSchema,
+    suspect: incarnationSchema,
     roundTripMs: z.number().min(0),
   }),
   z.object({
     type: z.literal('verdict'),
     from,
-    suspect: tokenSchema,
+    suspect: incarnationSchema,
     cause: z.enum(['stopped', 'silent']),
   }),
   // One page of the nodes that answer the sender: all of those whose ids lie within `span`.
@@ -147,7 +147,7 @@ const errandSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('call-me'), ticket: z.int(), tried: z.boolean() }),
   z.object({ type: z.literal('calling'), ticket: z.int() }),
 ]);
-export type Errand = z.infer<typeof errandSchema>;
+export type CallbackPacket = z.infer<typeof errandSchema>;
 
 export const packetSchema = z.discriminatedUnion('type', [
   ...datagramSchema.options,

@@ -1,18 +1,18 @@
 import { z } from 'zod';
 import { idSchema } from '../base/id';
 import { numberBetween } from '../base/validate';
-import { MAX_MEMBERS } from '../overlay/plan';
+import { MAX_MEMBERS } from '../topology/plan';
 import { messageSchema, traceEventSchema } from '../trace/trace';
 import { epochSchema, packetSchema } from './datagrams';
 import { MAX_NAME_LENGTH } from './limits';
-import { introductionSchema, portSchema, tokenSchema } from './profile';
+import { incarnationSchema, introductionSchema, portSchema } from './profile';
 import {
   BUCKETS,
-  ledgerNameSchema,
   MAX_RING_SIZE,
-  MAX_SHELF,
+  MAX_SCRIPT_NAMES,
   recordSchema,
-  shelvedSchema,
+  scriptVersionSchema,
+  setNameSchema,
   versionedRingSchema,
 } from './records';
 import { namesAnAlgorithm, settingsSchema } from './settings';
@@ -58,21 +58,21 @@ const questionSchema = z.discriminatedUnion('about', [
   z.object({ about: z.literal('edit'), edit: profileEditSchema }),
   z.object({
     about: z.literal('copy'),
-    ledger: ledgerNameSchema,
+    ledger: setNameSchema,
     records: z.array(recordSchema).max(MAX_BATCH),
   }),
   z.object({
     about: z.literal('pull'),
-    ledger: ledgerNameSchema,
+    ledger: setNameSchema,
     sums: z.array(z.int()).length(BUCKETS),
     from: z.int().min(0),
   }),
   z.object({
     about: z.literal('scripts'),
-    have: z.array(shelvedSchema.pick({ name: true, version: true })).max(MAX_SHELF),
+    have: z.array(scriptVersionSchema.pick({ name: true, version: true })).max(MAX_SCRIPT_NAMES),
   }),
 ]);
-export type Question = z.infer<typeof questionSchema>;
+export type RpcRequest = z.infer<typeof questionSchema>;
 
 const answerSchema = z.discriminatedUnion('about', [
   z.object({
@@ -93,10 +93,13 @@ const answerSchema = z.discriminatedUnion('about', [
   z.object({ about: z.literal('edit') }),
   z.object({ about: z.literal('copy'), saved: z.boolean() }),
   z.object({ about: z.literal('pull'), records: z.array(recordSchema), next: z.int() }),
-  z.object({ about: z.literal('scripts'), newer: z.array(shelvedSchema).max(MAX_BATCH) }),
+  z.object({ about: z.literal('scripts'), newer: z.array(scriptVersionSchema).max(MAX_BATCH) }),
 ]);
-export type Answer = z.infer<typeof answerSchema>;
-export type AnswerAbout<About extends Answer['about']> = Extract<Answer, { about: About }>;
+export type RpcResponse = z.infer<typeof answerSchema>;
+export type RpcResponseTo<About extends RpcResponse['about']> = Extract<
+  RpcResponse,
+  { about: About }
+>;
 
 const letterSchema = z.object({
   message: messageSchema,
@@ -105,7 +108,7 @@ const letterSchema = z.object({
 });
 
 /** An algorithm's message on its way. */
-export type Letter = z.infer<typeof letterSchema>;
+export type Envelope = z.infer<typeof letterSchema>;
 
 export const frameSchema = z.discriminatedUnion('type', [
   // The first frame of a tunnel, and all the others. `direct` says that UDP has come through too.
@@ -117,7 +120,7 @@ export const frameSchema = z.discriminatedUnion('type', [
   // The first frame of a link between members.
   introductionSchema.extend({
     type: z.literal('open'),
-    to: tokenSchema,
+    to: incarnationSchema,
     lane: z.enum(['prompt', 'bulk']),
   }),
   z.object({

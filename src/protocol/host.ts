@@ -1,12 +1,12 @@
-import type { ScriptHost } from '../algorithms/script';
 import type { Cancel, Clock } from '../base/clock';
 import type { Id } from '../base/id';
 import type { Random } from '../base/random';
 import type { Signal } from '../base/signal';
+import type { ScriptHost } from '../runtime/script';
 import type { Packet } from './datagrams';
 import type { Frame } from './frames';
 import type { Address } from './profile';
-import type { LabRecord, LedgerName, Ring, Shelved } from './records';
+import type { LabRecord, Ring, ScriptVersion, SetName } from './records';
 import type { StoredSettings } from './settings';
 
 /** An ordered stream of frames, in both directions. */
@@ -48,14 +48,14 @@ export interface Store {
   write<Key extends keyof Stored>(key: Key, value: Stored[Key]): void;
   readRing(): Ring | undefined;
   writeRing(ring: Ring): void;
-  readScripts(): Shelved[];
-  writeScript(shelved: Shelved): void;
+  readScripts(): ScriptVersion[];
+  writeScript(shelved: ScriptVersion): void;
   deleteScript(name: string): void;
-  records(ledger: LedgerName): LabRecord[];
+  records(ledger: SetName): LabRecord[];
   /** Returns once all are on disk. Throws if they cannot be, and then none is. */
-  save(ledger: LedgerName, records: readonly LabRecord[]): void;
+  save(ledger: SetName, records: readonly LabRecord[]): void;
   /** Deletes all of these records, or throws and deletes none. */
-  deleteRecords(ledger: LedgerName, ids: readonly string[]): void;
+  deleteRecords(ledger: SetName, ids: readonly string[]): void;
   /** Only `save` and `deleteRecords` throw. This tries again the other writes that have failed. */
   retryWrites(): void;
 }

@@ -6,8 +6,8 @@ import { MAX_NAME_LENGTH } from './limits';
 export const TOKEN_LENGTH = 8;
 
 /** A random name for one launch of a node. */
-export const tokenSchema = z.string().length(TOKEN_LENGTH);
-export type Token = string;
+export const incarnationSchema = z.string().length(TOKEN_LENGTH);
+export type Incarnation = string;
 
 export const portSchema = wholeNumber(1, 65_535);
 
@@ -26,7 +26,7 @@ export const MAX_UNREACHED = 6;
 
 export const profileSchema = z.object({
   id: idSchema,
-  token: tokenSchema,
+  token: incarnationSchema,
   /** Rises with each edit, so that a delayed datagram cannot undo one. */
   revision: z.int().min(0),
   name: z.string().max(MAX_NAME_LENGTH),

@@ -1,7 +1,7 @@
 // What a lab keeps on every node's disk.
 import { z } from 'zod';
 import { idSchema } from '../base/id';
-import { MAX_MEMBERS } from '../overlay/plan';
+import { MAX_MEMBERS } from '../topology/plan';
 import { MAX_NAME_LENGTH, MAX_TEXT_LENGTH } from './limits';
 import { portSchema } from './profile';
 import { sharedScriptSchema } from './settings';
@@ -11,7 +11,7 @@ export const MAX_RING_SIZE = 2 * MAX_MEMBERS;
 export const BUCKETS = 256;
 
 /** How many names of scripts a node remembers, withdrawn ones included. */
-export const MAX_SHELF = 256;
+export const MAX_SCRIPT_NAMES = 256;
 
 function words(most: number) {
   return z
@@ -79,8 +79,8 @@ export type Entry = z.infer<typeof entrySchema>;
 export type Post = z.infer<typeof postSchema>;
 export type Receipt = z.infer<typeof receiptSchema>;
 
-export const ledgerNameSchema = z.enum(['board', 'posts']);
-export type LedgerName = z.infer<typeof ledgerNameSchema>;
+export const setNameSchema = z.enum(['board', 'posts']);
+export type SetName = z.infer<typeof setNameSchema>;
 
 export const ringSchema = z.object({
   coordinator: idSchema.nullable(),
@@ -103,7 +103,7 @@ export type Ring = z.infer<typeof ringSchema>;
 export const versionedRingSchema = z.object({ version: versionSchema, ring: ringSchema });
 export type VersionedRing = z.infer<typeof versionedRingSchema>;
 
-export const shelvedSchema = z.object({
+export const scriptVersionSchema = z.object({
   name: z.string().max(64),
   /** Its author is the node that loaded or withdrew it. */
   version: versionSchema,
@@ -112,4 +112,4 @@ export const shelvedSchema = z.object({
 });
 
 /** The latest word on one name in the lab's library of scripts. */
-export type Shelved = z.infer<typeof shelvedSchema>;
+export type ScriptVersion = z.infer<typeof scriptVersionSchema>;

@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import type { Algorithm } from '../algorithms/api';
-import { ALGORITHM_NAMES, algorithmNamed, isBuiltIn } from '../algorithms/catalogue';
-import { scriptSchema, type Script } from '../algorithms/script';
 import { idSchema } from '../base/id';
 import { wholeNumber } from '../base/validate';
-import { MAX_MEMBERS, planSchema } from '../overlay/plan';
-import { tokenSchema } from './profile';
+import { ALGORITHM_NAMES, algorithmNamed, isBuiltIn } from '../catalogue/built-ins';
+import { scriptSchema, type Script } from '../runtime/script';
+import type { Algorithm } from '../sdk/api';
+import { MAX_MEMBERS, planSchema } from '../topology/plan';
+import { incarnationSchema } from './profile';
 
 export const MAX_PACE_MS = 10_000;
 export const MAX_NAMED_INITIATORS = 10;
@@ -51,7 +51,7 @@ export const settingsSchema = planSchema.extend({
       /** The digest of the text that failed. */
       script: z.string().max(64),
       message: z.string().max(MAX_FAILURE_LENGTH),
-      witnesses: z.array(tokenSchema).max(MAX_MEMBERS),
+      witnesses: z.array(incarnationSchema).max(MAX_MEMBERS),
     })
     .nullable(),
   /** By algorithm, the parameters that differ from its defaults. */
@@ -66,8 +66,8 @@ export const settingsSchema = planSchema.extend({
   /** The run of a dynamic algorithm that someone began. It outlives epochs, so it lives here. */
   run: z
     .object({
-      name: tokenSchema,
-      founders: z.array(tokenSchema).max(MAX_MEMBERS),
+      name: incarnationSchema,
+      founders: z.array(incarnationSchema).max(MAX_MEMBERS),
       initiators: initiatorsSchema,
     })
     .nullable(),

@@ -1,6 +1,6 @@
 import type { Random } from '../base/random';
-import { TOKEN_LENGTH, type Token } from './profile';
+import { TOKEN_LENGTH, type Incarnation } from './profile';
 
-export function newToken(random: Random): Token {
+export function newToken(random: Random): Incarnation {
   return Array.from({ length: TOKEN_LENGTH }, () => random.integer(0, 35).toString(36)).join('');
 }

@@ -3,10 +3,10 @@ import { messageOf, Unavailable } from '../base/errors';
 import type { Id } from '../base/id';
 import { MAX_BATCH } from '../protocol/frames';
 import type { Entry } from '../protocol/records';
+import { NO_SECOND_DISK, type AntiEntropy, type Copied } from '../replication/anti-entropy';
+import { byPlace, type ReplicatedSet } from '../replication/replicated-set';
 import type { Outcome, ServiceContext } from './context';
-import { byPlace, type Ledger } from './ledger';
 import { pageOf, type Page } from './page';
-import { NO_SECOND_DISK, type Copied, type Replication } from './replication';
 import {
   earlierAttempt,
   requestKey,
@@ -70,8 +70,8 @@ export class Board {
 
   constructor(
     private readonly context: ServiceContext,
-    private readonly ledger: Ledger,
-    private readonly replication: Replication,
+    private readonly ledger: ReplicatedSet,
+    private readonly replication: AntiEntropy,
   ) {
     // Whatever comes in one turn shares one write to disk.
     this.#work = new Timer(context.host.clock, () => {

@@ -1,9 +1,9 @@
 import { Timer } from '../base/clock';
-import { Refusal } from '../base/errors';
+import { UserError } from '../base/errors';
 import type { Id } from '../base/id';
 import { Signal } from '../base/signal';
-import { MAX_MEMBERS } from '../overlay/plan';
 import type { Chunk, FrameOf } from '../protocol/frames';
+import { MAX_MEMBERS } from '../topology/plan';
 import type { ServiceContext } from './context';
 
 const MAX_OWN_REQUESTS = 64;
@@ -64,7 +64,7 @@ export class Collection {
 
   collect(): void {
     if (this.#requests.size >= MAX_OWN_REQUESTS) {
-      throw new Refusal(`${MAX_OWN_REQUESTS} collections are waiting already`);
+      throw new UserError(`${MAX_OWN_REQUESTS} collections are waiting already`);
     }
     const requestId = `${this.context.roster.self.token}.${++this.#serial}`;
     const deadline = new Timer(this.context.host.clock, () => {

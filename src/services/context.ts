@@ -1,12 +1,12 @@
 import type { Id } from '../base/id';
-import type { Peer, Roster } from '../membership/roster';
+import type { MemberList, Peer } from '../membership/member-list';
 import type { Frame } from '../protocol/frames';
 import type { Host } from '../protocol/host';
 
 /** What the services need from their node. */
 export interface ServiceContext {
   readonly host: Host;
-  readonly roster: Roster;
+  readonly roster: MemberList;
   /** Whether the board and the token follow this node: it leads the piece with the lowest id. */
   inCharge(): boolean;
   /** Whom to tell so that the node in charge hears: it alone if it is known, or else everybody. */

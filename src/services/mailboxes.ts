@@ -1,7 +1,7 @@
 import { least } from 'd3-array';
+import { addressee } from '../protocol/addressee';
 import type { LabRecord, Post, Receipt } from '../protocol/records';
-import { addressee } from './addressee';
-import { byPlace, type Ledger } from './ledger';
+import { byPlace, type ReplicatedSet } from '../replication/replicated-set';
 
 /** Posts by addressee, and then by id. */
 type Index = Map<string, Map<string, Post>>;
@@ -16,7 +16,7 @@ export class Mailboxes {
   /** By the id of the post, and then of the receipt. */
   readonly #claims = new Map<string, Map<string, Receipt>>();
 
-  constructor(private readonly ledger: Ledger) {
+  constructor(private readonly ledger: ReplicatedSet) {
     for (const record of ledger.all()) this.#index(record, undefined);
     ledger.changed.on(({ record, before }) => this.#index(record, before));
   }

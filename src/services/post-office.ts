@@ -1,12 +1,12 @@
 import { messageOf, Unavailable } from '../base/errors';
+import { addressee } from '../protocol/addressee';
 import type { LabRecord, Post, Receipt } from '../protocol/records';
-import { addressee } from './addressee';
+import { NO_SECOND_DISK, type AntiEntropy, type Copied } from '../replication/anti-entropy';
+import type { ReplicatedSet } from '../replication/replicated-set';
 import type { Outcome, ServiceContext } from './context';
 import { isEmptyReceipt } from './empty-receipts';
-import type { Ledger } from './ledger';
 import { Mailboxes } from './mailboxes';
 import { pageOf, type Page } from './page';
-import { NO_SECOND_DISK, type Copied, type Replication } from './replication';
 import {
   earlierAttempt,
   requestKey,
@@ -22,7 +22,7 @@ const GIVE_UP_MS = 20_000;
 /** One stay of the token serves at most this many, so that no node starves the others. */
 const MAX_PER_VISIT = 32;
 
-export type Letter = Pick<Post, 'from' | 'to' | 'text'>;
+export type NewPost = Pick<Post, 'from' | 'to' | 'text'>;
 export type ShownPost = Pick<Post, 'id' | 'from' | 'to' | 'text' | 'at'>;
 
 interface Request {
@@ -51,8 +51,8 @@ export class PostOffice {
 
   constructor(
     private readonly context: ServiceContext,
-    private readonly ledger: Ledger,
-    private readonly replication: Replication,
+    private readonly ledger: ReplicatedSet,
+    private readonly replication: AntiEntropy,
   ) {
     this.#mailboxes = new Mailboxes(ledger);
     this.token = new TokenRing(context, {
@@ -64,7 +64,7 @@ export class PostOffice {
   }
 
   send(
-    { from, to, text }: Letter,
+    { from, to, text }: NewPost,
     requestId: RequestId | undefined,
     outcome: Outcome<ShownPost | null>,
   ): void {

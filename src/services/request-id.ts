@@ -4,7 +4,7 @@ import { Conflict, Unavailable } from '../base/errors';
 import type { Random } from '../base/random';
 import type { LabRecord } from '../protocol/records';
 import { newToken } from '../protocol/token';
-import type { Ledger } from './ledger';
+import type { ReplicatedSet } from '../replication/replicated-set';
 
 export type RequestId = string | number;
 
@@ -68,7 +68,7 @@ export function reusedRequestId({ requestId }: RequestKey): Conflict {
  * Version 0.1 named a record after its requestId alone. `matches` compares such a record's content.
  */
 export function earlierAttempt(
-  ledger: Ledger,
+  ledger: ReplicatedSet,
   key: RequestKey,
   matches: (old: LabRecord) => boolean,
 ): LabRecord | undefined {

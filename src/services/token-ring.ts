@@ -2,7 +2,7 @@ import { Timer } from '../base/clock';
 import { digest } from '../base/digest';
 import type { Id } from '../base/id';
 import { Signal } from '../base/signal';
-import type { Peer } from '../membership/roster';
+import type { Peer } from '../membership/member-list';
 import type { Ballot, FrameOf } from '../protocol/frames';
 import type { Profile } from '../protocol/profile';
 import type { ServiceContext } from './context';

@@ -1,4 +1,4 @@
-import { Refusal } from '../base/errors';
+import { UserError } from '../base/errors';
 import { csv } from '../base/markup';
 import { unknown } from '../base/words';
 import { describe } from './describe';
@@ -47,6 +47,6 @@ export const EXPORTS = {
 
 export function exporter(format: string): (trace: Trace) => string {
   const found = Object.entries(EXPORTS).find(([name]) => name === format.toLowerCase());
-  if (!found) throw new Refusal(unknown('format', format, Object.keys(EXPORTS)));
+  if (!found) throw new UserError(unknown('format', format, Object.keys(EXPORTS)));
   return found[1].write;
 }

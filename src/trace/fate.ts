@@ -1,7 +1,7 @@
 import { group } from 'd3-array';
 import type { Id } from '../base/id';
 import type { Flight, Moment } from './timeline';
-import { type EventOf, type Trace } from './trace';
+import type { EventOf, Trace } from './trace';
 
 /**
  * Decides what became of a message whose receipt is not in the trace. A real node keeps its record

@@ -1,10 +1,10 @@
 import type { Id } from '../base/id';
-import type { Overlay, Pair } from '../overlay/overlay';
+import type { Overlay, Pair } from '../topology/overlay';
 import { changes, type Change } from './describe';
 import { latest, type Flight, type Timeline } from './timeline';
-import { isOfWorld, SIDE_REF, type Point, type Trace, type TraceEvent } from './trace';
+import { isNetworkEvent, SIDE_REF, type Point, type Trace, type TraceEvent } from './trace';
 
-export interface NodeFrame {
+export interface NodeRunState {
   id: Id;
   down: boolean;
   leader: Id | null;
@@ -12,16 +12,16 @@ export interface NodeFrame {
 }
 
 /** A run at one point of its playback. */
-export interface Frame {
+export interface RunState {
   timeMs: number;
   overlay: Overlay;
-  nodes: NodeFrame[];
+  nodes: NodeRunState[];
   marked: Pair[];
   flights: Flight[];
   positions: Map<Id, Point> | null;
 }
 
-export function frameAt(timeline: Timeline, x: number): Frame {
+export function stateAt(timeline: Timeline, x: number): RunState {
   const overlays = timeline.of('overlay');
   const begun = overlays.findLast(({ event, x: at }) => event.afresh && at <= x)?.index ?? -1;
   const marked: Pair[] = [];
@@ -73,7 +73,7 @@ export function seenBy(trace: Trace, id: Id): Trace {
     ...trace,
     missing: trace.nodes.map((node) => node.id).filter((other) => other !== id),
     events: trace.events.filter(
-      (event) => isOfWorld(event) || ('node' in event && event.node === id),
+      (event) => isNetworkEvent(event) || ('node' in event && event.node === id),
     ),
   };
 }

@@ -1,5 +1,5 @@
 import { must } from '../base/errors';
-import { isOfWorld, type TraceEvent } from './trace';
+import { isNetworkEvent, type TraceEvent } from './trace';
 
 export interface NodeRecord {
   events: readonly TraceEvent[];
@@ -14,7 +14,7 @@ export interface NodeRecord {
  */
 export function merge(records: readonly NodeRecord[]): TraceEvent[] {
   const cursors = records.map(({ events, offsetMs }, index) => ({
-    events: index === 0 ? events : events.filter((event) => !isOfWorld(event)),
+    events: index === 0 ? events : events.filter((event) => !isNetworkEvent(event)),
     offsetMs,
     at: 0,
   }));

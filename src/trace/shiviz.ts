@@ -1,5 +1,5 @@
 // The log that ShiViz reads: for each event, a line with its node and vector clock, then its text.
-import { Refusal } from '../base/errors';
+import { UserError } from '../base/errors';
 import type { Id } from '../base/id';
 import { count, oneLine } from '../base/words';
 import { describe } from './describe';
@@ -83,7 +83,7 @@ export function toShiviz(trace: Trace): string {
     events.flatMap((event) => (event.kind === 'receive' ? [event.node, event.from] : event.node)),
   );
   if (events.length * ids.size > MAX_CLOCK_ENTRIES) {
-    throw new Refusal(
+    throw new UserError(
       `the trace is too large for ShiViz, with ${count(events.length, 'event')} on ${count(ids.size, 'node')}; export it as CSV`,
     );
   }

@@ -2,7 +2,7 @@ import { bisector, group } from 'd3-array';
 import { must } from '../base/errors';
 import { ascending, type Id } from '../base/id';
 import { Fates } from './fate';
-import { isOfWorld, type EventOf, type Trace, type TraceEvent } from './trace';
+import { isNetworkEvent, type EventOf, type Trace, type TraceEvent } from './trace';
 
 /** Logical time counts hops; clock time counts milliseconds. */
 export type Axis = 'logical' | 'clock';
@@ -56,7 +56,7 @@ function logicalPlaces(events: readonly TraceEvent[]): number[] {
   let burst = { kind: 'start', time: 0 };
   return events.map((event) => {
     const { kind, time } = event;
-    if (isOfWorld(event) || kind === 'timer' || kind === 'neighbour' || kind === 'start') {
+    if (isNetworkEvent(event) || kind === 'timer' || kind === 'neighbour' || kind === 'start') {
       const apart = time - burst.time >= (kind === burst.kind ? BURST_MS : 1);
       if (apart && !(kind === 'start' && floor === 0)) {
         floor = furthest + 1;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Refusal, within } from '../base/errors';
+import { UserError, within } from '../base/errors';
 import { parseJson } from '../base/json';
 import { validate } from '../base/validate';
 import { TRACE_FORMAT, TRACE_VERSION, traceSchema, type Trace } from './trace';
@@ -15,9 +15,9 @@ export function writeTrace({ events, ...head }: Trace): string {
 export function readTrace(text: string): Trace {
   const json = within('the trace is damaged', () => parseJson(text));
   const head = headSchema.safeParse(json);
-  if (!head.success) throw new Refusal('this is not a Ringleader trace');
+  if (!head.success) throw new UserError('this is not a Ringleader trace');
   if (head.data.version > TRACE_VERSION) {
-    throw new Refusal(
+    throw new UserError(
       `this trace has format version ${head.data.version}, and this Ringleader reads up to ${TRACE_VERSION}; update it`,
     );
   }
@@ -28,7 +28,7 @@ function requireOrder(trace: Trace): Trace {
   const [sent, received] = [new Set<string>(), new Set<string>()];
   let now = 0;
   for (const [index, event] of trace.events.entries()) {
-    const fault = (cause: string) => new Refusal(`events[${index}]: ${cause}`);
+    const fault = (cause: string) => new UserError(`events[${index}]: ${cause}`);
     if (event.time < now) throw fault('time runs backwards');
     now = event.time;
     if (event.kind !== 'send' && event.kind !== 'receive') continue;

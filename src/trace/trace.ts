@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { idSchema } from '../base/id';
 import { failFast } from '../base/validate';
-import { overlaySchema } from '../overlay/overlay';
+import { overlaySchema } from '../topology/overlay';
 
 export const TRACE_FORMAT = 'ringleader-trace';
 export const TRACE_VERSION = 1;
@@ -51,10 +51,10 @@ export const traceEventSchema = z.discriminatedUnion('kind', [
 
 export type TraceEvent = z.infer<typeof traceEventSchema>;
 export type EventOf<Kind extends TraceEvent['kind']> = Extract<TraceEvent, { kind: Kind }>;
-export type NodeEvent = Extract<TraceEvent, { node: number }>;
+export type NodeTraceEvent = Extract<TraceEvent, { node: number }>;
 
 /** What happened to the lab, as opposed to what an algorithm did. */
-export function isOfWorld({ kind }: TraceEvent): boolean {
+export function isNetworkEvent({ kind }: TraceEvent): boolean {
   return kind === 'crash' || kind === 'restart' || kind === 'overlay' || kind === 'positions';
 }
 

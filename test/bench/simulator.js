@@ -58,7 +58,7 @@ async function loadSimulator() {
     logLevel: 'warn',
     resolve: { alias },
     ssr: { noExternal: true },
-    build: { ssr: inCheckout('src/work/orders.ts'), target: 'node20', write: false },
+    build: { ssr: inCheckout('src/jobs/job.ts'), target: 'node20', write: false },
   });
   const code = Buffer.from(output[0].code).toString('base64');
   const { carryOut, noSandbox } = await import(`data:text/javascript;base64,${code}`);

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { readScenario } from '../../src/sim/scenario';
-import { simulate } from '../../src/sim/simulation';
+import { readScenario } from '../../src/scenario/scenario';
+import { simulate } from '../../src/simulator/simulation';
 import { SEED } from './fuzz';
 
 export const sim = (file) => simulate(readScenario(file)).outcome;

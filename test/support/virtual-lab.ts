@@ -1,9 +1,9 @@
 import { expect } from 'vitest';
 import { Random } from '../../src/base/random';
 import { LabNode } from '../../src/node/lab-node';
-import { MemoryStore, SimulatedHost } from '../../src/sim/simulated-host';
-import { SimulatedLan } from '../../src/sim/simulated-lan';
-import { VirtualClock } from '../../src/sim/virtual-clock';
+import { MemoryStore, SimulatedHost } from './simulated-host';
+import { SimulatedLan } from './simulated-lan';
+import { VirtualClock } from './virtual-clock';
 
 export const upTo = (n) => Array.from({ length: n }, (_, index) => index + 1);
 

@@ -1,0 +1,51 @@
+// The part of the contract that belongs to a launch of the program, and not to one of its nodes.
+import { z } from 'zod';
+import { idSchema, type Id } from '../base/id';
+import type { Company, Finding, Survey } from '../diagnosis/network';
+import { MAX_NAME_LENGTH } from '../protocol/limits';
+import { sourceSchema } from '../runtime/script';
+import { command } from './command';
+
+const labSchema = z
+  .string()
+  .trim()
+  .min(1, { error: 'must not be empty' })
+  .max(MAX_NAME_LENGTH, { error: `must have at most ${MAX_NAME_LENGTH} characters` });
+const passphraseSchema = z.string().max(1000, { error: 'must have at most 1,000 characters' });
+
+const address = z.string().max(300);
+
+export const LAUNCH_COMMANDS = [
+  command('load', { source: sourceSchema }),
+  command('contact', { address }),
+  /** Stops looking for a peer that was named. If it is a member, it stays one. */
+  command('forget', { address }),
+  /** Forgets what has been seen of the network, and looks again. */
+  command('search', {}),
+  /** Leaves this lab for another. An empty passphrase is none; one left out is the launch's own. */
+  command('join', { lab: labSchema, passphrase: passphraseSchema.optional() }),
+  command('add-local', {}),
+  command('remove-local', { id: idSchema }),
+] as const;
+
+export type LaunchCommand = z.infer<(typeof LAUNCH_COMMANDS)[number]>;
+
+export interface NetworkReport
+  extends
+    Pick<Survey, 'sealed' | 'port' | 'adapters' | 'discovery' | 'labs'>,
+    Pick<Company, 'inbound'> {
+  /** The peers that have been named. */
+  contacts: string[];
+  findings: Finding[];
+}
+
+export interface LaunchSnapshot {
+  lab: string;
+  /** Differs between two labs, also if they have one name. It is the same after a restart. */
+  labKey: string;
+  network: NetworkReport;
+  /** Where phones find the board and the post office, if they are served. */
+  clientUrl: string | null;
+  /** The further nodes that this launch runs. */
+  locals: Id[];
+}

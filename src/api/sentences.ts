@@ -1,0 +1,165 @@
+import type { Id } from '../base/id';
+import { capitalise, count, duration, list, nodes } from '../base/words';
+import type { Agreement } from '../diagnosis/agreement';
+import type { EventOf, NodeEvent } from './contract';
+
+/** A sentence names this many nodes or leaders, and counts any more. */
+const MAX_NAMED = { nodes: 6, leaders: 3 };
+
+const DEPARTURES = {
+  quit: 'left the lab',
+  stopped: 'is no longer running',
+  silent: 'stopped answering',
+  aside: 'stands aside, since it cannot reach every member',
+};
+
+/** An event in plain words. Null if it says nothing that another event does not. */
+export function sentence(event: NodeEvent): string | null {
+  switch (event.event) {
+    case 'ready':
+      return `Node ${event.id} is listening on port ${event.port}, in the lab "${event.lab}".${event.client === null ? '' : ` Phones can open ${event.client}`}`;
+    case 'renumbered':
+      return `An older node has id ${event.was}, so this one is now node ${event.id}.`;
+    case 'members':
+      return event.ids.length === 1
+        ? 'This node is now a lab of one.'
+        : `The lab has ${event.ids.length} nodes.`;
+    case 'joined':
+      return `Node ${event.id} (${event.name}) joined.`;
+    case 'left':
+      return event.cause === 'renumbered' || event.cause === 'apart'
+        ? null
+        : `Node ${event.id} ${DEPARTURES[event.cause]}.`;
+    case 'leader':
+      return event.leader === null
+        ? 'The leader is lost.'
+        : `Node ${event.leader} was elected by ${event.algorithm}.`;
+    case 'agreement':
+      return agreementSentence(event);
+    case 'collected':
+      return collected(event);
+    case 'status':
+      return status(event);
+    case 'settings':
+      return event.changed.map((key) => setting(key, event)).join(' ') || null;
+    case 'faults':
+      return faults(event);
+    case 'value':
+      return `This node's number is now ${event.value}.`;
+    case 'accepted':
+      return `Accepted for the board: ${event.text}`;
+    case 'board':
+      return `The board has ${count(event.entries.length, 'item')}.`;
+    case 'posted':
+      return `The post to ${event.post?.to ?? ''} is queued.`;
+    case 'received':
+      return event.post ? `From ${event.post.from}: ${event.post.text}` : 'No post is waiting.';
+    case 'loaded':
+      return `The script ${event.name} is loaded.`;
+    case 'withdrawn':
+      return `The script ${event.name} was withdrawn.`;
+    case 'accepting':
+      return `This node now ${event.scripts ? 'runs' : 'refuses'} others' scripts.`;
+    case 'lock':
+      return event.holder === null
+        ? 'The lab is not locked.'
+        : `Node ${event.holder} has locked the lab's settings, faults and scripts.`;
+    case 'network':
+      return (
+        event.findings.map(({ message, remedy }) => `${message} ${remedy}`).join(' ') ||
+        'Nothing is wrong with the network.'
+      );
+    case 'saved':
+      return `The trace is saved in ${event.file}.`;
+    case 'help':
+      return [
+        'Commands:',
+        ...event.commands.map(({ usage, does }) => `  ${usage.padEnd(26)}${does}`),
+      ].join('\n');
+    case 'warning':
+    case 'error':
+      return `${capitalise(event.event)}: ${event.message}${/[.?]$/.test(event.message) ? '' : '.'}`;
+  }
+}
+
+/** Names a few nodes, or counts many, and gives the verb the matching form. */
+export function nodesThat(ids: readonly Id[], singular: string, plural: string): string {
+  const subject = ids.length > MAX_NAMED.nodes ? count(ids.length, 'node') : nodes(ids);
+  return `${subject} ${ids.length === 1 ? singular : plural}`;
+}
+
+export function agreementSentence({ state, leaders, undecided }: Agreement): string {
+  if (state === 'undecided')
+    return `The election has gone quiet, and ${nodesThat(undecided, 'is', 'are')} still undecided.`;
+  if (leaders.length < 2)
+    return `The nodes now agree on ${nodes(leaders.map(({ leader }) => leader))}.`;
+  if (leaders.length > MAX_NAMED.leaders)
+    return `The nodes disagree: they follow ${leaders.length} different leaders.`;
+  const groups = leaders.map(
+    ({ leader, followers }) => `${nodesThat(followers, 'follows', 'follow')} node ${leader}`,
+  );
+  return `The nodes disagree: ${groups.join('; ')}.`;
+}
+
+function collected({ leader, chunks, sum, missing }: EventOf<'collected'>): string {
+  const absent = missing.length > 0 ? ` Nothing came from ${nodes(missing)}.` : '';
+  return `Node ${leader} collected ${count(chunks.length, 'chunk')}, whose sum is ${sum}.${absent}`;
+}
+
+function status(event: EventOf<'status'>): string {
+  const some = (ids: Id[]) => list(ids) || 'none';
+  return [
+    `This is node ${event.id}.`,
+    `Members: ${some(event.members)}.`,
+    `Leader: ${event.leader ?? 'none'}.`,
+    `Algorithm: ${event.algorithm}, on the ${event.overlay} overlay.`,
+    `Neighbours: ${some(event.neighbours)}.`,
+    `Sent in the latest run: ${count(event.sent, 'message')}.`,
+  ].join(' ');
+}
+
+function faults({ off, apart }: EventOf<'faults'>): string {
+  const parts = [
+    off.length > 0 && `Switched off: ${nodes(off)}.`,
+    apart.length > 0 && `Split from the rest: ${nodes(apart)}.`,
+  ];
+  return parts.filter(Boolean).join(' ') || 'Every node is switched on, and the lab is whole.';
+}
+
+function setting(key: string, settings: EventOf<'settings'>): string {
+  const { algorithm, paceMs, cuts } = settings;
+  switch (key) {
+    case 'algorithm':
+      return `The algorithm is now ${algorithm}.`;
+    case 'overlay':
+      return `The overlay is now ${settings.overlay}.`;
+    case 'params':
+      return `Parameters of ${algorithm}: ${list(Object.entries(settings.params[algorithm] ?? {}).map((entry) => entry.join(' ')))}.`;
+    case 'ringOrder':
+      return `A ring's order is now ${settings.ringOrder}.`;
+    case 'shuffleSeed':
+      return 'The ring was shuffled.';
+    case 'meshColumns':
+      return `A mesh is now ${settings.meshColumns === null ? 'near square' : `${settings.meshColumns} wide`}.`;
+    case 'edges':
+      return `The custom overlay has ${count(settings.edges.length, 'link')}.`;
+    case 'cuts':
+      return cuts.length > 0
+        ? `Cut: ${list(cuts.map((cut) => cut.join('-')))}.`
+        : 'No link is cut.';
+    case 'routing':
+      return 'A routing table was changed.';
+    case 'manual':
+      return settings.manual ? 'The lab elects only when asked.' : 'The lab elects by itself.';
+    case 'patience':
+      return `A node counts as dead after ${settings.patience} unanswered probes.`;
+    case 'paceMs':
+      return paceMs === 0
+        ? 'Messages travel at full speed.'
+        : `Each message takes ${duration(paceMs)}.`;
+    case 'paused':
+      return settings.paused ? 'The lab is paused.' : 'The lab runs again.';
+    default:
+      return 'The lab took one step.';
+  }
+}

@@ -1,0 +1,52 @@
+// What passes between a window and its node.
+import { z } from 'zod';
+import type { JobEvent } from '../jobs/job';
+import type { Task } from '../jobs/tasks';
+import { sourceSchema } from '../runtime/script';
+import type { LogEntry, Snapshot } from './contract';
+
+export const MAX_REQUEST_BYTES = 4 * 2 ** 20;
+
+const TASKS = ['read', 'simulate', 'sizes', 'ranges', 'check'] as const satisfies Task[];
+
+/** A plain file name, which cannot lead out of its folder on any system. */
+export const draftFileSchema = z.string().regex(/^[\p{L}\d][\p{L}\p{M}\d _.-]{0,79}\.[jt]s$/u, {
+  error: 'must be letters, digits and dashes, ending in .ts or .js',
+});
+
+export interface Draft {
+  file: string;
+  /** Null if it has been deleted, or is skipped. */
+  source: string | null;
+  /** The file exists, but is too long, cannot be read, or is older than all the drafts shown. */
+  skipped?: true;
+}
+
+/** What a window asks for itself, and the lab never hears of. */
+export const windowRequestSchema = z.discriminatedUnion('type', [
+  z.object({
+    type: z.literal('save-draft'),
+    file: draftFileSchema,
+    source: sourceSchema.nullable(),
+  }),
+  z.object({ type: z.literal('work'), task: z.enum(TASKS), input: z.unknown() }),
+  z.object({ type: z.literal('stop-work'), serial: z.int() }),
+]);
+export type WindowRequest = z.infer<typeof windowRequestSchema>;
+
+/** From a window to its node. It has a command or an errand. */
+export const requestSchema = z.object({
+  serial: z.int(),
+  command: z.unknown().optional(),
+  errand: z.unknown().optional(),
+});
+
+/** From a node to its windows. A request has any number of bulletins, then a result or a refusal. */
+export type Update =
+  | { type: 'snapshot'; snapshot: Snapshot }
+  | { type: 'log'; entries: LogEntry[] }
+  /** At first all of them, the latest first; then those that were changed elsewhere. */
+  | { type: 'drafts'; folder: string | null; drafts: Draft[] }
+  | { type: 'bulletin'; serial: number; bulletin: JobEvent }
+  | { type: 'result'; serial: number; result: unknown }
+  | { type: 'refusal'; serial: number; message: string };

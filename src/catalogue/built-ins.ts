@@ -1,0 +1,82 @@
+import bully from '../algorithms/election/bully';
+import bullyDescending from '../algorithms/election/bully-descending';
+import cel from '../algorithms/election/cel';
+import changRoberts from '../algorithms/election/chang-roberts';
+import ghs from '../algorithms/election/ghs';
+import hirschbergSinclair from '../algorithms/election/hirschberg-sinclair';
+import hypercube from '../algorithms/election/hypercube';
+import ring from '../algorithms/election/ring';
+import topologyAware from '../algorithms/election/topology-aware';
+import tree from '../algorithms/election/tree';
+import { UserError } from '../base/errors';
+import { canonical, unknown } from '../base/words';
+import type { Traits } from '../runtime/script';
+import type { Algorithm } from '../sdk/api';
+
+export const ALGORITHMS: readonly Algorithm[] = [
+  tree,
+  ring,
+  changRoberts,
+  hirschbergSinclair,
+  bully,
+  bullyDescending,
+  hypercube,
+  ghs,
+  topologyAware,
+  cel,
+];
+
+export const ALGORITHM_NAMES = ALGORITHMS.map(({ name }) => name);
+
+function usualSpelling(name: string): string {
+  return canonical(name).replace(/^ring-based$/, 'ring');
+}
+
+export function isBuiltIn(name: string): boolean {
+  return ALGORITHM_NAMES.includes(usualSpelling(name));
+}
+
+/** One of these scripts, or else a built-in. */
+export function algorithmNamed<S extends Traits = never>(
+  name: string,
+  scripts: readonly S[] = [],
+): Algorithm | S {
+  const found =
+    scripts.find((script) => script.name === canonical(name)) ??
+    ALGORITHMS.find((algorithm) => algorithm.name === usualSpelling(name));
+  if (found) return found;
+  const known = [...ALGORITHM_NAMES, ...scripts.map((script) => script.name)];
+  throw new UserError(unknown('algorithm', name, known));
+}
+
+export interface ParamFacts {
+  label: string;
+  least: number;
+  most: number;
+  step: number;
+}
+
+export const PARAMS: Readonly<Record<string, ParamFacts>> = {
+  timeoutMs: { label: 'Time-out, ms', least: 1, most: 60_000, step: 1 },
+  rebootMs: { label: 'Wait after a restart, ms', least: 0, most: 60_000, step: 1 },
+  deltaMs: { label: 'Δ, ms between updates', least: 0, most: 60_000, step: 1 },
+  rho: { label: 'ρ, chance to gossip', least: 0, most: 1, step: 0.01 },
+};
+
+/** The algorithm's parameters, with the user's overrides checked and applied. */
+export function paramsOf(
+  algorithm: Traits,
+  overrides: Readonly<Record<string, number>> = {},
+): Record<string, number> {
+  const names = Object.keys(algorithm.params ?? {});
+  for (const [name, value] of Object.entries(overrides)) {
+    if (!names.includes(name)) {
+      throw new UserError(unknown(`parameter of ${algorithm.name}`, name, names));
+    }
+    const facts = 'init' in algorithm && PARAMS[name];
+    if (facts && (value < facts.least || value > facts.most)) {
+      throw new UserError(`${name} must be from ${facts.least} to ${facts.most}`);
+    }
+  }
+  return { ...algorithm.params, ...overrides };
+}

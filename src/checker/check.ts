@@ -1,0 +1,248 @@
+import { must } from '../base/errors';
+import { count } from '../base/words';
+import type { Program } from '../runtime/runner';
+import type { Traits } from '../runtime/script';
+import { Budget, TimeUp } from './budget';
+import { everyLayout, scenarioOf, takesFaults, type Layout } from './layouts';
+import { Model } from './model';
+import { following, playOut } from './playout';
+import {
+  describeBounds,
+  explain,
+  scenarioFileOf,
+  type Bounds,
+  type Failure,
+  type Found,
+  type Report,
+} from './report';
+import { Sampler } from './sampler';
+import { search } from './search';
+import { shrink } from './shrink';
+import { Behaviour } from './transition-cache';
+
+type Level = Bounds['exhaustive'][number];
+const levels = (...pairs: [nodes: number, faults: number][]): Level[] =>
+  pairs.map(([nodes, faults]) => ({ nodes, faults }));
+
+/**
+ * A pass needs the `required` levels searched in full, and the random runs. Each `further` level
+ * takes at least `growth` times the work of the one before it.
+ */
+function planFor(traits: Traits) {
+  if (takesFaults(traits)) {
+    return {
+      required: levels([1, 0], [2, 0], [2, 1], [2, 2]),
+      further: levels([3, 0], [3, 1], [3, 2], [4, 0], [4, 1]),
+      growth: 20,
+      random: { nodes: 7, faults: 4, crowded: [3, 3, 4] },
+    };
+  }
+  // Dense overlays get fewer nodes: a textbook bully may take 2^n messages, and is right.
+  const nodes = traits.overlay === 'complete' ? 10 : traits.overlay === 'any' ? 14 : 20;
+  return {
+    required: levels([1, 0], [2, 0], [3, 0]),
+    further: levels([4, 0], [5, 0], [6, 0]),
+    growth: 8,
+    random: { nodes, faults: 0, crowded: [4, 5, 6] },
+  };
+}
+
+/** The random runs that a pass needs, at an effort of 1 or more. */
+const RUNS = 100;
+
+/**
+ * At effort 1. `required` is a ceiling, for the search and again for the random runs. `further` is
+ * spent in full: up to `search` on further levels, and the rest on random runs.
+ */
+const WORK = {
+  required: 5_000_000,
+  leastRequired: 1_000_000,
+  further: 2_400_000,
+  search: 1_200_000,
+};
+
+export interface CheckOptions {
+  seed: number;
+  /** Multiplies the work that is done. */
+  effort: number;
+  /** Told what is being done. It answers false once time is up. */
+  progress: (doing: string) => boolean;
+}
+
+/** Hunts for a run in which an algorithm breaks a promise. */
+export function check(program: Program, options: CheckOptions): Report {
+  return new Check(program, options).run();
+}
+
+class Check {
+  readonly #plan;
+  readonly #effort: Budget;
+  readonly #merged: Behaviour;
+  readonly #sampler: Sampler;
+  readonly #requiredRuns: number;
+  readonly #searched: Level[] = [];
+  #runs = 0;
+  #states = 0;
+  /** The smallest so far, which stands if time runs out while a smaller one is sought. */
+  #failure: Found | undefined;
+
+  constructor(
+    private readonly program: Program,
+    private readonly options: CheckOptions,
+  ) {
+    this.#plan = planFor(program);
+    this.#effort = new Budget(options.progress);
+    this.#merged = new Behaviour(program, 'merging', this.#effort);
+    this.#sampler = new Sampler(this.#merged, this.#plan.random, options.seed);
+    this.#requiredRuns = Math.max(this.#plan.random.nodes, RUNS * Math.min(1, options.effort));
+  }
+
+  run(): Report {
+    try {
+      this.#hunt();
+      this.#reduce();
+    } catch (error) {
+      if (!(error instanceof TimeUp)) throw error;
+      return this.#verdict('time ran out; raise --timeout');
+    }
+    return this.#verdict(this.#obstacle());
+  }
+
+  #hunt(): void {
+    const { required, further } = this.#plan;
+    const { effort } = this.options;
+    const ceiling = Math.max(WORK.required * effort, WORK.leastRequired);
+    this.#search(required, ceiling);
+    this.#sample('varied', ceiling, this.#requiredRuns);
+    if (this.#failure ?? this.#obstacle()) return;
+    const left = this.#effort.allot(WORK.further * effort);
+    this.#search(further, WORK.search * effort, this.#plan.growth);
+    this.#sample('plain', left() / 2);
+    this.#sample('varied', left());
+  }
+
+  /** What stands in the way of a pass, other than a failure. */
+  #obstacle(): string | undefined {
+    if (!this.#plan.required.every((level) => this.#searched.includes(level)))
+      return 'there are too many states to search; raise --effort';
+    return this.#sampler.covered.runs < this.#requiredRuns
+      ? 'its runs take too much work; raise --effort'
+      : undefined;
+  }
+
+  #verdict(obstacle: string | undefined): Report {
+    const { name: algorithm, overlay, elects = 'any', dynamic = false } = this.program;
+    const head = (verdict: Report['verdict']) => ({
+      algorithm,
+      verdict,
+      runs: this.#runs + this.#sampler.covered.runs,
+      states: this.#states,
+      claims: { overlay, elects, dynamic },
+    });
+    const failure = this.#failure;
+    if (failure) {
+      const message = explain(overlay, failure, failure.breach.message);
+      const scenario = scenarioFileOf(algorithm, failure, message);
+      return { ...head('failed'), property: failure.breach.property, message, scenario };
+    }
+    const bounds = { exhaustive: this.#searched, random: this.#sampler.covered };
+    const covered = `Covered ${describeBounds(bounds, this.#merged.drewLots)}.`;
+    return obstacle === undefined
+      ? { ...head('passed'), message: covered, bounds }
+      : { ...head('inconclusive'), message: `Nothing failed, but ${obstacle}. ${covered}`, bounds };
+  }
+
+  /** Searches level after level, until one fails or the work will not stretch to the next. */
+  #search(wanted: Level[], work: number, growth = 0): void {
+    const left = this.#effort.allot(work);
+    const known = this.#failure;
+    for (const level of wanted) {
+      if (known && level.nodes >= known.layout.nodes.length) return;
+      const before = left();
+      const { nodes, faults } = level;
+      this.#effort.doing = `every schedule on ${count(nodes, 'node')}${faults > 0 ? ` with ${count(faults, 'fault')}` : ''}`;
+      const result = this.#searchLevel(level, () => left() > 0);
+      if (typeof result === 'object') return this.#accept(result);
+      if (result === 'unfinished') return;
+      this.#searched.push(level);
+      if (left() < growth * (before - left())) return;
+    }
+  }
+
+  #searchLevel(level: Level, affordable: () => boolean): Found | 'covered' | 'unfinished' {
+    let shortest: Found | undefined;
+    for (const layout of this.#layouts(level)) {
+      if (!affordable()) return shortest ?? 'unfinished';
+      const model = new Model(scenarioOf(this.program, layout), this.#merged);
+      // The search would spend all its work on a run that never ends.
+      const opening = model.due(model.initial()).slice(0, 1);
+      const { breach, endless } = playOut(model, following(model, opening));
+      if (breach?.costly) return { layout, schedule: opening, breach };
+      if (breach && endless) return shortest ?? { layout, schedule: opening, breach };
+
+      const { failure, complete, states, endings } = search(model, {
+        faults: level.faults - (layout.down?.length ?? 0),
+        affordable,
+        depth: shortest?.schedule.length,
+      });
+      this.#states += states;
+      this.#runs += endings;
+      if (failure) {
+        const broken = must(playOut(model, following(model, failure)).breach);
+        const found = { layout, schedule: failure, breach: broken };
+        if (broken.costly) return found;
+        if (failure.length < (shortest?.schedule.length ?? Infinity)) shortest = found;
+      }
+      if (!complete && !shortest) return 'unfinished';
+    }
+    return shortest ?? 'covered';
+  }
+
+  /** A node that is down from the outset counts as a fault. */
+  #layouts({ nodes, faults }: Level): Layout[] {
+    const whole = everyLayout(this.program, nodes, this.options.seed);
+    if (faults === 0) return whole;
+    const lacking = (layout: Layout) => layout.nodes.map((id) => ({ ...layout, down: [id] }));
+    return [...whole, ...whole.flatMap(lacking)];
+  }
+
+  /** Plays random runs until one fails, there have been so many, or the work is spent. */
+  #sample(kind: 'varied' | 'plain', work: number, runs = Infinity): void {
+    const left = this.#effort.allot(work);
+    while (!this.#failure && this.#sampler.covered.runs < runs && left() > 0) {
+      const found = this.#sampler[kind]();
+      if (found) this.#accept(found);
+    }
+  }
+
+  #accept(found: Found): void {
+    this.#runs++;
+    this.#failure = found;
+    if (!found.breach.costly) this.#failure = this.#replay(found, 'auditing') ?? found;
+  }
+
+  /** When `auditing`, it plays a failure as `sim` will, so that what is reported will be seen. */
+  #replay({ layout, schedule }: Failure, way: Behaviour['way']): Found | undefined {
+    const behaviour = new Behaviour(this.program, way, this.#effort);
+    const model = new Model(scenarioOf(this.program, layout), behaviour);
+    const { breach, chosen } = playOut(model, following(model, schedule));
+    return breach && { layout, schedule: chosen, breach };
+  }
+
+  /** Shrinks the failure, and then searches the labs that are smaller still. */
+  #reduce(): void {
+    const found = this.#failure;
+    if (!found || found.breach.costly) return;
+    const { property } = found.breach;
+    this.#effort.doing = 'shrinking a failure';
+    const mergeable = this.#replay(found, 'merging')?.breach.property === property;
+    const behaviour = mergeable
+      ? this.#merged
+      : new Behaviour(this.program, 'auditing', this.#effort);
+    const shrunk = this.#replay(shrink(behaviour, found, property), 'auditing');
+    if (!shrunk || shrunk.breach.costly) return;
+    this.#failure = shrunk;
+    const unsearched = this.#plan.further.filter((level) => !this.#searched.includes(level));
+    this.#search(unsearched, WORK.search * this.options.effort, this.#plan.growth);
+  }
+}

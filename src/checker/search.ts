@@ -1,0 +1,117 @@
+import { must } from '../base/errors';
+import type { Move } from '../scenario/schedule';
+import { everySplit } from './layouts';
+import type { Model, State } from './model';
+import { following, playOut } from './playout';
+import { judge } from './properties';
+
+export interface SearchResult {
+  /** The shortest schedule that breaks a promise. */
+  failure?: Move[];
+  /** Whether every state was reached. */
+  complete: boolean;
+  states: number;
+  /** Distinct ways for a run to end. */
+  endings: number;
+}
+
+export interface SearchBounds {
+  faults: number;
+  /** Only a failure shorter than this is of interest. */
+  depth?: number;
+  affordable(): boolean;
+}
+
+/** The states found so far, by number, and how they lead to each other. */
+class StateGraph {
+  readonly #numbers = new Map<string, number>();
+  readonly #origins: { from: number; move: Move | null }[] = [];
+  /** For each state, those that lead to it by a move that was due. */
+  readonly #sources: number[][] = [];
+  readonly endings: number[] = [];
+
+  get size(): number {
+    return this.#origins.length;
+  }
+
+  /** Gives the state's number if it is new. */
+  reach(key: string, from: number, move: Move | null, due: boolean): number | undefined {
+    const known = this.#numbers.get(key);
+    if (known !== undefined) {
+      if (due) this.#sources[known]?.push(from);
+      return undefined;
+    }
+    this.#numbers.set(key, this.size);
+    this.#sources.push(due ? [from] : []);
+    return this.#origins.push({ from, move }) - 1;
+  }
+
+  pathTo(number: number): Move[] {
+    const path: Move[] = [];
+    for (let at = must(this.#origins[number]); at.move; at = must(this.#origins[at.from]))
+      path.push(at.move);
+    return path.reverse();
+  }
+
+  /**
+   * The first state from which no run ends. A mere cycle is no failure: a node may well ask again
+   * and again while the answer is on its way.
+   */
+  trap(): number | undefined {
+    const free = new Set(this.endings);
+    for (const number of free) for (const source of must(this.#sources[number])) free.add(source);
+    for (let number = 0; number < this.size; number++) if (!free.has(number)) return number;
+    return undefined;
+  }
+}
+
+/** Searches all that can happen in one lab, breadth first, and meets each state once. */
+export function search(model: Model, reach: SearchBounds): SearchResult {
+  const graph = new StateGraph();
+  const result = (complete: boolean, failure?: Move[]) => ({
+    failure,
+    complete,
+    states: graph.size,
+    endings: graph.endings.length,
+  });
+  const splits = reach.faults > 0 ? everySplit(model.ids) : [];
+  const first = model.initial();
+  if (first.breach) return result(false, []);
+  graph.reach(model.keyOf(first), 0, null, false);
+
+  let nextTrial = 64;
+  let level: [number, State][] = [[0, first]];
+  for (let depth = 0; level.length > 0; depth++) {
+    if (depth >= (reach.depth ?? Infinity)) return result(false);
+    const next: typeof level = [];
+    for (const [number, state] of level) {
+      const { terrain } = state;
+      const due = model.due(state);
+      if (due.length === 0) {
+        graph.endings.push(number);
+        if (judge(model, state)) return result(false, graph.pathTo(number));
+      }
+      const moves = [
+        ...due,
+        ...model.starts(state),
+        ...(terrain.faults.length < reach.faults ? terrain.choices(splits) : []),
+      ];
+      for (const [index, move] of moves.entries()) {
+        const after = model.apply(state, move);
+        if (after.breach) return result(false, [...graph.pathTo(number), move]);
+        const found = graph.reach(model.keyOf(after), number, move, index < due.length);
+        if (found !== undefined) next.push([found, after]);
+      }
+      // There may be no end of states because there is no end of messages.
+      if (graph.size >= nextTrial) {
+        nextTrial *= 2;
+        const { endless, chosen } = playOut(model, following(model, graph.pathTo(number)));
+        if (endless) return result(false, chosen);
+      }
+      if (!reach.affordable()) return result(false);
+    }
+    level = next;
+  }
+  const trap = graph.trap();
+  return trap === undefined ? result(true) : result(false, graph.pathTo(trap));
+}

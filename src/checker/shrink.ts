@@ -1,0 +1,144 @@
+import { range } from 'd3-array';
+import { ascending, type Id } from '../base/id';
+import { Random } from '../base/random';
+import { isFault, nodesIn, type Move } from '../scenario/schedule';
+import type { Property } from '../simulator/outcome';
+import type { Link } from '../topology/overlay';
+import { scenarioOf, withFewerLinks, without, type Layout } from './layouts';
+import { Model } from './model';
+import { following, playOut, type Chooser } from './playout';
+import { randomScheduler } from './random-scheduler';
+import type { Failure } from './report';
+import { search } from './search';
+import type { Behaviour } from './transition-cache';
+
+const WORK = { lab: 2_000_000, search: 300_000, schedule: 1_000_000 };
+
+/** A smaller lab seldom fails by the larger one's schedule, so it is also tried by chance. */
+const TRIES = { schedules: 20, faults: 300, seeds: 100 };
+
+const faultsIn = (schedule: Move[]) => schedule.filter(isFault).length;
+
+function renamed({ layout, schedule }: Failure, name: (id: Id) => Id): Failure {
+  const { nodes, edges, down, seed } = layout;
+  const inMove = (_: string, value: unknown) => (typeof value === 'number' ? name(value) : value);
+  return {
+    layout: {
+      nodes: nodes.map(name),
+      edges: edges?.map(([a, b, weight]): Link => [name(a), name(b), weight]),
+      down: down?.map(name),
+      seed,
+    },
+    schedule: JSON.parse(JSON.stringify(schedule), inMove) as Move[],
+  };
+}
+
+/** Simpler labs, the simplest first. */
+function* simpler({ layout, schedule }: Failure): Generator<Failure> {
+  const { nodes, edges, down = [] } = layout;
+  for (const id of nodes) {
+    const rest = without(layout, id);
+    if (rest.nodes.length > (rest.down?.length ?? 0))
+      yield { layout: rest, schedule: schedule.filter((move) => !nodesIn(move).includes(id)) };
+  }
+  for (const fewer of withFewerLinks(layout)) yield { layout: fewer, schedule };
+  if (down.length > 0) yield { layout: { ...layout, down: undefined }, schedule };
+  if (edges?.some(([, , weight]) => weight !== 1))
+    yield { layout: { ...layout, edges: edges.map(([a, b]) => [a, b, 1]) }, schedule };
+
+  const sorted = ascending(nodes);
+  if (sorted.some((id, at) => id !== nodes[at]))
+    yield { layout: { ...layout, nodes: sorted }, schedule };
+  if (sorted.at(-1) !== sorted.length)
+    yield renamed({ layout, schedule }, (id) => sorted.indexOf(id) + 1);
+  for (const [rank, id] of sorted.entries()) {
+    for (const smaller of plainerIds(sorted[rank - 1] ?? 0, id))
+      yield renamed({ layout, schedule }, (other) => (other === id ? smaller : other));
+  }
+}
+
+/** Ids between two others, the smallest first: the next ones, round ones, and those just below. */
+function plainerIds(floor: number, id: Id): Id[] {
+  const round = range(1, 10).map((power) => 10 ** power);
+  const ids = [floor + 1, floor + 2, ...round, ...round.map((one) => one - 1), Math.floor(id / 2)];
+  return ascending(new Set(ids)).filter((one) => one > floor && one < id);
+}
+
+/** Cuts a failure down to the fewest nodes, links, faults and steps that still break the same promise. */
+export function shrink(behaviour: Behaviour, found: Failure, property: Property): Failure {
+  const { program, effort } = behaviour;
+  const random = new Random(found.layout.seed);
+  const modelOf = (layout: Layout) => new Model(scenarioOf(program, layout), behaviour);
+  const failing = (model: Model, choose: Chooser, mostSteps = Infinity) => {
+    const { breach, chosen, steps } = playOut(model, choose);
+    return breach?.property === property && steps <= mostSteps ? chosen : undefined;
+  };
+
+  function provoked(
+    { layout, schedule }: Failure,
+    faults: number,
+    left: () => number,
+  ): Failure | undefined {
+    const model = modelOf(layout);
+    const most = faults > 0 && layout.nodes.length > 2 ? TRIES.faults : TRIES.schedules;
+    let chosen = failing(model, following(model, schedule));
+    for (let tries = 0; !chosen && tries < most && left() > 0; tries++)
+      chosen = failing(model, randomScheduler(model, random, layout.nodes.length > 1 ? faults : 0));
+    if (chosen) return { layout, schedule: chosen };
+
+    // A node's random numbers change with its id, so the luck has to be found anew.
+    for (let seed = 0; behaviour.drewLots && seed < TRIES.seeds && left() > 0; seed++) {
+      const reseeded = modelOf({ ...layout, seed });
+      chosen = failing(reseeded, following(reseeded, schedule));
+      if (chosen) return { layout: { ...layout, seed }, schedule: chosen };
+    }
+    return undefined;
+  }
+
+  function simplestLab(failure: Failure, left: () => number): Failure {
+    const { layout, schedule } = failure;
+    const faults = faultsIn(schedule);
+    const candidates = [...simpler(failure)].map((one): [Failure, number] => [one, faults]);
+    const calmer = { layout, schedule: schedule.slice(0, schedule.findLastIndex(isFault)) };
+    if (faults > 0) candidates.push([calmer, faults - 1]);
+    for (const [candidate, most] of candidates) {
+      const simple = left() > 0 && provoked(candidate, most, left);
+      if (simple) return simplestLab(simple, left);
+    }
+    return failure;
+  }
+
+  function shortestBySearch(model: Model, schedule: Move[], left: () => number): Move[] {
+    if (behaviour.way !== 'merging') return schedule;
+    const reach = {
+      faults: faultsIn(schedule),
+      depth: schedule.length,
+      affordable: () => left() > 0,
+    };
+    const { failure } = search(model, reach);
+    const shorter = failure && failure.length < schedule.length;
+    return (shorter ? failing(model, following(model, failure)) : undefined) ?? schedule;
+  }
+
+  /** Leaves out halves, then quarters, and so on down to single moves, if the run gets no longer. */
+  function pruned(model: Model, whole: Move[], left: () => number): Move[] {
+    const { steps } = playOut(model, following(model, whole));
+    let schedule = whole;
+    for (let span = 2 ** Math.floor(Math.log2(whole.length)); span >= 1; span /= 2) {
+      for (let end = schedule.length; end > 0 && left() > 0;) {
+        const from = Math.max(0, end - span);
+        const rest = schedule.toSpliced(from, end - from);
+        // A run would begin without a start too, but its story would not say who started.
+        const told = rest.some(({ start }) => start !== undefined) || program.starts === 'all';
+        schedule = (told ? failing(model, following(model, rest), steps) : undefined) ?? schedule;
+        end = Math.min(from, schedule.length);
+      }
+    }
+    return schedule;
+  }
+
+  const { layout, schedule } = simplestLab(found, effort.allot(WORK.lab));
+  const model = modelOf(layout);
+  const shortest = shortestBySearch(model, schedule, effort.allot(WORK.search));
+  return { layout, schedule: pruned(model, shortest, effort.allot(WORK.schedule)) };
+}

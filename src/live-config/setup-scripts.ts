@@ -1,0 +1,54 @@
+// The scripts that a launch's files name, and the checks that have to wait until they are read.
+import { must, UserError } from '../base/errors';
+import { algorithmNamed, isBuiltIn } from '../catalogue/built-ins';
+import { checkField, usualName } from '../config/configuration';
+import type { Options } from '../config/options';
+import { checkOption, scriptFilesOf, type Setup } from '../config/setup';
+import type { Script, Traits } from '../runtime/script';
+import { overlayNamed } from '../topology/overlay';
+import { requireRunsOn, requireTakesTable } from '../topology/requirements';
+import { readScriptFile } from './script-watch';
+
+/** By path. */
+export type ScriptFiles = ReadonlyMap<string, Script>;
+
+/** Reads those that are not `known`, one at a time, since each takes a thread. */
+export async function readScriptsOf(setup: Setup, known: ScriptFiles): Promise<ScriptFiles> {
+  const scripts = new Map<string, Script>();
+  for (const file of scriptFilesOf(setup)) {
+    const script = known.get(file) ?? (await readScriptFile(file));
+    const { name } = script;
+    if (isBuiltIn(name))
+      throw new UserError(`${file}: ${name} is a built-in's name; give the script another`);
+    const [twin] = [...scripts].find(([, other]) => other.name === name) ?? [];
+    if (twin) throw new UserError(`${file}: the script in ${twin} is named ${name} too`);
+    scripts.set(file, script);
+  }
+
+  const { config } = setup;
+  for (const [at, entry] of config?.algorithms.entries() ?? []) {
+    const { name } = must(scripts.get(entry.file_name));
+    checkField(must(config), ['algorithms', at, 'name'], () => {
+      if (entry.name !== undefined && entry.name !== name)
+        throw new UserError(`the script in ${entry.file_name} calls itself "${name}"`);
+    });
+  }
+  for (const key of Object.keys(config?.writtenRouting ?? {})) {
+    const script = [...scripts.values()].find(({ name }) => name === usualName(key));
+    if (script) checkField(must(config), ['routing', key], () => requireTakesTable(script));
+  }
+  return scripts;
+}
+
+/** Refuses an `election` that is no built-in and none of these scripts, or cannot have its overlay. */
+export function requireElection(
+  setup: Setup,
+  { election, overlay }: Options,
+  scripts: readonly Traits[],
+): void {
+  if (election === undefined) return;
+  checkOption(setup, 'election', () => {
+    const algorithm = algorithmNamed(election, scripts);
+    if (overlay !== undefined) requireRunsOn(algorithm, overlayNamed(overlay));
+  });
+}

@@ -1,0 +1,143 @@
+import { BoundedMap } from '../../base/bounded-map';
+import { Signal } from '../../base/signal';
+import type { NearbyLab, Survey } from '../../diagnosis/network';
+import type { Stranger } from '../../protocol/mismatch';
+import { addressText, isLoopback, type Address } from '../../protocol/profile';
+import { MAX_MEMBERS } from '../../topology/plan';
+import { LOOPBACK, type Adapters } from '../net/adapters';
+import type { Credentials } from '../net/envelope';
+import { USUAL_PORT, type Sockets } from '../net/sockets';
+import { neighbours } from './arp-table';
+import type { Contacts } from './contacts';
+import { Discovery, LONGEST_QUERY_GAP_MS, type Sighting } from './mdns';
+
+const MAX_REMEMBERED = 512;
+
+/** What two rounds of queries have not confirmed is forgotten. */
+const REMEMBER_MS = 2 * LONGEST_QUERY_GAP_MS + 5000;
+
+/** How long to search before silence means anything. */
+export const PATIENCE_MS = 3000;
+
+/** While it is alone, a node greets its neighbours at these ages, and then at the last gap. */
+const NEIGHBOUR_GAPS_MS = [900, 2000, 5000, 10_000];
+
+/** Finds the addresses at which this lab's nodes may be, and notes who else is about. */
+export class PeerDiscovery {
+  /** A `lasting` address is one that somebody has named. */
+  readonly found = new Signal<{ address: Address; lasting: boolean }>();
+  readonly #discovery: Discovery | null;
+  readonly #sightings = new BoundedMap<string, Sighting & { at: number }>(MAX_REMEMBERED);
+  readonly #strangers = new BoundedMap<string, Stranger & { at: number }>(MAX_REMEMBERED);
+  readonly #unsubscribe: () => void;
+  /** The addresses searched from, and since when. */
+  #search = { from: '', since: 0, greetings: 0, greetedAt: 0 };
+
+  constructor(
+    private readonly lab: Credentials,
+    private readonly sockets: Sockets,
+    private readonly adapters: Adapters,
+    private readonly contacts: Contacts,
+    mdns: boolean,
+  ) {
+    this.#discovery = mdns
+      ? new Discovery(lab, sockets.port, () => Math.min(this.#sightings.size, MAX_MEMBERS))
+      : null;
+    this.#discovery?.sighted.on((sighting) => {
+      const address = this.#localised(sighting.address);
+      if (!adapters.admit(address.host)) return;
+      this.#sightings.set(addressText(address), { ...sighting, address, at: performance.now() });
+      if (sighting.tag === lab.tag) this.#tell(address, false);
+    });
+    sockets.strangers.on((stranger) =>
+      this.#strangers.set(addressText(stranger.address), { ...stranger, at: performance.now() }),
+    );
+    this.#unsubscribe = contacts.found.on((address) => this.#tell(address, true));
+  }
+
+  /** Forgets what it has seen, and searches from the beginning. */
+  start(): void {
+    this.#sightings.clear();
+    this.#strangers.clear();
+    this.#discovery?.use([]);
+    this.#search.from = '';
+    for (const address of this.contacts.addresses) this.#tell(address, true);
+    this.look(false);
+  }
+
+  /** Call about once a second, when the adapters have been refreshed. */
+  look(alone: boolean): void {
+    const own = this.adapters.connected.map(({ address }) => address);
+    const from = own.length > 0 ? own : [LOOPBACK];
+    const now = performance.now();
+    if (from.join() !== this.#search.from)
+      this.#search = { from: from.join(), since: now, greetings: 0, greetedAt: now };
+    this.#discovery?.use(from);
+
+    const search = this.#search;
+    const gapMs = NEIGHBOUR_GAPS_MS[search.greetings] ?? Math.max(...NEIGHBOUR_GAPS_MS);
+    if (!alone || own.length === 0 || now - search.greetedAt < gapMs) return;
+    if (['off', 'others'].includes(this.survey().discovery)) return;
+    search.greetings++;
+    search.greetedAt = now;
+    void neighbours().then((hosts) => {
+      for (const host of hosts) this.#tell({ host, port: USUAL_PORT }, false);
+    });
+  }
+
+  survey(): Survey {
+    const { lab, adapters } = this;
+    const now = performance.now();
+    const fresh = <T extends { at: number }>(all: Map<string, T>) =>
+      [...all.values()].filter(({ at }) => now - at < REMEMBER_MS);
+    const sightings = fresh(this.#sightings);
+    return {
+      lab: lab.name,
+      sealed: lab.key !== null,
+      port: this.sockets.port,
+      platform: process.platform,
+      adapters: adapters.connected.map(({ name, address }) => ({ name, address })),
+      keptTo: adapters.only ?? null,
+      confined: adapters.confined,
+      searched: now - this.#search.since > PATIENCE_MS,
+      discovery: this.#hearing(sightings),
+      mdnsTrouble: this.#discovery?.portTrouble ?? null,
+      announced: sightings.filter(({ tag }) => tag === lab.tag).map(({ address }) => address),
+      labs: labsOf(sightings.filter(({ tag }) => tag !== lab.tag)),
+      contacts: this.contacts.addresses.map((address) => this.#localised(address)),
+      strangers: fresh(this.#strangers).sort((a, b) =>
+        addressText(a.address).localeCompare(addressText(b.address), 'en', { numeric: true }),
+      ),
+    };
+  }
+
+  close(): void {
+    this.#unsubscribe();
+    this.#discovery?.use([]);
+  }
+
+  #hearing(sightings: readonly Sighting[]): Survey['discovery'] {
+    if (!this.#discovery) return 'off';
+    if (sightings.some(({ address }) => !isLoopback(address))) return 'others';
+    return this.#discovery.hearsItself ? 'itself' : 'nothing';
+  }
+
+  #tell(address: Address, lasting: boolean): void {
+    const local = this.#localised(address);
+    const isSelf = isLoopback(local) && local.port === this.sockets.port;
+    if (!isSelf && this.adapters.admit(local.host)) this.found.emit({ address: local, lasting });
+  }
+
+  #localised(address: Address): Address {
+    return { ...address, host: this.adapters.localised(address.host) };
+  }
+}
+
+function labsOf(sightings: readonly Sighting[]): NearbyLab[] {
+  const labs = new Map<string, NearbyLab>();
+  for (const { lab: name, sealed } of sightings) {
+    const key = `${String(sealed)} ${name}`;
+    labs.set(key, { name, sealed, pcs: (labs.get(key)?.pcs ?? 0) + 1 });
+  }
+  return [...labs.values()].sort((a, b) => b.pcs - a.pcs || a.name.localeCompare(b.name));
+}

@@ -1,0 +1,129 @@
+import { readFileSync } from 'node:fs';
+import { networkInterfaces } from 'node:os';
+import { UserError } from '../../base/errors';
+import { Signal } from '../../base/signal';
+import { unknown } from '../../base/words';
+import { isLoopback } from '../../protocol/profile';
+
+export const LOOPBACK = '127.0.0.1';
+
+/** Adapters that lead to virtual machines and containers, not to the room. */
+const VIRTUAL = /^(docker|br-|veth|virbr|vboxnet|vmnet|vEthernet|VirtualBox|VMware|utun|tun|tap)/i;
+
+/** A pulled cable is about to be put back, with a class watching. */
+const EAGER_POLL_MS = 25;
+const EAGER_FOR_MS = 120_000;
+
+interface Adapter {
+  name: string;
+  address: string;
+  netmask: string;
+  internal: boolean;
+}
+
+/** This PC's IPv4 adapters. No system tells Node when a cable comes or goes. */
+export class Adapters {
+  readonly changed = new Signal();
+  /** Those in use that have a cable and an address, the likeliest to lead to the room first. */
+  connected: Adapter[] = [];
+  #all: Adapter[] = [];
+  #others: readonly string[] = [];
+  #readAt = -Infinity;
+  #eagerUntil = 0;
+  #poll: NodeJS.Timeout | undefined;
+
+  /** `only` is the name of the adapter to keep to. */
+  constructor(readonly only?: string) {
+    this.refresh();
+    const names = only === undefined ? null : everyName();
+    if (only !== undefined && names?.includes(only) === false)
+      throw new UserError(`--interface: ${unknown('adapter', only, names)}`);
+  }
+
+  /** This PC's address on the network where its lab is, or else its likeliest. */
+  get address(): string {
+    const { connected } = this;
+    const shared = connected.find((one) => this.#others.some((host) => leadsTo(one, host)));
+    return (shared ?? connected[0])?.address ?? LOOPBACK;
+  }
+
+  /** Whether the user has asked for the loopback adapter, and so for no LAN. */
+  get confined(): boolean {
+    return this.#all.some(({ name, internal }) => internal && name === this.only);
+  }
+
+  get bind(): string {
+    return this.confined ? LOOPBACK : '0.0.0.0';
+  }
+
+  /** Whether anything sent to this host can leave. */
+  haveWayTo(host: string): boolean {
+    return this.connected.length > 0 || isLoopback({ host });
+  }
+
+  /** `others` are the addresses of the lab's other PCs. */
+  prefer(others: readonly string[]): void {
+    this.#others = others;
+  }
+
+  /** Call about once a second, and whenever a cable may have been pulled. */
+  refresh(): void {
+    const now = performance.now();
+    if (now - this.#readAt < EAGER_POLL_MS / 2) return;
+    this.#readAt = now;
+    const before = this.connected;
+    this.#all = readAdapters() ?? this.#all;
+    this.connected = this.#all.filter(
+      ({ name, internal }) => !internal && (this.only ?? name) === name,
+    );
+    if (this.connected.length !== before.length)
+      this.#eagerUntil = this.connected.length < before.length ? now + EAGER_FOR_MS : 0;
+    clearTimeout(this.#poll);
+    if (now < this.#eagerUntil)
+      this.#poll = setTimeout(() => this.refresh(), EAGER_POLL_MS).unref();
+    const text = (all: Adapter[]) => all.map(({ address }) => address).join();
+    if (text(before) !== text(this.connected)) this.changed.emit();
+  }
+
+  /** This PC is always loopback: some of its other addresses may be those of every PC. */
+  localised(host: string): string {
+    const own = this.#all.some(({ address, internal }) => !internal && address === host);
+    return own ? LOOPBACK : host;
+  }
+
+  /** False for a host that is reached by an adapter which is not in use. */
+  admit(host: string): boolean {
+    if (this.only === undefined) return true;
+    const ways = this.#all.filter((adapter) => leadsTo(adapter, host));
+    if (ways.length === 0) return this.connected.length > 0;
+    return ways.some(({ name, internal }) => internal || name === this.only);
+  }
+}
+
+/** Null if the system will not say, as when descriptors have run out. */
+function readAdapters(): Adapter[] | null {
+  try {
+    return Object.entries(networkInterfaces())
+      .sort(([a], [b]) => Number(VIRTUAL.test(a)) - Number(VIRTUAL.test(b)))
+      .flatMap(([name, entries = []]) =>
+        entries.filter(({ family }) => family === 'IPv4').map((entry) => ({ ...entry, name })),
+      );
+  } catch {
+    return null;
+  }
+}
+
+function leadsTo({ address, netmask }: Adapter, host: string): boolean {
+  const bits = (text: string) => text.split('.').reduce((sum, byte) => (sum << 8) | +byte, 0);
+  return ((bits(address) ^ bits(host)) & bits(netmask)) === 0;
+}
+
+/** Node lists no adapter that lacks a cable. Linux does; elsewhere this is null. */
+function everyName(): string[] | null {
+  try {
+    const listed = readFileSync('/proc/self/net/dev', 'utf8').match(/\S+(?=:\s*\d)/g) ?? [];
+    return [...new Set([...listed, ...Object.keys(networkInterfaces())])];
+  } catch {
+    return null;
+  }
+}

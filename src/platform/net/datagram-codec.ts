@@ -1,0 +1,62 @@
+import { Signal } from '../../base/signal';
+import { packetSchema, type Packet } from '../../protocol/datagrams';
+import type { Stranger } from '../../protocol/mismatch';
+import type { Address } from '../../protocol/profile';
+import {
+  bearsHeader,
+  decode,
+  encode,
+  HEADER_BYTES,
+  isNotice,
+  mismatchOf,
+  type Credentials,
+} from './envelope';
+import { Sessions } from './sessions';
+
+export const MAX_DATAGRAM_BYTES = 1200;
+
+const MAX_NOTICES_A_SECOND = 100;
+
+/** Turns packets into datagrams and back. Only this lab's, well formed, get through. */
+export class DatagramCodec {
+  readonly packets = new Signal<{ packet: Packet; source: Address }>();
+  readonly strangers = new Signal<Stranger>();
+  readonly #sessions: Sessions | null;
+  #notices = { second: 0, count: 0 };
+
+  constructor(
+    private readonly lab: Credentials,
+    private readonly transmit: (to: Address, bytes: Buffer) => void,
+  ) {
+    this.#sessions = lab.key && new Sessions(lab.key, (to, sealed) => this.#post(to, sealed));
+  }
+
+  send(to: Address, packet: Packet): void {
+    if (this.#sessions) this.#sessions.send(to, encode(packet));
+    else this.#post(to, encode(packet));
+  }
+
+  receive(bytes: Buffer, source: Address): void {
+    if (bytes.length > MAX_DATAGRAM_BYTES) return;
+    if (!bearsHeader(bytes, this.lab)) return this.#turnAway(bytes, source);
+    const rest = bytes.subarray(HEADER_BYTES);
+    const body = this.#sessions ? this.#sessions.receive(rest, source) : rest;
+    if (body === 'forged') return this.#turnAway(bytes, source);
+    const packet = body && decode(body, packetSchema);
+    if (packet) this.packets.emit({ packet, source });
+  }
+
+  #post(to: Address, body: Buffer): void {
+    this.transmit(to, Buffer.concat([this.lab.header, body]));
+  }
+
+  #turnAway(bytes: Buffer, address: Address): void {
+    const mismatch = mismatchOf(bytes, this.lab);
+    if (!mismatch) return;
+    const second = Math.floor(performance.now() / 1000);
+    if (second !== this.#notices.second) this.#notices = { second, count: 0 };
+    if (++this.#notices.count > MAX_NOTICES_A_SECOND) return;
+    if (!isNotice(bytes)) this.transmit(address, this.lab.notice);
+    this.strangers.emit({ ...mismatch, address });
+  }
+}

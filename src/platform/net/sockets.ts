@@ -1,0 +1,160 @@
+import { DgramAsPromised, type SocketAsPromised } from 'dgram-as-promised';
+import { once } from 'node:events';
+import { connect, createServer, Socket, type Server } from 'node:net';
+import type { Cancel } from '../../base/clock';
+import { errorCode, UserError } from '../../base/errors';
+import { Signal } from '../../base/signal';
+import type { Packet } from '../../protocol/datagrams';
+import type { Connection, Dial, Network } from '../../protocol/host';
+import type { Stranger } from '../../protocol/mismatch';
+import { isLoopback, type Address } from '../../protocol/profile';
+import type { Adapters } from './adapters';
+import { ConnectionLimiter } from './connection-limiter';
+import { DatagramCodec } from './datagram-codec';
+import type { Credentials } from './envelope';
+import { abandon, TcpConnection } from './tcp-connection';
+
+export const USUAL_PORT = 27450;
+const PORTS_TRIED = 500;
+
+/** The default overflows when a whole lab answers at once. */
+const RECEIVE_BUFFER_BYTES = 2 * 1024 * 1024;
+
+/** Why a port cannot be had, or null if the error is about something else. */
+export function portTrouble(error: unknown): string | null {
+  const code = errorCode(error);
+  return code === 'EADDRINUSE'
+    ? 'is in use'
+    : code === 'EACCES'
+      ? 'is not allowed to this user'
+      : null;
+}
+
+export interface SocketOptions {
+  /** Default: the usual port, or the next free one. */
+  port?: number;
+  lab: Credentials;
+  adapters: Adapters;
+}
+
+/** The real network: a UDP socket and a TCP listener, on one port number. */
+export class Sockets implements Network {
+  readonly packets: Network['packets'];
+  readonly connections = new Signal<Connection>();
+  readonly strangers: Signal<Stranger>;
+  readonly #courier: DatagramCodec;
+  readonly #doorkeeper = new ConnectionLimiter();
+  readonly #sending = new Set<Promise<unknown>>();
+  readonly #open = new Set<Connection>();
+
+  private constructor(
+    private readonly udp: SocketAsPromised,
+    private readonly tcp: Server,
+    readonly port: number,
+    private readonly options: SocketOptions,
+  ) {
+    const { lab, adapters } = options;
+    this.#courier = new DatagramCodec(lab, (to, bytes) => this.#transmit(to, bytes));
+    this.packets = this.#courier.packets;
+    this.strangers = this.#courier.strangers;
+    // The library's own `recv` has no queue, and loses datagrams.
+    udp.socket.on('message', (bytes, { address, port: from }) => {
+      if (from > 0 && adapters.admit(address))
+        this.#courier.receive(bytes, { host: adapters.localised(address), port: from });
+    });
+    // Accepting fails when descriptors run out. The dialler sees that, and tries again.
+    tcp.on('error', () => undefined);
+    tcp.on('connection', (socket) => {
+      const host = socket.remoteAddress;
+      if (host === undefined || !adapters.admit(host)) socket.destroy();
+      else this.connections.emit(this.#track(socket, adapters.localised(host), false));
+    });
+  }
+
+  static async open(options: SocketOptions): Promise<Sockets> {
+    const first = options.port ?? USUAL_PORT;
+    for (let port = first; ; port++) {
+      const udp = DgramAsPromised.createSocket({
+        type: 'udp4',
+        recvBufferSize: RECEIVE_BUFFER_BYTES,
+      });
+      const tcp = createServer();
+      try {
+        await udp.bind({ port, address: options.adapters.bind });
+        await once(tcp.listen(port, options.adapters.bind), 'listening');
+        return new Sockets(udp, tcp, port, options);
+      } catch (error) {
+        udp.socket.close();
+        const trouble = portTrouble(error);
+        if (!trouble) throw error;
+        if (options.port !== undefined)
+          throw new UserError(`port ${port} ${trouble}; choose another with --port`);
+        if (port === first + PORTS_TRIED)
+          throw new UserError(`no port from ${first} to ${port} is free`);
+      }
+    }
+  }
+
+  address(): Address {
+    return { host: this.options.adapters.address, port: this.port };
+  }
+
+  send(to: Address, packet: Packet): void {
+    // The kernel would look for the host in vain, and try again only a second after the cable is in.
+    if (this.options.adapters.haveWayTo(to.host)) this.#courier.send(to, packet);
+  }
+
+  connect(address: Address): Dial {
+    const { host, port } = address;
+    const socket = this.options.adapters.haveWayTo(host)
+      ? connect(port, host)
+      : new Socket().destroy();
+    const dial = this.#track(socket, host, true);
+    // Only the dialler knows the other's port. The other end has had a datagram, too.
+    dial.mismatched.on((mismatch) => this.strangers.emit({ ...mismatch, address }));
+    return dial;
+  }
+
+  knock({ host, port }: Address, answered: (open: boolean) => void): Cancel {
+    // The silence that led to this may be this PC's own cable.
+    if (!isLoopback({ host })) this.options.adapters.refresh();
+    if (!this.options.adapters.haveWayTo(host)) return () => undefined;
+    const socket = connect(port, host, () => {
+      abandon(socket);
+      answered(true);
+    });
+    socket.on('error', (error) => {
+      if (errorCode(error) === 'ECONNREFUSED') answered(false);
+    });
+    return () => socket.destroy();
+  }
+
+  /** Lets the last datagrams leave first: they are the goodbye. */
+  async close(): Promise<void> {
+    await Promise.all(this.#sending);
+    this.udp.socket.close();
+    this.tcp.close();
+    for (const connection of this.#open) connection.close();
+  }
+
+  #transmit(to: Address, bytes: Buffer): void {
+    // With no route, sending fails. To the protocol that is one more lost datagram.
+    const sending: Promise<unknown> = this.udp
+      .send(bytes, to.port, to.host)
+      .catch(() => undefined)
+      .then(() => this.#sending.delete(sending));
+    this.#sending.add(sending);
+  }
+
+  #track(socket: Socket, remoteHost: string, dialled: boolean): TcpConnection {
+    const connection = new TcpConnection(
+      socket,
+      { remoteHost, dialled },
+      this.options.lab,
+      this.#doorkeeper,
+    );
+    this.#open.add(connection);
+    socket.on('close', () => this.#open.delete(connection));
+    return connection;
+  }
+}

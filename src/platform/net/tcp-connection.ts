@@ -1,0 +1,185 @@
+import { randomBytes } from 'node:crypto';
+import type { Socket } from 'node:net';
+import { Signal } from '../../base/signal';
+import { frameSchema, type Frame } from '../../protocol/frames';
+import type { Dial } from '../../protocol/host';
+import type { Mismatch } from '../../protocol/mismatch';
+import { Cipher } from './cipher';
+import type { ConnectionLimiter } from './connection-limiter';
+import {
+  bearsHeader,
+  decode,
+  encode,
+  HEADER_BYTES,
+  mismatchOf,
+  type Credentials,
+} from './envelope';
+
+const SALT_BYTES = 16;
+const LENGTH_BYTES = 4;
+export const MAX_FRAME_BYTES = 4 * 1024 * 1024;
+
+/** A stranger's first frame only says who it is. */
+const MAX_FIRST_FRAME_BYTES = 2048;
+
+/** More than this unsent means that the other end has stopped reading. */
+const MAX_UNSENT_BYTES = 16 * 1024 * 1024;
+
+/** How long a connection may take to be made, or to bring its first frame. */
+const OPENING_MS = 3000;
+
+/** Ends it with one reset. The kernel would go on repeating a FIN, and so delay a cable's return. */
+export function abandon(socket: Socket): void {
+  if (socket.connecting || !socket.writable) socket.destroy();
+  else socket.resetAndDestroy();
+}
+
+/**
+ * Frames over a TCP socket, each behind its length. Each end begins with the lab's header. With a
+ * passphrase it adds a random salt, and the two salts make the keys, so that nothing recorded
+ * can be played again. Anything malformed breaks the connection.
+ */
+export class TcpConnection implements Dial {
+  readonly opened = new Signal();
+  readonly frames = new Signal<Frame>();
+  readonly broken = new Signal();
+  readonly mismatched = new Signal<Mismatch>();
+  readonly remoteHost: string;
+  readonly #dialled: boolean;
+  readonly #salt: Buffer;
+  #ciphers: { out: Cipher; in: Cipher } | undefined;
+  /** Frames that wait for the other end's salt. */
+  readonly #early = { bodies: [] as Buffer[], bytes: 0 };
+  readonly #counts = { out: 0, in: 0 };
+  #wanted = { length: HEADER_BYTES, take: (bytes: Buffer) => this.#takeHeader(bytes) };
+  #partial: { bytes: Buffer; filled: number } | undefined;
+  #closed = false;
+  readonly #established: () => void;
+
+  constructor(
+    private readonly socket: Socket,
+    { remoteHost, dialled }: { remoteHost: string; dialled: boolean },
+    private readonly lab: Credentials,
+    private readonly doorkeeper: ConnectionLimiter,
+  ) {
+    this.remoteHost = remoteHost;
+    this.#dialled = dialled;
+    this.#salt = randomBytes(lab.key ? SALT_BYTES : 0);
+    const opening = setTimeout(() => socket.destroy(), OPENING_MS);
+    const leaveQueue = this.#dialled ? undefined : doorkeeper.admit(socket, remoteHost);
+    this.#established = () => {
+      clearTimeout(opening);
+      leaveQueue?.();
+    };
+    socket.setNoDelay(true);
+    if (this.#dialled) this.#greet();
+    socket.on('connect', () => {
+      this.#established();
+      this.opened.emit();
+    });
+    socket.on('data', (chunk) => this.#read(chunk));
+    // An error is always followed by `close`.
+    socket.on('error', () => undefined);
+    socket.on('close', () => {
+      this.#established();
+      doorkeeper.release(socket);
+      this.#partial = undefined;
+      if (!this.#closed) this.broken.emit();
+    });
+  }
+
+  send(frame: Frame): void {
+    const body = encode(frame);
+    if (this.socket.writableLength + this.#early.bytes > MAX_UNSENT_BYTES) {
+      this.socket.destroy();
+    } else if (this.lab.key && !this.#ciphers) {
+      this.#early.bodies.push(body);
+      this.#early.bytes += body.length;
+    } else {
+      this.#write(body);
+    }
+  }
+
+  close(): void {
+    this.#closed = true;
+    abandon(this.socket);
+  }
+
+  #greet(): void {
+    this.socket.write(Buffer.concat([this.lab.header, this.#salt]));
+  }
+
+  #write(plain: Buffer): void {
+    const body = this.#ciphers?.out.seal(this.#counts.out++, plain) ?? plain;
+    const length = Buffer.allocUnsafe(LENGTH_BYTES);
+    length.writeUInt32BE(body.length);
+    if (body.length > MAX_FRAME_BYTES) this.socket.destroy();
+    else this.socket.write(Buffer.concat([length, body]));
+  }
+
+  #read(chunk: Buffer): void {
+    for (let at = 0; at < chunk.length && this.socket.writable;) {
+      const { length, take } = this.#wanted;
+      if (!this.#partial && chunk.length - at >= length) {
+        take(chunk.subarray(at, (at += length)));
+        continue;
+      }
+      if (!this.#partial) this.doorkeeper.reserve(this.socket, length);
+      const partial = (this.#partial ??= { bytes: Buffer.allocUnsafeSlow(length), filled: 0 });
+      const copied = chunk.copy(partial.bytes, partial.filled, at);
+      at += copied;
+      partial.filled += copied;
+      if (partial.filled < length) return;
+      this.#partial = undefined;
+      this.doorkeeper.release(this.socket);
+      take(partial.bytes);
+    }
+  }
+
+  #takeHeader(header: Buffer): void {
+    if (!bearsHeader(header, this.lab)) return this.#turnAway(mismatchOf(header, this.lab));
+    if (!this.#dialled) this.#greet();
+    const { key } = this.lab;
+    if (!key) return this.#wantFrame();
+    const take = (salt: Buffer) => {
+      this.#ciphers = {
+        out: new Cipher(key, 'frames', Buffer.of(Number(this.#dialled)), this.#salt, salt),
+        in: new Cipher(key, 'frames', Buffer.of(Number(!this.#dialled)), salt, this.#salt),
+      };
+      for (const body of this.#early.bodies.splice(0)) this.#write(body);
+      this.#early.bytes = 0;
+      this.#wantFrame();
+    };
+    this.#wanted = { length: SALT_BYTES, take };
+  }
+
+  #wantFrame(): void {
+    const first = this.#counts.in === 0 && !this.#dialled;
+    const take = (bytes: Buffer) => {
+      const length = bytes.readUInt32BE();
+      if (length === 0 || length > (first ? MAX_FIRST_FRAME_BYTES : MAX_FRAME_BYTES))
+        this.socket.destroy();
+      else this.#wanted = { length, take: (body) => this.#takeFrame(body) };
+    };
+    this.#wanted = { length: LENGTH_BYTES, take };
+  }
+
+  #takeFrame(body: Buffer): void {
+    const counter = this.#counts.in++;
+    const plain = this.#ciphers ? this.#ciphers.in.open(counter, body) : body;
+    if (!plain) return this.#turnAway(counter > 0 ? null : { differs: 'passphrase', sealed: true });
+    const frame = decode(plain, frameSchema);
+    if (!frame) return this.#turnAway(null);
+    if (counter === 0) this.#established();
+    this.#wantFrame();
+    this.frames.emit(frame);
+  }
+
+  /** A dialler that cannot be understood is told whom it has reached. */
+  #turnAway(mismatch: Mismatch | null): void {
+    if (!mismatch || this.#dialled) this.socket.destroy();
+    // After the greeting, the notice has to be a frame: one that no key opens.
+    else this.socket.end(this.#ciphers ? Buffer.of(0, 0, 0, 1, 0) : this.lab.notice);
+    if (mismatch) this.mismatched.emit(mismatch);
+  }
+}

@@ -1,0 +1,142 @@
+import variant from '@jitl/quickjs-singlefile-mjs-release-sync';
+import {
+  newQuickJSWASMModuleFromVariant,
+  newVariant,
+  type QuickJSContext,
+  type QuickJSHandle,
+} from 'quickjs-emscripten-core';
+import { messageOf } from '../../base/errors';
+import { ScriptError, type Sandboxed, type ScriptFailure } from '../../runtime/script';
+import type { Step, Turn } from '../../runtime/step';
+import { faultOf, SCRIPT_FILE, stepSchema, traitsOf } from './answers';
+import { compileGuest, compileScript } from './compile';
+import type { Request } from './guest';
+
+/** Node's types leave this global out. */
+declare const WebAssembly: { Memory: new (pages: { initial: number; maximum: number }) => Heap };
+interface Heap {
+  readonly buffer: ArrayBuffer;
+}
+
+/** QuickJS's own limit misses buffers, so the cap is on the whole of its memory. */
+const MEMORY_MB = 64;
+const PAGES_PER_MB = 16;
+
+/** With more, deep recursion overflows the host's stack before QuickJS notices. */
+const STACK_BYTES = 64 * 1024;
+
+/**
+ * QuickJS polls after every 10,000 calls and turns of a loop. Counting polls, and not time, stops
+ * a script at the same point on every machine, however busy. Time spent inside a built-in is not
+ * polled: that is the watchdog's job.
+ */
+const MAX_POLLS = 1000;
+
+/** QuickJS knows the line of the last call that was made, and not that of the loop. */
+const TOO_LONG = 'it ran too long for one step; is there an endless loop here or just below?';
+const TOO_LARGE = `it used more than the limit of ${MEMORY_MB} MB of memory`;
+const DEFERRED = 'it left work to a promise, but a handler must finish at once; use node.setTimer';
+
+/** Watches over whatever a script could make endless. */
+export type Guard = <T>(action: () => T) => T;
+
+/** One script in a QuickJS of its own, which has no files, network, process or clock. */
+class Sandbox {
+  /** In the latest call. */
+  polls = 0;
+  readonly #answer: QuickJSHandle;
+  /** After a limit is hit, QuickJS may be in any state, so it is never entered again. */
+  #ruin: ScriptError | undefined;
+
+  constructor(
+    private readonly context: QuickJSContext,
+    private readonly heap: Heap,
+    code: string,
+    private readonly guard: Guard,
+  ) {
+    context.runtime.setMaxStackSize(STACK_BYTES);
+    context.runtime.setInterruptHandler(() => ++this.polls > MAX_POLLS);
+    const serve = context.unwrapResult(context.evalCode(compileGuest(), 'ringleader'));
+    this.#answer = guard(() => {
+      const script = context.evalCode(code, SCRIPT_FILE);
+      if (script.error) throw new ScriptError(faultOf(context.dump(script.error)));
+      return context.unwrapResult(context.callFunction(serve, context.undefined, script.value));
+    });
+  }
+
+  step(ask: 'step' | 'afresh', { setup, ...turn }: Turn): Step {
+    const place = { ...setup.place, weights: [...setup.place.weights] };
+    const answer = this.ask({ ask, turn: { ...turn, setup: { ...setup, place } } });
+    try {
+      return stepSchema.parse(answer);
+    } catch {
+      throw new ScriptError({ cause: 'its state or a message is not plain JSON' });
+    }
+  }
+
+  ask(request: Request): unknown {
+    if (this.#ruin) throw this.#ruin;
+    this.polls = 0;
+    const answer = this.guard(() => this.#call(JSON.stringify(request)));
+    const fault = 'error' in answer ? faultOf(answer.error) : undefined;
+    const limit = this.#limitMet(fault);
+    if (limit) throw (this.#ruin = new ScriptError({ ...fault, cause: limit, kind: 'limit' }));
+    if (fault) throw new ScriptError(fault);
+    return 'value' in answer && answer.value;
+  }
+
+  #limitMet(fault: ScriptFailure | undefined): string | undefined {
+    if (this.polls > MAX_POLLS) return TOO_LONG;
+    // With no memory left for an error, QuickJS throws null.
+    const full = this.heap.buffer.byteLength > (MEMORY_MB / 2) * 2 ** 20;
+    const signs = full ? /^(out of memory|it threw .*|)$/ : /^(out of memory|)$/;
+    if (fault && signs.test(fault.cause)) return TOO_LARGE;
+    return this.context.runtime.hasPendingJob() ? DEFERRED : undefined;
+  }
+
+  #call(request: string): { value: unknown } | { error: unknown } {
+    const { context } = this;
+    try {
+      const result = context
+        .newString(request)
+        .consume((text) => context.callFunction(this.#answer, context.undefined, text));
+      if (result.error)
+        return { error: result.error.consume((error) => context.dump(error) as unknown) };
+      return JSON.parse(result.value.consume((text) => context.getString(text))) as {
+        value: unknown;
+      };
+    } catch {
+      // With no memory left, QuickJS cannot even say so.
+      return { error: null };
+    }
+  }
+}
+
+/** Reads a script. What is wrong with it is thrown as a `ScriptError`. */
+export async function openSandbox(
+  source: string,
+  guard: Guard = (action) => action(),
+): Promise<Sandboxed> {
+  // Some texts take the compiler exponential time.
+  const code = guard(() => compileScript(source));
+  const wasmMemory = new WebAssembly.Memory({
+    initial: 16 * PAGES_PER_MB,
+    maximum: MEMORY_MB * PAGES_PER_MB,
+  });
+  const quickJs = await newQuickJSWASMModuleFromVariant(newVariant(variant, { wasmMemory }));
+  const sandbox = new Sandbox(quickJs.newContext(), wasmMemory, code, guard);
+  const inspection = sandbox.ask({ ask: 'traits' });
+  try {
+    return {
+      ...traitsOf(inspection),
+      source,
+      step: (turn) => sandbox.step('step', turn),
+      stepAfresh: (turn) => sandbox.step('afresh', turn),
+      // Any call, however short, may meet one poll.
+      exertion: () => Math.max(0, sandbox.polls - 1),
+      forget: () => void sandbox.ask({ ask: 'forget' }),
+    };
+  } catch (error) {
+    throw new ScriptError({ cause: messageOf(error) });
+  }
+}

@@ -1,0 +1,71 @@
+import { Worker } from 'node:worker_threads';
+import { errorCode, messageOf } from '../../base/errors';
+import type { Job, JobEvent } from '../../jobs/job';
+import type { ScriptFailure } from '../../runtime/script';
+import type { Step, Turn } from '../../runtime/step';
+
+/** The watchdog counts its own ticks, so a PC that was asleep does not find its script stuck. */
+const TICK_MS = 250;
+const STUCK_TICKS = 12;
+const MAX_HEAP_MB = 2048;
+
+export const STUCK: ScriptFailure = {
+  cause: `it was stuck for more than the limit of ${(TICK_MS * STUCK_TICKS) / 1000} s in one step`,
+  kind: 'limit',
+};
+
+/** From call number `stuckAt` on, the sandbox is not entered, and `STUCK` is thrown instead. */
+export type ToThread = { order: Job; stuckAt: number } | { source: string; turn: Turn };
+export type FromThread = JobEvent | { type: 'step'; result: Step | ScriptFailure };
+
+/** Why a thread ended: it was stuck in its `stuckAt`th call into a sandbox, or it crashed. */
+export type Death = { stuckAt: number } | { cause: string };
+
+/** A worker thread for scripts, which is ended if a call into a sandbox does not return. */
+export class ScriptThread {
+  /** Twice the number of calls that have returned, plus one during a call. */
+  readonly #pulse = new Int32Array(new SharedArrayBuffer(4));
+  readonly #worker = new Worker(new URL(/* @vite-ignore */ 'script-worker.js', import.meta.url), {
+    workerData: this.#pulse,
+    resourceLimits: { maxOldGenerationSizeMb: MAX_HEAP_MB },
+  });
+  readonly #watchdog: NodeJS.Timeout;
+  #ended = false;
+
+  constructor(hear: (message: FromThread) => void, died: (death: Death) => void) {
+    const die = (death: Death) => {
+      if (this.#ended) return;
+      this.end();
+      died(death);
+    };
+    this.#worker.on('message', (message: FromThread) => {
+      if (!this.#ended) hear(message);
+    });
+    this.#worker.on('error', (error) =>
+      die({
+        cause:
+          errorCode(error) === 'ERR_WORKER_OUT_OF_MEMORY'
+            ? `it used more than the limit of ${MAX_HEAP_MB} MB of memory`
+            : messageOf(error),
+      }),
+    );
+
+    let [last, ticks] = [0, 0];
+    this.#watchdog = setInterval(() => {
+      const pulse = Atomics.load(this.#pulse, 0);
+      ticks = pulse === last && pulse % 2 === 1 ? ticks + 1 : 0;
+      last = pulse;
+      if (ticks >= STUCK_TICKS) die({ stuckAt: pulse >>> 1 });
+    }, TICK_MS);
+  }
+
+  post(message: ToThread): void {
+    this.#worker.postMessage(message);
+  }
+
+  end(): void {
+    this.#ended = true;
+    clearInterval(this.#watchdog);
+    void this.#worker.terminate();
+  }
+}

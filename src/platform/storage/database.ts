@@ -1,0 +1,83 @@
+import type { Database } from 'node-sqlite3-wasm';
+import { existsSync, renameSync, rmSync } from 'node:fs';
+import { messageOf, UserError } from '../../base/errors';
+import { retryWhileInUseSync } from '../system/retry';
+import { sqlite } from './sqlite';
+
+/** Step n takes the schema from version n to n + 1. A released step is never edited. */
+const MIGRATIONS = [
+  'CREATE TABLE facts (key TEXT PRIMARY KEY, json TEXT NOT NULL) STRICT',
+  `CREATE TABLE board (id TEXT PRIMARY KEY, json TEXT NOT NULL) STRICT;
+   CREATE TABLE posts (id TEXT PRIMARY KEY, json TEXT NOT NULL) STRICT;
+   CREATE TABLE nodes (
+     id INTEGER PRIMARY KEY,
+     address TEXT NOT NULL,
+     port INTEGER NOT NULL,
+     client_port INTEGER,
+     successor INTEGER NOT NULL,
+     position INTEGER NOT NULL
+   ) STRICT;
+   CREATE TABLE coordinators (
+     id INTEGER NOT NULL,
+     only INTEGER PRIMARY KEY DEFAULT 1 CHECK (only = 1)
+   ) STRICT`,
+  'CREATE TABLE scripts (name TEXT PRIMARY KEY, json TEXT NOT NULL) STRICT',
+];
+
+const DAMAGE = /malformed|not a database|corrupt/i;
+
+/** Opens a database in a claimed data folder. A damaged one is set aside, never overwritten. */
+export function openDatabase(file: string, warn: (message: string) => void): Database {
+  try {
+    return open(file);
+  } catch (error) {
+    if (!DAMAGE.test(messageOf(error))) throw new UserError(`${file}: ${messageOf(error)}`);
+    const aside = `${file}.damaged-${Date.now()}`;
+    for (const suffix of ['', '-wal'])
+      if (existsSync(file + suffix))
+        retryWhileInUseSync(() => renameSync(file + suffix, aside + suffix));
+    warn(
+      `the database was damaged (${messageOf(error)}); it is kept as ${aside}, and a new one is in use`,
+    );
+    return open(file);
+  }
+}
+
+/** An empty database that refuses every write. */
+export function openWithoutDisk(): Database {
+  const database = new sqlite.Database();
+  migrate(database);
+  database.exec('PRAGMA query_only = ON');
+  return database;
+}
+
+function open(file: string): Database {
+  // The library's lock outlives a crash. The folder is claimed, so nobody else holds it.
+  rmSync(`${file}.lock`, { recursive: true, force: true });
+  const database = new sqlite.Database(file);
+  try {
+    // In its default journal mode, this build does not survive a kill in mid-write.
+    database.exec(
+      'PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL',
+    );
+    const verdict = database.get('PRAGMA quick_check')?.quick_check;
+    if (verdict !== 'ok') throw new Error('it is corrupt');
+    migrate(database);
+    return database;
+  } catch (error) {
+    database.close();
+    throw error;
+  }
+}
+
+function migrate(database: Database): void {
+  const version = Number(database.get('PRAGMA user_version')?.user_version);
+  if (version > MIGRATIONS.length) {
+    throw new Error(
+      `a newer Ringleader wrote it (schema ${version}); update, or choose another --data-dir`,
+    );
+  }
+  for (const [step, sql] of MIGRATIONS.entries()) {
+    if (step >= version) database.exec(`BEGIN; ${sql}; PRAGMA user_version = ${step + 1}; COMMIT`);
+  }
+}

@@ -1,0 +1,146 @@
+import { Timer, type Clock } from '../base/clock';
+import type { Input } from '../runtime/instance';
+
+/** What one hop is taken to last at full speed. Timers stretch as if it lasted the pace longer. */
+const HOP_MS = 25;
+
+const MAX_HELD_INPUTS = 50_000;
+
+export interface Pace {
+  paceMs: number;
+  paused: boolean;
+}
+
+/**
+ * Stands between the world and an algorithm, and makes slow motion: it holds each message for
+ * the lab's pace, stretches timers to match, and stops both while the lab is paused.
+ */
+export class Pacer {
+  readonly #held: { input: Input; arrivedAt: number }[] = [];
+  /** When each timer is due, in the algorithm's own time. */
+  readonly #timers = new Map<string, number>();
+  /** These go first, even in a pause. */
+  readonly #urgent: Input[] = [];
+  readonly #wake: Timer;
+  #ownTime = { ms: 0, at: 0 };
+  #releasing = false;
+  #waiting = false;
+  /** A step has let time pass in a pause, and the timers that came due have yet to fire. */
+  #stepping = false;
+
+  constructor(
+    private readonly clock: Clock,
+    private pace: Pace,
+    private readonly release: (input: Input) => void,
+  ) {
+    this.#ownTime.at = clock.now();
+    this.#wake = new Timer(clock, () => this.#flow());
+  }
+
+  get overflowing(): boolean {
+    return this.#held.length >= MAX_HELD_INPUTS;
+  }
+
+  /** What the algorithm has yet to handle. */
+  get pending(): 'messages' | 'timer' | null {
+    if (this.#waiting || this.#held.length + this.#urgent.length > 0) return 'messages';
+    return this.#timers.size > 0 ? 'timer' : null;
+  }
+
+  push(input: Input): void {
+    // Starting at once puts the first messages on the wire, where a paused lab can see them.
+    if (input.kind === 'start') this.#urgent.push(input);
+    else this.#held.push({ input, arrivedAt: this.clock.now() });
+    this.#flow();
+  }
+
+  setTimer(name: string, ms: number): void {
+    this.#timers.set(name, this.#now() + ms);
+  }
+
+  clearTimer(name: string): void {
+    this.#timers.delete(name);
+  }
+
+  setPace(pace: Pace): void {
+    this.#ownTime = { ms: this.#now(), at: this.clock.now() };
+    this.pace = pace;
+    this.#flow();
+  }
+
+  /** Releases one message. With none held, one hop's time passes instead. */
+  step(): void {
+    const first = this.#held.findIndex(({ input }) => input.kind === 'receive');
+    const due = this.#held.splice(0, first < 0 ? this.#held.length : first + 1);
+    this.#urgent.push(...due.map(({ input }) => input));
+    this.#stepping = due.length === 0;
+    if (this.#stepping) this.#ownTime.ms += HOP_MS;
+    this.#flow();
+  }
+
+  /** Releases nothing more until the function that it gives is called. */
+  wait(): () => void {
+    this.#waiting = true;
+    return () => {
+      this.#waiting = false;
+      this.#flow();
+    };
+  }
+
+  stop(): void {
+    this.#held.length = 0;
+    this.#urgent.length = 0;
+    this.#timers.clear();
+    this.#wake.clear();
+  }
+
+  get #stretch(): number {
+    return 1 + this.pace.paceMs / HOP_MS;
+  }
+
+  #now(): number {
+    const { ms, at } = this.#ownTime;
+    return this.pace.paused ? ms : ms + (this.clock.now() - at) / this.#stretch;
+  }
+
+  #inputDueInMs(): number {
+    const [next] = this.#held;
+    if (!next) return Infinity;
+    return next.input.kind === 'receive' ? next.arrivedAt + this.pace.paceMs - this.clock.now() : 0;
+  }
+
+  #dueInput(): Input | undefined {
+    return this.#inputDueInMs() <= 0 ? this.#held.shift()?.input : undefined;
+  }
+
+  #dueTimer(): Input | undefined {
+    const [earliest] = [...this.#timers].sort((a, b) => a[1] - b[1]);
+    if (!earliest || earliest[1] > this.#now()) {
+      this.#stepping = false;
+      return undefined;
+    }
+    this.#timers.delete(earliest[0]);
+    return { kind: 'timer', name: earliest[0] };
+  }
+
+  #next(): Input | undefined {
+    if (this.#waiting) return undefined;
+    if (this.#urgent.length > 0) return this.#urgent.shift();
+    if (!this.pace.paused) return this.#dueInput() ?? this.#dueTimer();
+    return this.#stepping ? this.#dueTimer() : undefined;
+  }
+
+  #flow(): void {
+    // An algorithm handles one input at a time, even if it sends to itself.
+    if (this.#releasing) return;
+    this.#wake.clear();
+    this.#releasing = true;
+    for (let input = this.#next(); input; input = this.#next()) this.release(input);
+    this.#releasing = false;
+    if (this.pace.paused || this.#waiting) return;
+
+    const timerDueInMs = (Math.min(...this.#timers.values()) - this.#now()) * this.#stretch;
+    const waitMs = Math.min(this.#inputDueInMs(), timerDueInMs);
+    if (waitMs < Infinity) this.#wake.set(Math.max(1, Math.ceil(waitMs)));
+  }
+}

@@ -1,0 +1,116 @@
+import { z } from 'zod';
+import { idSchema } from '../base/id';
+import { failFast, fields, numberBetween, wholeNumber } from '../base/validate';
+import { sourceSchema } from '../runtime/script';
+import { mobilitySchema } from '../simulator/mobility';
+import { weightSchema } from '../topology/overlay';
+import { pointSchema } from '../trace/trace';
+import { idsSchema, pairSchema, scheduleSchema, sidesSchema } from './schedule';
+
+export const SCENARIO_LIMITS = {
+  nodes: 100_000,
+  links: 1_000_000,
+  /** Each of them keeps a map of all the others. */
+  mappingNodes: 500,
+  mobileNodes: 200,
+  scriptedNodes: 10_000,
+  events: 10_000,
+  timeMs: 86_400_000,
+  /** Deliveries and timers. */
+  usualBudget: 10_000_000,
+  budget: 1_000_000_000,
+  /** Messages and timers pending at once. */
+  inFlight: 3_000_000,
+};
+
+const edge = z.tuple([idSchema, idSchema, weightSchema.optional()], {
+  error: 'must be [a, b] or [a, b, weight]',
+});
+const milliseconds = numberBetween(0, SCENARIO_LIMITS.timeMs);
+const tooMany = (limit: number, what: string) => ({
+  error: `at most ${limit.toLocaleString('en')} ${what} can be simulated`,
+});
+
+export const ACTIONS = [
+  'crash',
+  'restart',
+  'elect',
+  'cut',
+  'link',
+  'partition',
+  'heal',
+  'move',
+] as const;
+
+const eventSchema = fields({
+  at: milliseconds,
+  crash: idSchema.optional(),
+  restart: idSchema.optional(),
+  elect: idSchema.optional(),
+  cut: pairSchema.optional(),
+  link: edge.optional(),
+  partition: sidesSchema.optional(),
+  heal: z.literal(true, { error: 'must be true' }).optional(),
+  move: idSchema.optional(),
+  to: pointSchema.optional(),
+});
+export type ScenarioEvent = z.infer<typeof eventSchema>;
+
+export const seedSchema = wholeNumber(0, 2 ** 32 - 1);
+
+export const scenarioFileSchema = fields({
+  /** For the reader; the simulator ignores it. */
+  description: z.string({ error: 'must be text' }).optional(),
+  algorithm: z.string({ error: "must be an algorithm's name, or a script's path" }),
+  /** A script written into the scenario. `algorithm` then only names it. */
+  source: sourceSchema.optional(),
+  nodes: z.union(
+    [
+      z
+        .int()
+        .min(1, { error: 'must be at least 1' })
+        .max(SCENARIO_LIMITS.nodes, tooMany(SCENARIO_LIMITS.nodes, 'nodes')),
+      idsSchema.check(
+        z.minLength(1, { error: 'must hold at least one id' }),
+        z.maxLength(SCENARIO_LIMITS.nodes, tooMany(SCENARIO_LIMITS.nodes, 'nodes')),
+      ),
+    ],
+    { error: 'must be a list of ids, or a count, and numbers have no quotes' },
+  ),
+  topology: z.string({ error: 'must be the name of an overlay' }).optional(),
+  columns: wholeNumber(1, SCENARIO_LIMITS.nodes).optional(),
+  edges: failFast(
+    z
+      .array(edge, { error: 'must be a list of edges' })
+      .max(SCENARIO_LIMITS.links, tooMany(SCENARIO_LIMITS.links, 'links')),
+  ).optional(),
+  initiators: z
+    .union([z.enum(['all', 'random']), idsSchema], {
+      error: 'must be a list of ids, "all" or "random"',
+    })
+    .optional(),
+  down: idsSchema.optional(),
+  delay: z
+    .tuple([milliseconds, milliseconds], { error: 'must be [least, most] milliseconds' })
+    .optional(),
+  events: failFast(
+    z
+      .array(eventSchema, { error: 'must be a list of events' })
+      .max(SCENARIO_LIMITS.events, tooMany(SCENARIO_LIMITS.events, 'events')),
+  ).optional(),
+  detect: milliseconds.optional(),
+  params: failFast(
+    z.record(z.string(), z.number({ error: 'must be a number' }), {
+      error: 'must give numbers by name',
+    }),
+  ).optional(),
+  mobility: mobilitySchema
+    .extend({ positions: failFast(mobilitySchema.shape.positions.unwrap()).optional() })
+    .optional(),
+  schedule: scheduleSchema.optional(),
+  seed: seedSchema.optional(),
+  budget: wholeNumber(1, SCENARIO_LIMITS.budget).optional(),
+});
+
+/** A scenario as people write it. */
+export type ScenarioFile = z.input<typeof scenarioFileSchema>;

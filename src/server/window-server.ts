@@ -1,0 +1,85 @@
+import { Hono } from 'hono';
+import { getCookie, setCookie } from 'hono/cookie';
+import { randomBytes, timingSafeEqual } from 'node:crypto';
+import { createServer, type IncomingMessage } from 'node:http';
+import { WebSocketServer, type WebSocket } from 'ws';
+import { MAX_REQUEST_BYTES } from '../api/window-contract';
+import type { Application } from '../app/application';
+import { WindowSession } from '../app/window-session';
+import { LOOPBACK } from '../platform/net/adapters';
+import { answerWith, listen, shut } from './listen';
+import { pagesOf } from './pages';
+
+const MAX_WINDOWS = 16;
+const MAX_CONNECTIONS = 128;
+
+/** More than this unsent means that the browser has stopped reading. */
+const MAX_UNSENT_BYTES = 256 * 1024 * 1024;
+
+export interface WindowServer {
+  /** Opens the window. It holds the token, so it is as good as a password. */
+  url: string;
+  close(): void;
+}
+
+/**
+ * Serves the window to a browser on this PC. The token keeps other users of the PC out; the
+ * checks of Host and Origin keep web pages out, which a browser would let reach loopback.
+ */
+export async function serveWindow(launch: Application, wantedPort: number): Promise<WindowServer> {
+  const server = createServer();
+  server.maxConnections = MAX_CONNECTIONS;
+  const port = await listen(server, '--ui-port', wantedPort, LOOPBACK);
+  const token = randomBytes(24).toString('base64url');
+  const hosts = [`${LOOPBACK}:${port}`, `localhost:${port}`];
+  const isToken = (given: string | null | undefined) => {
+    const bytes = Buffer.from(given ?? '');
+    return bytes.length === token.length && timingSafeEqual(bytes, Buffer.from(token));
+  };
+
+  // The page's own files cannot carry the token in their addresses, so a cookie does.
+  const cookie = `ringleader-${port}`;
+  const app = new Hono()
+    .use(async (context, next) => {
+      const admitted = isToken(context.req.query('token')) || isToken(getCookie(context, cookie));
+      if (!admitted || !hosts.includes(context.req.header('host') ?? '')) {
+        return context.text('Open the whole address that Ringleader printed, with its token.', 403);
+      }
+      setCookie(context, cookie, token, { httpOnly: true, sameSite: 'Strict' });
+      return next();
+    })
+    .route('/', pagesOf('renderer'));
+  answerWith(server, app);
+
+  const sockets: WebSocketServer = new WebSocketServer({
+    server,
+    path: '/node',
+    maxPayload: MAX_REQUEST_BYTES,
+    verifyClient: ({ req: { headers, url = '' } }: { req: IncomingMessage }) =>
+      hosts.includes(headers.host ?? '') &&
+      headers.origin === `http://${headers.host ?? ''}` &&
+      isToken(new URLSearchParams(url.split('?')[1]).get('token')) &&
+      sockets.clients.size < MAX_WINDOWS,
+  });
+  sockets.on('connection', (socket) => attend(launch, socket));
+
+  return {
+    url: `http://${LOOPBACK}:${port}/?token=${token}`,
+    close() {
+      for (const socket of sockets.clients) socket.terminate();
+      shut(server);
+    },
+  };
+}
+
+function attend(launch: Application, socket: WebSocket): void {
+  socket.on('error', () => socket.terminate());
+  // A window that comes before the node has started tries again.
+  if (!launch.started) return socket.close();
+  const session = new WindowSession(launch, (json) => {
+    if (socket.bufferedAmount > MAX_UNSENT_BYTES) socket.terminate();
+    else socket.send(json);
+  });
+  socket.on('message', (data: Buffer) => void session.receive(data.toString()));
+  socket.on('close', () => session.close());
+}

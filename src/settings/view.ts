@@ -1,0 +1,111 @@
+import { digest } from '../base/digest';
+import { ascending, type Id } from '../base/id';
+import type { Profile } from '../protocol/profile';
+import { algorithmOf, type Initiators, type Settings } from '../protocol/settings';
+import type { Place } from '../runtime/instance';
+import type { Script } from '../runtime/script';
+import type { Algorithm } from '../sdk/api';
+import { withoutLinks } from '../topology/cuts';
+import type { Overlay } from '../topology/overlay';
+import { componentsOf, placesOf } from '../topology/places';
+import { plannedOverlay } from '../topology/plan';
+
+/** The lab as one node sees it at one moment. */
+export interface View {
+  /** Whoever refuses the lab's script is an observer here. */
+  self: Profile;
+  members: Profile[];
+  settings: Settings;
+  algorithm: Algorithm | Script;
+  params: Record<string, number>;
+  /** The overlay before and after links are cut. */
+  planned: Overlay;
+  overlay: Overlay;
+  /** Null for an observer. */
+  place: Place | null;
+  /** This node's piece of the overlay, ascending. For an observer, the piece with the lowest id. */
+  team: Id[];
+  /** The lowest id of each piece, ascending. */
+  firsts: Id[];
+  /** Equal on nodes that would run the same election. */
+  digest: string;
+}
+
+export function viewOf(
+  own: Profile,
+  profiles: Profile[],
+  settings: Settings,
+  managedOrder: readonly Id[],
+): View {
+  const algorithm = algorithmOf(settings);
+  const script = settings.script && digest(settings.script.source);
+  const inRole = (profile: Profile) =>
+    script && (profile.runsOnly ?? script) !== script ? { ...profile, observer: true } : profile;
+  const [self, members] = [inRole(own), profiles.map(inRole)];
+  const params = { ...algorithm.params, ...overridesOf(settings) };
+  const planned = plannedOverlay(
+    algorithm,
+    members.filter(({ observer }) => !observer),
+    settings,
+    managedOrder,
+  );
+  const overlay = withoutLinks(planned, settings.cuts);
+  const pieces = componentsOf(overlay)
+    .map(ascending)
+    .sort(([a = 0], [b = 0]) => a - b);
+  return {
+    self,
+    members,
+    settings,
+    algorithm,
+    params,
+    planned,
+    overlay,
+    place: placesOf(overlay, self.id).get(self.id) ?? null,
+    team: pieces.find((piece) => piece.includes(self.id)) ?? pieces[0] ?? [],
+    firsts: pieces.flatMap((piece) => piece.slice(0, 1)),
+    digest: digest([
+      members.map(({ token }) => token),
+      overlay,
+      algorithm.name,
+      script,
+      params,
+      settings.manual,
+    ]),
+  };
+}
+
+export function isInitiator({ self, team, algorithm }: View, initiators: Initiators): boolean {
+  if (initiators === 'all' || algorithm.starts === 'all') return true;
+  const here = initiators.filter((id) => team.includes(id));
+  return here.length > 0 ? here.includes(self.id) : team[0] === self.id;
+}
+
+/**
+ * Who starts the election that a change of members calls for. On the managed ring that is the
+ * dead coordinator's predecessor, or a joiner with a higher id; elsewhere, nobody in particular.
+ */
+export function instigators(before: View, view: View, coordinator: Id | null): Id[] {
+  if (view.settings.overlay !== 'managed-ring' || coordinator === null) return [];
+  const [old, now] = [before.overlay.order, view.overlay.order];
+  const at = old.indexOf(coordinator);
+  if (at < 0) return [];
+  if (now.includes(coordinator))
+    return ascending(now)
+      .filter((id) => id > coordinator && !old.includes(id))
+      .slice(-1);
+  return [...old.slice(at), ...old.slice(0, at)].filter((id) => now.includes(id)).slice(-1);
+}
+
+/** What a standing run is a run of. When it changes, the run ends. */
+export function programOf(settings: Settings): string {
+  const { algorithm, script } = settings;
+  return digest([algorithm, script?.source, overridesOf(settings)]);
+}
+
+/** A script's next version may have other parameters than those that were set. */
+export function overridesOf(settings: Settings): Record<string, number> {
+  const { name, params = {} } = algorithmOf(settings);
+  const set = Object.hasOwn(settings.params, name) ? settings.params[name] : {};
+  return Object.fromEntries(Object.entries({ ...set }).filter(([key]) => key in params));
+}

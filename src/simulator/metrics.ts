@@ -1,0 +1,101 @@
+import { mean, median } from 'd3-array';
+import { must } from '../base/errors';
+import type { Id } from '../base/id';
+import type { Traits } from '../runtime/script';
+import { distances, mostCentral, type Graph } from '../sdk/graphs';
+import type { Overlay } from '../topology/overlay';
+import { componentsOf, weightsOf } from '../topology/places';
+
+export interface Metrics {
+  /** The percentage of live nodes whose leader is not the right one, averaged over time. */
+  instability: number;
+  messagesPerSecond: number;
+  messagesPerNodePerSecond: number;
+  /** The same total with a broadcast counted once, as on a radio. */
+  transmissionsPerSecond: number;
+  /** The longest path to the leader as a share of the piece's diameter. Null if never linked. */
+  pathToLeader: number | null;
+  medianHops: number | null;
+}
+
+/** No divisor of the mobility tick, so that samples fall at every phase between link changes. */
+export const SAMPLE_MS = 37;
+
+/** Paths need every node's distances, so they are measured at every so many samples. */
+const SAMPLES_PER_PATH = 27;
+
+export function rounded(value: number): number {
+  return Math.round(value * 1000) / 1000;
+}
+
+/** Who should lead a connected piece, by the algorithm's own promise. Null if anyone may. */
+export function rightLeader({ elects }: Traits, piece: readonly Id[], graph: Graph): Id | null {
+  if (elects === 'central') return mostCentral(graph, must(piece[0]));
+  if (elects === 'highest') return piece.reduce((a, b) => Math.max(a, b));
+  return elects === 'lowest' ? piece.reduce((a, b) => Math.min(a, b)) : null;
+}
+
+/** Compares what nodes believe with the true graph, over time. */
+export class Meter {
+  #truth:
+    { overlay: Overlay; graph: Graph; pieces: { ids: Id[]; leader: Id | null }[] } | undefined;
+  readonly #wrongShares: number[] = [];
+  readonly #pathShares: number[] = [];
+  readonly #medianHops: number[] = [];
+
+  constructor(private readonly algorithm: Traits) {}
+
+  sample(overlay: Overlay, leaderOf: (id: Id) => Id | null): void {
+    if (overlay.order.length === 0) return;
+    if (this.#truth?.overlay !== overlay) {
+      const weights = weightsOf(overlay);
+      const graph: Graph = (id) => weights.get(id)?.keys() ?? [];
+      const pieces = componentsOf(overlay, weights).map((ids) => ({
+        ids,
+        leader: rightLeader(this.algorithm, ids, graph),
+      }));
+      this.#truth = { overlay, graph, pieces };
+    }
+    const { graph, pieces } = this.#truth;
+    const wrong = pieces.flatMap(({ ids, leader }) =>
+      ids.filter((id) =>
+        leader === null ? !ids.includes(leaderOf(id) ?? 0) : leaderOf(id) !== leader,
+      ),
+    );
+    if (this.#wrongShares.push(wrong.length / overlay.order.length) % SAMPLES_PER_PATH !== 0)
+      return;
+
+    const shares: number[] = [];
+    const hops: number[] = [];
+    for (const { ids } of pieces.filter((piece) => piece.ids.length > 1)) {
+      const tables = ids.map((id) => ({ id, table: distances(graph, id) }));
+      const toLeader = tables.flatMap(({ id, table }) => table.get(leaderOf(id) ?? 0) ?? []);
+      if (toLeader.length === 0) continue;
+      const diameter = Math.max(...tables.map(({ table }) => Math.max(...table.values())));
+      shares.push(Math.max(...toLeader) / diameter);
+      hops.push(...toLeader);
+    }
+    if (hops.length === 0) return;
+    this.#pathShares.push(must(mean(shares)));
+    this.#medianHops.push(must(median(hops)));
+  }
+
+  read(traffic: {
+    messages: number;
+    transmissions: number;
+    nodes: number;
+    durationMs: number;
+  }): Metrics {
+    const perSecond = (amount: number) => rounded((amount * 1000) / traffic.durationMs);
+    const average = (samples: number[]) =>
+      samples.length > 0 ? rounded(must(mean(samples))) : null;
+    return {
+      instability: rounded(100 * (mean(this.#wrongShares) ?? 0)),
+      messagesPerSecond: perSecond(traffic.messages),
+      messagesPerNodePerSecond: perSecond(traffic.messages / traffic.nodes),
+      transmissionsPerSecond: perSecond(traffic.transmissions),
+      pathToLeader: average(this.#pathShares),
+      medianHops: average(this.#medianHops),
+    };
+  }
+}

@@ -1,0 +1,213 @@
+import { mean } from 'd3-array';
+import { z } from 'zod';
+import { must, UserError, within } from '../base/errors';
+import type { Id } from '../base/id';
+import { Random } from '../base/random';
+import { fields, numberBetween, oneOf, wholeNumber } from '../base/validate';
+import { count } from '../base/words';
+import { algorithmNamed } from '../catalogue/built-ins';
+import type { Sandboxed } from '../runtime/script';
+import { readScenario, type Scenario } from '../scenario/scenario';
+import { SCENARIO_LIMITS, seedSchema, type ScenarioFile } from '../scenario/scenario-file';
+import { rounded, type Metrics } from '../simulator/metrics';
+import { MOVING_MODELS } from '../simulator/mobility';
+import type { Simulated } from '../simulator/outcome';
+import { simulate } from '../simulator/simulation';
+import { predict } from '../simulator/theory';
+import { dimensions } from '../topology/shapes';
+
+export const ORDERS = ['best', 'worst', 'random'] as const;
+export const STARTS = ['one', 'all'] as const;
+export const MAX_SECONDS = 7200;
+const MAX_POINTS = 100;
+
+function some<Item extends z.ZodType>(item: Item) {
+  return z
+    .array(item)
+    .min(1, { error: 'needs at least one value' })
+    .max(MAX_POINTS, { error: `takes at most ${MAX_POINTS} values` });
+}
+
+const common = {
+  algorithms: some(z.string()),
+  /** Each point is the mean of this many seeds. */
+  runs: wholeNumber(1, 1000).default(3),
+  seed: seedSchema.default(1),
+  budget: wholeNumber(1, SCENARIO_LIMITS.budget).optional(),
+};
+
+export const sizeSweepSchema = fields({
+  ...common,
+  sizes: some(wholeNumber(1, SCENARIO_LIMITS.nodes)).default([4, 8, 16, 32, 64]),
+  orders: some(oneOf('order', ORDERS)).default(['random']),
+  initiators: some(oneOf('choice of initiators', STARTS)).default(['all']),
+  topology: z.string().optional(),
+});
+
+export const rangeSweepSchema = fields({
+  ...common,
+  ranges: some(numberBetween(0, 100_000)),
+  model: oneOf('model', MOVING_MODELS).default('random-waypoint'),
+  nodes: wholeNumber(1, SCENARIO_LIMITS.mobileNodes).default(20),
+  field: numberBetween(1, 100_000).default(500),
+  seconds: numberBetween(1, MAX_SECONDS).default(60),
+});
+
+export interface SizeRow {
+  algorithm: string;
+  order: (typeof ORDERS)[number];
+  initiators: (typeof STARTS)[number];
+  n: number;
+  messages: number;
+  time: number;
+  theory: number | null;
+  /** False if `theory` is only an upper bound. */
+  exact: boolean | null;
+}
+
+export type RangeRow = { algorithm: string; model: string; n: number; range: number } & Metrics;
+
+/** One point of a sweep. All are checked before any is measured. */
+export interface SweepPoint<Row> {
+  label: string;
+  measure(): Row;
+}
+
+function average(values: readonly (number | null | undefined)[]): number | null {
+  const value = mean(values);
+  return value === undefined ? null : rounded(value);
+}
+
+/** Ids so spread that as many candidates as possible survive each doubling of the distance. */
+function bitReversed(ids: readonly Id[]): Id[] {
+  const bits = dimensions(ids.length);
+  const rank = (at: number) =>
+    parseInt(Array.from(at.toString(2).padStart(bits, '0')).reverse().join(''), 2);
+  return ids.toSorted((a, b) => rank(a - 1) - rank(b - 1));
+}
+
+function arrange(
+  row: Pick<SizeRow, 'algorithm' | 'order' | 'initiators' | 'n'>,
+  seed: number,
+): Pick<ScenarioFile, 'nodes' | 'initiators'> {
+  const { algorithm, order, n } = row;
+  const ids = Array.from({ length: n }, (_, at) => at + 1);
+  const all = row.initiators === 'all';
+  if (order === 'random')
+    return { nodes: new Random(seed).shuffle(ids), initiators: all ? 'all' : 'random' };
+  if (order === 'best') return { nodes: ids, initiators: all ? 'all' : [n] };
+  const nodes = algorithm === 'hirschberg-sinclair' ? bitReversed(ids) : all ? ids.reverse() : ids;
+  return { nodes, initiators: all ? 'all' : [1] };
+}
+
+function requireAffordable(scenario: Scenario): void {
+  const { initiators, overlay, budget } = scenario;
+  const theory =
+    initiators === 'random'
+      ? null
+      : predict(scenario, initiators === 'all' ? overlay.order : initiators);
+  if (!theory?.exact || theory.messages <= budget) return;
+  throw new UserError(
+    `it takes ${count(theory.messages, 'message')}, and the budget is ${count(budget, 'step')}`,
+  );
+}
+
+function job<Row>(
+  label: string,
+  { runs, seed }: { runs: number; seed: number },
+  scripts: readonly Sandboxed[],
+  file: (seed: number) => ScenarioFile,
+  row: (results: (Simulated & { theory: ReturnType<typeof predict> })[]) => Row,
+): SweepPoint<Row> {
+  within(label, () => requireAffordable(readScenario(file(seed), scripts)));
+  const once = (run: number) => {
+    const scenario = readScenario(file((seed + run) % 2 ** 32), scripts);
+    const result = simulate(scenario);
+    if (result.outcome.stopped)
+      throw new UserError(`${label}: stopped, because ${result.outcome.stopped}`);
+    return { ...result, theory: predict(scenario, result.initiators) };
+  };
+  return { label, measure: () => row(Array.from({ length: runs }, (_, run) => once(run))) };
+}
+
+/** Messages and time against the number of nodes. */
+export function sizeSweep(
+  sweep: z.infer<typeof sizeSweepSchema>,
+  scripts: readonly Sandboxed[] = [],
+): SweepPoint<SizeRow>[] {
+  const { topology, budget } = sweep;
+  const points = sweep.algorithms.flatMap((name) =>
+    sweep.orders.flatMap((order) =>
+      sweep.initiators.flatMap((initiators) =>
+        sweep.sizes.map((n) => ({
+          algorithm: algorithmNamed(name, scripts).name,
+          order,
+          initiators,
+          n,
+        })),
+      ),
+    ),
+  );
+  return points.map((point) =>
+    job(
+      `${point.algorithm} on ${count(point.n, 'node')}`,
+      sweep,
+      scripts,
+      (seed) => ({ algorithm: point.algorithm, topology, budget, seed, ...arrange(point, seed) }),
+      (results) => ({
+        ...point,
+        messages: must(average(results.map(({ outcome }) => outcome.messages))),
+        time: must(average(results.map(({ outcome }) => outcome.time))),
+        theory: average(results.map(({ theory }) => theory?.messages)),
+        exact: results.some(({ theory }) => theory)
+          ? results.every(({ theory }) => theory?.exact)
+          : null,
+      }),
+    ),
+  );
+}
+
+/** The mobility metrics against the radio range. */
+export function rangeSweep(
+  sweep: z.infer<typeof rangeSweepSchema>,
+  scripts: readonly Sandboxed[] = [],
+): SweepPoint<RangeRow>[] {
+  const { model, nodes, field: size, seconds, budget } = sweep;
+  const points = sweep.algorithms.flatMap((name) =>
+    sweep.ranges.map((range) => ({
+      algorithm: algorithmNamed(name, scripts).name,
+      model,
+      n: nodes,
+      range,
+    })),
+  );
+  return points.map((point) => {
+    const { algorithm, range } = point;
+    return job(
+      `${algorithm} at a range of ${range} m`,
+      sweep,
+      scripts,
+      (seed) => ({
+        algorithm,
+        nodes,
+        seed,
+        budget,
+        initiators: 'all',
+        mobility: { model, size, range, durationMs: seconds * 1000 },
+      }),
+      (results) => {
+        const of = (metric: keyof Metrics) =>
+          average(results.map(({ outcome }) => outcome.metrics?.[metric]));
+        return {
+          ...point,
+          instability: must(of('instability')),
+          messagesPerSecond: must(of('messagesPerSecond')),
+          messagesPerNodePerSecond: must(of('messagesPerNodePerSecond')),
+          transmissionsPerSecond: must(of('transmissionsPerSecond')),
+          pathToLeader: of('pathToLeader'),
+          medianHops: of('medianHops'),
+        };
+      },
+    );
+  });
+}

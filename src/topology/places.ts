@@ -1,0 +1,59 @@
+import { must } from '../base/errors';
+import type { Id } from '../base/id';
+import type { Place } from '../runtime/instance';
+import { distances } from '../sdk/graphs';
+import type { Overlay } from './overlay';
+import { dimensions } from './shapes';
+
+/** For each node, its neighbours with the weights of their links. */
+export function weightsOf({ order, links }: Overlay): Map<Id, Map<Id, number>> {
+  const weights = new Map(order.map((id) => [id, new Map<Id, number>()]));
+  for (const [a, b, weight] of links) {
+    weights.get(a)?.set(b, weight);
+    weights.get(b)?.set(a, weight);
+  }
+  return weights;
+}
+
+/** The connected parts of an overlay. Each elects a leader of its own. */
+export function componentsOf(overlay: Overlay, weights = weightsOf(overlay)): Id[][] {
+  const placed = new Set<Id>();
+  const pieces: Id[][] = [];
+  for (const start of overlay.order) {
+    if (placed.has(start)) continue;
+    const piece = [...distances((id) => weights.get(id)?.keys() ?? [], start).keys()];
+    for (const id of piece) placed.add(id);
+    pieces.push(piece);
+  }
+  return pieces;
+}
+
+/** What each node may know of the overlay. With `only`, just that node is worked out. */
+export function placesOf(overlay: Overlay, only?: Id): Map<Id, Place> {
+  const { kind, order, links } = overlay;
+  const weights = weightsOf(overlay);
+  const sizes = new Map(
+    componentsOf(overlay, weights).flatMap((piece) => piece.map((id) => [id, piece.length])),
+  );
+  const parents = new Map(kind === 'tree' ? links.map(([parent, child]) => [child, parent]) : []);
+  const cube = { length: kind === 'hypercube' ? dimensions(order.length) : 0 };
+
+  const place = (id: Id, address: number): Place => {
+    const own = must(weights.get(id));
+    return {
+      id,
+      address,
+      weights: own,
+      size: must(sizes.get(id)),
+      next: kind === 'ring' ? must(order[(address + 1) % order.length]) : id,
+      previous: kind === 'ring' ? must(order.at(address - 1)) : id,
+      parent: parents.get(id) ?? null,
+      children: [...own.keys()].filter((other) => parents.get(other) === id),
+      across: Array.from(cube, (_, bit) => order[address ^ (1 << bit)] ?? null),
+    };
+  };
+  const places = new Map<Id, Place>();
+  for (const [address, id] of order.entries())
+    if (id === (only ?? id)) places.set(id, place(id, address));
+  return places;
+}

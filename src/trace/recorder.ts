@@ -1,0 +1,78 @@
+import type { Id } from '../base/id';
+import type { Input } from '../runtime/instance';
+import type { Message } from '../sdk/api';
+import type { TraceEvent } from './trace';
+
+export interface RecorderLimits {
+  events: number;
+  /** Characters of JSON. */
+  size: number;
+  /** Which end survives when a limit is reached. */
+  keep: 'first' | 'last';
+}
+
+/** Records events within limits. It keeps them as JSON, so later changes cannot reach them. */
+export class TraceRecorder {
+  truncated = false;
+  #lines: string[] = [];
+  #size = 0;
+  readonly #states = new Map<Id, string>();
+
+  constructor(
+    private readonly now: () => number,
+    private readonly limits: RecorderLimits,
+  ) {}
+
+  get full(): boolean {
+    return this.truncated && this.limits.keep === 'first';
+  }
+
+  add(event: Untimed<TraceEvent>): void {
+    if (this.full) return;
+    const line = JSON.stringify({ time: this.now(), ...event });
+    const { events, size, keep } = this.limits;
+    if (this.#lines.length >= events || this.#size + line.length > size) {
+      this.truncated = true;
+      if (keep === 'first' || line.length > size / 2) return;
+      this.#dropOlderHalf();
+    }
+    this.#lines.push(line);
+    this.#size += line.length;
+  }
+
+  input(node: Id, input: Input): void {
+    if (input.kind !== 'receive') return this.add({ node, ...input });
+    const { kind, from, ref, message } = input;
+    this.add({ node, kind, from, ref, message: { ...message } });
+  }
+
+  send(node: Id, to: Id, ref: string, message: Message): void {
+    this.add({ node, kind: 'send', to, ref, message: { ...message } });
+  }
+
+  /** Records a node's state if it has changed, or has just been made. */
+  state(node: Id, state: unknown, made = false): void {
+    if (this.full) return;
+    const json = JSON.stringify(state);
+    if (!made && this.#states.get(node) === json) return;
+    this.#states.set(node, json);
+    this.add({ node, kind: 'state', state });
+  }
+
+  events(): TraceEvent[] {
+    return this.#lines.map((line) => JSON.parse(line) as TraceEvent);
+  }
+
+  #dropOlderHalf(): void {
+    const { events, size } = this.limits;
+    let dropped = 0;
+    for (const line of this.#lines) {
+      if (this.#lines.length - dropped <= events / 2 && this.#size <= size / 2) break;
+      this.#size -= line.length;
+      dropped++;
+    }
+    this.#lines = this.#lines.slice(dropped);
+  }
+}
+
+type Untimed<Event> = Event extends unknown ? Omit<Event, 'time'> : never;

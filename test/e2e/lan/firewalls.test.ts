@@ -1,0 +1,92 @@
+import { describe, expect, it } from 'vitest';
+import { whyNoNamespaces } from '../../support/machine.js';
+import { needs } from '../../support/needs';
+import { agree, elect } from '../../support/processes';
+import { doctor, room, startOn, testLan } from '../../support/room';
+
+needs(whyNoNamespaces());
+
+const stateful = (pc) => pc.raiseFirewall();
+const strict = (pc) => {
+  pc.dropIncoming('meta l4proto udp');
+  pc.dropIncoming('tcp flags & (syn | ack) == syn');
+};
+
+async function roomWith(firewalls, env = {}) {
+  const lan = await testLan();
+  return Promise.all(
+    firewalls.map(async (prepare, at) => startOn(await lan.pc(at + 1, { prepare }), [], { env })),
+  );
+}
+
+describe('firewalls', () => {
+  it.each([
+    ['lets in answers', stateful, {}],
+    ['lets in no UDP at all, in a lab with a passphrase', strict, { RINGLEADER_PASSPHRASE: 'x' }],
+  ])('with nothing configured, a PC whose firewall %s takes part', async (_, firewall, env) => {
+    const nodes = await roomWith([undefined, undefined, undefined, firewall], env);
+    const [walled, others] = [nodes[3], nodes.slice(0, 3)];
+    await agree(nodes, 4);
+    expect(await walled.warning('inbound-blocked')).toMatch(/UDP and TCP port 27450/);
+    for (const decision of await elect(nodes[0], nodes, 'chang-roberts'))
+      expect(decision.leader).toBe(4);
+    expect(await nodes[1].ask('collect', 'collected')).toMatchObject({ leader: 4, missing: [] });
+    await walled.ask('board hello', 'accepted');
+    expect(nodes.flatMap((node) => node.all('left'))).toEqual([]);
+
+    walled.pc.unplug();
+    await agree(others, 3);
+    walled.pc.plugIn();
+    await agree(nodes, 4);
+  });
+
+  it('the lab settles without several such PCs, and names them and the remedy', async () => {
+    const nodes = await roomWith([undefined, undefined, stateful, strict]);
+    await expect
+      .poll(() => nodes[0].all('warning').at(-1)?.message, { timeout: 40_000 })
+      .toMatch(/Nodes 3 and 4 cannot reach each other.*without nodes 3 and 4.*firewall/);
+    await agree(nodes.slice(0, 2), 2);
+    await agree([nodes[2]], 3);
+    nodes[2].pc.allowIncoming();
+    await agree(nodes, 4);
+  });
+
+  it('when traffic passes one way only, the lab settles and names the pair', async () => {
+    const nodes = await room([1, 2, 3, 4]);
+    await agree(nodes, 4);
+    nodes[3].pc.dropIncoming('ip saddr 198.18.0.2');
+    const rest = nodes.filter(({ id }) => id !== 2);
+    await agree(rest, 4);
+    for (const node of nodes)
+      expect(await node.warning('unreachable')).toMatch(/^Nodes 2 and 4 cannot reach each other/);
+    expect(await nodes[0].ask('collect', 'collected')).toMatchObject({ leader: 4, missing: [] });
+    nodes[3].pc.allowIncoming();
+    await agree(nodes, 4);
+    expect(rest.map((node) => node.all('left').length)).toEqual([1, 1, 1]);
+  });
+});
+
+it('the doctor tells the causes apart, and the lab does not notice it', async () => {
+  const lan = await testLan();
+  const member = await startOn(await lan.pc(1));
+  const noMulticast = (pc) => pc.dropIncoming('udp dport 5353');
+  const verdicts = {
+    well: doctor(await lan.pc(2)),
+    offline: doctor(await lan.offlinePc()),
+    deaf: doctor(await lan.pc(3, { prepare: noMulticast }), ['--peer', member.pc.address]),
+    walled: doctor(await lan.pc(4, { prepare: stateful })),
+    lab: doctor(await lan.pc(5), ['--lab', 'other']),
+  };
+  const kindsOf = async (name) => (await verdicts[name]).kinds;
+  expect(await verdicts.well).toMatchObject({ status: 0, kinds: [], inbound: 'open' });
+  expect((await verdicts.well).nodes).toContain('198.18.0.1:27450');
+  expect(await verdicts.offline).toMatchObject({ status: 1, kinds: ['no-adapter'] });
+  expect(await kindsOf('deaf')).toEqual(['multicast-blocked']);
+  expect(await kindsOf('walled')).toEqual(['inbound-blocked']);
+  expect(await kindsOf('lab')).toEqual(['wrong-lab']);
+
+  const sealed = await doctor(await lan.pc(6), [], { RINGLEADER_PASSPHRASE: 'x' });
+  expect(sealed.kinds).toEqual(['wrong-passphrase']);
+  expect(await member.warning('wrong-passphrase')).toMatch(/198.18.0.6.* has a passphrase/);
+  expect(member.all('joined')).toEqual([]);
+});

@@ -1,0 +1,136 @@
+import type { Cancel, Clock } from '../../src/base/clock';
+import { must } from '../../src/base/errors';
+import type { Random } from '../../src/base/random';
+import type { Host, Store, Stored } from '../../src/protocol/host';
+import type { LabRecord, Ring, ScriptVersion, SetName } from '../../src/protocol/records';
+import type { Sandboxed, ScriptError, ScriptFailure, ScriptHost } from '../../src/runtime/script';
+import type { Step, Turn } from '../../src/runtime/step';
+import type { SimulatedLan, Station } from './simulated-lan';
+
+/** How long a script takes to answer. */
+const STEP_MS = 0.2;
+
+export class MemoryStore implements Store {
+  /** Makes `save` and `deleteRecords` fail, as on a full disk. */
+  full = false;
+  readonly #values: Partial<Stored> = {};
+  readonly #ledgers = { board: new Map<string, LabRecord>(), posts: new Map<string, LabRecord>() };
+  readonly #scripts = new Map<string, ScriptVersion>();
+  #ring: Ring | undefined;
+
+  read<Key extends keyof Stored>(key: Key): Stored[Key] | undefined {
+    return this.#values[key];
+  }
+
+  write<Key extends keyof Stored>(key: Key, value: Stored[Key]): void {
+    this.#values[key] = value;
+  }
+
+  readRing(): Ring | undefined {
+    return this.#ring;
+  }
+
+  writeRing(ring: Ring): void {
+    this.#ring = ring;
+  }
+
+  readScripts(): ScriptVersion[] {
+    return [...this.#scripts.values()];
+  }
+
+  writeScript(shelved: ScriptVersion): void {
+    this.#scripts.set(shelved.name, shelved);
+  }
+
+  deleteScript(name: string): void {
+    this.#scripts.delete(name);
+  }
+
+  records(ledger: SetName): LabRecord[] {
+    return [...this.#ledgers[ledger].values()];
+  }
+
+  save(ledger: SetName, records: readonly LabRecord[]): void {
+    if (this.full) throw new Error('it is full');
+    for (const record of records) this.#ledgers[ledger].set(record.id, record);
+  }
+
+  deleteRecords(ledger: SetName, ids: readonly string[]): void {
+    if (this.full) throw new Error('it is full');
+    for (const id of ids) this.#ledgers[ledger].delete(id);
+  }
+
+  retryWrites(): void {
+    // The other writes never fail here.
+  }
+}
+
+/** A process on virtual time, for a whole node to run in. It can be frozen and killed. */
+export class SimulatedHost implements Host {
+  readonly clock: Clock;
+  readonly network: Station;
+  readonly scripts: ScriptHost = {
+    prepare: () => undefined,
+    step: (source, turn, done) => this.#after(STEP_MS, () => done(this.#step(source, turn))),
+  };
+  #dead = false;
+  /** While frozen, what would have run. */
+  #backlog: (() => void)[] | null = null;
+
+  constructor(
+    private readonly lan: SimulatedLan,
+    address: string,
+    readonly random: Random,
+    readonly store: Store,
+    /** The scripts that it can run, by source. Opening one takes real time. */
+    private readonly sandboxes: ReadonlyMap<string, Sandboxed>,
+  ) {
+    this.clock = { now: () => lan.clock.now(), after: (ms, action) => this.#after(ms, action) };
+    this.network = lan.attach(address, this.clock);
+  }
+
+  wallTime(): number {
+    return this.clock.now();
+  }
+
+  load(): ReturnType<Host['load']> {
+    return { cpuPercent: 0, memoryPercent: 0 };
+  }
+
+  kill(): void {
+    this.#dead = true;
+    this.lan.detach(this.network);
+  }
+
+  freeze(): void {
+    this.#backlog ??= [];
+  }
+
+  thaw(): void {
+    const backlog = this.#backlog ?? [];
+    this.#backlog = null;
+    for (const run of backlog) run();
+  }
+
+  #step(source: string, turn: Turn): Step | ScriptFailure {
+    const sandbox = must(this.sandboxes.get(source));
+    try {
+      return sandbox.step(turn);
+    } catch (error) {
+      return (error as ScriptError).fault;
+    }
+  }
+
+  #after(ms: number, action: () => void): Cancel {
+    let wanted = true;
+    const run = () => {
+      if (this.#backlog) this.#backlog.push(run);
+      else if (wanted && !this.#dead) action();
+    };
+    const cancel = this.lan.clock.after(ms, run);
+    return () => {
+      wanted = false;
+      cancel();
+    };
+  }
+}

@@ -1,0 +1,17 @@
+import { runJob } from '../../src/jobs/job';
+import { openSandbox } from '../../src/platform/sandbox/sandbox';
+
+/** Does a task on this thread, so with no watchdog. Gives its first result, or throws its refusal. */
+export async function perform(task, input, now = () => 0) {
+  const bulletins = [];
+  await runJob({ task, input }, { open: openSandbox, now }, (one) => bulletins.push(one));
+  const last = bulletins.at(-1);
+  if (last.type === 'failed') throw new Error(last.message);
+  return JSON.parse(bulletins.find(({ type }) => type === 'result').json);
+}
+
+export const checkScript = (source, options = {}, now = undefined) =>
+  perform('check', { algorithm: { label: 'mine.ts', source }, ...options }, now);
+
+export const simulateScript = (source, file, trace = false) =>
+  perform('simulate', { file: { ...file, algorithm: 'mine.ts', source }, trace });

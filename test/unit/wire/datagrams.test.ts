@@ -1,0 +1,185 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { MAX_ID } from '../../../src/base/id';
+import { hostsIn } from '../../../src/platform/discovery/arp-table';
+import { DatagramCodec, MAX_DATAGRAM_BYTES } from '../../../src/platform/net/datagram-codec';
+import { credentialsOf } from '../../../src/platform/net/envelope';
+import { MAX_FAULTY, packetSchema, ROLL_PAGE } from '../../../src/protocol/datagrams';
+import { MAX_UNREACHED } from '../../../src/protocol/profile';
+import { MAX_NAMED_INITIATORS } from '../../../src/protocol/settings';
+import { mutated, SEED } from '../../support/fuzz';
+
+const OPEN = await credentialsOf('lab', '');
+const SEALED = await credentialsOf('lab', 'secret');
+const BYE = { type: 'bye', from: 'abcdefgh' };
+const at = (port) => ({ host: '198.18.0.1', port });
+
+/** Couriers by port, on a wire that keeps all that crosses it. */
+function wire() {
+  const [stations, tapped] = [new Map(), []];
+  const attach = (port, lab) => {
+    const courier = new DatagramCodec(lab, (to, bytes) => {
+      tapped.push({ to: to.port, bytes });
+      stations.get(to.port)?.receive(bytes, at(port));
+    });
+    const [packets, strangers] = [[], []];
+    courier.packets.on(({ packet }) => packets.push(packet));
+    courier.strangers.on((stranger) => strangers.push(stranger));
+    stations.set(port, courier);
+    return { courier, packets, strangers };
+  };
+  return { attach, tapped };
+}
+
+describe('with a passphrase, a datagram', () => {
+  it('arrives, also after a restart, and cannot be read on the way', () => {
+    const { attach, tapped } = wire();
+    const [a, b] = [attach(1, SEALED), attach(2, SEALED)];
+    a.courier.send(at(2), BYE);
+    const restarted = attach(2, SEALED);
+    a.courier.send(at(2), BYE);
+    expect([b.packets, restarted.packets]).toEqual([[BYE], [BYE]]);
+    for (const { bytes } of tapped) expect(bytes.toString('latin1')).not.toMatch(/bye|abcdefgh/);
+  });
+
+  it('cannot be replayed: not soon or late, to another node or to a later launch', () => {
+    const { attach, tapped } = wire();
+    const [a, b, c] = [attach(1, SEALED), attach(2, SEALED), attach(3, SEALED)];
+    for (let count = 0; count < 200; count++) a.courier.send(at(2), BYE);
+    const recorded = [...tapped];
+    const restarted = attach(2, SEALED);
+    for (const { courier } of [a, b, c, restarted])
+      for (const { bytes } of recorded) courier.receive(bytes, at(9));
+    expect([a, b, c, restarted].map(({ packets }) => packets.length)).toEqual([0, 200, 0, 0]);
+  });
+
+  it('may be overtaken by a few others', () => {
+    const { attach, tapped } = wire();
+    const [a, b] = [attach(1, SEALED), attach(2, SEALED)];
+    a.courier.send(at(2), BYE);
+    attach(2, OPEN);
+    for (let count = 0; count < 10; count++) a.courier.send(at(2), BYE);
+    const held = tapped.filter(({ to }) => to === 2).slice(-10);
+    for (const { bytes } of held.reverse()) b.courier.receive(bytes, at(1));
+    expect(b.packets).toHaveLength(11);
+  });
+
+  it('is dropped if any of it is changed', () => {
+    const { attach, tapped } = wire();
+    const [a, b] = [attach(1, SEALED), attach(2, SEALED)];
+    a.courier.send(at(2), BYE);
+    attach(2, OPEN);
+    a.courier.send(at(2), BYE);
+    const { bytes } = tapped.findLast(({ to }) => to === 2);
+    fc.assert(
+      fc.property(mutated(bytes), (changed) => b.courier.receive(changed, at(1))),
+      { seed: SEED, numRuns: 2000 },
+    );
+    expect(b.packets).toHaveLength(1);
+    b.courier.receive(bytes, at(1));
+    expect(b.packets).toHaveLength(2);
+  });
+});
+
+it.each([
+  [await credentialsOf('other', ''), OPEN, { differs: 'lab' }],
+  [await credentialsOf('lab', 'other'), SEALED, { differs: 'passphrase', sealed: true }],
+])('strangers are each told once what differs (%#)', (theirs, ours, mismatch) => {
+  const { attach, tapped } = wire();
+  const [a, b] = [attach(1, theirs), attach(2, ours)];
+  a.courier.send(at(2), BYE);
+  expect([a.strangers, b.strangers]).toEqual([
+    [{ ...mismatch, address: at(2) }],
+    [{ ...mismatch, address: at(1) }],
+  ]);
+  expect([b.packets.length, tapped.length]).toEqual([0, 2]);
+});
+
+describe('the largest packets', () => {
+  const many = (length, value) => Array.from({ length }, () => value);
+  const [token, digest] = ['abcdefgh', 'abcdefghijklmn'];
+  const address = { host: '192.168.100.100', port: 65_535 };
+  const version = [999_999, 0, MAX_ID, digest];
+  const now = 1_798_000_000_000;
+  const ping = {
+    type: 'ping',
+    from: token,
+    wantsBeats: false,
+    sentAt: 123_456_789.012_345_6,
+    burials: 9999,
+    sum: digest,
+  };
+  ping.outlook = {
+    ageMs: 123_456_789,
+    members: digest,
+    faults: version,
+    profile: {
+      id: MAX_ID,
+      token,
+      revision: 9999,
+      name: '語'.repeat(64),
+      address,
+      clientPort: 65_535,
+      parent: MAX_ID,
+      observer: false,
+      runsOnly: digest,
+      lockedAt: now,
+      walled: false,
+      unreached: many(MAX_UNREACHED, MAX_ID),
+      aside: false,
+      startedAt: now,
+    },
+    gossip: {
+      settings: version,
+      ring: version,
+      epoch: { counter: 999_999, digest, initiators: many(MAX_NAMED_INITIATORS, MAX_ID) },
+      board: -(2 ** 31),
+      posts: -(2 ** 31),
+      top: 999_999,
+      scripts: digest,
+    },
+  };
+  const entry = { token, id: MAX_ID, at: address, walled: false, misses: MAX_UNREACHED };
+  const roll = {
+    type: 'roll',
+    from: token,
+    span: [MAX_ID, MAX_ID],
+    members: many(ROLL_PAGE, entry),
+  };
+  const faults = {
+    type: 'faults',
+    from: token,
+    faults: { version, off: many(MAX_FAULTY, token), apart: [] },
+  };
+
+  it.each([ping, roll, faults])('fit in a sealed datagram: $type', (packet) => {
+    const { attach, tapped } = wire();
+    const [a, b] = [attach(1, SEALED), attach(2, SEALED)];
+    a.courier.send(at(2), packet);
+    expect(tapped.at(-1).bytes.length).toBeLessThanOrEqual(MAX_DATAGRAM_BYTES);
+    expect(b.packets).toEqual([packet]);
+  });
+
+  it('are decoded whole or not at all, however they are damaged', () => {
+    const { attach, tapped } = wire();
+    const [a, b] = [attach(1, OPEN), attach(2, OPEN)];
+    for (const packet of [ping, roll, faults]) a.courier.send(at(2), packet);
+    const json = fc.json().map((text) => Buffer.concat([OPEN.header, Buffer.from(text)]));
+    const noise = fc.uint8Array({ maxLength: 1500 }).map((bytes) => Buffer.from(bytes));
+    const inputs = fc.oneof(json, noise, ...tapped.map(({ bytes }) => mutated(bytes)));
+    fc.assert(
+      fc.property(inputs, (bytes) => b.courier.receive(bytes, at(9))),
+      { seed: SEED, numRuns: 5000 },
+    );
+    expect(b.packets.length).toBeGreaterThan(3);
+    for (const packet of b.packets) expect(packetSchema.parse(packet)).toEqual(packet);
+  });
+});
+
+it.each([
+  '198.18.0.7  0x1  0x2  0a:1b:2c:3d:4e:5f  *  eth0\n198.18.0.8  0x1  0x0  00:00:00:00:00:00  *  eth0',
+  'Interface: 198.18.0.1 --- 0x5\r\n  198.18.0.7  0a-1b-2c-3d-4e-5f  dynamic\r\n  224.0.0.251  01-00-5e-00-00-fb  static\r\n  198.18.0.255  ff-ff-ff-ff-ff-ff  static',
+  '? (198.18.0.7) at a:1b:2c:3d:4e:5f on en0 ifscope [ethernet]\n? (198.18.0.8) at (incomplete) on en0',
+])("the neighbours are read from each system's ARP table (%#)", (table) => {
+  expect(hostsIn(table)).toEqual(['198.18.0.7']);
+});
