@@ -1,6 +1,6 @@
 <script lang="ts">
   import { isBuiltIn, PARAMS } from '../../src/catalogue/built-ins';
-  import type { Traits } from '../../src/runtime/script';
+  import type { Traits } from '../../src/sdk/traits';
   import NumberField from './NumberField.svelte';
 
   interface Props {

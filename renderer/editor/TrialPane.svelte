@@ -4,8 +4,8 @@
   import CircleX from '@lucide/svelte/icons/circle-x';
   import type { Id } from '../../src/base/id';
   import { capitalise } from '../../src/base/words';
+  import { election } from '../../src/problems/election';
   import type { ScenarioFile } from '../../src/scenario/scenario-file';
-  import type { Property } from '../../src/simulator/outcome';
   import type { Lab } from '../bridge/lab.svelte';
   import { notice } from '../components/notice.svelte';
   import ReplayInspector from '../inspector/ReplayInspector.svelte';
@@ -22,11 +22,8 @@
   const { lab, workbench, onexplore }: Props = $props();
 
   const ICONS = { passed: CircleCheck, failed: CircleX, inconclusive: CircleHelp };
-  const PROMISES: Record<Property, string> = {
-    agreement: 'all nodes must name the same leader',
-    validity: 'the leader must be the node that was promised',
-    termination: 'every node must decide, and the messages stop',
-    stability: 'no node may change its mind',
+  const PROMISES: Record<string, string> = {
+    ...election.properties,
     fault: 'the script must run without an error',
   };
 
@@ -58,7 +55,7 @@
       <strong class="row">
         <Icon />{capitalise(report.verdict)}{report.property ? `: ${report.property}` : ''}
       </strong>
-      {#if report.property}<p class="hint">{capitalise(PROMISES[report.property])}.</p>{/if}
+      {#if report.property}<p class="hint">{capitalise(PROMISES[report.property] ?? '')}.</p>{/if}
       <p>{report.message}</p>
     {:else if result}
       <p class="ending">{ending(result.outcome)}</p>

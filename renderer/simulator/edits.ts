@@ -2,8 +2,8 @@
 import { must } from '../../src/base/errors';
 import { ascending } from '../../src/base/id';
 import { Random } from '../../src/base/random';
-import type { Traits } from '../../src/runtime/script';
 import type { ScenarioFile } from '../../src/scenario/scenario-file';
+import type { Traits } from '../../src/sdk/traits';
 import { MODELS, type Model } from '../../src/simulator/mobility';
 import { OVERLAY_KINDS, overlayNamed } from '../../src/topology/overlay';
 import type { RING_ORDERS } from '../../src/topology/plan';

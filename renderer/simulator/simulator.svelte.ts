@@ -2,12 +2,12 @@ import { must, UserError } from '../../src/base/errors';
 import { validate } from '../../src/base/validate';
 import { algorithmNamed } from '../../src/catalogue/built-ins';
 import type { YieldOf } from '../../src/jobs/tasks';
-import type { Traits } from '../../src/runtime/script';
 import {
   scenarioFileSchema,
   type ScenarioEvent,
   type ScenarioFile,
 } from '../../src/scenario/scenario-file';
+import type { Traits } from '../../src/sdk/traits';
 import type { Lab } from '../bridge/lab.svelte';
 import { notice } from '../components/notice.svelte';
 import { MAX_DRAWN_NODES } from '../picture/scene';

@@ -1,8 +1,9 @@
 import { UserError } from '../../src/base/errors';
 import { ALGORITHM_NAMES, algorithmNamed } from '../../src/catalogue/built-ins';
 import type { Reference, YieldOf } from '../../src/jobs/tasks';
-import { ScriptError, type Script, type Traits } from '../../src/runtime/script';
+import { ScriptError, type Script } from '../../src/runtime/script';
 import type { ScenarioFile } from '../../src/scenario/scenario-file';
+import type { Traits } from '../../src/sdk/traits';
 import type { Lab } from '../bridge/lab.svelte';
 import type { Background } from './background.svelte';
 

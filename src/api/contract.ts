@@ -7,7 +7,7 @@ import type { Departure } from '../membership/member-list';
 import type { OtherSide } from '../node/agreement-monitor';
 import { profileEditSchema, valueSchema, type RpcResponseTo } from '../protocol/frames';
 import type { ShownSettings } from '../protocol/settings';
-import type { Traits } from '../runtime/script';
+import type { Traits } from '../sdk/traits';
 import type { Collected } from '../services/collection';
 import type { Link, Overlay, OverlayName } from '../topology/overlay';
 import { MAX_MEMBERS } from '../topology/plan';

@@ -15,7 +15,7 @@ import type { Credentials } from '../platform/net/envelope';
 import type { Load } from '../platform/system/load';
 import { MAX_NAME_LENGTH } from '../protocol/limits';
 import { isLoopback } from '../protocol/profile';
-import type { ScriptHost } from '../runtime/script';
+import type { ScriptHost } from '../runtime/program';
 import { PendingRequests } from './pending-requests';
 import { startRealNode, type RealNode, type Surroundings } from './real-node';
 

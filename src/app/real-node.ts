@@ -6,7 +6,7 @@ import { labKeyOf } from '../platform/net/envelope';
 import { Sockets, type SocketOptions } from '../platform/net/sockets';
 import { openStorage } from '../platform/storage/storage';
 import type { Load } from '../platform/system/load';
-import type { ScriptHost } from '../runtime/script';
+import type { ScriptHost } from '../runtime/program';
 
 /** Real time, whose timers all end when its node stops. */
 export class RealClock implements Clock {

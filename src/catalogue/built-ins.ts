@@ -10,10 +10,11 @@ import topologyAware from '../algorithms/election/topology-aware';
 import tree from '../algorithms/election/tree';
 import { UserError } from '../base/errors';
 import { canonical, unknown } from '../base/words';
-import type { Traits } from '../runtime/script';
+import { builtInProgram, type Program } from '../runtime/program';
 import type { Algorithm } from '../sdk/api';
+import type { Traits } from '../sdk/traits';
 
-export const ALGORITHMS: readonly Algorithm[] = [
+export const ALGORITHMS: readonly Program[] = [
   tree,
   ring,
   changRoberts,
@@ -24,7 +25,7 @@ export const ALGORITHMS: readonly Algorithm[] = [
   ghs,
   topologyAware,
   cel,
-];
+].map((algorithm: Algorithm) => builtInProgram(algorithm));
 
 export const ALGORITHM_NAMES = ALGORITHMS.map(({ name }) => name);
 
@@ -36,11 +37,16 @@ export function isBuiltIn(name: string): boolean {
   return ALGORITHM_NAMES.includes(usualSpelling(name));
 }
 
+/** Whether it is the catalogue's own, and not another algorithm of the same name. */
+export function isInCatalogue(algorithm: Traits): boolean {
+  return ALGORITHMS.some((builtIn) => builtIn === algorithm);
+}
+
 /** One of these scripts, or else a built-in. */
 export function algorithmNamed<S extends Traits = never>(
   name: string,
   scripts: readonly S[] = [],
-): Algorithm | S {
+): Program | S {
   const found =
     scripts.find((script) => script.name === canonical(name)) ??
     ALGORITHMS.find((algorithm) => algorithm.name === usualSpelling(name));
@@ -73,7 +79,7 @@ export function paramsOf(
     if (!names.includes(name)) {
       throw new UserError(unknown(`parameter of ${algorithm.name}`, name, names));
     }
-    const facts = 'init' in algorithm && PARAMS[name];
+    const facts = isInCatalogue(algorithm) && PARAMS[name];
     if (facts && (value < facts.least || value > facts.most)) {
       throw new UserError(`${name} must be from ${facts.least} to ${facts.most}`);
     }

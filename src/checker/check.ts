@@ -1,15 +1,17 @@
 import { must } from '../base/errors';
 import { count } from '../base/words';
-import type { Program } from '../runtime/runner';
-import type { Traits } from '../runtime/script';
+import { following, playOut } from '../model/playout';
+import type { Violation } from '../model/problem';
+import type { Program } from '../runtime/program';
+import { semanticsOf } from '../runtime/semantics';
+import type { Traits } from '../sdk/traits';
 import { Budget, TimeUp } from './budget';
-import { everyLayout, scenarioOf, takesFaults, type Layout } from './layouts';
-import { Model } from './model';
-import { following, playOut } from './playout';
+import { everyLayout, type Layout } from './layouts';
 import {
   describeBounds,
   explain,
   scenarioFileOf,
+  untested,
   type Bounds,
   type Failure,
   type Found,
@@ -18,7 +20,7 @@ import {
 import { Sampler } from './sampler';
 import { search } from './search';
 import { shrink } from './shrink';
-import { Behaviour } from './transition-cache';
+import { Subject, type StepMode } from './subject';
 
 type Level = Bounds['exhaustive'][number];
 const levels = (...pairs: [nodes: number, faults: number][]): Level[] =>
@@ -29,7 +31,7 @@ const levels = (...pairs: [nodes: number, faults: number][]): Level[] =>
  * takes at least `growth` times the work of the one before it.
  */
 function planFor(traits: Traits) {
-  if (takesFaults(traits)) {
+  if (semanticsOf(traits).testedWithFaults) {
     return {
       required: levels([1, 0], [2, 0], [2, 1], [2, 2]),
       further: levels([3, 0], [3, 1], [3, 2], [4, 0], [4, 1]),
@@ -74,10 +76,15 @@ export function check(program: Program, options: CheckOptions): Report {
   return new Check(program, options).run();
 }
 
+/** A limit of time or memory takes long to reach, so such a failure is not provoked again. */
+function isCostly({ failure }: Violation): boolean {
+  return failure?.kind === 'limit';
+}
+
 class Check {
   readonly #plan;
-  readonly #effort: Budget;
-  readonly #merged: Behaviour;
+  readonly #budget: Budget;
+  readonly #subject: Subject;
   readonly #sampler: Sampler;
   readonly #requiredRuns: number;
   readonly #searched: Level[] = [];
@@ -91,9 +98,9 @@ class Check {
     private readonly options: CheckOptions,
   ) {
     this.#plan = planFor(program);
-    this.#effort = new Budget(options.progress);
-    this.#merged = new Behaviour(program, 'merging', this.#effort);
-    this.#sampler = new Sampler(this.#merged, this.#plan.random, options.seed);
+    this.#budget = new Budget(options.progress);
+    this.#subject = new Subject(program, this.#budget);
+    this.#sampler = new Sampler(this.#subject, this.#plan.random, options.seed);
     this.#requiredRuns = Math.max(this.#plan.random.nodes, RUNS * Math.min(1, options.effort));
   }
 
@@ -115,7 +122,7 @@ class Check {
     this.#search(required, ceiling);
     this.#sample('varied', ceiling, this.#requiredRuns);
     if (this.#failure ?? this.#obstacle()) return;
-    const left = this.#effort.allot(WORK.further * effort);
+    const left = this.#budget.allot(WORK.further * effort);
     this.#search(further, WORK.search * effort, this.#plan.growth);
     this.#sample('plain', left() / 2);
     this.#sample('varied', left());
@@ -141,12 +148,12 @@ class Check {
     });
     const failure = this.#failure;
     if (failure) {
-      const message = explain(overlay, failure, failure.breach.message);
+      const message = explain(overlay, failure, failure.violation.message);
       const scenario = scenarioFileOf(algorithm, failure, message);
-      return { ...head('failed'), property: failure.breach.property, message, scenario };
+      return { ...head('failed'), property: failure.violation.property, message, scenario };
     }
     const bounds = { exhaustive: this.#searched, random: this.#sampler.covered };
-    const covered = `Covered ${describeBounds(bounds, this.#merged.drewLots)}.`;
+    const covered = `Covered ${describeBounds(bounds, this.#subject.usedRandomness)}.${untested(this.program)}`;
     return obstacle === undefined
       ? { ...head('passed'), message: covered, bounds }
       : { ...head('inconclusive'), message: `Nothing failed, but ${obstacle}. ${covered}`, bounds };
@@ -154,13 +161,13 @@ class Check {
 
   /** Searches level after level, until one fails or the work will not stretch to the next. */
   #search(wanted: Level[], work: number, growth = 0): void {
-    const left = this.#effort.allot(work);
+    const left = this.#budget.allot(work);
     const known = this.#failure;
     for (const level of wanted) {
       if (known && level.nodes >= known.layout.nodes.length) return;
       const before = left();
       const { nodes, faults } = level;
-      this.#effort.doing = `every schedule on ${count(nodes, 'node')}${faults > 0 ? ` with ${count(faults, 'fault')}` : ''}`;
+      this.#budget.doing = `every schedule on ${count(nodes, 'node')}${faults > 0 ? ` with ${count(faults, 'fault')}` : ''}`;
       const result = this.#searchLevel(level, () => left() > 0);
       if (typeof result === 'object') return this.#accept(result);
       if (result === 'unfinished') return;
@@ -173,14 +180,14 @@ class Check {
     let shortest: Found | undefined;
     for (const layout of this.#layouts(level)) {
       if (!affordable()) return shortest ?? 'unfinished';
-      const model = new Model(scenarioOf(this.program, layout), this.#merged);
+      const space = this.#subject.spaceOf(layout, 'cached');
       // The search would spend all its work on a run that never ends.
-      const opening = model.due(model.initial()).slice(0, 1);
-      const { breach, endless } = playOut(model, following(model, opening));
-      if (breach?.costly) return { layout, schedule: opening, breach };
-      if (breach && endless) return shortest ?? { layout, schedule: opening, breach };
+      const opening = space.due(space.initial()).slice(0, 1);
+      const { violation, endless } = playOut(space, following(space, opening));
+      if (violation && isCostly(violation)) return { layout, schedule: opening, violation };
+      if (violation && endless) return shortest ?? { layout, schedule: opening, violation };
 
-      const { failure, complete, states, endings } = search(model, {
+      const { failure, complete, states, endings } = search(space, this.#subject.cache, {
         faults: level.faults - (layout.down?.length ?? 0),
         affordable,
         depth: shortest?.schedule.length,
@@ -188,9 +195,9 @@ class Check {
       this.#states += states;
       this.#runs += endings;
       if (failure) {
-        const broken = must(playOut(model, following(model, failure)).breach);
-        const found = { layout, schedule: failure, breach: broken };
-        if (broken.costly) return found;
+        const broken = must(playOut(space, following(space, failure)).violation);
+        const found = { layout, schedule: failure, violation: broken };
+        if (isCostly(broken)) return found;
         if (failure.length < (shortest?.schedule.length ?? Infinity)) shortest = found;
       }
       if (!complete && !shortest) return 'unfinished';
@@ -208,7 +215,7 @@ class Check {
 
   /** Plays random runs until one fails, there have been so many, or the work is spent. */
   #sample(kind: 'varied' | 'plain', work: number, runs = Infinity): void {
-    const left = this.#effort.allot(work);
+    const left = this.#budget.allot(work);
     while (!this.#failure && this.#sampler.covered.runs < runs && left() > 0) {
       const found = this.#sampler[kind]();
       if (found) this.#accept(found);
@@ -218,29 +225,26 @@ class Check {
   #accept(found: Found): void {
     this.#runs++;
     this.#failure = found;
-    if (!found.breach.costly) this.#failure = this.#replay(found, 'auditing') ?? found;
+    if (!isCostly(found.violation)) this.#failure = this.#replay(found, 'audited') ?? found;
   }
 
-  /** When `auditing`, it plays a failure as `sim` will, so that what is reported will be seen. */
-  #replay({ layout, schedule }: Failure, way: Behaviour['way']): Found | undefined {
-    const behaviour = new Behaviour(this.program, way, this.#effort);
-    const model = new Model(scenarioOf(this.program, layout), behaviour);
-    const { breach, chosen } = playOut(model, following(model, schedule));
-    return breach && { layout, schedule: chosen, breach };
+  /** An `audited` replay plays a failure as `sim` will, so that what is reported will be seen. */
+  #replay({ layout, schedule }: Failure, mode: StepMode): Found | undefined {
+    const space = this.#subject.spaceOf(layout, mode);
+    const { violation, chosen } = playOut(space, following(space, schedule));
+    return violation && { layout, schedule: chosen, violation };
   }
 
   /** Shrinks the failure, and then searches the labs that are smaller still. */
   #reduce(): void {
     const found = this.#failure;
-    if (!found || found.breach.costly) return;
-    const { property } = found.breach;
-    this.#effort.doing = 'shrinking a failure';
-    const mergeable = this.#replay(found, 'merging')?.breach.property === property;
-    const behaviour = mergeable
-      ? this.#merged
-      : new Behaviour(this.program, 'auditing', this.#effort);
-    const shrunk = this.#replay(shrink(behaviour, found, property), 'auditing');
-    if (!shrunk || shrunk.breach.costly) return;
+    if (!found || isCostly(found.violation)) return;
+    const { property } = found.violation;
+    this.#budget.doing = 'shrinking a failure';
+    const isCacheable = this.#replay(found, 'cached')?.violation.property === property;
+    const mode = isCacheable ? 'cached' : 'audited';
+    const shrunk = this.#replay(shrink(this.#subject, mode, found, property), 'audited');
+    if (!shrunk || isCostly(shrunk.violation)) return;
     this.#failure = shrunk;
     const unsearched = this.#plan.further.filter((level) => !this.#searched.includes(level));
     this.#search(unsearched, WORK.search * this.options.effort, this.#plan.growth);

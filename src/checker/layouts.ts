@@ -3,9 +3,7 @@ import { cross, range } from 'd3-array';
 import { must } from '../base/errors';
 import { MAX_ID, type Id } from '../base/id';
 import type { Random } from '../base/random';
-import type { Program } from '../runtime/runner';
-import type { Traits } from '../runtime/script';
-import { readScenario, type Scenario } from '../scenario/scenario';
+import type { Traits } from '../sdk/traits';
 import { joins, type Link } from '../topology/overlay';
 import { componentsOf } from '../topology/places';
 import { cyclesOf } from '../topology/tree';
@@ -16,15 +14,6 @@ export interface Layout {
   edges?: Link[];
   down?: Id[];
   seed: number;
-}
-
-export function scenarioOf(program: Program, layout: Layout): Scenario {
-  return readScenario({ algorithm: program.name, ...layout }, 'init' in program ? [] : [program]);
-}
-
-/** Faults are injected only where the algorithm has claimed to handle them. */
-export function takesFaults({ dynamic = false, overlay }: Traits): boolean {
-  return dynamic && (overlay === 'complete' || overlay === 'any');
 }
 
 function permutations(ids: readonly Id[]): Id[][] {

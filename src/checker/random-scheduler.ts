@@ -2,9 +2,11 @@ import { least } from 'd3-array';
 import { must } from '../base/errors';
 import { getOrCreate } from '../base/get-or-create';
 import type { Random } from '../base/random';
+import { enabledFaults } from '../model/faults';
+import type { Scheduler } from '../model/playout';
+import type { State } from '../model/snapshot-store';
+import type { StateSpace } from '../model/state-space';
 import type { Move } from '../scenario/schedule';
-import type { Model, State } from './model';
-import type { Chooser } from './playout';
 
 /** After this many moves for each pair of nodes, a run goes on in fair order. */
 const MOVES_PER_PAIR = 30;
@@ -12,10 +14,10 @@ const MOVES_PER_PAIR = 30;
 const MENDING = ['restart', 'link', 'heal'];
 
 /** By kind first, or the few ways to mend would drown among the many ways to break. */
-function someFault({ ids }: Model, { terrain }: State, random: Random): Move {
+function someFault({ ids, scenario }: StateSpace, { network }: State, random: Random): Move {
   const order = random.shuffle(ids);
   const at = random.integer(1, ids.length - 1);
-  const choices = terrain.choices([[order.slice(0, at), order.slice(at)]]);
+  const choices = enabledFaults(scenario, network, [[order.slice(0, at), order.slice(at)]]);
   const kinds = [...new Set(choices.flatMap((choice) => Object.keys(choice)))];
   const kind = random.pick([...kinds, ...kinds.filter((one) => MENDING.includes(one))]);
   return random.pick(choices.filter((choice) => kind in choice));
@@ -26,8 +28,8 @@ function someFault({ ids }: Model, { terrain }: State, random: Random): Move {
  * where one message is overtaken by many, and even chances would hardly ever let that happen. For
  * the same reason a fault likes to come just after a timer, or just after another fault.
  */
-export function randomScheduler(model: Model, random: Random, faults: number): Chooser {
-  const { ids } = model;
+export function randomScheduler(space: StateSpace, random: Random, faults: number): Scheduler {
+  const { ids } = space;
   const share = random.pick([0, 0.3, 0.6, 1]);
   const [first, ...others] = random.shuffle(ids);
   const starters = [must(first), ...others.filter(() => random.fraction() < share)];
@@ -45,11 +47,11 @@ export function randomScheduler(model: Model, random: Random, faults: number): C
     const start = starters[0];
     if (start !== undefined && (moves === 1 || due.length === 0 || random.fraction() < eagerness)) {
       starters.shift();
-      if (model.allows(state, { start })) return { start };
+      if (space.isEnabled(state, { start })) return { start };
     }
     const risk = due.length === 0 ? 1 : delicate ? spite : state.inFlight === 0 ? 0.1 : unrest;
-    const strikes = state.terrain.faults.length < faults && random.fraction() < risk;
-    const move = strikes ? someFault(model, state, random) : least(due, delayOf);
+    const strikes = state.faults < faults && random.fraction() < risk;
+    const move = strikes ? someFault(space, state, random) : least(due, delayOf);
     delicate = strikes || move?.timer !== undefined;
     return move;
   };

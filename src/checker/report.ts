@@ -1,18 +1,18 @@
 import { ascending, type Id } from '../base/id';
 import { capitalise, count, list, nodes } from '../base/words';
-import type { Traits } from '../runtime/script';
+import type { Violation } from '../model/problem';
+import { semanticsOf } from '../runtime/semantics';
 import type { ScenarioFile } from '../scenario/scenario-file';
 import type { Move } from '../scenario/schedule';
-import type { Property } from '../simulator/outcome';
+import type { Traits } from '../sdk/traits';
 import type { Layout } from './layouts';
-import type { Breach } from './transition-cache';
 
 export interface Failure {
   layout: Layout;
   schedule: Move[];
 }
 
-export type Found = Failure & { breach: Breach };
+export type Found = Failure & { violation: Violation };
 
 /** What has been covered. */
 export interface Bounds {
@@ -29,14 +29,14 @@ export interface Report {
   states: number;
   /** What it said of itself, and was held to. A file that cannot be loaded has said nothing. */
   claims?: Required<Pick<Traits, 'overlay' | 'elects' | 'dynamic'>>;
-  property?: Property;
+  property?: string;
   message: string;
   bounds?: Bounds;
   scenario?: ScenarioFile;
 }
 
 /** The search does not branch on random numbers, which has to be said if any were drawn. */
-export function describeBounds({ exhaustive, random }: Bounds, drewLots: boolean): string {
+export function describeBounds({ exhaustive, random }: Bounds, usedRandomness: boolean): string {
   const widest = exhaustive.filter(
     (one) =>
       !exhaustive.some(
@@ -50,13 +50,20 @@ export function describeBounds({ exhaustive, random }: Bounds, drewLots: boolean
   return (
     [
       searched &&
-        `every layout, set of initiators, start time and schedule ${searched}${drewLots ? ', for one seed' : ''}`,
+        `every layout, set of initiators, start time and schedule ${searched}${usedRandomness ? ', for one seed' : ''}`,
       random.runs > 0 &&
         `${count(random.runs, 'random run')} on up to ${random.nodes} nodes${withFaults(random.faults)}`,
     ]
       .filter(Boolean)
       .join('; ') || 'nothing'
   );
+}
+
+/** Says so if the algorithm's claims spare it both the test of stability and all faults. */
+export function untested(algorithm: Traits): string {
+  const { mayDecideAgain, testedWithFaults } = semanticsOf(algorithm);
+  if (!mayDecideAgain || testedWithFaults) return '';
+  return ` Neither stability nor faults were tested: a dynamic algorithm may change its decision, and the ${algorithm.overlay} overlay is given no faults.`;
 }
 
 function told(move: Move, at: number, schedule: Move[]): string[] {

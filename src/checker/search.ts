@@ -1,9 +1,11 @@
 import { must } from '../base/errors';
+import { enabledFaults } from '../model/faults';
+import { following, playOut } from '../model/playout';
+import type { State } from '../model/snapshot-store';
+import type { StateSpace } from '../model/state-space';
 import type { Move } from '../scenario/schedule';
 import { everySplit } from './layouts';
-import type { Model, State } from './model';
-import { following, playOut } from './playout';
-import { judge } from './properties';
+import type { TransitionCache } from './transition-cache';
 
 export interface SearchResult {
   /** The shortest schedule that breaks a promise. */
@@ -66,7 +68,11 @@ class StateGraph {
 }
 
 /** Searches all that can happen in one lab, breadth first, and meets each state once. */
-export function search(model: Model, reach: SearchBounds): SearchResult {
+export function search(
+  space: StateSpace,
+  cache: TransitionCache,
+  bounds: SearchBounds,
+): SearchResult {
   const graph = new StateGraph();
   const result = (complete: boolean, failure?: Move[]) => ({
     failure,
@@ -74,41 +80,42 @@ export function search(model: Model, reach: SearchBounds): SearchResult {
     states: graph.size,
     endings: graph.endings.length,
   });
-  const splits = reach.faults > 0 ? everySplit(model.ids) : [];
-  const first = model.initial();
-  if (first.breach) return result(false, []);
-  graph.reach(model.keyOf(first), 0, null, false);
+  const splits = bounds.faults > 0 ? everySplit(space.ids) : [];
+  const first = space.initial();
+  if (first.violation) return result(false, []);
+  graph.reach(cache.keyOf(first), 0, null, false);
 
   let nextTrial = 64;
   let level: [number, State][] = [[0, first]];
   for (let depth = 0; level.length > 0; depth++) {
-    if (depth >= (reach.depth ?? Infinity)) return result(false);
+    if (depth >= (bounds.depth ?? Infinity)) return result(false);
     const next: typeof level = [];
     for (const [number, state] of level) {
-      const { terrain } = state;
-      const due = model.due(state);
+      const due = space.due(state);
       if (due.length === 0) {
         graph.endings.push(number);
-        if (judge(model, state)) return result(false, graph.pathTo(number));
+        if (space.judge(state)) return result(false, graph.pathTo(number));
       }
       const moves = [
         ...due,
-        ...model.starts(state),
-        ...(terrain.faults.length < reach.faults ? terrain.choices(splits) : []),
+        ...space.starts(state),
+        ...(state.faults < bounds.faults
+          ? enabledFaults(space.scenario, state.network, splits)
+          : []),
       ];
       for (const [index, move] of moves.entries()) {
-        const after = model.apply(state, move);
-        if (after.breach) return result(false, [...graph.pathTo(number), move]);
-        const found = graph.reach(model.keyOf(after), number, move, index < due.length);
+        const after = space.apply(state, move);
+        if (after.violation) return result(false, [...graph.pathTo(number), move]);
+        const found = graph.reach(cache.keyOf(after), number, move, index < due.length);
         if (found !== undefined) next.push([found, after]);
       }
       // There may be no end of states because there is no end of messages.
       if (graph.size >= nextTrial) {
         nextTrial *= 2;
-        const { endless, chosen } = playOut(model, following(model, graph.pathTo(number)));
+        const { endless, chosen } = playOut(space, following(space, graph.pathTo(number)));
         if (endless) return result(false, chosen);
       }
-      if (!reach.affordable()) return result(false);
+      if (!bounds.affordable()) return result(false);
     }
     level = next;
   }

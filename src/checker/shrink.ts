@@ -1,16 +1,15 @@
 import { range } from 'd3-array';
 import { ascending, type Id } from '../base/id';
 import { Random } from '../base/random';
+import { following, playOut, type Scheduler } from '../model/playout';
+import type { StateSpace } from '../model/state-space';
 import { isFault, nodesIn, type Move } from '../scenario/schedule';
-import type { Property } from '../simulator/outcome';
 import type { Link } from '../topology/overlay';
-import { scenarioOf, withFewerLinks, without, type Layout } from './layouts';
-import { Model } from './model';
-import { following, playOut, type Chooser } from './playout';
+import { withFewerLinks, without, type Layout } from './layouts';
 import { randomScheduler } from './random-scheduler';
 import type { Failure } from './report';
 import { search } from './search';
-import type { Behaviour } from './transition-cache';
+import type { StepMode, Subject } from './subject';
 
 const WORK = { lab: 2_000_000, search: 300_000, schedule: 1_000_000 };
 
@@ -65,13 +64,18 @@ function plainerIds(floor: number, id: Id): Id[] {
 }
 
 /** Cuts a failure down to the fewest nodes, links, faults and steps that still break the same promise. */
-export function shrink(behaviour: Behaviour, found: Failure, property: Property): Failure {
-  const { program, effort } = behaviour;
+export function shrink(
+  subject: Subject,
+  mode: StepMode,
+  found: Failure,
+  property: string,
+): Failure {
+  const { program, budget } = subject;
   const random = new Random(found.layout.seed);
-  const modelOf = (layout: Layout) => new Model(scenarioOf(program, layout), behaviour);
-  const failing = (model: Model, choose: Chooser, mostSteps = Infinity) => {
-    const { breach, chosen, steps } = playOut(model, choose);
-    return breach?.property === property && steps <= mostSteps ? chosen : undefined;
+  const spaceOf = (layout: Layout) => subject.spaceOf(layout, mode);
+  const failing = (space: StateSpace, choose: Scheduler, mostSteps = Infinity) => {
+    const { violation, chosen, steps } = playOut(space, choose);
+    return violation?.property === property && steps <= mostSteps ? chosen : undefined;
   };
 
   function provoked(
@@ -79,16 +83,16 @@ export function shrink(behaviour: Behaviour, found: Failure, property: Property)
     faults: number,
     left: () => number,
   ): Failure | undefined {
-    const model = modelOf(layout);
+    const space = spaceOf(layout);
     const most = faults > 0 && layout.nodes.length > 2 ? TRIES.faults : TRIES.schedules;
-    let chosen = failing(model, following(model, schedule));
+    let chosen = failing(space, following(space, schedule));
     for (let tries = 0; !chosen && tries < most && left() > 0; tries++)
-      chosen = failing(model, randomScheduler(model, random, layout.nodes.length > 1 ? faults : 0));
+      chosen = failing(space, randomScheduler(space, random, layout.nodes.length > 1 ? faults : 0));
     if (chosen) return { layout, schedule: chosen };
 
     // A node's random numbers change with its id, so the luck has to be found anew.
-    for (let seed = 0; behaviour.drewLots && seed < TRIES.seeds && left() > 0; seed++) {
-      const reseeded = modelOf({ ...layout, seed });
+    for (let seed = 0; subject.usedRandomness && seed < TRIES.seeds && left() > 0; seed++) {
+      const reseeded = spaceOf({ ...layout, seed });
       chosen = failing(reseeded, following(reseeded, schedule));
       if (chosen) return { layout: { ...layout, seed }, schedule: chosen };
     }
@@ -108,21 +112,21 @@ export function shrink(behaviour: Behaviour, found: Failure, property: Property)
     return failure;
   }
 
-  function shortestBySearch(model: Model, schedule: Move[], left: () => number): Move[] {
-    if (behaviour.way !== 'merging') return schedule;
-    const reach = {
+  function shortestBySearch(space: StateSpace, schedule: Move[], left: () => number): Move[] {
+    if (mode !== 'cached') return schedule;
+    const bounds = {
       faults: faultsIn(schedule),
       depth: schedule.length,
       affordable: () => left() > 0,
     };
-    const { failure } = search(model, reach);
+    const { failure } = search(space, subject.cache, bounds);
     const shorter = failure && failure.length < schedule.length;
-    return (shorter ? failing(model, following(model, failure)) : undefined) ?? schedule;
+    return (shorter ? failing(space, following(space, failure)) : undefined) ?? schedule;
   }
 
   /** Leaves out halves, then quarters, and so on down to single moves, if the run gets no longer. */
-  function pruned(model: Model, whole: Move[], left: () => number): Move[] {
-    const { steps } = playOut(model, following(model, whole));
+  function pruned(space: StateSpace, whole: Move[], left: () => number): Move[] {
+    const { steps } = playOut(space, following(space, whole));
     let schedule = whole;
     for (let span = 2 ** Math.floor(Math.log2(whole.length)); span >= 1; span /= 2) {
       for (let end = schedule.length; end > 0 && left() > 0;) {
@@ -130,15 +134,15 @@ export function shrink(behaviour: Behaviour, found: Failure, property: Property)
         const rest = schedule.toSpliced(from, end - from);
         // A run would begin without a start too, but its story would not say who started.
         const told = rest.some(({ start }) => start !== undefined) || program.starts === 'all';
-        schedule = (told ? failing(model, following(model, rest), steps) : undefined) ?? schedule;
+        schedule = (told ? failing(space, following(space, rest), steps) : undefined) ?? schedule;
         end = Math.min(from, schedule.length);
       }
     }
     return schedule;
   }
 
-  const { layout, schedule } = simplestLab(found, effort.allot(WORK.lab));
-  const model = modelOf(layout);
-  const shortest = shortestBySearch(model, schedule, effort.allot(WORK.search));
-  return { layout, schedule: pruned(model, shortest, effort.allot(WORK.schedule)) };
+  const { layout, schedule } = simplestLab(found, budget.allot(WORK.lab));
+  const space = spaceOf(layout);
+  const shortest = shortestBySearch(space, schedule, budget.allot(WORK.search));
+  return { layout, schedule: pruned(space, shortest, budget.allot(WORK.schedule)) };
 }

@@ -4,7 +4,7 @@ import { UserError, within } from '../base/errors';
 import { validate } from '../base/validate';
 import { list as inWords, shorten } from '../base/words';
 import { algorithmNamed, isBuiltIn } from '../catalogue/built-ins';
-import type { Traits } from '../runtime/script';
+import type { Traits } from '../sdk/traits';
 import { overlayNamed } from '../topology/overlay';
 import { requireRunsOn, runsOn } from '../topology/requirements';
 import { checkField, readConfiguration, usualName, type Configuration } from './configuration';

@@ -5,12 +5,12 @@ import { fields, numberBetween, validate } from '../base/validate';
 import { count, duration } from '../base/words';
 import { algorithmNamed } from '../catalogue/built-ins';
 import { check } from '../checker/check';
-import { replay } from '../checker/replay';
 import type { Report } from '../checker/report';
-import type { Program } from '../runtime/runner';
-import { ScriptError, sourceSchema, traitsSchema, type Sandboxed } from '../runtime/script';
+import type { Program } from '../runtime/program';
+import { ScriptError, sourceSchema, traitsSchema } from '../runtime/script';
 import { readScenario } from '../scenario/scenario';
 import { scenarioFileSchema, seedSchema } from '../scenario/scenario-file';
+import { replay } from '../simulator/replay';
 import { simulate } from '../simulator/simulation';
 import { predict } from '../simulator/theory';
 import {
@@ -22,7 +22,7 @@ import {
 } from '../sweeps/sweep';
 
 export interface JobContext {
-  open(source: string): Promise<Sandboxed>;
+  open(source: string): Promise<Program>;
   progress(text: string): void;
   now(): number;
 }
@@ -57,7 +57,7 @@ export type InputOf<T extends Task> = z.input<(typeof INPUTS)[T]>;
 type Given<T extends Task> = z.output<(typeof INPUTS)[T]>;
 
 async function programOf(reference: Reference, workshop: JobContext): Promise<Program> {
-  if (typeof reference === 'string') return algorithmNamed(reference);
+  if (typeof reference === 'string') return algorithmNamed<Program>(reference);
   return workshop.open(reference.source).catch((error: unknown) => {
     throw error instanceof ScriptError
       ? new UserError(`${reference.label}: ${error.message}`)
@@ -65,22 +65,20 @@ async function programOf(reference: Reference, workshop: JobContext): Promise<Pr
   });
 }
 
-const isScript = (program: Program): program is Sandboxed => !('init' in program);
-
 async function* measure<Sweep, Row>(
   given: Given<'sizes'>,
   workshop: JobContext,
   schema: z.ZodType<Sweep>,
-  jobsOf: (sweep: Sweep, scripts: Sandboxed[]) => SweepPoint<Row>[],
+  jobsOf: (sweep: Sweep, scripts: Program[]) => SweepPoint<Row>[],
 ) {
   const programs: Program[] = [];
   for (const reference of given.algorithms) programs.push(await programOf(reference, workshop));
   const algorithms = programs.map(({ name }) => name);
-  const twin = programs
-    .filter(isScript)
-    .find(({ name }) => algorithms.indexOf(name) !== algorithms.lastIndexOf(name));
+  const twin = programs.find((one) =>
+    programs.some((other) => other !== one && other.name === one.name),
+  );
   if (twin) throw new UserError(`two of the algorithms are named ${twin.name}; rename one`);
-  const jobs = jobsOf(validate(schema, { ...given, algorithms }), programs.filter(isScript));
+  const jobs = jobsOf(validate(schema, { ...given, algorithms }), programs);
   for (const [done, job] of jobs.entries()) {
     workshop.progress(`${done + 1} of ${jobs.length}: ${job.label}`);
     yield { row: job.measure(), total: jobs.length };
@@ -94,7 +92,7 @@ export const TASKS = {
       yield { script: { ...traitsSchema.parse(await workshop.open(source)), source } };
     } catch (error) {
       if (!(error instanceof ScriptError)) throw error;
-      yield { fault: error.fault };
+      yield { fault: error.failure };
     }
   },
 
@@ -104,8 +102,7 @@ export const TASKS = {
   ) {
     const file = validate(scenarioFileSchema, written);
     const { algorithm: label, source } = file;
-    const scripts =
-      source === undefined ? [] : [await programOf({ label, source }, workshop)].filter(isScript);
+    const scripts = source === undefined ? [] : [await programOf({ label, source }, workshop)];
     const scenario = readScenario({ ...file, algorithm: scripts[0]?.name ?? label }, scripts);
     const { algorithm, overlay, mobility, schedule } = scenario;
     const progress = ({ now, messages }: { now: number; messages: number }) =>

@@ -16,6 +16,7 @@ import type { LeaderReport } from '../protocol/datagrams';
 import { isSlowed } from '../protocol/settings';
 import type { Elections } from '../runs/elections';
 import { sameEpoch, type Epochs } from '../runs/epochs';
+import { semanticsOf } from '../runtime/semantics';
 import type { Overlay } from '../topology/overlay';
 import { LeaderReports, REPORTS_AT_ONCE } from './leader-reports';
 
@@ -135,7 +136,7 @@ export class AgreementMonitor {
       undecided: electing || (leader === null && run !== undefined),
       pending: recent ? 'messages' : (run?.pacer.pending ?? null),
       // A dynamic run loses messages to nodes that die, so its counts prove nothing.
-      balance: run && !view.algorithm.dynamic ? run.balance : 0,
+      balance: run && !semanticsOf(view.algorithm).survivesFaults ? run.balance : 0,
     };
   }
 

@@ -32,8 +32,8 @@ export class Observation {
       return {
         chunk: chunk(),
         state: run?.state ?? null,
-        sent: Object.fromEntries(run?.sent ?? []),
-        received: Object.fromEntries(run?.received ?? []),
+        sent: run?.sent.byType ?? {},
+        received: run?.received.byType ?? {},
       };
     });
     questions.serve('edit', ({ edit }) => {
@@ -111,15 +111,15 @@ export class Observation {
   }
 
   /** On this node's clock. The managed ring's messages belong to the run that they led up to. */
-  #record({ journal, startedAt, endedAt }: Run): { events: TraceEvent[]; truncated: boolean } {
+  #record({ recorder, startedAt, endedAt }: Run): { events: TraceEvent[]; truncated: boolean } {
     const notes = this.parts.ring.notes.filter(
       ({ time }) => time > startedAt - PRELUDE_MS && time < (endedAt ?? Infinity),
     );
-    const own = journal.events().map((event) => ({ ...event, time: event.time + startedAt }));
+    const own = recorder.events().map((event) => ({ ...event, time: event.time + startedAt }));
     const events = [...notes, ...own].sort((a, b) => a.time - b.time);
     return {
       events: events.slice(-MAX_RECORD_EVENTS),
-      truncated: journal.truncated || events.length > MAX_RECORD_EVENTS,
+      truncated: recorder.truncated || events.length > MAX_RECORD_EVENTS,
     };
   }
 }

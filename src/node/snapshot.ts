@@ -5,7 +5,8 @@ import type { Membership } from '../membership/membership';
 import type { Host } from '../protocol/host';
 import { addressText, type Profile } from '../protocol/profile';
 import type { Elections } from '../runs/elections';
-import type { Traits } from '../runtime/script';
+import { semanticsOf } from '../runtime/semantics';
+import type { Traits } from '../sdk/traits';
 import type { ScriptLibrary } from '../services/script-library';
 import { joins, type Link } from '../topology/overlay';
 
@@ -24,7 +25,7 @@ export function statusOf({ view, leader, runs }: Elections): Omit<Status, 'token
     parent: place?.parent ?? null,
     children: ascending(place?.children ?? []),
     next: overlay.kind === 'ring' && place ? place.next : null,
-    sent: [...(runs[0]?.sent.values() ?? [])].reduce((total, sent) => total + sent, 0),
+    sent: runs[0]?.sent.total ?? 0,
   };
 }
 
@@ -65,7 +66,7 @@ export function runsOf({ runs }: Elections, host: Host): RunSummary[] {
   return runs.map(({ name, view, ageMs, choice, activity }) => ({
     name,
     algorithm: view.algorithm.name,
-    dynamic: view.algorithm.dynamic ?? false,
+    dynamic: semanticsOf(view.algorithm).survivesFaults,
     startedAt: Math.round(host.wallTime() - ageMs),
     leader: choice,
     activity,

@@ -2,7 +2,7 @@ import type { Cancel, Clock } from '../base/clock';
 import type { Id } from '../base/id';
 import type { Random } from '../base/random';
 import type { Signal } from '../base/signal';
-import type { ScriptHost } from '../runtime/script';
+import type { ScriptHost } from '../runtime/program';
 import type { Packet } from './datagrams';
 import type { Frame } from './frames';
 import type { Address } from './profile';
@@ -39,6 +39,8 @@ export interface Network {
 export interface Stored {
   id: Id;
   boot: number;
+  /** The run in which `boot` was last raised. */
+  bootRun: string;
   settings: StoredSettings;
   acceptsScripts: boolean;
 }

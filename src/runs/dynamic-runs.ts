@@ -1,6 +1,8 @@
 import { digest } from '../base/digest';
 import type { Id } from '../base/id';
 import { MAX_ROSTER, type FrameOf } from '../protocol/frames';
+import { neighbourChanges } from '../runtime/input';
+import { semanticsOf } from '../runtime/semantics';
 import { isInitiator, programOf, type View } from '../settings/view';
 import type { Run } from './run';
 import type { RunContext } from './run-context';
@@ -42,7 +44,7 @@ export class DynamicRuns {
     const foundLab = this.#alone && this.#hasElders();
     this.#alone &&= members.length === 1;
 
-    if (!algorithm.dynamic || (settings.manual && !settings.run)) {
+    if (!semanticsOf(algorithm).survivesFaults || (settings.manual && !settings.run)) {
       if (this.#run?.ended === false) this.stage.close();
       this.#run = null;
       return;
@@ -106,16 +108,15 @@ export class DynamicRuns {
 
     const { weights } = view.place;
     run.move(view.place);
-    for (const id of this.#up) if (!weights.has(id)) this.lose(id);
-    // Where everyone is a neighbour, the dead count too: time-outs are reckoned from them.
+    // Where everyone is a neighbour, the dead count too, because time-outs are computed from them.
     const dead =
       view.algorithm.overlay === 'complete' ? run.neighbours.filter((id) => !weights.has(id)) : [];
-    for (const id of weights.keys()) {
-      if (this.#up.has(id)) continue;
-      this.#up.add(id);
-      if (dead.length > 0)
-        this.stage.send(id, { type: 'roster', run: run.name, ids: dead.slice(-MAX_ROSTER) });
-      run.feed({ kind: 'neighbour', id, up: true });
+    const changes = neighbourChanges([...this.#up], [...weights.keys()]);
+    this.#up = new Set(weights.keys());
+    for (const change of changes) {
+      if (change.up && dead.length > 0)
+        this.stage.send(change.id, { type: 'roster', run: run.name, ids: dead.slice(-MAX_ROSTER) });
+      run.feed(change);
     }
   }
 }

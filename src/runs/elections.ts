@@ -9,10 +9,12 @@ import type { Host } from '../protocol/host';
 import type { Profile } from '../protocol/profile';
 import type { Initiators, Settings } from '../protocol/settings';
 import { newToken } from '../protocol/token';
-import type { Setup } from '../runtime/instance';
+import type { NodeContext } from '../runtime/context';
+import { semanticsOf } from '../runtime/semantics';
 import type { ManagedRing } from '../services/managed-ring';
 import type { SharedSettings } from '../settings/shared-settings';
 import { instigators, programOf, viewOf, type View } from '../settings/view';
+import { BootCounter } from './boot-counter';
 import { DynamicRuns } from './dynamic-runs';
 import { EpochRuns } from './epoch-runs';
 import type { Epochs } from './epochs';
@@ -51,7 +53,7 @@ export class Elections {
   /** Launches whose frames may have been lost since the view was last made. */
   readonly #lostTouch = new Set<string>();
   #stale = false;
-  #boot: number;
+  readonly #boots: BootCounter;
   #lastLeader: Id | null = null;
   /** For an observer, the run whose winner it was told last. */
   #toldOf = '';
@@ -76,7 +78,7 @@ export class Elections {
     };
     this.#inEpochs = new EpochRuns(stage);
     this.#standing = new DynamicRuns(stage);
-    this.#boot = host.store.read('boot') ?? 0;
+    this.#boots = new BootCounter(host);
     this.view = this.#look(settings.current);
     this.#settling = new Timer(host.clock, () => this.#advance());
     this.#lookingAround = new Timer(host.clock, () => this.#advance());
@@ -109,7 +111,7 @@ export class Elections {
 
   /** Whether an election is on whose result this node does not have. */
   get electing(): boolean {
-    if (!this.view.algorithm.dynamic) return this.#inEpochs.undecided;
+    if (!semanticsOf(this.view.algorithm).survivesFaults) return this.#inEpochs.undecided;
     const { run } = this.#standing;
     if (!run) return false;
     return this.leader === null || (run.choice === null && run.view.place !== null);
@@ -144,7 +146,7 @@ export class Elections {
     const { algorithm, members } = this.#look(next);
     const renewed =
       programOf(next) !== programOf(before) || (before.manual && !next.manual && !next.run);
-    if (algorithm.dynamic && (initiators || (renewed && !next.manual))) {
+    if (semanticsOf(algorithm).survivesFaults && (initiators || (renewed && !next.manual))) {
       const founders = members.map(({ token }) => token);
       const run = { name: newToken(this.host.random), founders, initiators: initiators ?? [] };
       this.settings.change({ ...next, run });
@@ -168,7 +170,7 @@ export class Elections {
   #left(peer: Peer): void {
     const { id } = peer.profile;
     const [run] = this.runs;
-    if (run && !run.ended && (run.view.algorithm.dynamic || run.choice === null)) {
+    if (run && !run.ended && (run.semantics.survivesFaults || run.choice === null)) {
       run.note({ kind: 'crash', node: id });
     }
     this.#stale = true;
@@ -269,18 +271,18 @@ export class Elections {
   #open(
     name: string,
     view: View,
-    { late }: Pick<Setup, 'late'>,
+    { late }: Pick<NodeContext, 'late'>,
     wrap: (letter: Envelope) => Frame,
   ): Run {
     const { place, params, algorithm } = view;
     this.runs[0]?.end();
-    // The lab's own count covers a node whose data folder was wiped.
-    this.#boot = Math.max(this.#boot, this.epochs.highest) + 1;
-    if (algorithm.dynamic) this.host.store.write('boot', this.#boot);
+    const boot = semanticsOf(algorithm).survivesFaults
+      ? this.#boots.nextDurable(view.settings.run?.name, late, this.epochs.highest)
+      : this.#boots.next();
     if (late && this.leader === view.self.id) this.#decide(null);
 
     const seed = this.host.random.integer(0, 2 ** 31 - 1);
-    const setup = place && { place, params, late, boot: this.#boot, down: [], seed };
+    const setup = place && { place, params, late, boot, down: [], seed };
     let first = true;
     const run: Run = new Run(name, view, setup, this.host, {
       send: (to, letter) => this.#send(to, wrap(letter)),

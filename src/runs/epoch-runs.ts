@@ -2,6 +2,7 @@ import type { Id } from '../base/id';
 import type { Epoch } from '../protocol/datagrams';
 import type { FrameOf } from '../protocol/frames';
 import type { Initiators } from '../protocol/settings';
+import { semanticsOf } from '../runtime/semantics';
 import { isInitiator, type View } from '../settings/view';
 import { sameEpoch, unite } from './epochs';
 import type { Run } from './run';
@@ -64,7 +65,7 @@ export class EpochRuns {
     this.#run = null;
     this.#started = false;
     this.#spoiled = false;
-    if (view.algorithm.dynamic) return;
+    if (semanticsOf(view.algorithm).survivesFaults) return;
     const everyone = initiators === 'all' || view.algorithm.starts === 'all';
     this.stage.tell(
       everyone ? view.overlay.order : [...new Set([...toTell, ...(initiators ?? [])])],
@@ -74,7 +75,11 @@ export class EpochRuns {
   #play(view: View): void {
     const epoch = this.stage.epochs.current;
     const { initiators } = epoch;
-    if (epoch.digest === view.digest && initiators !== null && !view.algorithm.dynamic) {
+    if (
+      epoch.digest === view.digest &&
+      initiators !== null &&
+      !semanticsOf(view.algorithm).survivesFaults
+    ) {
       this.#run ??= this.stage.open(nameOf(epoch), view, { late: false }, (letter) => ({
         type: 'epoch-letter',
         epoch: this.stage.epochs.current,

@@ -1,5 +1,6 @@
+import { least } from 'd3-array';
 import { Timer, type Clock } from '../base/clock';
-import type { Input } from '../runtime/instance';
+import type { Input, Timer as AlgorithmTimer } from '../runtime/input';
 
 /** What one hop is taken to last at full speed. Timers stretch as if it lasted the pace longer. */
 const HOP_MS = 25;
@@ -11,16 +12,20 @@ export interface Pace {
   paused: boolean;
 }
 
+interface PacedProcess {
+  timers(): readonly AlgorithmTimer[];
+  /** Null is the first input, which calls `init`. */
+  handle(input: Input | null): void;
+}
+
 /**
  * Stands between the world and an algorithm, and makes slow motion: it holds each message for
  * the lab's pace, stretches timers to match, and stops both while the lab is paused.
  */
 export class Pacer {
   readonly #held: { input: Input; arrivedAt: number }[] = [];
-  /** When each timer is due, in the algorithm's own time. */
-  readonly #timers = new Map<string, number>();
   /** These go first, even in a pause. */
-  readonly #urgent: Input[] = [];
+  readonly #urgent: (Input | null)[] = [];
   readonly #wake: Timer;
   #ownTime = { ms: 0, at: 0 };
   #releasing = false;
@@ -31,7 +36,7 @@ export class Pacer {
   constructor(
     private readonly clock: Clock,
     private pace: Pace,
-    private readonly release: (input: Input) => void,
+    private readonly process: PacedProcess,
   ) {
     this.#ownTime.at = clock.now();
     this.#wake = new Timer(clock, () => this.#flow());
@@ -44,26 +49,18 @@ export class Pacer {
   /** What the algorithm has yet to handle. */
   get pending(): 'messages' | 'timer' | null {
     if (this.#waiting || this.#held.length + this.#urgent.length > 0) return 'messages';
-    return this.#timers.size > 0 ? 'timer' : null;
+    return this.process.timers().length > 0 ? 'timer' : null;
   }
 
-  push(input: Input): void {
+  push(input: Input | null): void {
     // Starting at once puts the first messages on the wire, where a paused lab can see them.
-    if (input.kind === 'start') this.#urgent.push(input);
+    if (!input || input.kind === 'start') this.#urgent.push(input);
     else this.#held.push({ input, arrivedAt: this.clock.now() });
     this.#flow();
   }
 
-  setTimer(name: string, ms: number): void {
-    this.#timers.set(name, this.#now() + ms);
-  }
-
-  clearTimer(name: string): void {
-    this.#timers.delete(name);
-  }
-
   setPace(pace: Pace): void {
-    this.#ownTime = { ms: this.#now(), at: this.clock.now() };
+    this.#ownTime = { ms: this.now(), at: this.clock.now() };
     this.pace = pace;
     this.#flow();
   }
@@ -90,7 +87,6 @@ export class Pacer {
   stop(): void {
     this.#held.length = 0;
     this.#urgent.length = 0;
-    this.#timers.clear();
     this.#wake.clear();
   }
 
@@ -98,7 +94,8 @@ export class Pacer {
     return 1 + this.pace.paceMs / HOP_MS;
   }
 
-  #now(): number {
+  /** The algorithm's own time, which runs slower at a slow pace and stands still in a pause. */
+  now(): number {
     const { ms, at } = this.#ownTime;
     return this.pace.paused ? ms : ms + (this.clock.now() - at) / this.#stretch;
   }
@@ -113,17 +110,18 @@ export class Pacer {
     return this.#inputDueInMs() <= 0 ? this.#held.shift()?.input : undefined;
   }
 
-  #dueTimer(): Input | undefined {
-    const [earliest] = [...this.#timers].sort((a, b) => a[1] - b[1]);
-    if (!earliest || earliest[1] > this.#now()) {
-      this.#stepping = false;
-      return undefined;
-    }
-    this.#timers.delete(earliest[0]);
-    return { kind: 'timer', name: earliest[0] };
+  #earliestTimer(): AlgorithmTimer | undefined {
+    return least(this.process.timers(), ({ dueAt }) => dueAt);
   }
 
-  #next(): Input | undefined {
+  #dueTimer(): Input | undefined {
+    const earliest = this.#earliestTimer();
+    if (earliest && earliest.dueAt <= this.now()) return earliest;
+    this.#stepping = false;
+    return undefined;
+  }
+
+  #next(): Input | null | undefined {
     if (this.#waiting) return undefined;
     if (this.#urgent.length > 0) return this.#urgent.shift();
     if (!this.pace.paused) return this.#dueInput() ?? this.#dueTimer();
@@ -135,11 +133,12 @@ export class Pacer {
     if (this.#releasing) return;
     this.#wake.clear();
     this.#releasing = true;
-    for (let input = this.#next(); input; input = this.#next()) this.release(input);
+    for (let input = this.#next(); input !== undefined; input = this.#next())
+      this.process.handle(input);
     this.#releasing = false;
     if (this.pace.paused || this.#waiting) return;
 
-    const timerDueInMs = (Math.min(...this.#timers.values()) - this.#now()) * this.#stretch;
+    const timerDueInMs = ((this.#earliestTimer()?.dueAt ?? Infinity) - this.now()) * this.#stretch;
     const waitMs = Math.min(this.#inputDueInMs(), timerDueInMs);
     if (waitMs < Infinity) this.#wake.set(Math.max(1, Math.ceil(waitMs)));
   }

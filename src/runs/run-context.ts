@@ -1,7 +1,7 @@
 import type { Id } from '../base/id';
 import type { MemberList } from '../membership/member-list';
 import type { Envelope, Frame } from '../protocol/frames';
-import type { Setup } from '../runtime/instance';
+import type { NodeContext } from '../runtime/context';
 import type { View } from '../settings/view';
 import type { Epochs } from './epochs';
 import type { Run } from './run';
@@ -12,7 +12,12 @@ export interface RunContext {
   readonly epochs: Epochs;
   now(): number;
   /** Ends the present run and opens another. `wrap` addresses its letters. */
-  open(name: string, view: View, how: Pick<Setup, 'late'>, wrap: (letter: Envelope) => Frame): Run;
+  open(
+    name: string,
+    view: View,
+    how: Pick<NodeContext, 'late'>,
+    wrap: (letter: Envelope) => Frame,
+  ): Run;
   /** Ends the present run. */
   close(): void;
   /** Does nothing if there is no such member. */

@@ -3,17 +3,10 @@ import { z } from 'zod';
 import { UserError } from '../base/errors';
 import { oneOf } from '../base/validate';
 import { canonical } from '../base/words';
-import type { Algorithm } from '../sdk/api';
-import type { Step, Turn } from './step';
+import type { Traits } from '../sdk/traits';
 
 export const MAX_SOURCE_LENGTH = 64 * 1024;
 const MAX_PARAMS = 16;
-
-/** What an algorithm says of itself. */
-export type Traits = Pick<
-  Algorithm,
-  'name' | 'overlay' | 'elects' | 'dynamic' | 'starts' | 'params'
->;
 
 export const sourceSchema = z
   .string({ error: 'must be text' })
@@ -57,32 +50,12 @@ export type Script = Traits & { source: string };
 export interface ScriptFailure {
   cause: string;
   line?: number;
-  /** `limit` is one of time or memory, which is costly to meet again. */
-  kind?: 'limit' | 'no id';
+  /** `limit` is a limit of time or memory, which is costly to reach again. */
+  kind?: 'limit' | 'allowance' | 'bad decision';
 }
 
 export class ScriptError extends UserError {
-  constructor(readonly fault: ScriptFailure) {
-    super(fault.line === undefined ? fault.cause : `line ${fault.line}: ${fault.cause}`);
+  constructor(readonly failure: ScriptFailure) {
+    super(failure.line === undefined ? failure.cause : `line ${failure.line}: ${failure.cause}`);
   }
-}
-
-/** A script in a sandbox on this thread. A fault is thrown as a `ScriptError`. */
-export interface Sandboxed extends Script {
-  /** Each node has its own copy of the script's variables, made anew with its state. */
-  step(turn: Turn): Step;
-  /** The same turn on a new copy, which remembers nothing but what the turn says. */
-  stepAfresh(turn: Turn): Step;
-  /** How much the latest step computed, in tens of thousands of calls and turns of a loop. */
-  exertion(): number;
-  /** Frees every node's copy. */
-  forget(): void;
-}
-
-/** Runs scripts on another thread, so that none can delay a heartbeat. */
-export interface ScriptHost {
-  /** Gets ready, since a first step would otherwise take long. */
-  prepare(): void;
-  /** Calls back once, and never at once. */
-  step(source: string, turn: Turn, done: (result: Step | ScriptFailure) => void): void;
 }

@@ -13,7 +13,6 @@ export const SCENARIO_LIMITS = {
   /** Each of them keeps a map of all the others. */
   mappingNodes: 500,
   mobileNodes: 200,
-  scriptedNodes: 10_000,
   events: 10_000,
   timeMs: 86_400_000,
   /** Deliveries and timers. */

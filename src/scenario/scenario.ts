@@ -4,8 +4,9 @@ import { pairKey, type Id } from '../base/id';
 import { validate } from '../base/validate';
 import { count, list } from '../base/words';
 import { algorithmNamed, paramsOf } from '../catalogue/built-ins';
-import type { Program } from '../runtime/runner';
-import type { Sandboxed, Traits } from '../runtime/script';
+import type { Program } from '../runtime/program';
+import { semanticsOf } from '../runtime/semantics';
+import type { Traits } from '../sdk/traits';
 import type { Mobility } from '../simulator/mobility';
 import {
   kindOf,
@@ -44,7 +45,7 @@ export interface Scenario {
 type Parsed = z.infer<typeof scenarioFileSchema>;
 
 /** Checks a scenario, and refuses a bad one with the field and the cause. */
-export function readScenario(input: unknown, scripts: readonly Sandboxed[] = []): Scenario {
+export function readScenario(input: unknown, scripts: readonly Program[] = []): Scenario {
   const file = validate(scenarioFileSchema, input);
   const algorithm = within('algorithm', () => algorithmNamed(file.algorithm, scripts));
   const order =
@@ -104,7 +105,7 @@ export function readScenario(input: unknown, scripts: readonly Sandboxed[] = [])
 
 /** A script is far slower than a built-in, so its budget is cut to what the scenario could need. */
 function usualBudget({ mobility, events = [] }: Parsed, algorithm: Program, overlay: Overlay) {
-  if ('init' in algorithm || mobility) return SCENARIO_LIMITS.usualBudget;
+  if (!algorithm.isSlow || mobility) return SCENARIO_LIMITS.usualBudget;
   const n = overlay.order.length;
   const ample = 50_000 + 50 * n * (n + overlay.links.length) * (1 + events.length);
   return Math.min(ample, SCENARIO_LIMITS.usualBudget);
@@ -144,9 +145,11 @@ function requireRoom(
   kind: OverlayKind,
   size: number,
 ): void {
-  const { links, mappingNodes, mobileNodes, scriptedNodes } = SCENARIO_LIMITS;
-  if (!('init' in algorithm) && size > scriptedNodes)
-    throw new UserError(`a script can be simulated on at most ${count(scriptedNodes, 'node')}`);
+  const { links, mappingNodes, mobileNodes } = SCENARIO_LIMITS;
+  if (size > algorithm.maxNodes)
+    throw new UserError(
+      `a script can be simulated on at most ${count(algorithm.maxNodes, 'node')}`,
+    );
   if (mobility && size > mobileNodes)
     throw new UserError(`at most ${mobileNodes} mobile nodes can be simulated`);
   if (algorithm.elects === 'central' && size > mappingNodes) {
@@ -251,7 +254,7 @@ function checkEvent(
   const key = pairKey(ends[0], ends[1]);
   if (mobility)
     throw new UserError('the links of mobile nodes follow from their range; move a node instead');
-  if (!survivesCuts(algorithm) && !algorithm.dynamic) {
+  if (!survivesCuts(algorithm) && !semanticsOf(algorithm).survivesFaults) {
     throw new UserError(
       `${algorithm.name} needs every link of its ${algorithm.overlay} overlay; use crash or partition`,
     );

@@ -2,6 +2,8 @@ import { z } from 'zod';
 import { UserError } from '../base/errors';
 import { idSchema, type Id } from '../base/id';
 import { failFast, fields } from '../base/validate';
+import { semanticsOf } from '../runtime/semantics';
+import type { Traits } from '../sdk/traits';
 import type { Overlay } from '../topology/overlay';
 
 const MAX_MOVES = 100_000;
@@ -59,7 +61,7 @@ export function checkSchedule(
     overlay: Overlay;
     events: unknown[];
     mobility: unknown;
-    algorithm: { dynamic?: boolean };
+    algorithm: Traits;
   },
 ): void {
   const { overlay, events, mobility, algorithm } = scenario;
@@ -71,7 +73,7 @@ export function checkSchedule(
     const stranger = nodesIn(move).find((id) => !overlay.order.includes(id));
     if (stranger !== undefined)
       throw new UserError(`schedule[${index}]: there is no node ${stranger}`);
-    if (isFault(move) && !algorithm.dynamic)
+    if (isFault(move) && !semanticsOf(algorithm).survivesFaults)
       throw new UserError(`schedule[${index}]: only a dynamic algorithm is given faults`);
   }
 }

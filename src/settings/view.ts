@@ -2,12 +2,11 @@ import { digest } from '../base/digest';
 import { ascending, type Id } from '../base/id';
 import type { Profile } from '../protocol/profile';
 import { algorithmOf, type Initiators, type Settings } from '../protocol/settings';
-import type { Place } from '../runtime/instance';
-import type { Script } from '../runtime/script';
-import type { Algorithm } from '../sdk/api';
+import { startersIn } from '../runtime/input';
+import type { Runnable } from '../runtime/program';
 import { withoutLinks } from '../topology/cuts';
 import type { Overlay } from '../topology/overlay';
-import { componentsOf, placesOf } from '../topology/places';
+import { componentsOf, placesOf, type Place } from '../topology/places';
 import { plannedOverlay } from '../topology/plan';
 
 /** The lab as one node sees it at one moment. */
@@ -16,7 +15,7 @@ export interface View {
   self: Profile;
   members: Profile[];
   settings: Settings;
-  algorithm: Algorithm | Script;
+  algorithm: Runnable;
   params: Record<string, number>;
   /** The overlay before and after links are cut. */
   planned: Overlay;
@@ -77,8 +76,7 @@ export function viewOf(
 
 export function isInitiator({ self, team, algorithm }: View, initiators: Initiators): boolean {
   if (initiators === 'all' || algorithm.starts === 'all') return true;
-  const here = initiators.filter((id) => team.includes(id));
-  return here.length > 0 ? here.includes(self.id) : team[0] === self.id;
+  return team.length > 0 && startersIn(team, initiators).includes(self.id);
 }
 
 /**

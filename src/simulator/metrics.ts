@@ -1,8 +1,9 @@
 import { mean, median } from 'd3-array';
 import { must } from '../base/errors';
 import type { Id } from '../base/id';
-import type { Traits } from '../runtime/script';
-import { distances, mostCentral, type Graph } from '../sdk/graphs';
+import { rightLeader } from '../problems/election';
+import { distances, type Graph } from '../sdk/graphs';
+import type { Traits } from '../sdk/traits';
 import type { Overlay } from '../topology/overlay';
 import { componentsOf, weightsOf } from '../topology/places';
 
@@ -26,13 +27,6 @@ const SAMPLES_PER_PATH = 27;
 
 export function rounded(value: number): number {
   return Math.round(value * 1000) / 1000;
-}
-
-/** Who should lead a connected piece, by the algorithm's own promise. Null if anyone may. */
-export function rightLeader({ elects }: Traits, piece: readonly Id[], graph: Graph): Id | null {
-  if (elects === 'central') return mostCentral(graph, must(piece[0]));
-  if (elects === 'highest') return piece.reduce((a, b) => Math.max(a, b));
-  return elects === 'lowest' ? piece.reduce((a, b) => Math.min(a, b)) : null;
 }
 
 /** Compares what nodes believe with the true graph, over time. */

@@ -1,5 +1,8 @@
-import { sum } from 'd3-array';
 import { pairKey, type Id } from '../base/id';
+import type { Network } from '../model/network';
+import type { Monitor, Violation } from '../model/problem';
+import type { Statistics } from '../model/statistics';
+import type { Process } from '../runtime/process';
 import type { Scenario } from '../scenario/scenario';
 import type { Overlay, Pair } from '../topology/overlay';
 import { TraceRecorder } from '../trace/recorder';
@@ -11,14 +14,6 @@ import {
   type Trace,
 } from '../trace/trace';
 import { rounded, type Metrics } from './metrics';
-
-export type Property = 'agreement' | 'validity' | 'termination' | 'stability' | 'fault';
-
-/** A promise of an election that a run has broken. */
-export interface Violation {
-  property: Property;
-  message: string;
-}
 
 export interface Outcome {
   /** The common choice of the live nodes, if they have one. */
@@ -33,7 +28,7 @@ export interface Outcome {
   /** Why it was ended before it went quiet. */
   stopped?: string;
   /** Only a scenario with a schedule is judged. */
-  violation?: Violation;
+  violation?: Pick<Violation, 'property' | 'message'>;
 }
 
 export interface Simulated {
@@ -42,12 +37,27 @@ export interface Simulated {
   trace: Trace | null;
 }
 
+/** The state of a system when its run has ended. */
+interface Ending {
+  network: Network;
+  monitor: Monitor;
+  processOf: (id: Id) => Process | null | undefined;
+}
+
 export function outcomeOf(
-  living: readonly { id: Id; leader: Id | null; marks: Iterable<Id> }[],
-  byType: ReadonlyMap<string, number>,
+  { seed }: Scenario,
+  { messages }: Statistics,
   timeMs: number,
-  seed: number,
+  { network, monitor, processOf }: Ending,
 ): Outcome {
+  const living = network.live.order.map((id) => {
+    const process = processOf(id);
+    return {
+      id,
+      leader: monitor.decisionOf(id),
+      marks: process?.stopped === false ? process.marks : [],
+    };
+  });
   const [choice = null, ...otherChoices] = new Set(living.map(({ leader }) => leader));
   const marked = new Map<string, Pair>();
   for (const { id, marks } of living) {
@@ -57,15 +67,15 @@ export function outcomeOf(
   return {
     leader: otherChoices.length === 0 ? choice : null,
     leaders: Object.fromEntries(living.map(({ id, leader }) => [id, leader])),
-    messages: sum(byType.values()),
-    byType: Object.fromEntries(byType),
+    messages: messages.total,
+    byType: messages.byType,
     time: rounded(timeMs),
     marked: [...marked.values()].sort((a, b) => a[0] - b[0] || a[1] - b[1]),
     seed,
   };
 }
 
-export function journalFor(now: () => number): TraceRecorder {
+export function newRecorder(now: () => number): TraceRecorder {
   const limits = { events: MAX_TRACE_EVENTS, size: MAX_TRACE_BYTES / 2, keep: 'first' } as const;
   return new TraceRecorder(() => rounded(now()), limits);
 }
@@ -74,7 +84,7 @@ export function journalFor(now: () => number): TraceRecorder {
 export function traceOf(
   { algorithm, mobility }: Scenario,
   overlay: Overlay,
-  journal: TraceRecorder,
+  recorder: TraceRecorder,
   { stopped }: Outcome,
 ): Trace {
   return {
@@ -86,8 +96,8 @@ export function traceOf(
     overlay,
     ...(mobility && { field: { size: mobility.size, range: mobility.range } }),
     missing: [],
-    truncated: journal.truncated,
-    unfinished: journal.truncated || stopped !== undefined,
-    events: journal.events(),
+    truncated: recorder.truncated,
+    unfinished: recorder.truncated || stopped !== undefined,
+    events: recorder.events(),
   };
 }

@@ -1,7 +1,9 @@
 import { sum } from 'd3-array';
 import { must } from '../base/errors';
 import type { Id } from '../base/id';
-import { World } from '../model/world';
+import { isInCatalogue } from '../catalogue/built-ins';
+import { Network } from '../model/network';
+import { semanticsOf } from '../runtime/semantics';
 import type { Scenario } from '../scenario/scenario';
 import { componentsOf } from '../topology/places';
 
@@ -111,13 +113,14 @@ const FORMULAS: Record<string, (given: Case) => Prediction> = {
 /** Null where no formula applies: with faults, in pieces, or for an algorithm that has none. */
 export function predict(scenario: Scenario, initiators: Id[]): Prediction | null {
   const { algorithm, events, mobility, overlay, params, delay } = scenario;
-  const formula = 'init' in algorithm && !scenario.schedule && FORMULAS[algorithm.name];
+  const formula = isInCatalogue(algorithm) && !scenario.schedule && FORMULAS[algorithm.name];
   const falseTimeouts = (params.timeoutMs ?? Infinity) <= 2 * delay[1];
   if (!formula || events.length > 0 || mobility || initiators.length === 0 || falseTimeouts)
     return null;
-  const live = must(new World(scenario).repaired()[0]);
+  const live = must(Network.of(scenario).repaired()[0]);
   if (componentsOf(live).length > 1) return null;
-  if (live.order.length === 1 && !algorithm.dynamic) return exactly('a lone node', 0);
+  if (live.order.length === 1 && !semanticsOf(algorithm).survivesFaults)
+    return exactly('a lone node', 0);
   return formula({
     order: live.order,
     listed: overlay.order,

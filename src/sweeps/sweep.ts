@@ -6,7 +6,7 @@ import { Random } from '../base/random';
 import { fields, numberBetween, oneOf, wholeNumber } from '../base/validate';
 import { count } from '../base/words';
 import { algorithmNamed } from '../catalogue/built-ins';
-import type { Sandboxed } from '../runtime/script';
+import type { Program } from '../runtime/program';
 import { readScenario, type Scenario } from '../scenario/scenario';
 import { SCENARIO_LIMITS, seedSchema, type ScenarioFile } from '../scenario/scenario-file';
 import { rounded, type Metrics } from '../simulator/metrics';
@@ -115,7 +115,7 @@ function requireAffordable(scenario: Scenario): void {
 function job<Row>(
   label: string,
   { runs, seed }: { runs: number; seed: number },
-  scripts: readonly Sandboxed[],
+  scripts: readonly Program[],
   file: (seed: number) => ScenarioFile,
   row: (results: (Simulated & { theory: ReturnType<typeof predict> })[]) => Row,
 ): SweepPoint<Row> {
@@ -133,7 +133,7 @@ function job<Row>(
 /** Messages and time against the number of nodes. */
 export function sizeSweep(
   sweep: z.infer<typeof sizeSweepSchema>,
-  scripts: readonly Sandboxed[] = [],
+  scripts: readonly Program[] = [],
 ): SweepPoint<SizeRow>[] {
   const { topology, budget } = sweep;
   const points = sweep.algorithms.flatMap((name) =>
@@ -170,7 +170,7 @@ export function sizeSweep(
 /** The mobility metrics against the radio range. */
 export function rangeSweep(
   sweep: z.infer<typeof rangeSweepSchema>,
-  scripts: readonly Sandboxed[] = [],
+  scripts: readonly Program[] = [],
 ): SweepPoint<RangeRow>[] {
   const { model, nodes, field: size, seconds, budget } = sweep;
   const points = sweep.algorithms.flatMap((name) =>

@@ -1,9 +1,24 @@
 import { must } from '../base/errors';
 import type { Id } from '../base/id';
-import type { Place } from '../runtime/instance';
+
 import { distances } from '../sdk/graphs';
 import type { Overlay } from './overlay';
 import { dimensions } from './shapes';
+
+/** A node's position in an overlay. */
+export interface Place {
+  id: Id;
+  size: number;
+  /** Each neighbour, with the weight of its link. */
+  weights: ReadonlyMap<Id, number>;
+  next: Id;
+  previous: Id;
+  parent: Id | null;
+  children: readonly Id[];
+  address: number;
+  /** By dimension. */
+  across: readonly (Id | null)[];
+}
 
 /** For each node, its neighbours with the weights of their links. */
 export function weightsOf({ order, links }: Overlay): Map<Id, Map<Id, number>> {

@@ -1,6 +1,6 @@
 import { UserError } from '../base/errors';
 import { algorithmNamed } from '../catalogue/built-ins';
-import type { Traits } from '../runtime/script';
+import type { Traits } from '../sdk/traits';
 import { kindOf, overlayNamed, type OverlayName } from './overlay';
 
 const USUAL_ALGORITHM: Record<OverlayName, string> = {

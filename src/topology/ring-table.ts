@@ -1,6 +1,6 @@
 import type { Id } from '../base/id';
 import { nodes } from '../base/words';
-import type { Traits } from '../runtime/script';
+import type { Traits } from '../sdk/traits';
 import type { RoutingTable } from './plan';
 
 /** Why the successors in a table do not form one ring, or null if they do. */

@@ -1,7 +1,12 @@
 import type { Id } from '../base/id';
-import type { Input } from '../runtime/instance';
 import type { Message } from '../sdk/api';
 import type { TraceEvent } from './trace';
+
+type TracedInput =
+  | { kind: 'start' }
+  | { kind: 'receive'; from: Id; ref: string; message: Message }
+  | { kind: 'timer'; name: string }
+  | { kind: 'neighbour'; id: Id; up: boolean };
 
 export interface RecorderLimits {
   events: number;
@@ -40,7 +45,9 @@ export class TraceRecorder {
     this.#size += line.length;
   }
 
-  input(node: Id, input: Input): void {
+  /** Takes only the fields that a trace has. */
+  input(node: Id, input: TracedInput): void {
+    if (input.kind === 'timer') return this.add({ node, kind: 'timer', name: input.name });
     if (input.kind !== 'receive') return this.add({ node, ...input });
     const { kind, from, ref, message } = input;
     this.add({ node, kind, from, ref, message: { ...message } });
@@ -48,6 +55,10 @@ export class TraceRecorder {
 
   send(node: Id, to: Id, ref: string, message: Message): void {
     this.add({ node, kind: 'send', to, ref, message: { ...message } });
+  }
+
+  decide(node: Id, id: Id): void {
+    this.add({ node, kind: 'decide', leader: id });
   }
 
   /** Records a node's state if it has changed, or has just been made. */

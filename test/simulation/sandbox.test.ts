@@ -116,7 +116,7 @@ describe('a script', () => {
     ['node.sendDirect(9, message);', 'sent GO to 9, which is no node'],
     [
       "node.send(from, Object.defineProperty(message, 'toJSON', { value: () => 5 }));",
-      'is not plain JSON',
+      'line 7: it sent 5, but a message must be an object',
     ],
   ])('is stopped at %s', async (deed, cause) => {
     const stopped = await stopOf(deed);

@@ -8,10 +8,7 @@ export const traceOf = (file) => simulate(readScenario(file), { trace: true }).t
 
 /** Checks a property on seeded cases. `SEED` in the environment tries others. */
 export function forAll(arbitrary, numRuns, check) {
-  fc.assert(
-    fc.property(arbitrary, (value) => void check(value)),
-    { seed: SEED, numRuns },
-  );
+  fc.assert(fc.property(arbitrary, check), { seed: SEED, numRuns });
 }
 
 export const seeds = fc.noBias(fc.nat());

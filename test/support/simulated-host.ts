@@ -3,8 +3,9 @@ import { must } from '../../src/base/errors';
 import type { Random } from '../../src/base/random';
 import type { Host, Store, Stored } from '../../src/protocol/host';
 import type { LabRecord, Ring, ScriptVersion, SetName } from '../../src/protocol/records';
-import type { Sandboxed, ScriptError, ScriptFailure, ScriptHost } from '../../src/runtime/script';
-import type { Step, Turn } from '../../src/runtime/step';
+import type { Program, ScriptHost } from '../../src/runtime/program';
+import type { ScriptError, ScriptFailure } from '../../src/runtime/script';
+import type { Step, StepRequest } from '../../src/runtime/step';
 import type { SimulatedLan, Station } from './simulated-lan';
 
 /** How long a script takes to answer. */
@@ -71,7 +72,7 @@ export class SimulatedHost implements Host {
   readonly network: Station;
   readonly scripts: ScriptHost = {
     prepare: () => undefined,
-    step: (source, turn, done) => this.#after(STEP_MS, () => done(this.#step(source, turn))),
+    step: (source, request, done) => this.#after(STEP_MS, () => done(this.#step(source, request))),
   };
   #dead = false;
   /** While frozen, what would have run. */
@@ -83,7 +84,7 @@ export class SimulatedHost implements Host {
     readonly random: Random,
     readonly store: Store,
     /** The scripts that it can run, by source. Opening one takes real time. */
-    private readonly sandboxes: ReadonlyMap<string, Sandboxed>,
+    private readonly sandboxes: ReadonlyMap<string, Program>,
   ) {
     this.clock = { now: () => lan.clock.now(), after: (ms, action) => this.#after(ms, action) };
     this.network = lan.attach(address, this.clock);
@@ -112,12 +113,12 @@ export class SimulatedHost implements Host {
     for (const run of backlog) run();
   }
 
-  #step(source: string, turn: Turn): Step | ScriptFailure {
+  #step(source: string, request: StepRequest): Step | ScriptFailure {
     const sandbox = must(this.sandboxes.get(source));
     try {
-      return sandbox.step(turn);
+      return sandbox.step(request);
     } catch (error) {
-      return (error as ScriptError).fault;
+      return (error as ScriptError).failure;
     }
   }
 

@@ -2,42 +2,26 @@
 import { distance } from 'fastest-levenshtein';
 import { z } from 'zod';
 import { UserError } from '../../base/errors';
-import { idSchema } from '../../base/id';
 import { validate } from '../../base/validate';
 import { oneLine, shorten, unknown } from '../../base/words';
-import { traitsSchema, type ScriptFailure, type Traits } from '../../runtime/script';
-import { STEP_LIMITS, type Step } from '../../runtime/step';
-import { messageSchema } from '../../trace/trace';
+import { METHODS, type Call } from '../../runtime/guest';
+import { traitsSchema, type ScriptFailure } from '../../runtime/script';
+import type { Traits } from '../../sdk/traits';
 
 export const SCRIPT_FILE = 'script';
 
-function jsonOf(schema: z.ZodType, limit: number) {
-  return z
-    .string()
-    .max(limit)
-    .refine((json) => schema.safeParse(JSON.parse(json)).success);
-}
+const json = z.string().refine((text) => {
+  JSON.parse(text);
+  return true;
+});
+const argument = z.union([z.number(), z.string(), z.tuple([z.string()])]);
+const method = z.enum(Object.keys(METHODS) as [Call[0]]);
 
-const name = z.string().max(STEP_LIMITS.name);
-
-export const stepSchema: z.ZodType<Step> = z.object({
-  memory: z.object({ state: jsonOf(z.unknown(), STEP_LIMITS.state), draws: z.int().min(0) }),
-  messages: z.array(jsonOf(messageSchema, STEP_LIMITS.message)),
-  actions: z
-    .array(
-      z.discriminatedUnion('kind', [
-        z.object({
-          kind: z.literal('send'),
-          to: idSchema,
-          route: z.enum(['link', 'direct', 'reply']),
-          message: z.int().min(0),
-        }),
-        z.object({ kind: z.enum(['decide', 'mark']), id: idSchema }),
-        z.object({ kind: z.literal('log'), text: z.string().max(STEP_LIMITS.log) }),
-        z.object({ kind: z.literal('timer'), name, ms: z.number().min(0).nullable() }),
-      ]),
-    )
-    .max(STEP_LIMITS.actions),
+/** What a guest answers to a step. It has either `memory` or an error. */
+export const stepSchema = z.object({
+  calls: z.array(z.tuple([method], argument)).default([]),
+  messages: z.array(json).default([]),
+  memory: z.object({ json, exact: json.optional(), draws: z.int().min(0) }).optional(),
 });
 
 const inspectionSchema = z.object({
@@ -73,14 +57,13 @@ const thrownSchema = z
   .catch({ name: '', message: '', stack: '' });
 
 /** Reads an error that was thrown inside. Its line is the innermost that is the script's own. */
-export function faultOf(thrown: unknown): ScriptFailure {
+export function failureOf(thrown: unknown): ScriptFailure {
   const { name: kind, message, stack } = thrownSchema.parse(thrown);
   const [, line] = new RegExp(`\\b${SCRIPT_FILE}:(\\d+)`).exec(stack) ?? [];
-  const prefix = ['', 'Error', 'NoId', 'InternalError'].includes(kind) ? '' : `${kind}: `;
+  const prefix = ['', 'Error', 'InternalError'].includes(kind) ? '' : `${kind}: `;
   const hints = HINTS.filter(([sign]) => sign.test(message)).map(([, hint]) => hint);
   return {
     cause: [shorten(oneLine(prefix + message), 300), ...hints].join('; '),
     ...(line !== undefined && { line: Number(line) }),
-    ...(kind === 'NoId' && { kind: 'no id' }),
   };
 }

@@ -1,8 +1,8 @@
 import { transform } from 'sucrase';
 import { messageOf } from '../../base/errors';
-import instance from '../../runtime/instance.ts?raw';
+import handlers from '../../runtime/handlers.ts?raw';
+import plainData from '../../runtime/plain-data.ts?raw';
 import { MAX_SOURCE_LENGTH, ScriptError } from '../../runtime/script';
-import step from '../../runtime/step.ts?raw';
 import graphs from '../../sdk/graphs.ts?raw';
 import ringleader from '../../sdk/ringleader.ts?raw';
 import facade from './facade.ts?raw';
@@ -46,8 +46,18 @@ export function compileGuest(): string {
   return (compiledGuest ??= `(() => {
     const modules = {};
     const require = (path) => modules[path.split('/').pop()];
-    ${Object.entries({ graphs, ringleader, instance, step, facade, lockdown, guest })
-      .map(([name, source]) => `(function (exports) {${plain(source)}\n})(modules.${name} = {});`)
+    ${Object.entries({
+      graphs,
+      ringleader,
+      handlers,
+      'plain-data': plainData,
+      facade,
+      lockdown,
+      guest,
+    })
+      .map(
+        ([name, source]) => `(function (exports) {${plain(source)}\n})(modules['${name}'] = {});`,
+      )
       .join('\n')}
     return modules.guest.prepare();
   })()`);

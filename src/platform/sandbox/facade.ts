@@ -1,60 +1,113 @@
-// Runs inside the sandbox: the `node` that a script is given.
-import type { Instance } from '../../runtime/instance';
-import { shown } from '../../runtime/step';
+// Runs inside the sandbox: the `node` that a script is given. It answers from the facts that the
+// host sent, and lists every other call for the host to check and carry out.
+import type { Argument, Call, GuestRequest } from '../../runtime/guest';
+import { randomNumber } from '../../runtime/handlers';
+import { messageToJson, quote, restoreState } from '../../runtime/plain-data';
 import type { Node } from '../../sdk/api';
 
 const FACTS = [
   ...['id', 'size', 'params', 'neighbours', 'late', 'boot'],
   ...['next', 'previous', 'parent', 'children', 'address'],
-] as (keyof Node)[];
+] as (keyof Node & keyof GuestRequest['facts'])[];
 
-let acting: Instance | null = null;
+/** The step that is being taken. */
+export class GuestStep {
+  readonly calls: Call[] = [];
+  readonly messages: string[] = [];
+  /** A script may sort `neighbours` in place, so the weights cannot go by position. */
+  readonly weights: Map<unknown, number | undefined>;
+  state: unknown;
+  draws: number;
+  #lastMessage: unknown;
+  #characters = 0;
 
-function instance(): Instance {
-  if (!acting) throw new Error('a node can be used only inside a handler');
-  return acting;
+  constructor(readonly request: GuestRequest) {
+    const { memory, facts } = request;
+    this.weights = new Map(facts.neighbours.map((id, at) => [id, facts.weights[at]]));
+    this.state = memory ? restoreState(memory) : undefined;
+    this.draws = memory?.draws ?? 0;
+  }
+
+  call(method: Call[0], ...values: unknown[]): void {
+    const { refusals, buffer } = this.request;
+    if (this.calls.length >= buffer.calls) throw new Error('it did too much in one step');
+    const args = values.map((value): Argument => {
+      if (typeof value === 'string') return value.slice(0, buffer.text);
+      return typeof value === 'number' && Number.isFinite(value) ? value : [quote(value)];
+    });
+    const refusal = refusals[this.calls.push([method, ...args]) - 1];
+    if (refusal !== undefined) throw new Error(refusal);
+  }
+
+  /** Copies a message, and returns its index. One that is sent again unchanged is copied once. */
+  copy(message: unknown): number {
+    const json = messageToJson(message);
+    if (message !== this.#lastMessage || json !== this.messages.at(-1)) {
+      if (this.#characters > this.request.buffer.characters)
+        throw new Error('it sent too much in one step');
+      this.#lastMessage = message;
+      this.#characters += json.length;
+      this.messages.push(json);
+    }
+    return this.messages.length - 1;
+  }
 }
 
-/** An id that has been the key of an object is text, and would be refused as a stranger. */
-function asId(what: string, id: unknown): number {
-  if (typeof id === 'number') return id;
-  throw new Error(`${what} was given ${shown(id)} where an id belongs, and an id is a number`);
+let current: GuestStep | null = null;
+
+export function setCurrentStep(step: GuestStep | null): void {
+  current = step;
+}
+
+function step(): GuestStep {
+  if (!current) throw new Error('a node can be used only inside a handler');
+  return current;
 }
 
 export function random(): number {
-  if (!acting) throw new Error('random numbers can be had only inside a handler');
-  return acting.random();
+  if (!current) throw new Error('random numbers can be had only inside a handler');
+  const { seed, id, boot } = current.request.facts;
+  return randomNumber(seed, id, boot, current.draws++);
 }
 
 export function log(...values: unknown[]): void {
   const text = (value: unknown): string =>
     Object(value) === value ? JSON.stringify(value) : String(value);
-  acting?.log(values.map(text).join(' '));
+  current?.call('log', values.map(text).join(' '));
+}
+
+/** Lists a question that the facts cannot answer. The host will say why, and run the step again. */
+function unanswerable(method: 'weight' | 'isUp', id: unknown): never {
+  step().call(method, id);
+  throw new Error(`${method} has no answer for ${quote(id)}`);
 }
 
 const methods = {
-  weight: (id) => instance().weight(asId('weight', id)),
-  isUp: (id) => instance().isUp(asId('isUp', id)),
-  across: (dimension) => instance().across(dimension),
-  send: (to, message) => instance().send(asId('send', to), message),
-  broadcast: (message) => instance().broadcast(message),
-  sendDirect: (to, message) => instance().sendDirect(asId('sendDirect', to), message),
-  decide: (leader) => instance().decide(leader),
-  mark: (id) => instance().mark(id),
-  setTimer: (name, ms) => instance().setTimer(name, ms),
-  clearTimer: (name) => instance().clearTimer(name),
+  weight: (id) => step().weights.get(id) ?? unanswerable('weight', id),
+  isUp: (id: unknown) =>
+    typeof id === 'number'
+      ? step().weights.has(id) && !step().request.facts.down.includes(id)
+      : unanswerable('isUp', id),
+  across: (dimension) => step().request.facts.across[dimension] ?? null,
+  send: (to, message) => step().call('send', to, step().copy(message)),
+  broadcast: (message) => step().call('broadcast', step().copy(message)),
+  sendDirect: (to, message) => step().call('sendDirect', to, step().copy(message)),
+  decide: (id) => step().call('decide', id),
+  mark: (id) => step().call('mark', id),
+  setTimer: (name, ms) => step().call('setTimer', name, ms),
+  clearTimer: (name) => step().call('clearTimer', name),
   log,
   random,
 } satisfies Partial<Node>;
 
-/** Stands for whichever node is acting. It shows no more than the API, and may be taken apart. */
+/** One object stands for every node. Its methods do not use `this`, so they can be destructured. */
 export const facade = Object.defineProperties(methods, {
   ...Object.fromEntries(
     FACTS.map((name) => [
       name,
       {
         enumerable: true,
-        get: (): unknown => Reflect.get(instance(), name),
+        get: (): unknown => step().request.facts[name],
         set() {
           throw new Error(`node.${name} cannot be changed; keep a value of your own in node.state`);
         },
@@ -63,8 +116,8 @@ export const facade = Object.defineProperties(methods, {
   ),
   state: {
     enumerable: true,
-    get: () => instance().state,
-    set: (state: unknown) => (instance().state = state),
+    get: () => step().state,
+    set: (state: unknown) => (step().state = state),
   },
   neighbors: {
     get() {
@@ -72,8 +125,3 @@ export const facade = Object.defineProperties(methods, {
     },
   },
 }) as unknown as Node;
-
-export function actAs(node: Instance | null): Node {
-  acting = node;
-  return facade;
-}

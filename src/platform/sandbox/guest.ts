@@ -1,9 +1,10 @@
 // Runs inside the sandbox, beside the script. Only JSON text goes in and comes out.
-import type { Place, Setup } from '../../runtime/instance';
-import { NoId, shown, takeStep, type Turn } from '../../runtime/step';
+import type { GuestRequest } from '../../runtime/guest';
+import { callHandler } from '../../runtime/handlers';
+import { quote, saveState } from '../../runtime/plain-data';
 import type { Algorithm, Id } from '../../sdk/api';
 import * as ringleader from '../../sdk/ringleader';
-import { actAs, facade, log, random } from './facade';
+import { facade, GuestStep, log, random, setCurrentStep } from './facade';
 import { freeze, lockDown } from './lockdown';
 
 /** The script's text as a function. Each call makes a new copy of its variables. */
@@ -14,11 +15,7 @@ type Module = (
   globalThis: object,
 ) => void;
 
-type PlainTurn = Omit<Turn, 'setup'> & {
-  setup: Omit<Setup, 'place'> & { place: Omit<Place, 'weights'> & { weights: [Id, number][] } };
-};
-
-export type Request = { ask: 'traits' | 'forget' } | { ask: 'step' | 'afresh'; turn: PlainTurn };
+export type Request = { ask: 'traits' | 'reset' } | { ask: 'step' | 'afresh'; step: GuestRequest };
 
 const HANDLERS = ['init', 'onStart', 'onMessage', 'onReply', 'onTimer', 'onNeighbour'];
 const REQUIRED = HANDLERS.slice(0, 3);
@@ -58,9 +55,9 @@ function traitsOf(algorithm: Algorithm): object {
 
 function thrown(error: unknown): object {
   if (!(error instanceof Error))
-    return { name: '', message: `it threw ${shown(error)}`, stack: '' };
+    return { name: '', message: `it threw ${quote(error)}`, stack: '' };
   return {
-    name: error instanceof NoId ? 'NoId' : error.name,
+    name: error.name,
     message: error.message || 'it threw an error with no message',
     stack: error.stack,
   };
@@ -70,7 +67,7 @@ function thrown(error: unknown): object {
 export function prepare(): typeof serve {
   Object.assign(globalThis, { console: { log, info: log, warn: log, error: log, debug: log } });
   // The library's functions are behind getters, where freezing would not look.
-  lockDown(random, [ringleader, { ...ringleader }, facade, NoId, importOnly]);
+  lockDown(random, [ringleader, { ...ringleader }, facade, importOnly]);
   return serve;
 }
 
@@ -79,29 +76,36 @@ function serve(script: Module): (request: string) => string {
   freeze(script);
   const copies = new Map<Id, Algorithm>();
 
-  function answer(request: Request): unknown {
-    if (!('turn' in request)) {
-      copies.clear();
-      return request.ask === 'traits' ? traitsOf(copyOf(script)) : null;
-    }
-    const { setup, memory, input } = request.turn;
-    const place = { ...setup.place, weights: new Map(setup.place.weights) };
-    const kept = request.ask === 'step' && memory ? copies.get(place.id) : undefined;
-    const copy = kept ?? copyOf(script);
-    if (request.ask === 'step') copies.set(place.id, copy);
+  function takeStep({ ask, step: request }: Extract<Request, { step: unknown }>): object {
+    const { facts, memory, input } = request;
+    const kept = ask === 'step' && memory ? copies.get(facts.id) : undefined;
+    const algorithm = kept ?? copyOf(script);
+    if (ask === 'step') copies.set(facts.id, algorithm);
+    const step = new GuestStep(request);
+    const { calls, messages } = step;
+    setCurrentStep(step);
     try {
-      return takeStep(copy, { setup: { ...setup, place }, memory, input }, actAs);
+      const reply = callHandler(algorithm, facade, input);
+      if (reply) step.call('reply', step.copy(reply));
+      return { calls, messages, memory: { ...saveState(step.state), draws: step.draws } };
     } catch (error) {
-      if (error instanceof TypeError && memory?.state === 'null' && / of null/.test(error.message))
+      const hasNoState = memory?.json === 'null' && error instanceof TypeError;
+      if (hasNoState && / of (null|undefined)/.test(error.message))
         error.message += '; init returned no state';
-      throw error;
+      return { calls, messages, error: thrown(error) };
     }
   }
 
+  function answer(request: Request): object {
+    if ('step' in request) return takeStep(request);
+    copies.clear();
+    return request.ask === 'traits' ? traitsOf(copyOf(script)) : {};
+  }
+
   return (request) => {
-    actAs(null);
+    setCurrentStep(null);
     try {
-      return JSON.stringify({ value: answer(JSON.parse(request) as Request) });
+      return JSON.stringify(answer(JSON.parse(request) as Request));
     } catch (error) {
       return JSON.stringify({ error: thrown(error) });
     }

@@ -5,10 +5,13 @@ import {
   type QuickJSContext,
   type QuickJSHandle,
 } from 'quickjs-emscripten-core';
-import { messageOf } from '../../base/errors';
-import { ScriptError, type Sandboxed, type ScriptFailure } from '../../runtime/script';
-import type { Step, Turn } from '../../runtime/step';
-import { faultOf, SCRIPT_FILE, stepSchema, traitsOf } from './answers';
+import { messageOf, must } from '../../base/errors';
+import { stepInGuest, type GuestRequest, type GuestResponse } from '../../runtime/guest';
+import type { Program } from '../../runtime/program';
+import { ScriptError, type Script, type ScriptFailure } from '../../runtime/script';
+import { semanticsOf } from '../../runtime/semantics';
+import type { StepRequest } from '../../runtime/step';
+import { failureOf, SCRIPT_FILE, stepSchema, traitsOf } from './answers';
 import { compileGuest, compileScript } from './compile';
 import type { Request } from './guest';
 
@@ -21,6 +24,9 @@ interface Heap {
 /** QuickJS's own limit misses buffers, so the cap is on the whole of its memory. */
 const MEMORY_MB = 64;
 const PAGES_PER_MB = 16;
+
+/** Each node has a copy of the script's variables in that memory. */
+const MAX_NODES = 10_000;
 
 /** With more, deep recursion overflows the host's stack before QuickJS notices. */
 const STACK_BYTES = 64 * 1024;
@@ -46,7 +52,7 @@ class Sandbox {
   polls = 0;
   readonly #answer: QuickJSHandle;
   /** After a limit is hit, QuickJS may be in any state, so it is never entered again. */
-  #ruin: ScriptError | undefined;
+  #fatal: ScriptError | undefined;
 
   constructor(
     private readonly context: QuickJSContext,
@@ -59,42 +65,44 @@ class Sandbox {
     const serve = context.unwrapResult(context.evalCode(compileGuest(), 'ringleader'));
     this.#answer = guard(() => {
       const script = context.evalCode(code, SCRIPT_FILE);
-      if (script.error) throw new ScriptError(faultOf(context.dump(script.error)));
+      if (script.error) throw new ScriptError(failureOf(context.dump(script.error)));
       return context.unwrapResult(context.callFunction(serve, context.undefined, script.value));
     });
   }
 
-  step(ask: 'step' | 'afresh', { setup, ...turn }: Turn): Step {
-    const place = { ...setup.place, weights: [...setup.place.weights] };
-    const answer = this.ask({ ask, turn: { ...turn, setup: { ...setup, place } } });
+  step(ask: 'step' | 'afresh', step: GuestRequest): GuestResponse {
+    const { answer, failure } = this.ask({ ask, step });
+    let parsed;
     try {
-      return stepSchema.parse(answer);
+      parsed = stepSchema.parse(answer);
     } catch {
       throw new ScriptError({ cause: 'its state or a message is not plain JSON' });
     }
+    const { calls, messages, memory } = parsed;
+    return failure ? { calls, messages, failure } : { calls, messages, memory: must(memory) };
   }
 
-  ask(request: Request): unknown {
-    if (this.#ruin) throw this.#ruin;
+  /** Throws if a limit was reached. Any other error of the script's is returned. */
+  ask(request: Request): { answer: object; failure: ScriptFailure | undefined } {
+    if (this.#fatal) throw this.#fatal;
     this.polls = 0;
     const answer = this.guard(() => this.#call(JSON.stringify(request)));
-    const fault = 'error' in answer ? faultOf(answer.error) : undefined;
-    const limit = this.#limitMet(fault);
-    if (limit) throw (this.#ruin = new ScriptError({ ...fault, cause: limit, kind: 'limit' }));
-    if (fault) throw new ScriptError(fault);
-    return 'value' in answer && answer.value;
+    const failure = 'error' in answer ? failureOf(answer.error) : undefined;
+    const limit = this.#limitMet(failure);
+    if (limit) throw (this.#fatal = new ScriptError({ ...failure, cause: limit, kind: 'limit' }));
+    return { answer, failure };
   }
 
-  #limitMet(fault: ScriptFailure | undefined): string | undefined {
+  #limitMet(failure: ScriptFailure | undefined): string | undefined {
     if (this.polls > MAX_POLLS) return TOO_LONG;
     // With no memory left for an error, QuickJS throws null.
     const full = this.heap.buffer.byteLength > (MEMORY_MB / 2) * 2 ** 20;
     const signs = full ? /^(out of memory|it threw .*|)$/ : /^(out of memory|)$/;
-    if (fault && signs.test(fault.cause)) return TOO_LARGE;
+    if (failure && signs.test(failure.cause)) return TOO_LARGE;
     return this.context.runtime.hasPendingJob() ? DEFERRED : undefined;
   }
 
-  #call(request: string): { value: unknown } | { error: unknown } {
+  #call(request: string): object {
     const { context } = this;
     try {
       const result = context
@@ -102,9 +110,7 @@ class Sandbox {
         .consume((text) => context.callFunction(this.#answer, context.undefined, text));
       if (result.error)
         return { error: result.error.consume((error) => context.dump(error) as unknown) };
-      return JSON.parse(result.value.consume((text) => context.getString(text))) as {
-        value: unknown;
-      };
+      return JSON.parse(result.value.consume((text) => context.getString(text))) as object;
     } catch {
       // With no memory left, QuickJS cannot even say so.
       return { error: null };
@@ -116,7 +122,7 @@ class Sandbox {
 export async function openSandbox(
   source: string,
   guard: Guard = (action) => action(),
-): Promise<Sandboxed> {
+): Promise<Program & Script> {
   // Some texts take the compiler exponential time.
   const code = guard(() => compileScript(source));
   const wasmMemory = new WebAssembly.Memory({
@@ -125,18 +131,26 @@ export async function openSandbox(
   });
   const quickJs = await newQuickJSWASMModuleFromVariant(newVariant(variant, { wasmMemory }));
   const sandbox = new Sandbox(quickJs.newContext(), wasmMemory, code, guard);
-  const inspection = sandbox.ask({ ask: 'traits' });
+  const { answer, failure } = sandbox.ask({ ask: 'traits' });
+  if (failure) throw new ScriptError(failure);
+  let traits;
   try {
-    return {
-      ...traitsOf(inspection),
-      source,
-      step: (turn) => sandbox.step('step', turn),
-      stepAfresh: (turn) => sandbox.step('afresh', turn),
-      // Any call, however short, may meet one poll.
-      exertion: () => Math.max(0, sandbox.polls - 1),
-      forget: () => void sandbox.ask({ ask: 'forget' }),
-    };
+    traits = traitsOf(answer);
   } catch (error) {
     throw new ScriptError({ cause: messageOf(error) });
   }
+  const { survivesFaults } = semanticsOf(traits);
+  const stepper = (ask: 'step' | 'afresh') => (request: StepRequest) =>
+    stepInGuest((step) => sandbox.step(ask, step), request, survivesFaults);
+  return {
+    ...traits,
+    source,
+    maxNodes: MAX_NODES,
+    isSlow: true,
+    step: stepper('step'),
+    stepAfresh: stepper('afresh'),
+    // Any call, however short, may meet one poll.
+    work: () => Math.max(0, sandbox.polls - 1),
+    reset: () => void sandbox.ask({ ask: 'reset' }),
+  };
 }

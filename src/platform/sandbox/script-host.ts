@@ -1,12 +1,17 @@
-import type { ScriptFailure, ScriptHost } from '../../runtime/script';
-import type { Step, Turn } from '../../runtime/step';
+import type { ScriptHost } from '../../runtime/program';
+import type { ScriptFailure } from '../../runtime/script';
+import type { Step, StepRequest } from '../../runtime/step';
 import { ScriptThread, STUCK } from './thread';
 
 /** Takes the steps of all of a launch's nodes on one thread, which is started when first needed. */
 export class ThreadedScriptHost implements ScriptHost {
   #thread: ScriptThread | undefined;
   /** In the order asked. A run waits for each step before it asks for the next. */
-  #waiting: { source: string; turn: Turn; done: (result: Step | ScriptFailure) => void }[] = [];
+  #waiting: {
+    source: string;
+    request: StepRequest;
+    done: (result: Step | ScriptFailure) => void;
+  }[] = [];
 
   prepare(): ScriptThread {
     return (this.#thread ??= new ScriptThread(
@@ -17,9 +22,9 @@ export class ThreadedScriptHost implements ScriptHost {
     ));
   }
 
-  step(source: string, turn: Turn, done: (result: Step | ScriptFailure) => void): void {
-    this.#waiting.push({ source, turn, done });
-    this.prepare().post({ source, turn });
+  step(source: string, request: StepRequest, done: (result: Step | ScriptFailure) => void): void {
+    this.#waiting.push({ source, request, done });
+    this.prepare().post({ source, request });
   }
 
   close(): void {
@@ -32,8 +37,8 @@ export class ThreadedScriptHost implements ScriptHost {
     const culprit = waiting[0]?.source;
     this.#thread = undefined;
     this.#waiting = [];
-    for (const { source, turn, done } of waiting)
-      if (source !== culprit) this.step(source, turn, done);
+    for (const { source, request, done } of waiting)
+      if (source !== culprit) this.step(source, request, done);
     for (const { source, done } of waiting) if (source === culprit) done(fault);
   }
 }

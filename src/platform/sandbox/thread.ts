@@ -2,7 +2,7 @@ import { Worker } from 'node:worker_threads';
 import { errorCode, messageOf } from '../../base/errors';
 import type { Job, JobEvent } from '../../jobs/job';
 import type { ScriptFailure } from '../../runtime/script';
-import type { Step, Turn } from '../../runtime/step';
+import type { Step, StepRequest } from '../../runtime/step';
 
 /** The watchdog counts its own ticks, so a PC that was asleep does not find its script stuck. */
 const TICK_MS = 250;
@@ -15,7 +15,7 @@ export const STUCK: ScriptFailure = {
 };
 
 /** From call number `stuckAt` on, the sandbox is not entered, and `STUCK` is thrown instead. */
-export type ToThread = { order: Job; stuckAt: number } | { source: string; turn: Turn };
+export type ToThread = { order: Job; stuckAt: number } | { source: string; request: StepRequest };
 export type FromThread = JobEvent | { type: 'step'; result: Step | ScriptFailure };
 
 /** Why a thread ended: it was stuck in its `stuckAt`th call into a sandbox, or it crashed. */

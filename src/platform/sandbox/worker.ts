@@ -1,8 +1,9 @@
 // The inside of a `ScriptThread`. It does one order, or takes the steps of a lab's nodes.
 import { parentPort, workerData } from 'node:worker_threads';
 import { messageOf } from '../../base/errors';
-import { ScriptError, type Sandboxed, type ScriptFailure } from '../../runtime/script';
-import type { Step, Turn } from '../../runtime/step';
+import type { Program } from '../../runtime/program';
+import { ScriptError, type Script, type ScriptFailure } from '../../runtime/script';
+import type { Step, StepRequest } from '../../runtime/step';
 import { openSandbox, type Guard } from './sandbox';
 import { STUCK, type FromThread, type ToThread } from './thread';
 
@@ -22,22 +23,22 @@ const guard: Guard = (action) => {
 };
 
 /** A lab runs one script at a time. */
-let current: Sandboxed | undefined;
+let current: (Program & Script) | undefined;
 
-async function step(source: string, turn: Turn): Promise<Step | ScriptFailure> {
+async function step(source: string, request: StepRequest): Promise<Step | ScriptFailure> {
   try {
     if (current?.source !== source) current = await openSandbox(source, guard);
-    return current.step(turn);
+    return current.step(request);
   } catch (error) {
-    const fault = error instanceof ScriptError ? error.fault : { cause: messageOf(error) };
+    const fault = error instanceof ScriptError ? error.failure : { cause: messageOf(error) };
     if (fault.kind === 'limit') current = undefined;
     return fault;
   }
 }
 
 async function serve(message: ToThread): Promise<void> {
-  if ('turn' in message)
-    return tell({ type: 'step', result: await step(message.source, message.turn) });
+  if ('request' in message)
+    return tell({ type: 'step', result: await step(message.source, message.request) });
   stuckAt = message.stuckAt;
   const { runJob } = await import('../../jobs/job');
   await runJob(

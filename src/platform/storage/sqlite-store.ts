@@ -17,6 +17,7 @@ import { storedSettingsSchema } from '../../protocol/settings';
 const SCHEMAS: { [Key in keyof Stored]: z.ZodType<Stored[Key]> } = {
   id: idSchema,
   boot: z.int(),
+  bootRun: z.string(),
   settings: storedSettingsSchema,
   acceptsScripts: z.boolean(),
 };

@@ -1,0 +1,69 @@
+import { StateSpace } from '../model/state-space';
+import { election } from '../problems/election';
+import { audited, withStep, type Program } from '../runtime/program';
+import type { Step, StepRequest } from '../runtime/step';
+import { readScenario } from '../scenario/scenario';
+import type { Budget } from './budget';
+import type { Layout } from './layouts';
+import { TransitionCache } from './transition-cache';
+
+/** The work of a step, where a move of the search counts 1. A built-in's counts as a script's would. */
+const STEP_WORK = { fixed: 30, charactersPerUnit: 12, perUnitComputed: 200 };
+
+/**
+ * How steps are taken. `cached` takes none twice, and is needed for a search. `audited` takes each
+ * twice to find hidden state, as a replay in `sim` does. `plain` takes each once, as a lab does.
+ */
+export type StepMode = 'cached' | 'audited' | 'plain';
+
+/** The algorithm under test. It gives state spaces whose work is charged to the budget. */
+export class Subject {
+  readonly cache: TransitionCache;
+  /** Whether any node has asked for a random number. */
+  usedRandomness = false;
+  readonly #programs: Record<StepMode, Program>;
+  /** Steps only add to this, because the budget throws, and that must not pass for a node's error. */
+  #unpaidWork = 0;
+
+  constructor(
+    readonly program: Program,
+    readonly budget: Budget,
+  ) {
+    const twice = audited(program);
+    const [afresh, checked, plain] = [
+      this.#metered((request) => program.stepAfresh(request), 1),
+      this.#metered((request) => twice.step(request), 2),
+      this.#metered((request) => program.step(request), 1),
+    ];
+    this.cache = new TransitionCache(afresh);
+    this.#programs = {
+      cached: withStep(program, (request) => this.cache.step(request)),
+      audited: withStep(program, checked),
+      plain: withStep(program, plain),
+    };
+  }
+
+  spaceOf(layout: Layout, mode: StepMode): StateSpace {
+    const algorithm = this.#programs[mode];
+    const scenario = readScenario({ algorithm: algorithm.name, ...layout }, [algorithm]);
+    return new StateSpace(scenario, { problem: election, spend: (work) => this.#spend(work) });
+  }
+
+  #spend(work: number): void {
+    const total = work + this.#unpaidWork;
+    this.#unpaidWork = 0;
+    this.budget.spend(total);
+  }
+
+  #metered(takeStep: (request: StepRequest) => Step, times: number) {
+    return (request: StepRequest): Step => {
+      const step = takeStep(request);
+      const characters = step.characters + step.memory.json.length;
+      const computed = this.program.work() * STEP_WORK.perUnitComputed;
+      this.#unpaidWork +=
+        times * (STEP_WORK.fixed + characters / STEP_WORK.charactersPerUnit + computed);
+      this.usedRandomness ||= step.memory.draws > 0;
+      return step;
+    };
+  }
+}

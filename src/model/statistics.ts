@@ -1,0 +1,26 @@
+import type { Id } from '../base/id';
+import type { Delivery } from '../runtime/input';
+import { MessageCounts } from '../runtime/message-counts';
+
+/** What is counted in a simulated run. */
+export class Statistics {
+  readonly messages = new MessageCounts();
+  /** Like `messages`, but a broadcast counts once, as on a radio. */
+  transmissions = 0;
+  /** When a node last took a step. */
+  lastStepAt = 0;
+  /** The nodes that were started, in order. */
+  readonly initiators: Id[] = [];
+  #lastSent: object | null = null;
+
+  stepTaken(now: number): void {
+    this.lastStepAt = now;
+    this.#lastSent = null;
+  }
+
+  messageSent(to: Id, delivery: Delivery): void {
+    if (!this.messages.add(to, delivery)) return;
+    if (delivery.message !== this.#lastSent) this.transmissions++;
+    this.#lastSent = delivery.message;
+  }
+}

@@ -1,0 +1,129 @@
+// The host's side of a sandbox. A guest, in any language, calls a handler and lists the API calls
+// that it makes. It checks none of them: the host does, and runs the step again if it refuses one.
+import { messageOf } from '../base/errors';
+import type { Id, Message } from '../sdk/api';
+import type { Place } from '../topology/places';
+import type { NodeContext } from './context';
+import type { Input } from './input';
+import { STEP_LIMITS } from './limits';
+import { NodeApi } from './node-api';
+import { ScriptError, type ScriptFailure } from './script';
+import {
+  describeValue,
+  ForeignValue,
+  StepBuilder,
+  type Memory,
+  type Step,
+  type StepRequest,
+} from './step';
+
+/** A script may catch the error of a refused call and go on, but only so often in one step. */
+const MAX_REFUSALS = 16;
+
+/** How much a guest needs to list before the host is sure to refuse. */
+const BUFFER = {
+  calls: STEP_LIMITS.actions + MAX_REFUSALS + 1,
+  characters: STEP_LIMITS.messages,
+  text: STEP_LIMITS.log,
+};
+
+export interface GuestRequest {
+  facts: Omit<Place, 'weights'> &
+    Omit<NodeContext, 'place'> & { neighbours: Id[]; weights: number[] };
+  memory: Memory | null;
+  input: Input | null;
+  /** By the number of a call, the error that the guest must throw there. */
+  refusals: Record<number, string>;
+  buffer: typeof BUFFER;
+}
+
+/** A message is given by its index in `messages`. An array holds the description of any other value. */
+export type Argument = string | number | [string];
+export type Call = [method: keyof typeof METHODS, ...args: Argument[]];
+
+export type GuestResponse = { calls: Call[]; messages: string[] } & (
+  { memory: Memory } | { failure: ScriptFailure }
+);
+
+/** An id that was the key of an object is text, which is the usual cause of this error. */
+function asId(method: string, value: unknown): Id {
+  if (typeof value === 'number') return value;
+  throw new Error(
+    `${method} was given ${describeValue(value)} where an id belongs, and an id is a number`,
+  );
+}
+
+type Method = (node: NodeApi, args: unknown[], message: (index: unknown) => Message) => unknown;
+
+/** Where an argument is cast, `StepBuilder` checks it. */
+export const METHODS = {
+  send: (node, [to, index], message) => node.send(asId('send', to), message(index)),
+  sendDirect: (node, [to, index], message) =>
+    node.sendDirect(asId('sendDirect', to), message(index)),
+  broadcast: (node, [index], message) => node.broadcast(message(index)),
+  reply: (node, [index], message) => node.reply(message(index)),
+  decide: (node, [id]) => node.decide(id as Id),
+  mark: (node, [id]) => node.mark(id as Id),
+  log: (node, [text]) => node.log(text as string),
+  setTimer: (node, [name, ms]) => node.setTimer(name as string, ms as number),
+  clearTimer: (node, [name]) => node.clearTimer(name as string),
+  // A guest answers these two from its facts, and lists the call only if it cannot.
+  weight: (node, [id]) => node.weight(asId('weight', id)),
+  isUp: (node, [id]) => node.isUp(asId('isUp', id)),
+} satisfies Record<string, Method>;
+
+/** Takes one step in a guest. What the script does wrong is thrown as a `ScriptError`. */
+export function stepInGuest(
+  ask: (request: GuestRequest) => GuestResponse,
+  { context, memory, input }: StepRequest,
+  linksChange: boolean,
+): Step {
+  const { place, ...rest } = context;
+  const { weights } = place;
+  const facts = {
+    ...place,
+    ...rest,
+    neighbours: [...weights.keys()],
+    weights: [...weights.values()],
+  };
+  const refusals: GuestRequest['refusals'] = {};
+  let refused: ScriptFailure | undefined;
+
+  for (let attempt = 0; ; attempt++) {
+    const response = ask({ facts, memory, input, refusals, buffer: BUFFER });
+    const builder = new StepBuilder();
+    const node = new NodeApi(context, builder, linksChange);
+    node.setInput(input);
+    const refusal = firstRefusal(node, response, refusals);
+    if (refusal) {
+      refused = refusal.failure;
+      if (attempt >= MAX_REFUSALS) throw new ScriptError(refused);
+      // Thrown inside the guest, the error gets the script's line.
+      refusals[refusal.call] = refused.cause;
+    } else if ('failure' in response) {
+      const isRefusal = response.failure.cause === refused?.cause;
+      throw new ScriptError({ ...(isRefusal && refused), ...response.failure });
+    } else return builder.finish(response.memory);
+  }
+}
+
+/** Makes the listed calls, apart from those that were refused before, until one fails. */
+function firstRefusal(
+  node: NodeApi,
+  { calls, messages }: GuestResponse,
+  refusals: GuestRequest['refusals'],
+): { call: number; failure: ScriptFailure } | undefined {
+  const parsed = messages.map((json) => JSON.parse(json) as Message);
+  const message = (index: unknown) => parsed[index as number] as Message;
+  for (const [call, [method, ...args]] of calls.entries()) {
+    if (call in refusals) continue;
+    try {
+      const values = args.map((arg) => (Array.isArray(arg) ? new ForeignValue(arg[0]) : arg));
+      METHODS[method](node, values, message);
+    } catch (error) {
+      const failure = error instanceof ScriptError ? error.failure : { cause: messageOf(error) };
+      return { call, failure };
+    }
+  }
+  return undefined;
+}

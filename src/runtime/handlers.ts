@@ -1,0 +1,36 @@
+// How an algorithm that is written in JavaScript is called. This file also runs inside the sandbox.
+import type { Algorithm, Message, Node } from '../sdk/api';
+import type { Input } from './input';
+
+/** Calls the handler for an input, and returns its reply to the sender, if there is one. */
+export function callHandler(algorithm: Algorithm, node: Node, input: Input | null): Message | void {
+  switch (input?.kind) {
+    case 'receive': {
+      if (input.route === 'reply') return void algorithm.onReply?.(node, input.from, input.message);
+      const reply = algorithm.onMessage(node, input.from, input.message);
+      // An arrow function returns the value of its last expression, which may be anything.
+      return reply && typeof reply === 'object' ? reply : undefined;
+    }
+    case 'start':
+      return void algorithm.onStart(node);
+    case 'timer':
+      return void algorithm.onTimer?.(node, input.name);
+    case 'neighbour':
+      return void algorithm.onNeighbour?.(node, input.id, input.up);
+    case undefined:
+      node.state = algorithm.init(node);
+  }
+}
+
+/** A node's random number is a hash of these four, so only `draws` has to be kept between steps. */
+export function randomNumber(seed: number, id: number, boot: number, draws: number): number {
+  return [seed, id, boot, draws].reduce(mix, 0) / 2 ** 32;
+}
+
+/** MurmurHash3's finaliser, which spreads each bit of `value` over all the others. */
+function mix(hash: number, value: number): number {
+  let bits = (hash ^ value) + 0x9e3779b9;
+  bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
+  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+  return (bits ^ (bits >>> 16)) >>> 0;
+}

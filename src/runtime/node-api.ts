@@ -1,0 +1,153 @@
+import type { Algorithm, Id, Message, Node } from '../sdk/api';
+import type { NodeContext } from './context';
+import { callHandler, randomNumber } from './handlers';
+import type { Input, Route } from './input';
+
+/** What a step does outside its node's state. */
+export interface Effects {
+  send(to: Id, message: Message, route: Route): void;
+  decide(id: Id): void;
+  mark(id: Id): void;
+  log(text: string): void;
+  setTimer(name: string, ms: number): void;
+  clearTimer(name: string): void;
+}
+
+/**
+ * The `node` of the script API, with its rules of who may be sent to. Built-in handlers are given
+ * it directly. A script's calls are made on it afterwards, outside the sandbox.
+ */
+export class NodeApi implements Node {
+  state: unknown;
+  /** How many random numbers the node has drawn. */
+  draws = 0;
+  // Copied from the context for cache locality, which matters in large simulations.
+  readonly id: Id;
+  next = 0;
+  previous = 0;
+  neighbours: readonly Id[] = [];
+  #context: NodeContext;
+  /** The sender of the message that is being handled. */
+  #sender: Id | undefined;
+
+  constructor(
+    context: NodeContext,
+    private readonly effects: Effects,
+    /** Whether links come and go, so that a message may arrive before the news of its link. */
+    private readonly linksChange: boolean,
+  ) {
+    this.id = context.place.id;
+    this.#context = context;
+    this.setContext(context);
+  }
+
+  setContext(context: NodeContext): void {
+    this.#context = context;
+    this.next = context.place.next;
+    this.previous = context.place.previous;
+    this.neighbours = [...context.place.weights.keys()];
+  }
+
+  /** Begins a step. */
+  setInput(input: Input | null): void {
+    this.#sender = input?.kind === 'receive' ? input.from : undefined;
+  }
+
+  /** Takes a whole step with these handlers. */
+  run(algorithm: Algorithm, input: Input | null): void {
+    this.setInput(input);
+    const reply = callHandler(algorithm, this, input);
+    if (reply) this.reply(reply);
+  }
+
+  get params(): NodeContext['params'] {
+    return this.#context.params;
+  }
+
+  get late(): boolean {
+    return this.#context.late;
+  }
+
+  get boot(): number {
+    return this.#context.boot;
+  }
+
+  get size(): number {
+    return this.#context.place.size;
+  }
+
+  get parent(): Id | null {
+    return this.#context.place.parent;
+  }
+
+  get children(): readonly Id[] {
+    return this.#context.place.children;
+  }
+
+  get address(): number {
+    return this.#context.place.address;
+  }
+
+  across(dimension: number): Id | null {
+    return this.#context.place.across[dimension] ?? null;
+  }
+
+  weight(id: Id): number {
+    const weight = this.#context.place.weights.get(id);
+    if (weight === undefined) throw new Error(`asked for the weight of ${id}, not a neighbour`);
+    return weight;
+  }
+
+  isUp(id: Id): boolean {
+    return this.#context.place.weights.has(id) && !this.#context.down.includes(id);
+  }
+
+  send(to: Id, message: Message): void {
+    const isAllowed =
+      to === this.next ||
+      to === this.previous ||
+      to === this.id ||
+      (to === this.#sender && this.linksChange) ||
+      this.#context.place.weights.has(to);
+    if (!isAllowed) throw new Error(`sent ${message.type} to ${to}, which is not a neighbour`);
+    this.effects.send(to, message, 'link');
+  }
+
+  broadcast(message: Message): void {
+    for (const id of this.neighbours)
+      if (!this.#context.down.includes(id)) this.effects.send(id, message, 'link');
+  }
+
+  sendDirect(to: Id, message: Message): void {
+    this.effects.send(to, message, 'direct');
+  }
+
+  /** Sends what `onMessage` returned. */
+  reply(message: Message): void {
+    if (this.#sender !== undefined) this.effects.send(this.#sender, message, 'reply');
+  }
+
+  decide(id: Id): void {
+    this.effects.decide(id);
+  }
+
+  mark(id: Id): void {
+    this.effects.mark(id);
+  }
+
+  log(text: string): void {
+    this.effects.log(text);
+  }
+
+  setTimer(name: string, ms: number): void {
+    this.effects.setTimer(name, ms);
+  }
+
+  clearTimer(name: string): void {
+    this.effects.clearTimer(name);
+  }
+
+  random(): number {
+    return randomNumber(this.#context.seed, this.id, this.boot, this.draws++);
+  }
+}

@@ -1,0 +1,90 @@
+import type { Algorithm } from '../sdk/api';
+import type { Traits } from '../sdk/traits';
+import { NodeApi } from './node-api';
+import { restoreState, saveState } from './plain-data';
+import { ScriptError, type ScriptFailure } from './script';
+import { semanticsOf } from './semantics';
+import { StepBuilder, type Step, type StepRequest } from './step';
+
+/** What a `Process` needs to know of an algorithm. Only the runtime reads the two fields. */
+export interface Runnable extends Traits {
+  /** It is held to no allowance, and is not searched for hidden state. */
+  readonly trusted?: boolean;
+  /** If given, a process calls these directly and never copies the state, which is much faster. */
+  readonly handlers?: Algorithm;
+}
+
+/** An algorithm that takes steps on this thread: a built-in, or a script in its sandbox. */
+export interface Program extends Runnable {
+  /** The most nodes that fit in its memory. */
+  readonly maxNodes: number;
+  /** Whether a step takes so long that a run should be stopped well before millions of them. */
+  readonly isSlow: boolean;
+  /** Whatever the algorithm does wrong is thrown. Each node has its own copy of a script's variables. */
+  step(request: StepRequest): Step;
+  /** The same with a new copy of those variables, so that only the request can matter. */
+  stepAfresh(request: StepRequest): Step;
+  /** How much the latest step computed, in tens of thousands of calls and turns of a loop. */
+  work(): number;
+  /** Frees every node's copy of the variables. */
+  reset(): void;
+}
+
+/** Takes the steps of scripts on another thread, so that none can delay a heartbeat. */
+export interface ScriptHost {
+  /** Starts the thread early, since the first step would otherwise take long. */
+  prepare(): void;
+  /** Calls back once, and never before it returns. */
+  step(source: string, request: StepRequest, done: (result: Step | ScriptFailure) => void): void;
+}
+
+export function builtInProgram(handlers: Algorithm): Program {
+  const { name, overlay, elects, dynamic, starts, params } = handlers;
+  const { survivesFaults } = semanticsOf(handlers);
+  function step({ context, memory, input }: StepRequest): Step {
+    const builder = new StepBuilder();
+    const node = new NodeApi(context, builder, survivesFaults);
+    if (memory) Object.assign(node, { state: restoreState(memory), draws: memory.draws });
+    node.run(handlers, input);
+    return builder.finish({ ...saveState(node.state), draws: node.draws });
+  }
+  return {
+    ...{ name, overlay, elects, dynamic, starts, params },
+    handlers,
+    trusted: true,
+    maxNodes: Infinity,
+    isSlow: false,
+    step,
+    stepAfresh: step,
+    work: () => 0,
+    reset: () => undefined,
+  };
+}
+
+/** The same program with every step taken through `step`, and so as plain data. */
+export function withStep(program: Program, step: (request: StepRequest) => Step): Program {
+  return { ...program, handlers: undefined, step };
+}
+
+/** Takes each step twice, and fails if a script remembers anything outside its state. */
+export function audited(program: Program): Program {
+  return withStep(program, (request) => {
+    const step = program.step(request);
+    if (program.trusted) return step;
+    let again: Step | undefined;
+    try {
+      again = program.stepAfresh(request);
+    } catch (error) {
+      if (error instanceof ScriptError && error.failure.kind === 'limit') throw error;
+    }
+    if (JSON.stringify(again) === JSON.stringify(step)) return step;
+    throw new Error(
+      'it acted differently when the step was replayed, so it remembers something outside node.state',
+    );
+  });
+}
+
+/** The same program, free to send for ever. */
+export function withoutAllowance(program: Program): Program {
+  return withStep(program, (request) => ({ ...program.step(request), cost: 0 }));
+}

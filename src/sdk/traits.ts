@@ -1,0 +1,7 @@
+import type { Algorithm } from './api';
+
+/** What an algorithm declares about itself, without its handlers. */
+export type Traits = Pick<
+  Algorithm,
+  'name' | 'overlay' | 'elects' | 'dynamic' | 'starts' | 'params'
+>;

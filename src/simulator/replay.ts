@@ -1,0 +1,30 @@
+import { following, playOut } from '../model/playout';
+import { StateSpace } from '../model/state-space';
+import { Statistics } from '../model/statistics';
+import { election } from '../problems/election';
+import { audited } from '../runtime/program';
+import type { Scenario } from '../scenario/scenario';
+import { newRecorder, outcomeOf, traceOf, type Simulated } from './outcome';
+
+/** Simulates a scenario that has a schedule, and judges the run as the checker does. */
+export function replay(scenario: Scenario): Simulated {
+  const { algorithm, initiators, overlay } = scenario;
+  const recorder = newRecorder(() => space.elapsedMs);
+  const statistics = new Statistics();
+  const space: StateSpace = new StateSpace(
+    { ...scenario, algorithm: audited(algorithm) },
+    { problem: election, recorder, statistics },
+  );
+  const starters = initiators === 'all' ? overlay.order : initiators === 'random' ? [] : initiators;
+  const schedule = [...starters.map((start) => ({ start })), ...(scenario.schedule ?? [])];
+  const { state, violation, endless } = playOut(space, following(space, schedule));
+
+  const processOf = (id: number) => state.processes.find((process) => process?.id === id);
+  const outcome = {
+    ...outcomeOf(scenario, statistics, space.elapsedMs, { ...state, processOf }),
+    ...(violation && (endless || violation.property === 'fault') && { stopped: violation.message }),
+    ...(violation && { violation: { property: violation.property, message: violation.message } }),
+  };
+  const trace = traceOf(scenario, overlay, recorder, outcome);
+  return { outcome, initiators: statistics.initiators, trace };
+}
