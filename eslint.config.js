@@ -6,19 +6,11 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import { builtinModules } from 'node:module';
 import ts from 'typescript-eslint';
+import { IMPURE_LAYERS, PURE_LAYERS, RENDERER_MAY_USE } from './build/layers.js';
+import { root } from './build/paths.js';
 
-const PURE =
-  'base,sdk,topology,trace,runtime,protocol,algorithms,catalogue,scenario,model,simulator,checker,sweeps,jobs,transport,membership,messaging,replication,services,diagnosis,api,settings,runs,node';
-const IMPURE = [
-  'platform',
-  'config',
-  'live-config',
-  'server',
-  'app',
-  'cli',
-  'electron',
-  'renderer',
-];
+const LAYERS = [...PURE_LAYERS, ...IMPURE_LAYERS];
+const PURE = PURE_LAYERS.flat();
 const IMPURE_PACKAGES = [
   'electron',
   'ws',
@@ -40,6 +32,17 @@ const IMPURE_GLOBALS = [
   'globalThis',
 ];
 const message = 'Pure code gets time, randomness, network and storage from its host.';
+const notInWindow = 'The window may not use this folder; see build/layers.js.';
+
+/** Each folder may import itself and the earlier rows. A folder that is in no row may not be imported. */
+const zones = LAYERS.flatMap((row, at) =>
+  row.map((folder) => ({
+    target: `src/${folder}`,
+    from: 'src',
+    except: [folder, ...LAYERS.slice(0, at).flat()],
+    message: 'A folder imports only from earlier rows of build/layers.js.',
+  })),
+);
 
 export default defineConfig(
   { ignores: ['dist', 'release', 'test/fixtures'] },
@@ -79,10 +82,19 @@ export default defineConfig(
       'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
       'import-x/resolver-next': [createTypeScriptImportResolver()],
     },
-    rules: { 'import-x/no-cycle': ['error', { ignoreExternal: true }] },
+    rules: {
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+      'import-x/no-restricted-paths': [
+        'error',
+        {
+          basePath: root,
+          zones: [...zones, { target: 'src', from: ['electron', 'renderer', 'test'] }],
+        },
+      ],
+    },
   },
   {
-    files: [`src/{${PURE}}/**`],
+    files: [`src/{${PURE.join()}}/**`],
     rules: {
       'no-restricted-globals': ['error', ...IMPURE_GLOBALS.map((name) => ({ name, message }))],
       'no-restricted-properties': ['error', { object: 'Math', property: 'random', message }],
@@ -91,7 +103,25 @@ export default defineConfig(
         'error',
         {
           paths: [...builtinModules, ...IMPURE_PACKAGES].map((name) => ({ name, message })),
-          patterns: [{ regex: `^node:|^(\\.\\./)+(${IMPURE.join('|')})/`, message }],
+          patterns: [{ regex: '^node:', message }],
+        },
+      ],
+    },
+  },
+  {
+    files: ['renderer/**/*.{ts,svelte}'],
+    rules: {
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            { regex: `/src/(?!(${PURE.join('|')})/)|/electron/`, message: notInWindow },
+            {
+              regex: `/src/(${PURE.filter((folder) => !RENDERER_MAY_USE.includes(folder)).join('|')})/`,
+              allowTypeImports: true,
+              message: notInWindow,
+            },
+          ],
         },
       ],
     },

@@ -3,7 +3,7 @@
 import { resolve } from 'node:path';
 import { parentPort, workerData } from 'node:worker_threads';
 import { Application } from '../src/app/application';
-import { WindowSession } from '../src/app/window-session';
+import { serveToBrowser, WindowSession } from '../src/app/window-session';
 import { messageOf, must, UserError } from '../src/base/errors';
 import { claimDataFolder, type DataFolder } from '../src/platform/storage/data-folder';
 import { Outbox } from './outbox';
@@ -41,10 +41,7 @@ async function start(): Promise<void> {
   if (json) application.events.on((event) => outbox.send('event', JSON.stringify(event)));
   application.refused.on(fail);
   const { uiPort } = options;
-  const server =
-    uiPort === undefined
-      ? null
-      : await (await import('../src/server/window-server')).serveWindow(application, uiPort);
+  const server = uiPort === undefined ? null : await serveToBrowser(application, uiPort);
   await application.start(server?.url ?? null);
   profile = await claimProfile(application.folder);
   post({ type: 'started', profile: profile?.path ?? null });

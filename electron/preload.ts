@@ -1,5 +1,5 @@
 import { contextBridge, ipcRenderer } from 'electron';
-import { CHANNEL, HELLO, type DesktopPort } from './channel';
+import { CHANNEL, HELLO, type DesktopPort } from '../src/api/desktop-channel';
 
 const port: DesktopPort = {
   open(receive) {

@@ -1,7 +1,7 @@
 import { BrowserWindow, dialog, ipcMain, Menu, type Session } from 'electron';
 import { fileURLToPath } from 'node:url';
+import { CHANNEL, HELLO } from '../src/api/desktop-channel';
 import { errorCode } from '../src/base/errors';
-import { CHANNEL, HELLO } from './channel';
 import type { NodeThread } from './node-thread';
 import { PAGE_URL, servePages } from './security';
 

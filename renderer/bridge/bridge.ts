@@ -1,4 +1,4 @@
-import type { DesktopPort } from '../../electron/channel';
+import type { DesktopPort } from '../../src/api/desktop-channel';
 
 const RECONNECT_MS = 1000;
 

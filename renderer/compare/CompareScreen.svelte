@@ -2,8 +2,8 @@
   import Download from '@lucide/svelte/icons/download';
   import { onMount } from 'svelte';
   import { csv } from '../../src/base/markup';
+  import { MOVING_MODELS } from '../../src/scenario/mobility';
   import { SCENARIO_LIMITS } from '../../src/scenario/scenario-file';
-  import { MOVING_MODELS } from '../../src/simulator/mobility';
   import { chartSvg, THEORY_KEY } from '../../src/sweeps/chart';
   import { MAX_SECONDS, ORDERS, STARTS } from '../../src/sweeps/sweep';
   import { download } from '../components/download';

@@ -1,7 +1,7 @@
 <script lang="ts">
   import { list } from '../../src/base/words';
   import { FACTS } from '../../src/catalogue/facts';
-  import { mobilitySchema } from '../../src/simulator/mobility';
+  import { mobilitySchema } from '../../src/scenario/mobility';
   import { RING_ORDERS } from '../../src/topology/plan';
   import { notice } from '../components/notice.svelte';
   import NumberField from '../components/NumberField.svelte';

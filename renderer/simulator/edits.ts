@@ -2,12 +2,13 @@
 import { must } from '../../src/base/errors';
 import { ascending } from '../../src/base/id';
 import { Random } from '../../src/base/random';
+import { pair } from '../../src/catalogue/pairing';
+import { MODELS, type MobilityModel } from '../../src/scenario/mobility';
 import type { ScenarioFile } from '../../src/scenario/scenario-file';
 import type { Traits } from '../../src/sdk/traits';
-import { MODELS, type Model } from '../../src/simulator/mobility';
 import { OVERLAY_KINDS, overlayNamed } from '../../src/topology/overlay';
 import type { RING_ORDERS } from '../../src/topology/plan';
-import { pair, runsOn, usualOverlay } from '../../src/topology/requirements';
+import { runsOn, usualOverlay } from '../../src/topology/requirements';
 import type { Choice } from '../work/library';
 
 export type Order = (typeof RING_ORDERS)[number];
@@ -18,7 +19,7 @@ export const GROUNDS: readonly string[] = [
   ...MODELS,
 ];
 
-export function isModel(ground: string): ground is Model {
+export function isModel(ground: string): ground is MobilityModel {
   return MODELS.some((model) => model === ground);
 }
 

@@ -1,10 +1,9 @@
 // What a node takes and gives. The console, the window and the tests all speak this.
 import { z } from 'zod';
 import { idSchema, type Id } from '../base/id';
-import type { Agreement } from '../diagnosis/agreement';
+import type { Agreement, OtherSide } from '../diagnosis/agreement';
 import type { Finding } from '../diagnosis/network';
 import type { Departure } from '../membership/member-list';
-import type { OtherSide } from '../node/agreement-monitor';
 import { profileEditSchema, valueSchema, type RpcResponseTo } from '../protocol/frames';
 import type { ShownSettings } from '../protocol/settings';
 import type { Traits } from '../sdk/traits';

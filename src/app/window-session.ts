@@ -12,6 +12,7 @@ import { messageOf, UserError } from '../base/errors';
 import { validate } from '../base/validate';
 import type { Job } from '../jobs/job';
 import { runInWorker } from '../platform/sandbox/run-in-worker';
+import type { WindowServer } from '../server/window-server';
 import type { Application } from './application';
 import { Drafts } from './drafts';
 
@@ -117,4 +118,10 @@ export class WindowSession {
   #post(update: Update): void {
     if (!this.#closed) this.send(JSON.stringify(update));
   }
+}
+
+/** Serves the window to a browser on this PC. The server is loaded only when it is needed. */
+export async function serveToBrowser(launch: Application, port: number): Promise<WindowServer> {
+  const { serveWindow } = await import('../server/window-server');
+  return serveWindow((send) => (launch.started ? new WindowSession(launch, send) : null), port);
 }

@@ -63,7 +63,7 @@ export async function runNode(options: Options, json: boolean): Promise<void> {
   const server =
     uiPort === undefined
       ? null
-      : await (await import('../server/window-server')).serveWindow(launch, uiPort);
+      : await (await import('../app/window-session')).serveToBrowser(launch, uiPort);
   let stopping: Promise<number> | undefined;
   /** Says goodbye to the lab, once, and gives the exit status. */
   const stop = (status = 0) => {

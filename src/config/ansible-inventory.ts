@@ -2,8 +2,9 @@
 import { DEFAULT_SCHEMA, load, Type, YAMLException } from 'js-yaml';
 import { UserError, within } from '../base/errors';
 import { USUAL_PORT } from '../platform/net/sockets';
+import type { Contact } from '../protocol/profile';
 import { readAddress } from './columns';
-import { MAX_PEERS, type Contact } from './options';
+import { MAX_PEERS } from './options';
 import { readWords } from './table-text';
 
 const SECTION = /^\[[\w.-]+(?::(\w+))?\]$/;

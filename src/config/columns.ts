@@ -4,8 +4,8 @@ import { UserError, within } from '../base/errors';
 import { validate } from '../base/validate';
 import { oneLine, shorten } from '../base/words';
 import { USUAL_PORT } from '../platform/net/sockets';
-import { portSchema } from '../protocol/profile';
-import { splitAddress, type Contact } from './options';
+import { portSchema, type Contact } from '../protocol/profile';
+import { splitAddress } from './options';
 import type { Line } from './table-text';
 
 export const ROLES = ['id', 'address', 'port', 'clientPort'] as const;

@@ -8,6 +8,7 @@ import { BadField, failFast, fields, validate } from '../base/validate';
 import { canonical } from '../base/words';
 import { algorithmNamed, isBuiltIn } from '../catalogue/built-ins';
 import { valueSchema } from '../protocol/frames';
+import { addressText } from '../protocol/profile';
 import { scriptNameSchema } from '../runtime/script';
 import { MAX_SCRIPTS } from '../services/script-library';
 import { weightSchema } from '../topology/overlay';
@@ -17,7 +18,6 @@ import { MEGABYTE, readText } from './files';
 import { lineOf, repeatedField, type Path } from './json-text';
 import {
   contactSchema,
-  contactText,
   flag,
   numeric,
   optionsSchema,
@@ -153,7 +153,7 @@ function requireSound({ nodes, algorithms, routing = {} }: Written): void {
     (at) => ['nodes', at, 'id'],
   );
   requireDistinct(
-    nodes.map(({ url }) => url && contactText(url)),
+    nodes.map(({ url }) => url && addressText(url)),
     (at) => ['nodes', at, 'url'],
   );
   requireDistinct(

@@ -3,6 +3,7 @@
 import { z } from 'zod';
 import { UserError, within } from '../base/errors';
 import { USUAL_PORT } from '../platform/net/sockets';
+import type { Contact } from '../protocol/profile';
 import {
   columnsOf,
   FIRST_USER_PORT,
@@ -14,7 +15,7 @@ import {
   readContact,
   type Columns,
 } from './columns';
-import { splitAddress, type Contact } from './options';
+import { splitAddress } from './options';
 import { readLines, readWords, type Line } from './table-text';
 
 const [IPV4, IPV6] = [z.ipv4(), z.ipv6()];

@@ -1,7 +1,7 @@
 // The node list: a table of ids, addresses and ports, or else a list of hosts with no ids.
 import { UserError, within } from '../base/errors';
 import { idSchema, type Id } from '../base/id';
-import { portSchema } from '../protocol/profile';
+import { addressText, portSchema, type Contact } from '../protocol/profile';
 import { MAX_MEMBERS } from '../topology/plan';
 import {
   isIniInventory,
@@ -25,7 +25,7 @@ import {
 } from './columns';
 import { MEGABYTE, readText } from './files';
 import { parseHostList } from './host-list';
-import { contactText, MAX_PEERS, splitAddress, type Contact } from './options';
+import { MAX_PEERS, splitAddress } from './options';
 import { readLines, type Line } from './table-text';
 
 /** In one list, every node has an id or none has. */
@@ -144,7 +144,7 @@ function parseNodes(lines: Line[]): Listed[] {
       if (row.cells.slice(width).some(isNumber))
         throw new UserError(`it has ${row.cells.length} cells, but the header has ${width}`);
       const node = readRow(row, columns);
-      for (const key of [`id ${node.id}`, contactText(node)]) {
+      for (const key of [`id ${node.id}`, addressText(node)]) {
         const earlier = lineOf.get(key);
         if (earlier !== undefined) throw new UserError(`${key} is on line ${earlier} too`);
         lineOf.set(key, row.number);
@@ -156,7 +156,7 @@ function parseNodes(lines: Line[]): Listed[] {
 
 /** A host may be named many times, as in several groups of an inventory. */
 function distinct(contacts: Contact[]): Contact[] {
-  const kept = new Map(contacts.map((contact) => [contactText(contact), contact]));
+  const kept = new Map(contacts.map((contact) => [addressText(contact), contact]));
   if (kept.size > MAX_PEERS) throw new UserError(`a list may have at most ${MAX_PEERS} hosts`);
   return [...kept.values()];
 }

@@ -7,7 +7,7 @@ import type { NodeOptions } from '../node/lab-node';
 import { USUAL_PORT } from '../platform/net/sockets';
 import { valueSchema } from '../protocol/frames';
 import { MAX_NAME_LENGTH } from '../protocol/limits';
-import { portSchema } from '../protocol/profile';
+import { portSchema, type Contact } from '../protocol/profile';
 import type { Setup } from './setup';
 
 export const MAX_LOCAL_NODES = 63;
@@ -30,16 +30,6 @@ const name = text.max(MAX_NAME_LENGTH, {
   error: `must have at most ${MAX_NAME_LENGTH} characters`,
 });
 export const flag = z.boolean({ error: 'must be true or false' });
-
-export interface Contact {
-  /** A name or an IPv4 address. */
-  host: string;
-  port: number;
-}
-
-export function contactText({ host, port }: Contact): string {
-  return `${host}:${port}`;
-}
 
 const ipv4Schema = z.ipv4();
 

@@ -4,20 +4,13 @@ import { UserError, within } from '../base/errors';
 import { validate } from '../base/validate';
 import { list as inWords, shorten } from '../base/words';
 import { algorithmNamed, isBuiltIn } from '../catalogue/built-ins';
+import { addressText, type Contact } from '../protocol/profile';
 import type { Traits } from '../sdk/traits';
 import { overlayNamed } from '../topology/overlay';
 import { requireRunsOn, runsOn } from '../topology/requirements';
 import { checkField, readConfiguration, usualName, type Configuration } from './configuration';
 import { readNodeList, type Listed } from './node-list';
-import {
-  checkFlags,
-  contactText,
-  optionsSchema,
-  withoutNegations,
-  type Contact,
-  type Given,
-  type Options,
-} from './options';
+import { checkFlags, optionsSchema, withoutNegations, type Given, type Options } from './options';
 import { isScriptPath } from './script-files';
 
 /** The sources of a launch's options, each as it was last read. */
@@ -68,7 +61,7 @@ function contactsOf({ flags, config, list }: Setup, own?: number): Contact[] {
     id !== undefined && id === own ? [] : (url ?? []),
   );
   const all = [...(flags.peer ?? []), ...(config?.options.peer ?? []), ...others];
-  return [...new Map(all.map((contact) => [contactText(contact), contact])).values()];
+  return [...new Map(all.map((contact) => [addressText(contact), contact])).values()];
 }
 
 /** Where one of an impossible pair is on the command line, it overrides the file's other. */

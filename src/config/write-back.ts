@@ -1,10 +1,10 @@
 // Writes what somebody chose in the running lab into the text of the configuration.
 import { isDeepStrictEqual } from 'node:util';
 import type { Id } from '../base/id';
+import { addressText, type Contact } from '../protocol/profile';
 import type { RoutingTable } from '../topology/plan';
 import { parseConfiguration, usualName, type Configuration } from './configuration';
 import { withoutField, withValue, type Path } from './json-text';
-import { contactText, type Contact } from './options';
 
 /** A value that is undefined is taken out of the file. */
 export type Edit =
@@ -22,7 +22,7 @@ export interface Writer {
 
 /** Equal for edits of which the later one makes the earlier pointless. */
 export function topicOf(edit: Edit): string {
-  if (edit.field === 'peer') return `peer ${contactText(edit.contact)}`;
+  if (edit.field === 'peer') return `peer ${addressText(edit.contact)}`;
   if (edit.field === 'routing') return `routing ${edit.algorithm}`;
   return 'id' in edit ? `${edit.field} ${edit.id}` : edit.field;
 }
@@ -68,7 +68,7 @@ function withTable(config: Configuration, algorithm: string, table?: RoutingTabl
   const entries = (neighbours: RoutingTable[number]['neighbours']) =>
     neighbours.map(({ id, weight }) => {
       const url = known.find((other) => other.id === id && other.url)?.url;
-      return { id, ...(weight !== 1 && { weight }), ...(url && { url: contactText(url) }) };
+      return { id, ...(weight !== 1 && { weight }), ...(url && { url: addressText(url) }) };
     });
   if (!written) {
     const rows = table.map(({ id, neighbours }) => [id, entries(neighbours)]);
@@ -87,12 +87,12 @@ function withTable(config: Configuration, algorithm: string, table?: RoutingTabl
 }
 
 function withPeer({ text, options }: Configuration, contact: Contact): string {
-  const peers = (options.peer ?? []).map(contactText);
-  if (peers.includes(contactText(contact))) return text;
+  const peers = (options.peer ?? []).map(addressText);
+  if (peers.includes(addressText(contact))) return text;
   // One peer alone need not be written as a list.
   return peers.length === 1
-    ? withValue(text, ['peer'], [...peers, contactText(contact)])
-    : withValue(text, ['peer', peers.length], contactText(contact));
+    ? withValue(text, ['peer'], [...peers, addressText(contact)])
+    : withValue(text, ['peer', peers.length], addressText(contact));
 }
 
 function textAfter(config: Configuration, edit: Edit, writer: Writer): string {

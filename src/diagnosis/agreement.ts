@@ -1,6 +1,7 @@
 // Whether the nodes of one connected component follow the same leader, judged from their reports.
 import { ascending, type Id } from '../base/id';
 import type { LeaderReport } from '../protocol/datagrams';
+import type { Overlay } from '../topology/overlay';
 
 export type AgreementState =
   /** No two nodes follow different leaders, and no election is on. Some may have no leader. */
@@ -21,6 +22,15 @@ export interface Agreement {
   /** By ascending leader. An undecided node is in none of these. */
   leaders: { leader: Id; followers: Id[] }[];
   undecided: Id[];
+}
+
+/** The nodes beyond an injected split. */
+export interface OtherSide {
+  ids: Id[];
+  /** The overlay that they would have under this side's settings. */
+  overlay: Overlay;
+  /** Whether they report that they do have it. */
+  confirmed: boolean;
 }
 
 /** The states that the user is told of, since no election will end them. */

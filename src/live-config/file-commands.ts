@@ -5,8 +5,9 @@ import type { Id } from '../base/id';
 import { validate } from '../base/validate';
 import { isBuiltIn } from '../catalogue/built-ins';
 import { usualName, type Configuration } from '../config/configuration';
-import { contactSchema, contactText, type Options } from '../config/options';
+import { contactSchema, type Options } from '../config/options';
 import type { Edit } from '../config/write-back';
+import { addressText } from '../protocol/profile';
 import type { RoutingTable } from '../topology/plan';
 
 const FIXED_AT_START = [
@@ -30,8 +31,8 @@ export function needingRestart(before: Options, after: Options): string[] {
 
 function ownCommands(before: Options, after: Options, lab: Snapshot): Command[] {
   const commands: Command[] = [];
-  const known = new Set(before.peer?.map(contactText));
-  for (const address of after.peer?.map(contactText) ?? [])
+  const known = new Set(before.peer?.map(addressText));
+  for (const address of after.peer?.map(addressText) ?? [])
     if (!known.has(address)) commands.push({ type: 'contact', address });
   if (after.election !== before.election)
     commands.push({ type: 'prefer', algorithm: after.election });

@@ -8,6 +8,7 @@ import {
   type Agreement,
   type AgreementState,
   type Deadlock,
+  type OtherSide,
   type Reports,
 } from '../diagnosis/agreement';
 import type { Peer } from '../membership/member-list';
@@ -17,7 +18,6 @@ import { isSlowed } from '../protocol/settings';
 import type { Elections } from '../runs/elections';
 import { sameEpoch, type Epochs } from '../runs/epochs';
 import { semanticsOf } from '../runtime/semantics';
-import type { Overlay } from '../topology/overlay';
 import { LeaderReports, REPORTS_AT_ONCE } from './leader-reports';
 
 /** Waits are counted in these ticks, so that a node that was itself stalled raises no alarm. */
@@ -25,15 +25,6 @@ const TICK_MS = 100;
 
 /** An election at full speed is over within this time, and then nobody has to be asked. */
 const NORMAL_ELECTION_MS = { base: 300, perNode: 10 };
-
-/** The nodes beyond an injected split. */
-export interface OtherSide {
-  ids: Id[];
-  /** The overlay that they would have under this side's settings. */
-  overlay: Overlay;
-  /** Whether they report that they do have it. */
-  confirmed: boolean;
-}
 
 /** A deadlock that has yet to be confirmed, or has been. */
 interface Suspicion {

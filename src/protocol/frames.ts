@@ -15,7 +15,7 @@ import {
   setNameSchema,
   versionedRingSchema,
 } from './records';
-import { namesAnAlgorithm, settingsSchema } from './settings';
+import { settingsSchema } from './settings';
 import { versionSchema } from './version';
 
 export const MAX_ROSTER = 2 * MAX_MEMBERS;
@@ -126,7 +126,7 @@ export const frameSchema = z.discriminatedUnion('type', [
   z.object({
     type: z.literal('settings'),
     version: versionSchema,
-    settings: settingsSchema.refine(namesAnAlgorithm),
+    settings: settingsSchema,
     epoch: epochSchema,
   }),
 

@@ -14,7 +14,13 @@ export const portSchema = wholeNumber(1, 65_535);
 export const addressSchema = z.object({ host: z.ipv4(), port: portSchema });
 export type Address = z.infer<typeof addressSchema>;
 
-export function addressText({ host, port }: Address): string {
+/** Like an address, but its host may also be a name. */
+export interface Contact {
+  host: string;
+  port: number;
+}
+
+export function addressText({ host, port }: Contact): string {
   return `${host}:${port}`;
 }
 

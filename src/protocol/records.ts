@@ -1,10 +1,10 @@
 // What a lab keeps on every node's disk.
 import { z } from 'zod';
 import { idSchema } from '../base/id';
+import { scriptSchema } from '../runtime/script';
 import { MAX_MEMBERS } from '../topology/plan';
 import { MAX_NAME_LENGTH, MAX_TEXT_LENGTH } from './limits';
 import { portSchema } from './profile';
-import { sharedScriptSchema } from './settings';
 import { versionSchema } from './version';
 
 export const MAX_RING_SIZE = 2 * MAX_MEMBERS;
@@ -108,7 +108,7 @@ export const scriptVersionSchema = z.object({
   /** Its author is the node that loaded or withdrew it. */
   version: versionSchema,
   /** Null once it is withdrawn. */
-  script: sharedScriptSchema.nullable(),
+  script: scriptSchema.nullable(),
 });
 
 /** The latest word on one name in the lab's library of scripts. */

@@ -1,9 +1,7 @@
 import { z } from 'zod';
 import { idSchema } from '../base/id';
 import { wholeNumber } from '../base/validate';
-import { ALGORITHM_NAMES, algorithmNamed, isBuiltIn } from '../catalogue/built-ins';
-import { scriptSchema, type Script } from '../runtime/script';
-import type { Algorithm } from '../sdk/api';
+import { scriptSchema } from '../runtime/script';
 import { MAX_MEMBERS, planSchema } from '../topology/plan';
 import { incarnationSchema } from './profile';
 
@@ -20,30 +18,20 @@ export type Initiators = z.infer<typeof initiatorsSchema>;
 
 export const MAX_FAILURE_LENGTH = 500;
 
-export const sharedScriptSchema = scriptSchema.refine(({ name }) => !isBuiltIn(name));
-
 /** A script travels whole with the choice of it, so that a run can never mix two versions. */
 const selectionSchema = z.object({
   algorithm: z.string().max(64),
-  script: sharedScriptSchema.nullable().default(null),
+  script: scriptSchema.nullable().default(null),
   overlay: planSchema.shape.overlay,
 });
 export type Selection = z.infer<typeof selectionSchema>;
 
 export const USUAL_SELECTION: Selection = { algorithm: 'tree', script: null, overlay: 'tree' };
 
-export function namesAnAlgorithm({ algorithm, script }: Selection): boolean {
-  return script ? script.name === algorithm : ALGORITHM_NAMES.includes(algorithm);
-}
-
-export function algorithmOf({ algorithm, script }: Selection): Algorithm | Script {
-  return script ?? algorithmNamed(algorithm);
-}
-
 export const settingsSchema = planSchema.extend({
   ...selectionSchema.shape,
   /** What last worked. The lab returns to it if its script fails or is withdrawn. */
-  fallback: selectionSchema.refine(namesAnAlgorithm).default(USUAL_SELECTION),
+  fallback: selectionSchema.default(USUAL_SELECTION),
   /** Why it did return, until the next choice. Only the launches that were there report it. */
   failure: z
     .object({
@@ -107,7 +95,11 @@ export function isSlowed({ paused, paceMs }: ShownSettings): boolean {
 }
 
 /** The settings that are kept for the next launch. Parsing drops the others. */
-export const storedSettingsSchema = settingsSchema
-  .omit({ paused: true, steps: true, run: true, cuts: true, failure: true })
-  .refine(namesAnAlgorithm);
+export const storedSettingsSchema = settingsSchema.omit({
+  paused: true,
+  steps: true,
+  run: true,
+  cuts: true,
+  failure: true,
+});
 export type StoredSettings = z.infer<typeof storedSettingsSchema>;

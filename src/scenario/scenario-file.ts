@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { idSchema } from '../base/id';
 import { failFast, fields, numberBetween, wholeNumber } from '../base/validate';
 import { sourceSchema } from '../runtime/script';
-import { mobilitySchema } from '../simulator/mobility';
 import { weightSchema } from '../topology/overlay';
 import { pointSchema } from '../trace/trace';
+import { mobilitySchema } from './mobility';
 import { idsSchema, pairSchema, scheduleSchema, sidesSchema } from './schedule';
 
 export const SCENARIO_LIMITS = {

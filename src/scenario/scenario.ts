@@ -7,7 +7,6 @@ import { algorithmNamed, paramsOf } from '../catalogue/built-ins';
 import type { Program } from '../runtime/program';
 import { semanticsOf } from '../runtime/semantics';
 import type { Traits } from '../sdk/traits';
-import type { Mobility } from '../simulator/mobility';
 import {
   kindOf,
   overlayNamed,
@@ -18,6 +17,7 @@ import {
 import { requireRunsOn, survivesCuts, usualOverlay } from '../topology/requirements';
 import { dimensions, shape } from '../topology/shapes';
 import { cyclesOf } from '../topology/tree';
+import type { Mobility } from './mobility';
 import { ACTIONS, SCENARIO_LIMITS, scenarioFileSchema, type ScenarioEvent } from './scenario-file';
 import { checkSchedule, type Move } from './schedule';
 

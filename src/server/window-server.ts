@@ -4,8 +4,6 @@ import { randomBytes, timingSafeEqual } from 'node:crypto';
 import { createServer, type IncomingMessage } from 'node:http';
 import { WebSocketServer, type WebSocket } from 'ws';
 import { MAX_REQUEST_BYTES } from '../api/window-contract';
-import type { Application } from '../app/application';
-import { WindowSession } from '../app/window-session';
 import { LOOPBACK } from '../platform/net/adapters';
 import { answerWith, listen, shut } from './listen';
 import { pagesOf } from './pages';
@@ -15,6 +13,11 @@ const MAX_CONNECTIONS = 128;
 
 /** More than this unsent means that the browser has stopped reading. */
 const MAX_UNSENT_BYTES = 256 * 1024 * 1024;
+
+/** Begins to serve one window, whose updates go to `send`. Null if the node has not started yet. */
+type OpenSession = (
+  send: (json: string) => void,
+) => { receive(json: string): Promise<void>; close(): void } | null;
 
 export interface WindowServer {
   /** Opens the window. It holds the token, so it is as good as a password. */
@@ -26,7 +29,10 @@ export interface WindowServer {
  * Serves the window to a browser on this PC. The token keeps other users of the PC out; the
  * checks of Host and Origin keep web pages out, which a browser would let reach loopback.
  */
-export async function serveWindow(launch: Application, wantedPort: number): Promise<WindowServer> {
+export async function serveWindow(
+  openSession: OpenSession,
+  wantedPort: number,
+): Promise<WindowServer> {
   const server = createServer();
   server.maxConnections = MAX_CONNECTIONS;
   const port = await listen(server, '--ui-port', wantedPort, LOOPBACK);
@@ -61,7 +67,7 @@ export async function serveWindow(launch: Application, wantedPort: number): Prom
       isToken(new URLSearchParams(url.split('?')[1]).get('token')) &&
       sockets.clients.size < MAX_WINDOWS,
   });
-  sockets.on('connection', (socket) => attend(launch, socket));
+  sockets.on('connection', (socket) => attend(openSession, socket));
 
   return {
     url: `http://${LOOPBACK}:${port}/?token=${token}`,
@@ -72,14 +78,14 @@ export async function serveWindow(launch: Application, wantedPort: number): Prom
   };
 }
 
-function attend(launch: Application, socket: WebSocket): void {
+function attend(openSession: OpenSession, socket: WebSocket): void {
   socket.on('error', () => socket.terminate());
-  // A window that comes before the node has started tries again.
-  if (!launch.started) return socket.close();
-  const session = new WindowSession(launch, (json) => {
+  const session = openSession((json) => {
     if (socket.bufferedAmount > MAX_UNSENT_BYTES) socket.terminate();
     else socket.send(json);
   });
+  // A window that comes before the node has started tries again.
+  if (!session) return socket.close();
   socket.on('message', (data: Buffer) => void session.receive(data.toString()));
   socket.on('close', () => session.close());
 }

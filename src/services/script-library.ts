@@ -111,6 +111,7 @@ export class ScriptLibrary {
     const { name, script } = shelved;
     const before = this.#shelf.get(name);
     if (!supersedes(shelved, before?.version) || (script && script.name !== name)) return;
+    if (isBuiltIn(name)) return;
     this.#shelf.set(name, shelved);
     this.host.store.writeScript(shelved);
     for (const last of this.#ranked().slice(MAX_SCRIPT_NAMES)) {

@@ -4,12 +4,14 @@ import { UserError } from '../base/errors';
 import { pairKey, type Id } from '../base/id';
 import type { Random } from '../base/random';
 import { algorithmNamed, paramsOf } from '../catalogue/built-ins';
-import { algorithmOf, type Selection, type Settings } from '../protocol/settings';
+import { pair } from '../catalogue/pairing';
+import type { Selection, Settings } from '../protocol/settings';
 import type { Script } from '../runtime/script';
 import { joins, type Link, type Pair } from '../topology/overlay';
 import { showsDrawing } from '../topology/plan';
-import { pair, requireTakesTable, survivesCuts } from '../topology/requirements';
+import { requireTakesTable, survivesCuts } from '../topology/requirements';
 import { ringTableProblem } from '../topology/ring-table';
+import { algorithmOf } from './selection';
 import { overridesOf, type View } from './view';
 
 /** What a choice is made from. */

@@ -12,6 +12,7 @@ import { isNewer, type Version } from '../protocol/version';
 import type { Script } from '../runtime/script';
 import type { Lock } from './lock';
 import { select } from './reducer';
+import { namesKnownAlgorithms } from './selection';
 
 /** The settings that a launch may be given as options. */
 export interface Preferences {
@@ -52,7 +53,8 @@ export class SharedSettings {
     { election, overlay, routing, follows, manual = follows }: Preferences,
     scripts: readonly Script[],
   ) {
-    const stored = store.read('settings');
+    const read = store.read('settings');
+    const stored = read && namesKnownAlgorithms(read) ? read : undefined;
     const base = { ...DEFAULT_SETTINGS, ...stored };
     const awaited =
       election !== undefined &&
@@ -115,6 +117,7 @@ export class SharedSettings {
   }
 
   receive(peer: Peer, { settings, version }: FrameOf<'settings'>): void {
+    if (!namesKnownAlgorithms(settings)) return;
     if (isNewer(version, this.version)) {
       const judgement = this.above.forbids(this.current, settings, [peer.profile.id, version[2]]);
       if (judgement === 'adopt') this.#adopt(settings, version);

@@ -1,13 +1,14 @@
 import { digest } from '../base/digest';
 import { ascending, type Id } from '../base/id';
 import type { Profile } from '../protocol/profile';
-import { algorithmOf, type Initiators, type Settings } from '../protocol/settings';
+import type { Initiators, Settings } from '../protocol/settings';
 import { startersIn } from '../runtime/input';
 import type { Runnable } from '../runtime/program';
 import { withoutLinks } from '../topology/cuts';
 import type { Overlay } from '../topology/overlay';
 import { componentsOf, placesOf, type Place } from '../topology/places';
 import { plannedOverlay } from '../topology/plan';
+import { algorithmOf } from './selection';
 
 /** The lab as one node sees it at one moment. */
 export interface View {

@@ -6,8 +6,8 @@ import type { System } from '../model/system';
 import { election } from '../problems/election';
 import type { Scenario } from '../scenario/scenario';
 import type { ScenarioEvent } from '../scenario/scenario-file';
+import { Field } from './field';
 import { Meter, SAMPLE_MS, type Metrics } from './metrics';
-import { Field } from './mobility';
 import { newRecorder, outcomeOf, traceOf, type Simulated } from './outcome';
 import { TimedScheduler } from './timed-scheduler';
 

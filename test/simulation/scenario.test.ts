@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { inCheckout } from '../../build/paths.js';
+import { MOVING_MODELS } from '../../src/scenario/mobility';
 import { readScenario } from '../../src/scenario/scenario';
-import { MOVING_MODELS } from '../../src/simulator/mobility';
 import { sim, traceOf } from '../support/simulate';
 
 describe('a bad scenario is refused with the field and the cause', () => {

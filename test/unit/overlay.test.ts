@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { algorithmNamed } from '../../src/catalogue/built-ins';
+import { pair } from '../../src/catalogue/pairing';
 import { DEFAULT_SETTINGS } from '../../src/protocol/settings';
 import { plannedOverlay } from '../../src/topology/plan';
-import { pair } from '../../src/topology/requirements';
 import { upTo } from '../support/virtual-lab';
 
 function plan(ids, settings, parents = {}) {

@@ -1,8 +1,7 @@
 import { lookup } from 'node:dns/promises';
 import { UserError } from '../../base/errors';
 import { Signal } from '../../base/signal';
-import type { Contact } from '../../config/options';
-import { addressText, type Address } from '../../protocol/profile';
+import { addressText, type Address, type Contact } from '../../protocol/profile';
 
 const MAX_CONTACTS = 2000;
 

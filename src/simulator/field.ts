@@ -1,38 +1,9 @@
-import { z } from 'zod';
 import { must } from '../base/errors';
 import type { Id } from '../base/id';
 import type { Random } from '../base/random';
-import { fields, numberBetween, oneOf } from '../base/validate';
+import type { Mobility } from '../scenario/mobility';
 import type { Link } from '../topology/overlay';
-import { pointSchema, type Point } from '../trace/trace';
-
-export const MOVING_MODELS = [
-  'random-waypoint',
-  'point-of-interest',
-  'random-walk',
-  'levy-walk',
-] as const;
-export const MODELS = [...MOVING_MODELS, 'still'] as const;
-export type Model = (typeof MODELS)[number];
-
-const speed = numberBetween(0.01, 1000);
-
-export const mobilitySchema = fields({
-  model: oneOf('model', MODELS),
-  /** The side of the square field, and the radio range, in metres. */
-  size: numberBetween(1, 100_000).default(500),
-  range: numberBetween(0, 100_000).default(100),
-  /** Metres a second, least and most. */
-  speed: z
-    .tuple([speed, speed], { error: 'must be [least, most] metres a second' })
-    .refine(([least, most]) => least <= most, { error: 'the least comes first, as in [1, 10]' })
-    .default([1, 10]),
-  pauseMs: numberBetween(0, 3_600_000).default(10_000),
-  durationMs: numberBetween(0, 7_200_000).default(60_000),
-  /** Where the nodes begin, in their order. Default: anywhere. */
-  positions: z.array(pointSchema).optional(),
-});
-export type Mobility = z.infer<typeof mobilitySchema>;
+import type { Point } from '../trace/trace';
 
 const WALK_LEG_MS = 10_000;
 const LEVY = { exponent: 1.5, shortestLeg: 5, shortestPauseMs: 1000 };

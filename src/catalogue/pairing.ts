@@ -1,0 +1,36 @@
+import type { Traits } from '../sdk/traits';
+import { overlayNamed, type OverlayName } from '../topology/overlay';
+import { requireRunsOn, runsOn, usualOverlay } from '../topology/requirements';
+import { algorithmNamed } from './built-ins';
+
+const USUAL_ALGORITHM: Record<OverlayName, string> = {
+  tree: 'tree',
+  ring: 'chang-roberts',
+  'managed-ring': 'chang-roberts',
+  hypercube: 'hypercube',
+  mesh: 'ghs',
+  complete: 'bully',
+  custom: 'ghs',
+};
+
+export interface Pairing {
+  algorithm: string;
+  overlay: OverlayName;
+}
+
+/** Applies a choice of algorithm, overlay or both. One chosen alone brings a partner if it must. */
+export function pair(
+  present: Pairing,
+  wish: { algorithm?: string; overlay?: string },
+  scripts: readonly Traits[] = [],
+): Pairing {
+  const algorithm = algorithmNamed(wish.algorithm ?? present.algorithm, scripts);
+  const overlay = overlayNamed(wish.overlay ?? present.overlay);
+  if (!runsOn(algorithm, overlay)) {
+    if (wish.algorithm === undefined) return { algorithm: USUAL_ALGORITHM[overlay], overlay };
+    if (wish.overlay === undefined)
+      return { algorithm: algorithm.name, overlay: usualOverlay(algorithm) };
+  }
+  requireRunsOn(algorithm, overlay);
+  return { algorithm: algorithm.name, overlay };
+}
