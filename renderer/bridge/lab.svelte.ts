@@ -22,7 +22,7 @@ export class Lab {
   log = $state.raw<LogEntry[]>([]);
   connected = $state(false);
   readonly drafts = new Drafts(
-    (draft) => this.#requests.send({ errand: { type: 'save-draft', ...draft } }).answer,
+    (draft) => this.#requests.send({ windowRequest: { type: 'save-draft', ...draft } }).answer,
   );
   readonly #requests: Requests;
   #drawingHistory = $state.raw<readonly DrawingStep[]>([]);
@@ -53,10 +53,13 @@ export class Lab {
   }
 
   /** Has the node do a task that runs a script. Nothing is heard after it is cancelled. */
-  commission(order: Job, hear: (bulletin: JobEvent) => void): Cancel {
+  runJob(order: Job, hear: (jobEvent: JobEvent) => void): Cancel {
     let wanted = true;
-    const pass = (bulletin: JobEvent) => wanted && hear(bulletin);
-    const { serial, answer } = this.#requests.send({ errand: { type: 'work', ...order } }, pass);
+    const pass = (jobEvent: JobEvent) => wanted && hear(jobEvent);
+    const { serial, answer } = this.#requests.send(
+      { windowRequest: { type: 'work', ...order } },
+      pass,
+    );
     answer.then(
       () => pass({ type: 'done' }),
       (error: unknown) => pass({ type: 'failed', message: messageOf(error) }),
@@ -64,7 +67,9 @@ export class Lab {
     return () => {
       wanted = false;
       // If the node is gone, so is its thread.
-      this.#requests.send({ errand: { type: 'stop-work', serial } }).answer.catch(() => null);
+      this.#requests
+        .send({ windowRequest: { type: 'stop-work', serial } })
+        .answer.catch(() => null);
     };
   }
 

@@ -8,7 +8,7 @@ const GONE = 'the node is not answering';
 interface Asker {
   resolve(result: unknown): void;
   reject(error: Error): void;
-  hear?(bulletin: JobEvent): void;
+  hear?(jobEvent: JobEvent): void;
 }
 
 /** Matches the node's answers to the requests that await them. */
@@ -21,7 +21,7 @@ export class Requests {
     private readonly connected: () => boolean,
   ) {}
 
-  send(request: { command: Command } | { errand: WindowRequest }, hear?: Asker['hear']) {
+  send(request: { command: Command } | { windowRequest: WindowRequest }, hear?: Asker['hear']) {
     const serial = ++this.#serial;
     const answer = new Promise<unknown>((resolve, reject) => {
       const json = JSON.stringify({ serial, ...request });
@@ -36,7 +36,7 @@ export class Requests {
 
   receive(update: Extract<Update, { serial: number }>): void {
     const asker = this.#open.get(update.serial);
-    if (update.type === 'bulletin') return asker?.hear?.(update.bulletin);
+    if (update.type === 'jobEvent') return asker?.hear?.(update.jobEvent);
     this.#open.delete(update.serial);
     if (update.type === 'result') asker?.resolve(update.result);
     else asker?.reject(new Error(update.message));

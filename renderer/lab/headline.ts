@@ -78,7 +78,7 @@ function causeIn(log: readonly LogEntry[]): string {
 }
 
 function outcome(snapshot: Snapshot, cause: string, trace: Trace | undefined): string {
-  const { status, nodes, settings, agreement, team, overlay, otherSide } = snapshot;
+  const { status, nodes, settings, agreement, component, overlay, otherSide } = snapshot;
   const { leader } = status;
   if (otherSide) {
     const sides = `${leadersAmong(status.members, snapshot)} on this side, and ${leadersAmong(otherSide.ids, snapshot)} on the other`;
@@ -98,11 +98,11 @@ function outcome(snapshot: Snapshot, cause: string, trace: Trace | undefined): s
   // All that is certain until the others have reported, or their records have come.
   const ownView = `${cause}This node follows ${leader === status.id ? 'itself' : `node ${leader}`}.`;
   if (agreement.state === 'unknown') return ownView;
-  if (team.length < overlay.order.length) {
-    return `${cause}The overlay is in pieces. Node ${leader} leads this one, of ${count(team.length, 'node')}.`;
+  if (component.length < overlay.order.length) {
+    return `${cause}The overlay is in components. Node ${leader} leads this one, of ${count(component.length, 'node')}.`;
   }
   const leaderless = nodes
-    .filter(({ id, follows }) => follows === null && team.includes(id))
+    .filter(({ id, follows }) => follows === null && component.includes(id))
     .map(({ id }) => id);
   if (leaderless.length > 0)
     return `${cause}Node ${leader} leads, but ${nodesThat(leaderless, 'has', 'have')} no leader yet.`;

@@ -27,16 +27,16 @@ export class Background {
     this.busy = true;
     this.progress = '';
     return new Promise((resolve, reject) => {
-      const hear = (bulletin: JobEvent) => {
-        if (bulletin.type === 'result') return take(JSON.parse(bulletin.json) as YieldOf<T>);
-        if (bulletin.type === 'progress') return void (this.progress = bulletin.text);
+      const hear = (jobEvent: JobEvent) => {
+        if (jobEvent.type === 'result') return take(JSON.parse(jobEvent.json) as YieldOf<T>);
+        if (jobEvent.type === 'progress') return void (this.progress = jobEvent.text);
         this.busy = false;
         this.#abandon = undefined;
-        if (bulletin.type === 'done') resolve();
-        else reject(new UserError(bulletin.message));
+        if (jobEvent.type === 'done') resolve();
+        else reject(new UserError(jobEvent.message));
       };
       const cancel = needsSandbox(task, input)
-        ? this.lab.commission({ task, input }, hear)
+        ? this.lab.runJob({ task, input }, hear)
         : this.#inWorker({ task, input }, hear);
       this.#abandon = () => {
         cancel();
@@ -51,7 +51,7 @@ export class Background {
     this.busy = false;
   }
 
-  #inWorker(order: Job, hear: (bulletin: JobEvent) => void): Cancel {
+  #inWorker(order: Job, hear: (jobEvent: JobEvent) => void): Cancel {
     const worker = (this.#worker ??= new TaskWorker());
     worker.onerror = () => hear({ type: 'failed', message: 'the simulator could not be started' });
     worker.onmessage = ({ data }: MessageEvent<JobEvent>) => hear(data);

@@ -170,8 +170,8 @@ export interface NodeSnapshot extends ServiceSnapshot {
   overlay: Overlay;
   /** Links of the overlay that are cut. */
   cuts: Link[];
-  /** This node's piece of the overlay. */
-  team: Id[];
+  /** This node's component of the overlay. */
+  component: Id[];
   agreement: Agreement;
   otherSide: OtherSide | null;
   collecting: boolean;

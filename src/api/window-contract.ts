@@ -34,19 +34,19 @@ export const windowRequestSchema = z.discriminatedUnion('type', [
 ]);
 export type WindowRequest = z.infer<typeof windowRequestSchema>;
 
-/** From a window to its node. It has a command or an errand. */
+/** From a window to its node. It has a command or an windowRequest. */
 export const requestSchema = z.object({
   serial: z.int(),
   command: z.unknown().optional(),
-  errand: z.unknown().optional(),
+  windowRequest: z.unknown().optional(),
 });
 
-/** From a node to its windows. A request has any number of bulletins, then a result or a refusal. */
+/** From a node to its windows. A request has any number of jobEvents, then a result or a refusal. */
 export type Update =
   | { type: 'snapshot'; snapshot: Snapshot }
   | { type: 'log'; entries: LogEntry[] }
   /** At first all of them, the latest first; then those that were changed elsewhere. */
   | { type: 'drafts'; folder: string | null; drafts: Draft[] }
-  | { type: 'bulletin'; serial: number; bulletin: JobEvent }
+  | { type: 'jobEvent'; serial: number; jobEvent: JobEvent }
   | { type: 'result'; serial: number; result: unknown }
   | { type: 'refusal'; serial: number; message: string };

@@ -35,19 +35,19 @@ export class WindowSession {
 
   /** While `isCongested`, snapshots are put off: each would be out of date before it was read. */
   constructor(
-    private readonly launch: Application,
+    private readonly application: Application,
     private readonly send: (json: string) => void,
     private readonly isCongested = () => false,
   ) {
-    this.#post({ type: 'log', entries: launch.log });
+    this.#post({ type: 'log', entries: application.log });
     this.#refresh();
-    const folder = launch.folder === null ? null : join(launch.folder, 'drafts');
+    const folder = application.folder === null ? null : join(application.folder, 'drafts');
     const tell = (drafts: Draft[]) => this.#post({ type: 'drafts', folder, drafts });
     if (folder === null) tell([]);
     else this.#drafts = new Drafts(folder, tell);
     this.#unsubscribe = [
-      launch.changed.on(() => this.#refreshSoon()),
-      launch.logged.on((entry) => this.#post({ type: 'log', entries: [entry] })),
+      application.changed.on(() => this.#refreshSoon()),
+      application.logged.on((entry) => this.#post({ type: 'log', entries: [entry] })),
     ];
   }
 
@@ -58,9 +58,9 @@ export class WindowSession {
       const request = validate(requestSchema, JSON.parse(json));
       serial = request.serial;
       if (this.#open > MAX_OPEN_REQUESTS) throw new Error('too many requests are waiting');
-      const result = await (request.errand === undefined
-        ? this.launch.execute(validate(commandSchema, request.command))
-        : this.#run(serial, validate(windowRequestSchema, request.errand)));
+      const result = await (request.windowRequest === undefined
+        ? this.application.execute(validate(commandSchema, request.command))
+        : this.#run(serial, validate(windowRequestSchema, request.windowRequest)));
       this.#post({ type: 'result', serial, result });
     } catch (error) {
       this.#post({ type: 'refusal', serial, message: messageOf(error) });
@@ -77,24 +77,24 @@ export class WindowSession {
     this.#drafts?.close();
   }
 
-  async #run(serial: number, errand: WindowRequest): Promise<void> {
-    if (errand.type === 'save-draft') {
+  async #run(serial: number, windowRequest: WindowRequest): Promise<void> {
+    if (windowRequest.type === 'save-draft') {
       if (!this.#drafts) throw new UserError('this node has no data folder');
-      return this.#drafts.save(errand);
+      return this.#drafts.save(windowRequest);
     }
-    if (errand.type === 'stop-work') return this.#tasks.get(errand.serial)?.();
+    if (windowRequest.type === 'stop-work') return this.#tasks.get(windowRequest.serial)?.();
     if (this.#closed || this.#tasks.has(serial) || this.#tasks.size >= MAX_TASKS)
       throw new UserError(`a window can run at most ${MAX_TASKS} scripts at once`);
-    await this.#work(serial, errand).finally(() => this.#tasks.delete(serial));
+    await this.#work(serial, windowRequest).finally(() => this.#tasks.delete(serial));
   }
 
   /** A script runs on a thread under the watchdog, so it can hang neither window nor node. */
   #work(serial: number, { task, input }: Job): Promise<void> {
     return new Promise((resolve, reject) => {
-      const cancel = runInWorker({ task, input }, (bulletin) => {
-        if (bulletin.type === 'done') resolve();
-        else if (bulletin.type === 'failed') reject(new UserError(bulletin.message));
-        else this.#post({ type: 'bulletin', serial, bulletin });
+      const cancel = runInWorker({ task, input }, (jobEvent) => {
+        if (jobEvent.type === 'done') resolve();
+        else if (jobEvent.type === 'failed') reject(new UserError(jobEvent.message));
+        else this.#post({ type: 'jobEvent', serial, jobEvent });
       });
       this.#tasks.set(serial, () => {
         cancel();
@@ -112,7 +112,7 @@ export class WindowSession {
   }
 
   #refresh(): void {
-    this.#post({ type: 'snapshot', snapshot: this.launch.snapshot() });
+    this.#post({ type: 'snapshot', snapshot: this.application.snapshot() });
   }
 
   #post(update: Update): void {
@@ -121,7 +121,13 @@ export class WindowSession {
 }
 
 /** Serves the window to a browser on this PC. The server is loaded only when it is needed. */
-export async function serveToBrowser(launch: Application, port: number): Promise<WindowServer> {
+export async function serveToBrowser(
+  application: Application,
+  port: number,
+): Promise<WindowServer> {
   const { serveWindow } = await import('../server/window-server');
-  return serveWindow((send) => (launch.started ? new WindowSession(launch, send) : null), port);
+  return serveWindow(
+    (send) => (application.started ? new WindowSession(application, send) : null),
+    port,
+  );
 }

@@ -163,7 +163,7 @@ export function without({ nodes, edges, down, seed }: Layout, gone: Id): Layout 
   };
 }
 
-/** Each layout with one link fewer that is still in one piece. */
+/** Each layout with one link fewer that is still in one component. */
 export function withFewerLinks(layout: Layout): Layout[] {
   const { nodes, edges = [] } = layout;
   return edges

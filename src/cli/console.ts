@@ -26,7 +26,7 @@ export class Console {
   readonly #running = new Set<Promise<void>>();
 
   constructor(
-    private readonly launch: Application,
+    private readonly application: Application,
     private readonly quit: () => void,
   ) {}
 
@@ -55,7 +55,7 @@ export class Console {
   }
 
   async #run(verb: Verb, words: string[], rest: string): Promise<void> {
-    const command = await verb.run(words, { launch: this.launch, rest, quit: this.quit });
+    const command = await verb.run(words, { application: this.application, rest, quit: this.quit });
     if (!command) return;
     // The schema's names for the fields mean nothing to whoever typed the line.
     const { data, error } = commandSchema.safeParse(command);
@@ -63,12 +63,12 @@ export class Console {
       throw new UserError(
         `${nameOf(verb)} ${shorten(rest, 40)}: ${error.issues[0]?.message ?? ''}`,
       );
-    await this.launch.execute(data);
+    await this.application.execute(data);
   }
 
   #reported(work: Promise<void>): Promise<void> {
     return work.catch((error: unknown) =>
-      this.launch.emit({ event: 'error', message: messageOf(error) }),
+      this.application.emit({ event: 'error', message: messageOf(error) }),
     );
   }
 }

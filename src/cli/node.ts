@@ -46,14 +46,14 @@ function forPeople(event: NodeEvent): string | null {
 export async function runNode(options: Options, json: boolean): Promise<void> {
   // V8 would double its young generation with each long burst of elections, by 40 MB in all.
   if (!process.versions.electron) setFlagsFromString('--semi-space-growth-factor=1');
-  const launch = new Application(options);
+  const application = new Application(options);
   const dropped = (amount: number) =>
     `${count(amount, 'line')} of output could not be kept, because nothing was reading`;
   const stdout = new LineWriter(process.stdout, (amount) =>
-    launch.emit({ event: 'warning', message: dropped(amount) }),
+    application.emit({ event: 'warning', message: dropped(amount) }),
   );
   const stderr = new LineWriter(process.stderr, (amount) => note(dropped(amount)));
-  launch.events.on((event) => {
+  application.events.on((event) => {
     if (json) stdout.write(JSON.stringify(event));
     const text = forPeople(event);
     if (text !== null) (json ? stderr : stdout).write(text);
@@ -63,14 +63,14 @@ export async function runNode(options: Options, json: boolean): Promise<void> {
   const server =
     uiPort === undefined
       ? null
-      : await (await import('../app/window-session')).serveToBrowser(launch, uiPort);
+      : await (await import('../app/window-session')).serveToBrowser(application, uiPort);
   let stopping: Promise<number> | undefined;
   /** Says goodbye to the lab, once, and gives the exit status. */
   const stop = (status = 0) => {
     if (stopping) return stopping;
     server?.close();
     // Libraries keep timers of their own, so the process would not end by itself.
-    stopping = launch.stop().then(
+    stopping = application.stop().then(
       () => status,
       () => status,
     );
@@ -84,13 +84,13 @@ export async function runNode(options: Options, json: boolean): Promise<void> {
     });
   }
   whenOutputFails((status) => void stop(status));
-  launch.refused.on((message) => {
-    if (!stopping) launch.emit({ event: 'error', message });
+  application.refused.on((message) => {
+    if (!stopping) application.emit({ event: 'error', message });
     if (!stopping && !json) note(`ringleader: ${oneLine(message)}`);
     void stop(2);
   });
 
-  await launch.start(server?.url ?? null);
-  const operator = new Console(launch, () => void stop());
+  await application.start(server?.url ?? null);
+  const operator = new Console(application, () => void stop());
   for await (const line of lines(process.stdin)) await operator.obey(line);
 }

@@ -18,7 +18,7 @@ export interface Verb {
 }
 
 interface Context {
-  launch: Application;
+  application: Application;
   /** All that follows the verb, as it was typed. */
   rest: string;
   quit(): void;
@@ -67,8 +67,8 @@ export const VERBS: Verb[] = [
   {
     usage: 'status',
     does: 'show members, leader and neighbours',
-    async run(_, { launch }) {
-      launch.emit({ event: 'status', ...(await launch.execute({ type: 'status' })) });
+    async run(_, { application }) {
+      application.emit({ event: 'status', ...(await application.execute({ type: 'status' })) });
       return undefined;
     },
   },
@@ -90,8 +90,8 @@ export const VERBS: Verb[] = [
   {
     usage: 'set NAME VALUE',
     does: `change ${Object.keys(SETTINGS).join(', ')} or a parameter of the algorithm`,
-    run([name = '', value = ''], { launch }) {
-      const params = Object.keys({ ...PARAMS, ...launch.snapshot().algorithm.params });
+    run([name = '', value = ''], { application }) {
+      const params = Object.keys({ ...PARAMS, ...application.snapshot().algorithm.params });
       const names = [...Object.keys(SETTINGS), ...params];
       const key = names.find((candidate) => canonical(candidate) === canonical(name));
       if (key === undefined) throw new UserError(unknown('setting', name, names));
@@ -162,12 +162,12 @@ export const VERBS: Verb[] = [
     usage: 'board [TEXT]',
     does: 'add an entry to the board, or show it',
     overlaps: (words) => words.length > 0,
-    async run(_, { launch, rest }) {
+    async run(_, { application, rest }) {
       if (rest === '') {
-        launch.emit({ event: 'board', entries: await launch.execute({ type: 'board' }) });
+        application.emit({ event: 'board', entries: await application.execute({ type: 'board' }) });
       } else {
-        const { id, text } = await launch.execute(checked('add-entry', { text: rest }));
-        launch.emit({ event: 'accepted', id, text });
+        const { id, text } = await application.execute(checked('add-entry', { text: rest }));
+        application.emit({ event: 'accepted', id, text });
       }
       return undefined;
     },
@@ -176,11 +176,11 @@ export const VERBS: Verb[] = [
     usage: 'post FROM TO TEXT',
     does: 'queue a post',
     overlaps: () => true,
-    async run(_, { launch, rest }) {
+    async run(_, { application, rest }) {
       const [, from, to, text] = /^(\S+)\s+(\S+)\s+(.*)$/s.exec(rest) ?? [];
-      launch.emit({
+      application.emit({
         event: 'posted',
-        post: await launch.execute(checked('send-post', { from, to, text })),
+        post: await application.execute(checked('send-post', { from, to, text })),
       });
       return undefined;
     },
@@ -189,10 +189,10 @@ export const VERBS: Verb[] = [
     usage: 'receive NAME',
     does: 'take the oldest post for that name',
     overlaps: () => true,
-    async run([to], { launch }) {
-      launch.emit({
+    async run([to], { application }) {
+      application.emit({
         event: 'received',
-        post: await launch.execute(checked('receive-post', { to })),
+        post: await application.execute(checked('receive-post', { to })),
       });
       return undefined;
     },
@@ -200,8 +200,8 @@ export const VERBS: Verb[] = [
   {
     usage: 'load FILE',
     does: 'give a script to every member, and again whenever it is saved',
-    async run(_, { launch, rest }) {
-      await launch.files.scripts.load(unquoted(rest));
+    async run(_, { application, rest }) {
+      await application.files.scripts.load(unquoted(rest));
       return undefined;
     },
   },
@@ -239,26 +239,29 @@ export const VERBS: Verb[] = [
   {
     usage: 'network',
     does: 'say what is wrong with the network, if anything',
-    run(_, { launch }) {
-      launch.emit({ event: 'network', ...launch.snapshot().network });
+    run(_, { application }) {
+      application.emit({ event: 'network', ...application.snapshot().network });
       return undefined;
     },
   },
   {
     usage: 'trace FILE',
     does: 'save the latest run, from all members',
-    async run(_, { launch, rest }) {
+    async run(_, { application, rest }) {
       const file = unquoted(rest);
-      writeText(file, writeTrace(await launch.execute({ type: 'trace' })));
-      launch.emit({ event: 'saved', file });
+      writeText(file, writeTrace(await application.execute({ type: 'trace' })));
+      application.emit({ event: 'saved', file });
       return undefined;
     },
   },
   {
     usage: 'help',
     does: 'list these commands',
-    run(_, { launch }) {
-      launch.emit({ event: 'help', commands: VERBS.map(({ usage, does }) => ({ usage, does })) });
+    run(_, { application }) {
+      application.emit({
+        event: 'help',
+        commands: VERBS.map(({ usage, does }) => ({ usage, does })),
+      });
       return undefined;
     },
   },

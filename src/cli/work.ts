@@ -12,12 +12,12 @@ export function work<T extends Task>(
 ): Promise<void> {
   const progress = new Progress();
   return new Promise((resolve, reject) => {
-    const hear = (bulletin: JobEvent) => {
-      if (bulletin.type === 'progress') return progress.show(bulletin.text);
+    const hear = (jobEvent: JobEvent) => {
+      if (jobEvent.type === 'progress') return progress.show(jobEvent.text);
       progress.end();
-      if (bulletin.type === 'result') take(JSON.parse(bulletin.json) as YieldOf<T>);
-      else if (bulletin.type === 'done') resolve();
-      else reject(new UserError(bulletin.message));
+      if (jobEvent.type === 'result') take(JSON.parse(jobEvent.json) as YieldOf<T>);
+      else if (jobEvent.type === 'done') resolve();
+      else reject(new UserError(jobEvent.message));
     };
     if (needsSandbox(task, input)) runInWorker({ task, input }, hear);
     else void runJob({ task, input }, { open: noSandbox, now: () => performance.now() }, hear);

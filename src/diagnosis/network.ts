@@ -44,7 +44,7 @@ export interface Company {
   /** An injected fault hides other nodes from this one, so their silence is no network's fault. */
   injected: boolean;
   /** Of the nodes that answer, and of this one. */
-  profiles: Pick<Profile, 'id' | 'unreached' | 'aside' | 'walled'>[];
+  profiles: Pick<Profile, 'id' | 'unreached' | 'aside' | 'firewalled'>[];
 }
 
 export interface Finding {
@@ -184,9 +184,9 @@ function unreachable(facts: Facts): Finding | undefined {
     unreached.map((other) => ascending([id, other]).join(' and ')),
   );
   if (pairs.length === 0) return;
-  const where = (flag: 'aside' | 'walled'): Id[] =>
+  const where = (flag: 'aside' | 'firewalled'): Id[] =>
     ascending(profiles.filter((profile) => profile[flag]).map(({ id }) => id));
-  const [aside, walled] = [where('aside'), where('walled')];
+  const [aside, firewalled] = [where('aside'), where('firewalled')];
   const distinct = [...new Set(pairs)].sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
   const rest = distinct.length - MAX_NAMED;
   const named = distinct.slice(0, MAX_NAMED).join('; ') + (rest > 0 ? `; ${rest} more pairs` : '');
@@ -197,8 +197,8 @@ function unreachable(facts: Facts): Finding | undefined {
       `Nodes ${named} cannot reach each other.` +
       (aside.length > 0 ? ` The lab goes on without ${nodes(aside)}.` : ''),
     remedy:
-      walled.length > 0
-        ? `On the PC of ${nodes(walled)}, ${allowance(facts)}.`
+      firewalled.length > 0
+        ? `On the PC of ${nodes(firewalled)}, ${allowance(facts)}.`
         : `Traffic between them is dropped in at least one direction. Check their cables and routes, and on both ${allowance(facts)}.`,
   };
 }

@@ -31,11 +31,11 @@ export function needsSandbox<T extends Task>(task: T, input: InputOf<T>): boolea
   );
 }
 
-/** Does a task. The last bulletin is `done` or `failed`. */
+/** Does a task. The last jobEvent is `done` or `failed`. */
 export async function runJob(
   { task, input }: Job,
   tools: Omit<JobContext, 'progress'>,
-  tell: (bulletin: JobEvent) => void,
+  tell: (jobEvent: JobEvent) => void,
 ): Promise<void> {
   let toldAt = -Infinity;
   const progress = (text: string) => {

@@ -23,18 +23,18 @@ type Unsigned<D> = D extends unknown ? Omit<D, 'from'> : never;
 export class DatagramSender {
   constructor(
     private readonly host: Host,
-    private readonly reach: FirewallTraversal,
-    private readonly roster: MemberList,
+    private readonly traversal: FirewallTraversal,
+    private readonly memberList: MemberList,
     private readonly faults: FaultFilter,
     private readonly above: Above,
   ) {}
 
   get lag(): Lag {
-    return this.reach.lag;
+    return this.traversal.lag;
   }
 
   send(to: Address, datagram: Unsigned<Datagram>): void {
-    this.reach.send(to, { ...datagram, from: this.roster.self.token });
+    this.traversal.send(to, { ...datagram, from: this.memberList.self.incarnation });
   }
 
   ping(to: Address, peer?: Peer): void {
@@ -53,7 +53,7 @@ export class DatagramSender {
 
   /** The member that this node watches: the one just below it, counting round by id. */
   ward(): Peer | undefined {
-    const { living, self } = this.roster;
+    const { living, self } = this.memberList;
     return living.findLast(({ profile }) => profile.id < self.id) ?? living.at(-1);
   }
 
@@ -74,15 +74,15 @@ export class DatagramSender {
 
   /** `theirSum` is what the recipient is taken to have. */
   #about(peer: Peer | undefined, theirSum: string | undefined) {
-    const { burials, ...introduction } = this.roster.introduce(peer);
+    const { evictions, ...introduction } = this.memberList.introduce(peer);
     const shared = {
-      members: this.roster.digest,
+      members: this.memberList.digest,
       faults: this.faults.current.version,
       gossip: this.above.gossip(),
     };
     const ofShared = digest(shared).slice(-SUM_LENGTH.shared);
     const sum = ofShared + this.#leaderDigest();
-    if (peer?.answers && theirSum?.startsWith(ofShared)) return { burials, sum };
-    return { burials, sum, outlook: { ...introduction, ...shared } };
+    if (peer?.answers && theirSum?.startsWith(ofShared)) return { evictions, sum };
+    return { evictions, sum, outlook: { ...introduction, ...shared } };
   }
 }

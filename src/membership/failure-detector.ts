@@ -30,7 +30,7 @@ const PROBES_BETWEEN_KNOCKS = 2;
 const MAX_KNOCKS = 7;
 
 /** Whoever has a doubt summons this many others. So many verdicts convince everybody else. */
-const JURORS = 2;
+const CONFIRMERS = 2;
 const WITNESSES = 2;
 
 /** A process whose kernel still answers is only busy, and gets 3 s more, in these steps. */
@@ -39,7 +39,7 @@ const GRACES_BEFORE_ALARM = 5;
 const GRACES_WITH_KNOCK = [2, 5, 9];
 
 /** Behind a firewall, busy cannot be told from unplugged. Both get 1.5 s. */
-const WALLED_GRACES = 8;
+const FIREWALLED_GRACES = 8;
 
 const EXCUSED_GAP_MS = 250;
 
@@ -82,14 +82,14 @@ export class FailureDetector {
 
   constructor(
     private readonly host: Host,
-    private readonly roster: MemberList,
+    private readonly memberList: MemberList,
     private readonly wire: DatagramSender,
     private readonly faults: FaultFilter,
     private readonly sleep: Sleep,
     private readonly above: Above,
   ) {
     this.#hiccups = new Hiccups(host.clock);
-    roster.buried.on((peer) => this.clear(peer));
+    memberList.evicted.on((peer) => this.clear(peer));
   }
 
   /** How long an answer may take before it is overdue. */
@@ -104,7 +104,7 @@ export class FailureDetector {
     if (check || !peer.roundTrip.measured) peer.roundTrip.sample(roundTripMs);
     // If the kernel has had time to answer, and has not, it is the network that was slow.
     const knocked = check && check.probes > DOUBTS[check.doubt].beforeKnock + 1;
-    if (knocked && !check.busy && !peer.profile.walled)
+    if (knocked && !check.busy && !peer.profile.firewalled)
       this.#hiccups.note(Math.min(roundTripMs, check.waitedMs));
   }
 
@@ -142,19 +142,21 @@ export class FailureDetector {
   }
 
   hear(sender: Peer, word: DatagramOf<'alarm' | 'verdict'>): void {
-    const suspect = this.roster.launch(word.suspect);
+    const suspect = this.memberList.launch(word.suspect);
     if (!suspect) return;
     if (word.type === 'alarm') {
       // This node's own samples may all be from a busy moment. On one LAN, no way is longer
       // than this node's shortest and the sender's together.
-      const shortestMs = Math.min(...this.roster.answering.map(({ roundTrip }) => roundTrip.ms));
+      const shortestMs = Math.min(
+        ...this.memberList.answering.map(({ roundTrip }) => roundTrip.ms),
+      );
       const roundTripMs = Math.min(suspect.roundTrip.ms, shortestMs + word.roundTripMs);
       return this.check(suspect, 'alarm', roundTripMs);
     }
     this.check(suspect, 'hearsay');
     const check = this.#checks.get(suspect);
     if (check && check.witnesses.add(sender).size >= WITNESSES)
-      this.roster.bury(suspect, word.cause);
+      this.memberList.evict(suspect, word.cause);
   }
 
   clear(peer: Peer): void {
@@ -187,7 +189,7 @@ export class FailureDetector {
 
   #wait(check: Check): void {
     const gapMs = GRACE_GAPS_MS[check.graces];
-    if (gapMs === undefined || (!check.busy && check.graces >= WALLED_GRACES))
+    if (gapMs === undefined || (!check.busy && check.graces >= FIREWALLED_GRACES))
       return this.#conclude(check);
     const { lag } = this.wire;
     if (++check.graces === GRACES_BEFORE_ALARM && !lag.congested) this.#alarm(check);
@@ -213,7 +215,7 @@ export class FailureDetector {
   #knock(check: Check): void {
     const { address, profile } = check.peer;
     const cancel = this.host.network.knock(address, (open) => {
-      if (this.faults.blocks(profile.token)) return;
+      if (this.faults.blocks(profile.incarnation)) return;
       if (open) check.busy = true;
       else if (!isOpaque(check)) this.#convict(check, 'stopped');
     });
@@ -223,15 +225,15 @@ export class FailureDetector {
   /** The members just above the suspect, counting round by id, but none that is in doubt itself. */
   #nextTo(suspect: Peer): Peer[] {
     const { id } = suspect.profile;
-    const sound = this.roster.living.filter((peer) => peer !== suspect && !this.suspects(peer));
+    const sound = this.memberList.living.filter((peer) => peer !== suspect && !this.suspects(peer));
     const below = sound.filter(({ profile }) => profile.id < id);
     return [...sound.slice(below.length), ...below];
   }
 
   #alarm({ peer, doubt, roundTripMs }: Check): void {
     if (doubt === 'alarm' || doubt === 'hearsay') return;
-    for (const { address } of this.#nextTo(peer).slice(0, JURORS))
-      this.wire.send(address, { type: 'alarm', suspect: peer.profile.token, roundTripMs });
+    for (const { address } of this.#nextTo(peer).slice(0, CONFIRMERS))
+      this.wire.send(address, { type: 'alarm', suspect: peer.profile.incarnation, roundTripMs });
   }
 
   #convict(check: Check, cause: Cause): void {
@@ -242,18 +244,18 @@ export class FailureDetector {
     const spokenFor = doubt === 'broken' && cause === 'stopped' && !this.#isNear(peer, others);
     if (doubt !== 'hearsay' && !spokenFor)
       for (const { address } of others)
-        this.wire.send(address, { type: 'verdict', suspect: peer.profile.token, cause });
-    this.roster.bury(peer, cause);
+        this.wire.send(address, { type: 'verdict', suspect: peer.profile.incarnation, cause });
+    this.memberList.evict(peer, cause);
   }
 
   #isNear({ profile: { id } }: Peer, others: readonly Peer[]): boolean {
     const distance = (other: number) => (other > id ? other - id : other + MAX_ID);
-    const last = others[JURORS - 1];
-    return !last || distance(this.roster.self.id) < distance(last.profile.id);
+    const last = others[CONFIRMERS - 1];
+    return !last || distance(this.memberList.self.id) < distance(last.profile.id);
   }
 }
 
 /** A firewall answers for this node's kernel, and no connection that it dialled has broken. */
 function isOpaque({ peer, doubt }: Check): boolean {
-  return peer.profile.walled && doubt !== 'broken';
+  return peer.profile.firewalled && doubt !== 'broken';
 }

@@ -18,20 +18,25 @@ export class FaultFilter {
   /** Off since its start. This stays out of the record, which would replace the lab's. */
   dormant = false;
 
-  constructor(private readonly roster: MemberList) {}
+  constructor(private readonly memberList: MemberList) {}
 
-  isOff(token: Incarnation): boolean {
-    return this.current.off.includes(token) || (this.dormant && token === this.roster.self.token);
+  isOff(incarnation: Incarnation): boolean {
+    return (
+      this.current.off.includes(incarnation) ||
+      (this.dormant && incarnation === this.memberList.self.incarnation)
+    );
   }
 
   blocks(other: Incarnation): boolean {
-    return this.isOff(this.roster.self.token) || this.isOff(other) || this.separates(other);
+    return (
+      this.isOff(this.memberList.self.incarnation) || this.isOff(other) || this.separates(other)
+    );
   }
 
   /** Whether both nodes are switched on, and on different sides of a split. */
   separates(other: Incarnation): boolean {
     const { apart } = this.current;
-    const own = this.roster.self.token;
+    const own = this.memberList.self.incarnation;
     return !this.isOff(own) && !this.isOff(other) && apart.includes(own) !== apart.includes(other);
   }
 
@@ -40,7 +45,7 @@ export class FaultFilter {
     if (off.length + apart.length > MAX_FAULTY) {
       throw new UserError(`at most ${MAX_FAULTY} nodes can be switched off or split away`);
     }
-    const next: Version = [version[0] + 1, 0, this.roster.self.id, digest([off, apart])];
+    const next: Version = [version[0] + 1, 0, this.memberList.self.id, digest([off, apart])];
     this.#adopt({ off, apart, version: next }, false);
   }
 

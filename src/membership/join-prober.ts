@@ -42,15 +42,15 @@ export class JoinProber {
 
   constructor(
     private readonly clock: Clock,
-    private readonly roster: MemberList,
+    private readonly memberList: MemberList,
     private readonly wire: DatagramSender,
     private readonly detector: FailureDetector,
   ) {
     // A node that had to wait for a dead launch with its id can now come in.
-    roster.buried.on(() => {
+    memberList.evicted.on(() => {
       for (const hint of this.#hints.values()) if (hint.waits) this.#try(hint);
     });
-    roster.joined.on(({ address }) => {
+    memberList.joined.on(({ address }) => {
       const key = addressText(address);
       const hint = this.#hints.get(key);
       if (hint?.lasting) Object.assign(hint, { waits: false, triedAt: -Infinity });
@@ -61,7 +61,7 @@ export class JoinProber {
 
   /** A node may be at this address. Only its answer counts. */
   hint(address: Address, lasting = false): void {
-    if (!lasting && this.roster.at(address)) return;
+    if (!lasting && this.memberList.at(address)) return;
     const hint = this.#hintAt(address);
     hint.lasting ||= lasting;
     if (hint.tries === 0) this.#try(hint);
@@ -87,22 +87,22 @@ export class JoinProber {
     this.#pagesLeft = Math.min(this.#pagesLeft, 0) + ROLL_PAGES_A_ROUND;
     this.#retry(RETRIES_A_ROUND);
     // Each node takes the dead in its own turn, so that between them they try many at once.
-    const dead = this.roster.known.filter(({ answers }) => !answers);
-    const next = dead[(this.roster.self.id + this.#turn++) % dead.length];
+    const dead = this.memberList.known.filter(({ answers }) => !answers);
+    const next = dead[(this.memberList.self.id + this.#turn++) % dead.length];
     if (next) this.wire.ping(next.address, next);
   }
 
   /** This PC is on a network again, so all whom it has lost are tried at once. */
   recall(): void {
-    for (const peer of this.roster.known) if (!peer.answers) this.wire.ping(peer.address, peer);
+    for (const peer of this.memberList.known) if (!peer.answers) this.wire.ping(peer.address, peer);
     for (const { address, lasting } of this.#hints.values())
-      if (lasting && !this.roster.at(address)) this.wire.ping(address);
+      if (lasting && !this.memberList.at(address)) this.wire.ping(address);
   }
 
   /** Has a node told who answers here, if it has others. `theirs` is the digest of those. */
   compare(peer: Peer, theirs: string): void {
     const differed = this.#differing.delete(peer);
-    if (theirs === this.roster.digest) return;
+    if (theirs === this.memberList.digest) return;
     // Two old members mostly differ over a death that one of them is just about to hear of.
     const isNew = this.clock.now() - peer.since < FRESH_MS;
     if (isNew || differed || isNeedy(peer)) this.sendRoll(peer.address);
@@ -111,8 +111,8 @@ export class JoinProber {
 
   /** Tells a node who answers here. */
   sendRoll(to: Address): void {
-    const { answering } = this.roster;
-    const peer = this.roster.at(to);
+    const { answering } = this.memberList;
+    const peer = this.memberList.at(to);
     const needy = peer !== undefined && isNeedy(peer);
     const spent = !needy && this.#pagesLeft <= 0;
     if (spent || this.wire.lag.congested || this.#rolled.has(addressText(to))) return;
@@ -131,19 +131,23 @@ export class JoinProber {
   }
 
   readRoll({ span, members }: DatagramOf<'roll'>, source: Address, sender: Peer | undefined): void {
-    for (const { token, at: address } of members) {
-      if (token === this.roster.self.token || this.roster.launch(token)?.answers) continue;
+    for (const { incarnation, at: address } of members) {
+      if (
+        incarnation === this.memberList.self.incarnation ||
+        this.memberList.launch(incarnation)?.answers
+      )
+        continue;
       // What is loopback to the sender is on the sender's PC.
       this.hint(isLoopback(address) ? { ...address, host: source.host } : address);
     }
 
     const stale = this.clock.now() - FRESH_MS;
     if (!sender?.answers || sender.since > stale) return;
-    for (const peer of this.roster.answering) {
-      const { id, token } = peer.profile;
+    for (const peer of this.memberList.answering) {
+      const { id, incarnation } = peer.profile;
       if (peer === sender || id < span[0] || id > span[1] || peer.heardAt >= stale) continue;
       // One that misses somebody may be missing this node.
-      const entry = members.find((listed) => listed.token === token);
+      const entry = members.find((listed) => listed.incarnation === incarnation);
       if (entry?.misses !== peer.profile.unreached.length) this.detector.check(peer);
     }
   }
@@ -162,7 +166,7 @@ export class JoinProber {
   #retry(most: number): void {
     const due = [...this.#hints].filter(([key, hint]) => {
       const spent = hint.tries >= TRIES;
-      const taken = this.roster.at(hint.address) !== undefined;
+      const taken = this.memberList.at(hint.address) !== undefined;
       if ((spent || taken) && !hint.lasting) this.#hints.delete(key);
       return (
         this.#hints.has(key) && !taken && this.#isDue(hint, RETRY_MS[spent ? 'slow' : 'eager'])
@@ -181,5 +185,5 @@ export class JoinProber {
 
 /** Rolls are all that keeps such a node aware of whom it misses. */
 function isNeedy({ profile }: Peer): boolean {
-  return profile.walled || profile.unreached.length > 0;
+  return profile.firewalled || profile.unreached.length > 0;
 }

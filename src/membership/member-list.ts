@@ -23,13 +23,13 @@ export interface Peer {
   answers: boolean;
   /** It is a member: it answers, and neither of the two stands aside. */
   alive: boolean;
-  /** These three are on this node's clock. `since` is when it was last admitted or buried. */
+  /** These three are on this node's clock. `since` is when it was last admitted or evicted. */
   readonly bornAt: number;
   since: number;
   heardAt: number;
   /** How often it has ceased to be a member here, and how often this node has there. */
-  burials: number;
-  theirBurials: number;
+  evictions: number;
+  theirEvictions: number;
   /** That of its latest probe. */
   sum?: string;
   readonly roundTrip: RoundTrip;
@@ -46,7 +46,7 @@ export class MemberList {
   readonly joined = new Signal<Peer>();
   readonly left = new Signal<{ peer: Peer; departure: Departure }>();
   /** It no longer answers, whether or not it was a member. */
-  readonly buried = new Signal<Peer>();
+  readonly evicted = new Signal<Peer>();
   /** Someone's profile changed, perhaps this node's own. */
   readonly edited = new Signal();
   readonly bornAt: number;
@@ -84,7 +84,7 @@ export class MemberList {
   /** Equal on two nodes if the same nodes answer them. */
   get digest(): string {
     return (this.#digest ??= digest(
-      this.#withSelf(this.#answering).map(({ token, revision }) => [token, revision]),
+      this.#withSelf(this.#answering).map(({ incarnation, revision }) => [incarnation, revision]),
     ));
   }
 
@@ -107,13 +107,13 @@ export class MemberList {
     return this.#answering.find(({ address }) => address.port === port && address.host === host);
   }
 
-  launch(token: Incarnation): Peer | undefined {
-    return this.#known.get(token);
+  launch(incarnation: Incarnation): Peer | undefined {
+    return this.#known.get(incarnation);
   }
 
   introduce(to: Peer | undefined): Introduction {
     const ageMs = Math.round(this.clock.now() - this.bornAt);
-    return { profile: this.self, ageMs, burials: to?.burials ?? 0 };
+    return { profile: this.self, ageMs, evictions: to?.evictions ?? 0 };
   }
 
   editSelf(edit: Partial<Profile>): void {
@@ -130,7 +130,7 @@ export class MemberList {
     this.edited.emit();
   }
 
-  admit({ profile, ageMs, burials }: Introduction, address: Address): Peer {
+  admit({ profile, ageMs, evictions }: Introduction, address: Address): Peer {
     const now = this.clock.now();
     const state = {
       profile,
@@ -140,30 +140,30 @@ export class MemberList {
       alive: false,
       since: now,
       heardAt: now,
-      theirBurials: burials,
+      theirEvictions: evictions,
     };
     const peer = Object.assign(
-      this.#known.get(profile.token) ?? {
+      this.#known.get(profile.incarnation) ?? {
         bornAt: now - ageMs,
-        burials: 0,
+        evictions: 0,
         roundTrip: new RoundTrip(),
       },
       state,
     );
-    this.#known.set(profile.token, peer);
+    this.#known.set(profile.incarnation, peer);
     this.#byId.set(profile.id, peer);
     this.#forgetSuperseded(peer);
     this.#place(peer, 'aside');
     return peer;
   }
 
-  bury(peer: Peer, departure: Departure): void {
+  evict(peer: Peer, departure: Departure): void {
     if (!peer.answers) return;
     peer.answers = false;
     peer.since = this.clock.now();
     this.#byId.delete(peer.profile.id);
     this.#place(peer, departure);
-    this.buried.emit(peer);
+    this.evicted.emit(peer);
   }
 
   /** Makes it a member or none, as it should be. `departure` is the cause, should it leave. */
@@ -175,7 +175,7 @@ export class MemberList {
     this.#digest = undefined;
     if (peer.alive === was) return;
     if (peer.alive) return this.joined.emit(peer);
-    peer.burials++;
+    peer.evictions++;
     this.left.emit({ peer, departure });
   }
 
@@ -184,10 +184,10 @@ export class MemberList {
   }
 
   #forgetSuperseded(newcomer: Peer): void {
-    for (const [token, peer] of this.#known) {
+    for (const [incarnation, peer] of this.#known) {
       if (peer.answers) continue;
       const replaced = addressText(peer.address) === addressText(newcomer.address);
-      if (replaced || this.#known.size > MAX_KNOWN) this.#known.delete(token);
+      if (replaced || this.#known.size > MAX_KNOWN) this.#known.delete(incarnation);
     }
   }
 }

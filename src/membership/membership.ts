@@ -40,12 +40,12 @@ const SAME_AGE_MS = 500;
 
 /** Answers "who is alive?", and nothing else: it has no coordinator and picks no leader. */
 export class Membership {
-  readonly roster: MemberList;
-  readonly reach: FirewallTraversal;
+  readonly memberList: MemberList;
+  readonly traversal: FirewallTraversal;
   readonly faults: FaultFilter;
   readonly detector: FailureDetector;
-  readonly search: JoinProber;
-  readonly watch: ProbeScheduler;
+  readonly joinProber: JoinProber;
+  readonly probeScheduler: ProbeScheduler;
   readonly sleep: Sleep;
   readonly gossip = new Signal<{ peer: Peer; gossip: Gossip }>();
   /** A member took this node for dead in the meantime, so frames between the two were lost. */
@@ -69,41 +69,41 @@ export class Membership {
     private readonly above: Above,
   ) {
     const { clock } = host;
-    this.roster = new MemberList(clock, self);
-    this.reach = new FirewallTraversal(host);
-    this.faults = new FaultFilter(this.roster);
-    this.#gaps = new PartialPartitionDetector(clock, this.roster, this.faults);
-    this.#wire = new DatagramSender(host, this.reach, this.roster, this.faults, above);
+    this.memberList = new MemberList(clock, self);
+    this.traversal = new FirewallTraversal(host);
+    this.faults = new FaultFilter(this.memberList);
+    this.#gaps = new PartialPartitionDetector(clock, this.memberList, this.faults);
+    this.#wire = new DatagramSender(host, this.traversal, this.memberList, this.faults, above);
     this.sleep = new Sleep(host);
     this.detector = new FailureDetector(
       host,
-      this.roster,
+      this.memberList,
       this.#wire,
       this.faults,
       this.sleep,
       above,
     );
-    this.search = new JoinProber(clock, this.roster, this.#wire, this.detector);
-    this.watch = new ProbeScheduler(clock, this.roster, this.#wire, this.detector);
+    this.joinProber = new JoinProber(clock, this.memberList, this.#wire, this.detector);
+    this.probeScheduler = new ProbeScheduler(clock, this.memberList, this.#wire, this.detector);
 
-    this.reach.datagrams.on(({ datagram, source }) => this.#receive(datagram, source));
-    this.reach.tunnels.opened.on((address) => this.#wire.ping(address));
+    this.traversal.datagrams.on(({ datagram, source }) => this.#receive(datagram, source));
+    this.traversal.tunnels.opened.on((address) => this.#wire.ping(address));
     this.#round = new Timer(clock, () => {
       this.#round.set(ROUND_MS);
       this.sleep.look();
-      this.reach.lag.fade();
-      if (this.reach.lag.congested) this.#gaps.postpone();
+      this.traversal.lag.fade();
+      if (this.traversal.lag.congested) this.#gaps.postpone();
       this.#lookAtSelf();
-      this.watch.round();
-      this.search.round();
+      this.probeScheduler.round();
+      this.joinProber.round();
     });
     this.#round.set(ROUND_MS);
   }
 
   /** Changes this node's profile. Each member is probed until it has heard. */
   edit(edit: Partial<Profile>): void {
-    this.roster.editSelf(edit);
-    for (const peer of this.roster.answering) this.detector.check(peer);
+    this.memberList.editSelf(edit);
+    for (const peer of this.memberList.answering) this.detector.check(peer);
   }
 
   /** Tells members the gossip now, ahead of the next probe. */
@@ -115,100 +115,102 @@ export class Membership {
   /** Injects or undoes faults. Only this datagram, a reminder and a report can pass them. */
   inject(edit: Parameters<FaultFilter['set']>[0]): void {
     this.faults.set(edit);
-    for (const peer of this.roster.known) {
+    for (const peer of this.memberList.known) {
       this.#wire.send(peer.address, { type: 'faults', faults: this.faults.current });
     }
   }
 
   remind(lockedAt: number): void {
-    for (const { address, profile } of this.roster.known)
-      if (this.faults.blocks(profile.token)) this.#wire.send(address, { type: 'locked', lockedAt });
+    for (const { address, profile } of this.memberList.known)
+      if (this.faults.blocks(profile.incarnation))
+        this.#wire.send(address, { type: 'locked', lockedAt });
   }
 
   report(peer: Peer, content: Omit<DatagramOf<'report'>, 'type' | 'from'>): void {
-    const { token } = peer.profile;
-    if (this.#passesReports(token)) this.#wire.send(peer.address, { type: 'report', ...content });
+    const { incarnation } = peer.profile;
+    if (this.#passesReports(incarnation))
+      this.#wire.send(peer.address, { type: 'report', ...content });
   }
 
   sayGoodbye(): void {
-    for (const { address } of this.roster.answering) this.#wire.send(address, { type: 'bye' });
+    for (const { address } of this.memberList.answering) this.#wire.send(address, { type: 'bye' });
   }
 
   /** Carries on as another launch with another id, which the members get to know afresh. */
-  relaunch(id: number, token: Incarnation): void {
-    const peers = this.roster.answering;
+  relaunch(id: number, incarnation: Incarnation): void {
+    const peers = this.memberList.answering;
     this.sayGoodbye();
-    for (const peer of peers) this.roster.bury(peer, 'renumbered');
-    this.roster.editSelf({ id, token });
+    for (const peer of peers) this.memberList.evict(peer, 'renumbered');
+    this.memberList.editSelf({ id, incarnation });
     for (const peer of peers) this.#wire.ping(peer.address, peer);
   }
 
   /** Takes in a node that has proved that traffic passes both ways, unless it has to wait. */
   meet(introduction: Introduction, address: Address): Peer | undefined {
     const { profile } = introduction;
-    const { roster } = this;
-    if (this.faults.blocks(profile.token)) return;
-    const known = roster.launch(profile.token);
+    const { memberList } = this;
+    if (this.faults.blocks(profile.incarnation)) return;
+    const known = memberList.launch(profile.incarnation);
     if (known?.answers) {
-      this.#update(known, profile, introduction.burials);
+      this.#update(known, profile, introduction.evictions);
       return known;
     }
-    if (profile.id === roster.self.id) {
+    if (profile.id === memberList.self.id) {
       if (!this.#isYoungerThan(introduction)) return;
       this.outranked.emit(profile);
-      this.search.hint(address);
+      this.joinProber.hint(address);
       return;
     }
 
     // One port has one owner: whoever had it before is gone.
-    const former = roster.at(address);
-    if (former) roster.bury(former, 'stopped');
+    const former = memberList.at(address);
+    if (former) memberList.evict(former, 'stopped');
 
-    const holder = roster.holder(profile.id);
+    const holder = memberList.holder(profile.id);
     if (holder) {
       // Either this is a restart and the holder is dead, or the two must hear of each other.
       this.detector.check(holder, 'broken');
-      this.search.keepWaiting(address);
-      this.search.sendRoll(address);
+      this.joinProber.keepWaiting(address);
+      this.joinProber.sendRoll(address);
       return;
     }
-    if (roster.full) return;
-    const peer = roster.admit(introduction, address);
-    // It may not know that it was buried here; the probe says so.
-    if (peer.burials > 0) this.detector.check(peer);
+    if (memberList.full) return;
+    const peer = memberList.admit(introduction, address);
+    // It may not know that it was evicted here; the probe says so.
+    if (peer.evictions > 0) this.detector.check(peer);
     return peer;
   }
 
   #lookAtSelf(): void {
-    const { self, answering } = this.roster;
-    const { inbound } = this.reach;
+    const { self, answering } = this.memberList;
+    const { inbound } = this.traversal;
     const round = this.#rounds++;
     const remote = answering.filter(({ address }) => !isLoopback(address));
     if (inbound === null || (inbound === 'blocked' && round % RETEST_ROUNDS === 0)) {
       const tester = remote[(self.id + round) % remote.length];
-      if (tester && !this.reach.lag.congested) this.reach.test(tester.address);
+      if (tester && !this.traversal.lag.congested) this.traversal.test(tester.address);
     }
     const address = this.host.network.address();
     const { unreached, aside } = this.#gaps.verdict();
-    const walled = inbound === 'blocked';
+    const firewalled = inbound === 'blocked';
     // UDP may well pass between two firewalls, but a connection will not.
     for (const peer of remote)
-      if (walled && peer.profile.walled) this.reach.tunnels.bar(peer.address);
+      if (firewalled && peer.profile.firewalled) this.traversal.tunnels.bar(peer.address);
     const changed =
       address.host !== self.address.host ||
-      walled !== self.walled ||
+      firewalled !== self.firewalled ||
       aside !== self.aside ||
       unreached.join() !== self.unreached.join();
-    if (changed) this.edit({ address, walled, unreached, aside });
+    if (changed) this.edit({ address, firewalled, unreached, aside });
   }
 
   #receive(datagram: Datagram, source: Address): void {
-    if (datagram.from === this.roster.self.token) return;
+    if (datagram.from === this.memberList.self.incarnation) return;
     if (datagram.type === 'faults') return this.#hearFaults(datagram);
     if (datagram.type === 'ping' && this.#lacksFaults(datagram)) {
       this.#wire.send(source, { type: 'faults', faults: this.faults.current });
     }
-    const peer = this.roster.launch(datagram.from);
+    const peer = this.memberList.launch(datagram.from);
     if (datagram.type === 'locked' && peer)
       this.reminded.emit({ peer, lockedAt: datagram.lockedAt });
     if (datagram.type === 'report' && peer && this.#passesReports(datagram.from))
@@ -217,7 +219,7 @@ export class Membership {
 
     if (datagram.type === 'ping') return this.#answer(datagram, source, peer);
     if (datagram.type === 'pong') return this.#answered(datagram, source, peer);
-    if (datagram.type === 'roll') this.search.readRoll(datagram, source, peer);
+    if (datagram.type === 'roll') this.joinProber.readRoll(datagram, source, peer);
     if (!peer?.answers) return;
     switch (datagram.type) {
       case 'roll':
@@ -227,7 +229,7 @@ export class Membership {
       case 'news':
         return this.#hearGossip(peer, datagram.gossip);
       case 'bye':
-        return this.roster.bury(peer, 'quit');
+        return this.memberList.evict(peer, 'quit');
       case 'alarm':
       case 'verdict':
         return this.detector.hear(peer, datagram);
@@ -244,10 +246,12 @@ export class Membership {
   }
 
   #hearFaults({ faults }: DatagramOf<'faults'>): void {
-    const blocked = this.roster.known.filter(({ profile }) => this.faults.blocks(profile.token));
+    const blocked = this.memberList.known.filter(({ profile }) =>
+      this.faults.blocks(profile.incarnation),
+    );
     this.faults.hear(faults);
     for (const peer of blocked) {
-      if (!this.faults.blocks(peer.profile.token)) this.#wire.ping(peer.address, peer);
+      if (!this.faults.blocks(peer.profile.incarnation)) this.#wire.ping(peer.address, peer);
     }
   }
 
@@ -256,23 +260,23 @@ export class Membership {
     this.#wire.pong(source, peer, ping);
     if (!peer?.answers) {
       if (ping.outlook) this.#gaps.hear(rollEntry(ping.outlook.profile, source));
-      return this.search.greet(source);
+      return this.joinProber.greet(source);
     }
     this.#compare(peer, ping);
-    if (ping.wantsBeats) this.watch.beatFor(peer);
+    if (ping.wantsBeats) this.probeScheduler.beatFor(peer);
   }
 
   #answered(pong: DatagramOf<'pong'>, source: Address, known: Peer | undefined): void {
-    const { sentAt, burials, outlook } = pong;
+    const { sentAt, evictions, outlook } = pong;
     const roundTripMs = this.host.clock.now() - sentAt;
     if (roundTripMs < 0) return;
-    const { lag } = this.reach;
+    const { lag } = this.traversal;
     const superseded = known !== undefined && sentAt < known.since;
     const fresh = !superseded && roundTripMs <= MAX_ANSWER_AGE_MS + 2 * lag.ms;
     lag.sample(roundTripMs);
     const answering = known?.answers ? known : undefined;
     if (superseded && !answering) this.detector.regret(roundTripMs);
-    const peer = answering ?? (fresh && outlook && this.meet({ ...outlook, burials }, source));
+    const peer = answering ?? (fresh && outlook && this.meet({ ...outlook, evictions }, source));
     if (!peer) return;
     // Nodes on one PC stay together whatever happens to its adapters.
     if (isLoopback(source)) peer.address = source;
@@ -285,20 +289,20 @@ export class Membership {
   #heard(peer: Peer): void {
     peer.heardAt = this.host.clock.now();
     this.detector.clear(peer);
-    this.watch.heard(peer);
+    this.probeScheduler.heard(peer);
   }
 
-  #update(peer: Peer, profile: Profile | undefined, burials: number): void {
-    if (profile) this.roster.revise(peer, profile);
-    if (burials <= peer.theirBurials) return;
-    peer.theirBurials = burials;
+  #update(peer: Peer, profile: Profile | undefined, evictions: number): void {
+    if (profile) this.memberList.revise(peer, profile);
+    if (evictions <= peer.theirEvictions) return;
+    peer.theirEvictions = evictions;
     if (peer.alive) this.forgottenBy.emit(peer);
   }
 
-  #compare(peer: Peer, { sum, burials, outlook }: DatagramOf<'ping' | 'pong'>): void {
+  #compare(peer: Peer, { sum, evictions, outlook }: DatagramOf<'ping' | 'pong'>): void {
     peer.sum = sum;
-    this.#update(peer, outlook?.profile, burials);
-    this.search.compare(peer, outlook?.members ?? this.roster.digest);
+    this.#update(peer, outlook?.profile, evictions);
+    this.joinProber.compare(peer, outlook?.members ?? this.memberList.digest);
     if (outlook) this.#hearGossip(peer, outlook.gossip);
     if (peer.alive && !this.#wire.hasSameLeader(sum))
       this.leaderDiffers.emit({ peer, epoch: outlook?.gossip.epoch });
@@ -309,9 +313,9 @@ export class Membership {
   }
 
   #isYoungerThan({ profile, ageMs }: Introduction): boolean {
-    const own = this.roster.introduce(undefined);
+    const own = this.memberList.introduce(undefined);
     if (Math.abs(ageMs - own.ageMs) > SAME_AGE_MS) return own.ageMs < ageMs;
     const later = own.profile.startedAt - profile.startedAt;
-    return later === 0 ? own.profile.token > profile.token : later > 0;
+    return later === 0 ? own.profile.incarnation > profile.incarnation : later > 0;
   }
 }

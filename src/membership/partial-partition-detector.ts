@@ -31,12 +31,12 @@ export class PartialPartitionDetector {
 
   constructor(
     private readonly clock: Clock,
-    private readonly roster: MemberList,
+    private readonly memberList: MemberList,
     private readonly faults: FaultFilter,
   ) {
-    roster.joined.on(({ profile: { token } }) => {
-      this.#listed.delete(token);
-      this.#heard.delete(token);
+    memberList.joined.on(({ profile: { incarnation } }) => {
+      this.#listed.delete(incarnation);
+      this.#heard.delete(incarnation);
       this.postpone();
     });
   }
@@ -67,26 +67,31 @@ export class PartialPartitionDetector {
   #note(gaps: Map<Incarnation, Gap>, entry: RollEntry): void {
     if (!this.#isMissing(entry)) return;
     const now = this.clock.now();
-    gaps.set(entry.token, { entry, firstAt: gaps.get(entry.token)?.firstAt ?? now, lastAt: now });
+    gaps.set(entry.incarnation, {
+      entry,
+      firstAt: gaps.get(entry.incarnation)?.firstAt ?? now,
+      lastAt: now,
+    });
   }
 
   #olderThan(gaps: Map<Incarnation, Gap>, ms: number): RollEntry[] {
-    for (const [token, { entry, lastAt }] of gaps)
-      if (this.clock.now() - lastAt > FORGOTTEN_MS || !this.#isMissing(entry)) gaps.delete(token);
+    for (const [incarnation, { entry, lastAt }] of gaps)
+      if (this.clock.now() - lastAt > FORGOTTEN_MS || !this.#isMissing(entry))
+        gaps.delete(incarnation);
     return [...gaps.values()].flatMap((gap) => (gap.lastAt - gap.firstAt > ms ? gap.entry : []));
   }
 
   /** Two nodes with one id have their own way to settle it, and an injected fault is no gap. */
-  #isMissing({ id, token }: RollEntry): boolean {
-    const { self } = this.roster;
-    if (this.faults.blocks(token)) return false;
-    return token !== self.token && id !== self.id && !this.roster.holder(id);
+  #isMissing({ id, incarnation }: RollEntry): boolean {
+    const { self } = this.memberList;
+    if (this.faults.blocks(incarnation)) return false;
+    return incarnation !== self.incarnation && id !== self.id && !this.memberList.holder(id);
   }
 
   /** The likelier culprit yields: both if both have firewalls, else whoever misses more nodes. */
   #yieldsTo(other: RollEntry, misses: number): boolean {
-    const { id, walled } = this.roster.self;
-    if (walled && other.walled) return true;
+    const { id, firewalled } = this.memberList.self;
+    if (firewalled && other.firewalled) return true;
     return (misses - Math.max(1, other.misses) || other.id - id) > 0;
   }
 }

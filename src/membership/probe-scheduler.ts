@@ -26,14 +26,14 @@ export class ProbeScheduler {
 
   constructor(
     private readonly clock: Clock,
-    private readonly roster: MemberList,
+    private readonly memberList: MemberList,
     private readonly wire: DatagramSender,
     private readonly detector: FailureDetector,
   ) {
     this.#sweep = new Timer(clock, () => {
-      for (const peer of roster.answering) detector.check(peer);
+      for (const peer of memberList.answering) detector.check(peer);
     });
-    roster.left.on(({ peer, departure }) => {
+    memberList.left.on(({ peer, departure }) => {
       if (departure === 'silent' && peer === this.#ward) this.#lookFurther();
     });
     this.#nextBeat = new Timer(clock, () => this.#beat());
@@ -46,8 +46,8 @@ export class ProbeScheduler {
   round(): void {
     const ward = this.#checkWard();
     // All the others in turn: that finds a fault between just two, and keeps firewalls open.
-    const others = this.roster.answering.filter((peer) => peer !== ward);
-    const next = others[(this.roster.self.id + this.#turn++) % others.length];
+    const others = this.memberList.answering.filter((peer) => peer !== ward);
+    const next = others[(this.memberList.self.id + this.#turn++) % others.length];
     if (next && !this.wire.lag.congested) this.detector.check(next);
   }
 

@@ -23,9 +23,9 @@ export class Links {
     private readonly host: Host,
     private readonly membership: Membership,
   ) {
-    membership.reach.accepted.on(({ connection, frame }) => this.#accept(connection, frame));
+    membership.traversal.accepted.on(({ connection, frame }) => this.#accept(connection, frame));
     // TCP's back-off would delay the peer's return, so nothing is kept for it.
-    membership.roster.left.on(({ peer }) => this.#drop(peer));
+    membership.memberList.left.on(({ peer }) => this.#drop(peer));
     membership.forgottenBy.on((peer) => {
       this.#drop(peer);
       this.interrupted.emit(peer);
@@ -42,20 +42,20 @@ export class Links {
 
   /** Does nothing if there is no such member. */
   sendTo(id: number, frame: Frame): void {
-    const peer = this.membership.roster.member(id);
+    const peer = this.membership.memberList.member(id);
     if (peer) this.send(peer, frame);
   }
 
   #dial(peer: Peer, lane: Lane): Connection {
-    const connection = this.membership.reach.connect(peer.address);
-    const introduction = this.membership.roster.introduce(peer);
-    connection.send({ type: 'open', to: peer.profile.token, lane, ...introduction });
+    const connection = this.membership.traversal.connect(peer.address);
+    const introduction = this.membership.memberList.introduce(peer);
+    connection.send({ type: 'open', to: peer.profile.incarnation, lane, ...introduction });
     this.#adopt(peer, connection, lane);
     return connection;
   }
 
   #accept(connection: Connection, frame: Frame): void {
-    if (frame.type !== 'open' || frame.to !== this.membership.roster.self.token)
+    if (frame.type !== 'open' || frame.to !== this.membership.memberList.self.incarnation)
       return connection.close();
     const address = { host: connection.remoteHost, port: frame.profile.address.port };
     const peer = this.membership.meet(frame, address);
@@ -79,7 +79,7 @@ export class Links {
   }
 
   #blocked(peer: Peer): boolean {
-    return this.membership.faults.blocks(peer.profile.token);
+    return this.membership.faults.blocks(peer.profile.incarnation);
   }
 
   #lost(peer: Peer): void {

@@ -19,7 +19,7 @@ export class Rpc {
 
   constructor(
     private readonly clock: Clock,
-    roster: MemberList,
+    memberList: MemberList,
     private readonly links: Links,
   ) {
     links.frames.on(({ peer, frame }) => {
@@ -34,7 +34,7 @@ export class Rpc {
         if (asked?.peer === peer) asked.settle(frame.answer);
       }
     });
-    roster.left.on(({ peer }) => this.#giveUpOn(peer));
+    memberList.left.on(({ peer }) => this.#giveUpOn(peer));
     links.interrupted.on((peer) => this.#giveUpOn(peer));
   }
 

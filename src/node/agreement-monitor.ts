@@ -64,7 +64,7 @@ export class AgreementMonitor {
     this.#reports = new LeaderReports(clock, membership, () => this.#ownReport());
     this.#tick = new Timer(clock, () => this.#check());
     const wake = () => this.#tick.ensure(TICK_MS);
-    for (const signal of [elections.stirred, elections.moved, this.#reports.received])
+    for (const signal of [elections.progressed, elections.moved, this.#reports.received])
       signal.on(wake);
     membership.faults.changed.on(wake);
     membership.leaderDiffers.on(({ peer, epoch = epochs.current }) => {
@@ -91,7 +91,7 @@ export class AgreementMonitor {
     for (const { peer, report } of otherSide)
       if (report.epoch.counter === latest) followed.set(peer.profile.id, report.leader);
     for (const id of view.overlay.order) {
-      const assumed = this.#assumesAgreement() && view.team.includes(id) ? leader : null;
+      const assumed = this.#assumesAgreement() && view.component.includes(id) ? leader : null;
       const report = this.#reportOf(id);
       followed.set(id, report ? report.leader : assumed);
     }
@@ -99,11 +99,12 @@ export class AgreementMonitor {
   }
 
   otherSide(): OtherSide | null {
-    const { roster } = this.membership;
+    const { memberList } = this.membership;
     const nodes = this.#reports
       .otherSide()
       .filter(
-        ({ peer: { profile } }) => profile.id !== roster.self.id && !roster.member(profile.id),
+        ({ peer: { profile } }) =>
+          profile.id !== memberList.self.id && !memberList.member(profile.id),
       );
     const profiles = nodes.map(({ peer }) => peer.profile).sort((a, b) => a.id - b.id);
     const [first] = profiles;
@@ -133,13 +134,13 @@ export class AgreementMonitor {
 
   #reportOf(id: Id): LeaderReport | undefined {
     if (id === this.elections.view.self.id) return this.#ownReport();
-    const peer = this.membership.roster.member(id);
+    const peer = this.membership.memberList.member(id);
     return peer && this.#reports.of(peer);
   }
 
   #componentReports(): Reports {
     const reports = new Map<Id, LeaderReport>();
-    for (const id of this.elections.view.team) {
+    for (const id of this.elections.view.component) {
       const report = this.#reportOf(id);
       if (report) reports.set(id, report);
     }
@@ -153,7 +154,7 @@ export class AgreementMonitor {
 
   #isComplete(reports: Reports): boolean {
     return (
-      reports.size === this.elections.view.team.length &&
+      reports.size === this.elections.view.component.length &&
       [...reports.values()].every(({ epoch }) => sameEpoch(epoch, this.epochs.current))
     );
   }
@@ -173,7 +174,7 @@ export class AgreementMonitor {
     const complete = this.#isComplete(reports);
     if (run && isSlowed(view.settings)) {
       const moving = [...reports.values()].some(({ pending }) => pending === 'messages');
-      const unheard = reports.size < view.team.length && isSlowed(run.view.settings);
+      const unheard = reports.size < view.component.length && isSlowed(run.view.settings);
       if (unheard || (moving && leaders.length > 1)) return 'electing';
       if (moving) return 'tentative';
     }
@@ -192,10 +193,10 @@ export class AgreementMonitor {
     this.#unsettledMs = agreement.state === 'agreed' ? 0 : this.#unsettledMs + TICK_MS;
     const askAll =
       isSlowed(view.settings) ||
-      view.firsts.length > 1 ||
+      view.lowestIds.length > 1 ||
       this.#warned ||
       this.#unsettledMs > (this.#assumesAgreement() ? normalMs : 0);
-    if (askAll) for (const peer of this.membership.roster.living) this.#reports.ask(peer);
+    if (askAll) for (const peer of this.membership.memberList.living) this.#reports.ask(peer);
     const sending = this.#reports.send();
 
     const over = agreement.state === 'agreed' && agreement.leaders.length === 1;
@@ -221,8 +222,10 @@ export class AgreementMonitor {
         remainingMs: found.afterMs,
         answered: this.#reports.askAgain(),
       };
-    } else if (before.remainingMs > 0 && !this.membership.reach.lag.congested) {
-      const others = this.membership.roster.living.filter(({ profile }) => reports.has(profile.id));
+    } else if (before.remainingMs > 0 && !this.membership.traversal.lag.congested) {
+      const others = this.membership.memberList.living.filter(({ profile }) =>
+        reports.has(profile.id),
+      );
       if (!others.every(before.answered)) return;
       before.remainingMs = Math.min(before.remainingMs, found.afterMs) - TICK_MS;
       if (before.remainingMs <= 0) this.#announce(this.agreement());

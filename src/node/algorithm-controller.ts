@@ -71,7 +71,7 @@ export class AlgorithmController {
   elect({ algorithm = this.preferences.election, from = 'here' }: CommandOf<'elect'>): void {
     const { host, membership, elections, lock } = this.parts;
     const { settings, overlay, self } = elections.settle();
-    if (membership.roster.members().every(({ observer }) => observer))
+    if (membership.memberList.members().every(({ observer }) => observer))
       throw new UserError('every node is an observer, so none can be elected');
     const chosen = this.#after({ type: 'configure', algorithm: algorithm ?? undefined });
     const same = programOf(chosen) === programOf(settings);
@@ -90,8 +90,8 @@ export class AlgorithmController {
   load(script: Script, savedAt?: number): void {
     const { membership, library, settings } = this.parts;
     this.#own.set(script.name, script.source);
-    if (!library.load(script, membership.roster.self.id, savedAt)) return;
-    membership.tell(membership.roster.living);
+    if (!library.load(script, membership.memberList.self.id, savedAt)) return;
+    membership.tell(membership.memberList.living);
     this.#declare();
     const running = settings.current.script;
     if (running?.name === script.name && running.source !== script.source)
@@ -101,9 +101,9 @@ export class AlgorithmController {
   withdraw(name: string): void {
     const { membership, library, elections } = this.parts;
     const script = library.named(name);
-    library.withdraw(script, membership.roster.self.id);
+    library.withdraw(script, membership.memberList.self.id);
     this.#own.delete(script.name);
-    membership.tell(membership.roster.living);
+    membership.tell(membership.memberList.living);
     let { settings } = elections.settle();
     if (settings.fallback.algorithm === script.name)
       settings = { ...settings, fallback: USUAL_SELECTION };
@@ -152,7 +152,7 @@ export class AlgorithmController {
     const next = fallenBack(settings);
     const outcome = `; the lab has returned to ${next.algorithm === script.name ? 'its earlier version' : next.algorithm}`;
     const message = shorten(cause, MAX_FAILURE_LENGTH - outcome.length) + outcome;
-    const witnesses = members.map(({ token }) => token);
+    const witnesses = members.map(({ incarnation }) => incarnation);
     const failure = { run: name, script: digest(script.source), message, witnesses };
     elections.apply({ ...next, failure }, [self.id]);
   }
@@ -178,6 +178,6 @@ export class AlgorithmController {
     const { script } = settings.current;
     const only = script && this.#willRun(script) ? digest(script.source) : '';
     const runsOnly = this.#acceptsScripts ? null : only;
-    if (runsOnly !== membership.roster.self.runsOnly) membership.edit({ runsOnly });
+    if (runsOnly !== membership.memberList.self.runsOnly) membership.edit({ runsOnly });
   }
 }

@@ -2,7 +2,7 @@ import type { Id } from '../base/id';
 import type { MemberList } from '../membership/member-list';
 import type { Host } from '../protocol/host';
 import type { Profile } from '../protocol/profile';
-import { newToken } from '../protocol/token';
+import { randomName } from '../protocol/random-name';
 
 export interface Identity {
   /** An explicit id, which the node never gives up. */
@@ -23,7 +23,7 @@ export function firstProfile(host: Host, identity: Identity): Profile {
   if (identity.id === undefined && stored === undefined) host.store.write('id', id);
   return {
     id,
-    token: newToken(host.random),
+    incarnation: randomName(host.random),
     revision: 0,
     name: identity.name,
     address: host.network.address(),
@@ -31,7 +31,7 @@ export function firstProfile(host: Host, identity: Identity): Profile {
     observer: identity.observer ?? false,
     runsOnly: null,
     lockedAt: identity.lock ? 0 : null,
-    walled: false,
+    firewalled: false,
     unreached: [],
     aside: false,
     clientPort: identity.clientPort ?? null,
@@ -40,8 +40,8 @@ export function firstProfile(host: Host, identity: Identity): Profile {
 }
 
 /** An automatic id that no known node has. It is stored for the next launch. */
-export function anotherId(host: Host, roster: MemberList, suggestedId: Id): Id {
-  const taken = new Set([roster.self.id, ...roster.known.map(({ profile }) => profile.id)]);
+export function anotherId(host: Host, memberList: MemberList, suggestedId: Id): Id {
+  const taken = new Set([memberList.self.id, ...memberList.known.map(({ profile }) => profile.id)]);
   // Chance keeps clones, who all give way at once, from choosing alike again.
   let id = suggestedId;
   for (let span = 4; taken.has(id); span *= 2) id = suggestedId + host.random.integer(1, span);

@@ -10,31 +10,32 @@ export function inject(
   membership: Membership,
   command: CommandOf<'switch' | 'split' | 'heal'>,
 ): void {
-  const { roster, faults } = membership;
+  const { memberList, faults } = membership;
   switch (command.type) {
     case 'switch': {
-      const token = tokenOf(roster, command.id);
-      if (command.on && faults.dormant && token === roster.self.token) {
+      const incarnation = tokenOf(memberList, command.id);
+      if (command.on && faults.dormant && incarnation === memberList.self.incarnation) {
         faults.dormant = false;
         return faults.changed.emit({ before: faults.current });
       }
-      const others = faults.current.off.filter((other) => other !== token);
-      return membership.inject({ off: command.on ? others : [...others, token] });
+      const others = faults.current.off.filter((other) => other !== incarnation);
+      return membership.inject({ off: command.on ? others : [...others, incarnation] });
     }
     case 'split':
-      if (roster.members().every(({ id }) => command.ids.includes(id)))
+      if (memberList.members().every(({ id }) => command.ids.includes(id)))
         throw new UserError('a split must leave a member on the other side');
       return membership.inject({
-        apart: [...new Set(command.ids)].map((id) => tokenOf(roster, id)),
+        apart: [...new Set(command.ids)].map((id) => tokenOf(memberList, id)),
       });
     case 'heal':
       return membership.inject({ apart: [] });
   }
 }
 
-function tokenOf(roster: MemberList, id: Id): Incarnation {
-  const peer = roster.member(id) ?? roster.known.findLast(({ profile }) => profile.id === id);
-  const profile = id === roster.self.id ? roster.self : peer?.profile;
+function tokenOf(memberList: MemberList, id: Id): Incarnation {
+  const peer =
+    memberList.member(id) ?? memberList.known.findLast(({ profile }) => profile.id === id);
+  const profile = id === memberList.self.id ? memberList.self : peer?.profile;
   if (!profile) throw new UserError(`there is no node ${id} in this lab`);
-  return profile.token;
+  return profile.incarnation;
 }

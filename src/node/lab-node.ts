@@ -12,8 +12,8 @@ import type { Gossip } from '../protocol/datagrams';
 import type { Chunk } from '../protocol/frames';
 import type { Host } from '../protocol/host';
 import { addressText, type Address, type Profile } from '../protocol/profile';
+import { randomName } from '../protocol/random-name';
 import { shown } from '../protocol/settings';
-import { newToken } from '../protocol/token';
 import { Elections } from '../runs/elections';
 import { Epochs } from '../runs/epochs';
 import type { Run } from '../runs/run';
@@ -67,7 +67,7 @@ export class LabNode {
   readonly #settings: SharedSettings;
   readonly #elections: Elections;
   readonly #monitor: AgreementMonitor;
-  readonly #steering: AlgorithmController;
+  readonly #controller: AlgorithmController;
   readonly #library: ScriptLibrary;
   readonly #lock: Lock;
   readonly #ring: ManagedRing;
@@ -86,17 +86,21 @@ export class LabNode {
       leader: () => this.#elections.leader,
       patience: () => this.#settings.current.patience,
     });
-    const { roster } = membership;
+    const { memberList } = membership;
     membership.faults.dormant = options.off ?? false;
     const links = new Links(host, membership);
-    const questions = new Rpc(host.clock, roster, links);
+    const rpc = new Rpc(host.clock, memberList, links);
     if (options.drop) host.store.writeRing({ coordinator: null, nodes: [] });
-    const ring = new ManagedRing({ host, roster, send: (to, frame) => links.sendTo(to, frame) });
-    const library = new ScriptLibrary(host, questions);
+    const ring = new ManagedRing({
+      host,
+      memberList,
+      send: (to, frame) => links.sendTo(to, frame),
+    });
+    const library = new ScriptLibrary(host, rpc);
     const lock = new Lock(host, membership);
     const settings = new SharedSettings(
       host.store,
-      roster,
+      memberList,
       links,
       { epoch: () => this.#epochs.current, forbids: (...change) => lock.forbids(...change) },
       options,
@@ -112,7 +116,7 @@ export class LabNode {
       host,
       membership,
       links,
-      questions,
+      rpc,
       elections,
       ring,
       chunk: () => this.#chunk(),
@@ -124,13 +128,16 @@ export class LabNode {
     this.#ring = ring;
     this.#library = library;
     this.#lock = lock;
-    this.#steering = new AlgorithmController({ ...parts, settings, library, lock, emit }, options);
+    this.#controller = new AlgorithmController(
+      { ...parts, settings, library, lock, emit },
+      options,
+    );
     this.#observation = new Observation(parts);
     this.services = new Services(parts);
 
     lock.changed.on(() => emit({ event: 'lock', holder: lock.holder?.id ?? null }));
     membership.gossip.on(({ peer, gossip }) => {
-      const source = roster.member(lock.holder?.id ?? 0) ?? peer;
+      const source = memberList.member(lock.holder?.id ?? 0) ?? peer;
       library.compare(gossip.scripts, source, lock.guards ? this.id : undefined);
     });
     this.#monitor.announced.on((agreement) => emit({ event: 'agreement', ...agreement }));
@@ -143,7 +150,7 @@ export class LabNode {
     });
     for (const signal of [
       membership.detector.suspicionChanged,
-      elections.stirred,
+      elections.progressed,
       this.#monitor.changed,
       library.changed,
       this.services.changed,
@@ -153,17 +160,17 @@ export class LabNode {
   }
 
   get id(): Id {
-    return this.#membership.roster.self.id;
+    return this.#membership.memberList.self.id;
   }
 
   /** A node may be at this address. A `lasting` hint is tried for as long as this node runs. */
   hint(address: Address, lasting = false): void {
-    this.#membership.search.hint(address, lasting);
+    this.#membership.joinProber.hint(address, lasting);
   }
 
   /** Takes back a `lasting` hint. A member at that address stays a member. */
   unhint(address: Address): void {
-    this.#membership.search.unhint(address);
+    this.#membership.joinProber.unhint(address);
   }
 
   /** Told that its PC is going to sleep, or has woken, a node waits for the network. */
@@ -173,7 +180,7 @@ export class LabNode {
 
   /** An adapter has come or gone. */
   recall(): void {
-    this.#membership.search.recall();
+    this.#membership.joinProber.recall();
   }
 
   company(): Company {
@@ -187,7 +194,7 @@ export class LabNode {
   /** Gives a script to the lab. Reading its text takes a sandbox, which is the launch's affair. */
   load(script: Script, savedAt?: number): void {
     this.#lock.require();
-    this.#steering.load(script, savedAt);
+    this.#controller.load(script, savedAt);
   }
 
   /** Takes effect before it returns, apart from what has to be asked of other nodes. */
@@ -200,7 +207,7 @@ export class LabNode {
 
   snapshot(): NodeSnapshot {
     const elections = this.#elections;
-    const { settings, algorithm, overlay, team } = elections.view;
+    const { settings, algorithm, overlay, component } = elections.view;
     const collection = this.#collection;
     return {
       status: this.#status(),
@@ -210,11 +217,11 @@ export class LabNode {
       algorithm: traitsOf(algorithm),
       scripts: scriptsOf(this.#library),
       failure: settings.failure?.message ?? null,
-      acceptsScripts: this.#steering.acceptsScripts,
+      acceptsScripts: this.#controller.acceptsScripts,
       lockedBy: this.#lock.holder?.id ?? null,
       overlay,
       cuts: cutsOf(elections),
-      team,
+      component,
       agreement: this.#monitor.agreement(),
       otherSide: this.#monitor.otherSide(),
       collecting: this.services.collection.busy,
@@ -228,9 +235,9 @@ export class LabNode {
     if (isServiceCommand(command)) return this.services.execute(command);
     switch (command.type) {
       case 'elect':
-        return this.#steering.elect(command);
+        return this.#controller.elect(command);
       case 'prefer':
-        return this.#steering.preferAlgorithm(command.algorithm);
+        return this.#controller.preferAlgorithm(command.algorithm);
       case 'collect':
         return this.services.collection.collect();
       case 'status':
@@ -243,11 +250,11 @@ export class LabNode {
       case 'heal':
         return inject(this.#membership, command);
       case 'withdraw':
-        return this.#steering.withdraw(command.name);
+        return this.#controller.withdraw(command.name);
       case 'source':
         return this.#library.named(command.name).source;
       case 'accept-scripts':
-        return this.#steering.acceptScripts(command.on);
+        return this.#controller.acceptScripts(command.on);
       case 'lock':
         return this.#lock.set(command.on);
       case 'edit-node': {
@@ -262,7 +269,7 @@ export class LabNode {
       case 'trace':
         return this.#observation.trace(command);
       default:
-        return this.#steering.choose(command);
+        return this.#controller.choose(command);
     }
   }
 
@@ -286,20 +293,20 @@ export class LabNode {
   }
 
   #giveWay(elder: Profile): void {
-    const { roster } = this.#membership;
+    const { memberList } = this.#membership;
     const { host, options, id: was } = this;
     if (options.id !== undefined) {
       return this.refused.emit(
         `id ${was} is taken by ${elder.name} at ${addressText(elder.address)}`,
       );
     }
-    const id = anotherId(host, roster, options.suggestedId);
-    this.#membership.relaunch(id, newToken(host.random));
+    const id = anotherId(host, memberList, options.suggestedId);
+    this.#membership.relaunch(id, randomName(host.random));
     this.#emit({ event: 'renumbered', id, was });
   }
 
   #chunk(): Chunk {
-    const { self, bornAt } = this.#membership.roster;
+    const { self, bornAt } = this.#membership.memberList;
     return {
       id: self.id,
       value: this.#value,

@@ -30,7 +30,7 @@ interface Exchange {
  */
 export class LeaderReports {
   readonly received = new Signal();
-  /** There is at most one for each node that the roster knows. */
+  /** There is at most one for each node that the memberList knows. */
   readonly #exchanges = new WeakMap<Peer, Exchange>();
   #own: LeaderReport | undefined;
   #serial = 0;
@@ -71,7 +71,7 @@ export class LeaderReports {
   /** Sends the reports that are due. Returns whether to call again soon. */
   send(): boolean {
     this.#update();
-    const unacknowledged = this.membership.roster.living.filter(
+    const unacknowledged = this.membership.memberList.living.filter(
       (peer) => (this.#exchanges.get(peer)?.acknowledged ?? Infinity) < this.#serial,
     );
     const separated = this.#separated();
@@ -82,14 +82,16 @@ export class LeaderReports {
     const due = [...unacknowledged, ...outdated].sort(
       (a, b) => this.#exchangeWith(a).sentAt - this.#exchangeWith(b).sentAt,
     );
-    const most = this.membership.reach.lag.congested ? REPORTS_WHEN_CONGESTED : REPORTS_AT_ONCE;
+    const most = this.membership.traversal.lag.congested ? REPORTS_WHEN_CONGESTED : REPORTS_AT_ONCE;
     for (const peer of due.slice(0, most)) this.#sendTo(peer, peer.alive);
     return due.length > 0 || separated.length > 0;
   }
 
   #separated(): Peer[] {
-    const { roster, faults } = this.membership;
-    return roster.known.filter(({ alive, profile }) => !alive && faults.separates(profile.token));
+    const { memberList, faults } = this.membership;
+    return memberList.known.filter(
+      ({ alive, profile }) => !alive && faults.separates(profile.incarnation),
+    );
   }
 
   #exchangeWith(peer: Peer): Exchange {
@@ -104,11 +106,11 @@ export class LeaderReports {
     this.#own = own;
     this.#serial++;
     if (before && sameEpoch(before.epoch, own.epoch)) return own;
-    const { roster, faults } = this.membership;
-    for (const peer of roster.known) {
+    const { memberList, faults } = this.membership;
+    for (const peer of memberList.known) {
       const report = this.of(peer);
       const current = report && sameEpoch(report.epoch, own.epoch);
-      if (!current && !faults.separates(peer.profile.token)) this.#exchanges.delete(peer);
+      if (!current && !faults.separates(peer.profile.incarnation)) this.#exchanges.delete(peer);
     }
     return own;
   }

@@ -21,13 +21,13 @@ const PRELUDE_MS = 1000;
 /** Looks at any member from this one: its state, its record of a run. It changes no run. */
 export class Observation {
   constructor(private readonly parts: ServiceParts) {
-    const { questions, elections, membership, chunk } = parts;
-    questions.serve('record', (question) => {
+    const { rpc, elections, membership, chunk } = parts;
+    rpc.serve('record', (question) => {
       const run = elections.runs.find(({ name }) => name === question.run);
       if (!run) return { events: null, truncated: false, nowMs: 0 };
       return { ...this.#record(run), nowMs: parts.host.clock.now() };
     });
-    questions.serve('node', () => {
+    rpc.serve('node', () => {
       const [run] = elections.runs;
       return {
         chunk: chunk(),
@@ -36,16 +36,16 @@ export class Observation {
         received: run?.received.byType ?? {},
       };
     });
-    questions.serve('edit', ({ edit }) => {
+    rpc.serve('edit', ({ edit }) => {
       membership.edit(edit);
       return {};
     });
   }
 
   async ask<Q extends RpcRequest>(id: Id, question: Q): Promise<RpcResponseTo<Q['about']>> {
-    const { roster } = this.parts.membership;
-    if (id === roster.self.id) return this.parts.questions.answer(question);
-    const peer = roster.member(id);
+    const { memberList } = this.parts.membership;
+    if (id === memberList.self.id) return this.parts.rpc.answer(question);
+    const peer = memberList.member(id);
     if (!peer) throw new UserError(`node ${id} is not a member`);
     const answer = await this.#ask(peer, question);
     if (!answer) throw new UserError(`node ${id} did not answer`);
@@ -60,7 +60,9 @@ export class Observation {
 
     const { self, overlay, algorithm } = run.view;
     const others = [...run.cast.values()].filter(({ id, observer }) => id !== self.id && !observer);
-    const fetched = await Promise.all(others.map(({ token }) => this.#fetch(token, run)));
+    const fetched = await Promise.all(
+      others.map(({ incarnation }) => this.#fetch(incarnation, run)),
+    );
     // Read last, this node's own record holds the receipt of all that the others say they sent it.
     const own = { ...this.#record(run), offsetMs: 0 };
     const records = [own, ...fetched.filter((record) => record !== undefined)];
@@ -85,10 +87,10 @@ export class Observation {
 
   /** Wall clocks may be minutes apart, so a record is placed by when it was asked for. */
   async #fetch(
-    token: string,
+    incarnation: string,
     run: Run,
   ): Promise<(NodeRecord & { truncated: boolean }) | undefined> {
-    const peer = this.parts.membership.roster.launch(token);
+    const peer = this.parts.membership.memberList.launch(incarnation);
     if (!peer?.alive) return;
     const askedAt = this.parts.host.clock.now();
     const answer = await this.#ask(peer, { about: 'record', run: run.name });
@@ -107,7 +109,7 @@ export class Observation {
     peer: Peer,
     question: Q,
   ): Promise<RpcResponseTo<Q['about']> | undefined> {
-    return new Promise((resolve) => this.parts.questions.ask(peer, question, resolve));
+    return new Promise((resolve) => this.parts.rpc.ask(peer, question, resolve));
   }
 
   /** On this node's clock. The managed ring's messages belong to the run that they led up to. */

@@ -12,15 +12,17 @@ import { cyclesOf } from '../topology/tree';
 
 type Emit = (event: NodeEvent) => void;
 
-export function reportMembership({ roster, faults }: Membership, emit: Emit): void {
-  roster.joined.on(({ profile: { id, name } }) => emit({ event: 'joined', id, name }));
-  roster.left.on(({ peer: { profile }, departure }) =>
+export function reportMembership({ memberList, faults }: Membership, emit: Emit): void {
+  memberList.joined.on(({ profile: { id, name } }) => emit({ event: 'joined', id, name }));
+  memberList.left.on(({ peer: { profile }, departure }) =>
     emit({ event: 'left', id: profile.id, name: profile.name, cause: departure }),
   );
   faults.changed.on(() => {
-    const known = [roster.self, ...roster.known.map(({ profile }) => profile)];
-    const ids = (tokens: Incarnation[]) =>
-      ascending(known.filter(({ token }) => tokens.includes(token)).map(({ id }) => id));
+    const known = [memberList.self, ...memberList.known.map(({ profile }) => profile)];
+    const ids = (incarnations: Incarnation[]) =>
+      ascending(
+        known.filter(({ incarnation }) => incarnations.includes(incarnation)).map(({ id }) => id),
+      );
     emit({ event: 'faults', off: ids(faults.current.off), apart: ids(faults.current.apart) });
   });
 }
@@ -55,7 +57,7 @@ function reportView(view: View, before: View, emit: Emit): void {
   if (view.settings !== before.settings) {
     const { run, failure, script } = view.settings;
     if (
-      failure?.witnesses.includes(view.self.token) &&
+      failure?.witnesses.includes(view.self.incarnation) &&
       failure.run !== before.settings.failure?.run
     )
       emit({ event: 'error', message: failure.message });

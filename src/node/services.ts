@@ -24,7 +24,7 @@ export interface ServiceParts {
   host: Host;
   membership: Membership;
   links: Links;
-  questions: Rpc;
+  rpc: Rpc;
   elections: Elections;
   ring: ManagedRing;
   chunk: () => Chunk;
@@ -39,20 +39,20 @@ export class Services {
   readonly postOffice: PostOffice;
 
   constructor(private readonly parts: ServiceParts) {
-    const { host, membership, links, questions, elections, ring, chunk } = parts;
+    const { host, membership, links, rpc, elections, ring, chunk } = parts;
     const context = contextOf(parts);
     const slowed = () => isSlowed(elections.view.settings);
     this.ledgers = {
       board: new ReplicatedSet('board', host.store),
       posts: new ReplicatedSet('posts', host.store),
     };
-    const replication = new AntiEntropy(questions, this.ledgers);
+    const replication = new AntiEntropy(rpc, this.ledgers);
     this.board = new Board(context, this.ledgers.board, replication);
     this.postOffice = new PostOffice(context, this.ledgers.posts, replication);
     this.collection = new Collection({
       ...context,
       leader: () => (elections.electing && !slowed() ? null : elections.leader),
-      team: () => elections.view.team,
+      component: () => elections.view.component,
       slowed,
       chunk,
     });
@@ -67,7 +67,7 @@ export class Services {
       ring.askAgain();
     });
     // It may be back before the members are next looked at, with the token lost all the same.
-    membership.roster.left.on(() => this.postOffice.token.drop());
+    membership.memberList.left.on(() => this.postOffice.token.drop());
     membership.gossip.on(({ peer, gossip }) => {
       this.board.hearOf(gossip.top);
       replication.compare(this.ledgers.board, peer, gossip.board);
@@ -169,19 +169,19 @@ export class Services {
 
 function contextOf({
   host,
-  membership: { roster },
+  membership: { memberList },
   links,
   elections,
 }: ServiceParts): ServiceContext {
-  const inFirstPiece = () => elections.view.team[0] === elections.view.firsts[0];
+  const inFirstComponent = () => elections.view.component[0] === elections.view.lowestIds[0];
   return {
     host,
-    roster,
+    memberList,
     leader: () => elections.leader,
-    inCharge: () => elections.leader === roster.self.id && inFirstPiece(),
+    inCharge: () => elections.leader === memberList.self.id && inFirstComponent(),
     towardsCharge() {
-      const leader = inFirstPiece() && roster.member(elections.leader ?? 0);
-      return leader ? [leader] : roster.living;
+      const leader = inFirstComponent() && memberList.member(elections.leader ?? 0);
+      return leader ? [leader] : memberList.living;
     },
     seekLeader: () => elections.seekLeader(),
     send: (to, frame) => links.sendTo(to, frame),

@@ -31,7 +31,7 @@ export function statusOf({ view, leader, runs }: Elections): Omit<Status, 'token
 
 export function nodesOf(
   { view }: Elections,
-  { roster, detector, faults }: Membership,
+  { memberList, detector, faults }: Membership,
   followed: ReadonlyMap<Id, Id | null>,
   now: number,
 ): NodeSummary[] {
@@ -43,16 +43,16 @@ export function nodesOf(
     parent: profile.parent,
     observer: profile.observer,
     follows: followed.get(profile.id) ?? null,
-    off: faults.isOff(profile.token),
-    apart: faults.current.apart.includes(profile.token),
+    off: faults.isOff(profile.incarnation),
+    apart: faults.current.apart.includes(profile.incarnation),
   });
   const nodes = new Map<Id, NodeSummary>();
-  for (const { profile, since, alive } of roster.known) {
-    const remembered = now - since < REMEMBER_MS || faults.blocks(profile.token);
+  for (const { profile, since, alive } of memberList.known) {
+    const remembered = now - since < REMEMBER_MS || faults.blocks(profile.incarnation);
     if (!alive && remembered) nodes.set(profile.id, summary(profile, 'dead'));
   }
   for (const profile of view.members) {
-    const peer = roster.member(profile.id);
+    const peer = memberList.member(profile.id);
     nodes.set(profile.id, summary(profile, peer && detector.suspects(peer) ? 'suspect' : 'alive'));
   }
   return [...nodes.values()].sort((a, b) => a.id - b.id);
@@ -83,15 +83,17 @@ export function scriptsOf({ shelved }: ScriptLibrary): ScriptSummary[] {
   );
 }
 
-export function companyOf({ roster, reach, faults }: Membership): Company {
-  const { self, answering, known } = roster;
+export function companyOf({ memberList, traversal, faults }: Membership): Company {
+  const { self, answering, known } = memberList;
   // Two PCs that exchange datagrams, and can make no connection, need no third to know it.
-  const barred = known.filter(({ address }) => reach.tunnels.ignores(address));
+  const barred = known.filter(({ address }) => traversal.tunnels.ignores(address));
   const unreached = [...self.unreached, ...barred.map(({ profile }) => profile.id)];
   return {
     answering: answering.map(({ address }) => address),
-    inbound: reach.inbound,
-    injected: faults.isOff(self.token) || known.some(({ profile }) => faults.blocks(profile.token)),
+    inbound: traversal.inbound,
+    injected:
+      faults.isOff(self.incarnation) ||
+      known.some(({ profile }) => faults.blocks(profile.incarnation)),
     profiles: [{ ...self, unreached }, ...answering.map(({ profile }) => profile)],
   };
 }

@@ -66,13 +66,13 @@ export type LeaderReport = z.infer<typeof leaderReportSchema>;
 
 const from = incarnationSchema;
 
-const outlookSchema = introductionSchema.omit({ burials: true }).extend({
+const outlookSchema = introductionSchema.omit({ evictions: true }).extend({
   members: digestSchema,
   faults: versionSchema,
   gossip: gossipSchema,
 });
 
-const probe = introductionSchema.pick({ burials: true }).extend({
+const probe = introductionSchema.pick({ evictions: true }).extend({
   from,
   /** When the ping left, by its sender's clock. The pong hands it back. */
   sentAt: z.number(),
@@ -85,17 +85,20 @@ const probe = introductionSchema.pick({ burials: true }).extend({
 });
 
 const rollEntrySchema = z.object({
-  token: incarnationSchema,
+  incarnation: incarnationSchema,
   id: idSchema,
   at: addressSchema,
-  walled: z.boolean(),
+  firewalled: z.boolean(),
   /** How many nodes it cannot reach. */
   misses: z.int().min(0).max(MAX_UNREACHED),
 });
 export type RollEntry = z.infer<typeof rollEntrySchema>;
 
-export function rollEntry({ token, id, walled, unreached }: Profile, at: Address): RollEntry {
-  return { token, id, at, walled, misses: unreached.length };
+export function rollEntry(
+  { incarnation, id, firewalled, unreached }: Profile,
+  at: Address,
+): RollEntry {
+  return { incarnation, id, at, firewalled, misses: unreached.length };
 }
 
 const datagramSchema = z.discriminatedUnion('type', [
@@ -142,16 +145,16 @@ const datagramSchema = z.discriminatedUnion('type', [
 export type Datagram = z.infer<typeof datagramSchema>;
 export type DatagramOf<Type extends Datagram['type']> = Extract<Datagram, { type: Type }>;
 
-const errandSchema = z.discriminatedUnion('type', [
+const callbackPacketSchema = z.discriminatedUnion('type', [
   // Asks to be dialled. If it has `tried`, the sender's own dial has not got through.
   z.object({ type: z.literal('call-me'), ticket: z.int(), tried: z.boolean() }),
   z.object({ type: z.literal('calling'), ticket: z.int() }),
 ]);
-export type CallbackPacket = z.infer<typeof errandSchema>;
+export type CallbackPacket = z.infer<typeof callbackPacketSchema>;
 
 export const packetSchema = z.discriminatedUnion('type', [
   ...datagramSchema.options,
-  ...errandSchema.options,
+  ...callbackPacketSchema.options,
 ]);
 
 /** What travels over UDP, or through a tunnel where UDP does not pass. */

@@ -18,7 +18,7 @@ import {
 import { settingsSchema } from './settings';
 import { versionSchema } from './version';
 
-export const MAX_ROSTER = 2 * MAX_MEMBERS;
+export const MAX_DEAD_NEIGHBOURS = 2 * MAX_MEMBERS;
 export const MAX_RECORD_EVENTS = 10_000;
 
 /** Records are copied this many at a time, so that a disk write never holds a node up for long. */
@@ -101,14 +101,14 @@ export type RpcResponseTo<About extends RpcResponse['about']> = Extract<
   { about: About }
 >;
 
-const letterSchema = z.object({
+const envelopeSchema = z.object({
   message: messageSchema,
   route: z.enum(['link', 'direct', 'reply']),
   ref,
 });
 
 /** An algorithm's message on its way. */
-export type Envelope = z.infer<typeof letterSchema>;
+export type Envelope = z.infer<typeof envelopeSchema>;
 
 export const frameSchema = z.discriminatedUnion('type', [
   // The first frame of a tunnel, and all the others. `direct` says that UDP has come through too.
@@ -130,11 +130,15 @@ export const frameSchema = z.discriminatedUnion('type', [
     epoch: epochSchema,
   }),
 
-  z.object({ type: z.literal('epoch-letter'), epoch: epochSchema, letter: letterSchema }),
-  z.object({ type: z.literal('run-letter'), run: runName, letter: letterSchema }),
+  z.object({ type: z.literal('epoch-message'), epoch: epochSchema, envelope: envelopeSchema }),
+  z.object({ type: z.literal('run-message'), run: runName, envelope: envelopeSchema }),
   // The sender has joined a dynamic run with a fresh state.
   z.object({ type: z.literal('arrived'), run: runName }),
-  z.object({ type: z.literal('roster'), run: runName, ids: z.array(idSchema).max(MAX_ROSTER) }),
+  z.object({
+    type: z.literal('dead-neighbours'),
+    run: runName,
+    ids: z.array(idSchema).max(MAX_DEAD_NEIGHBOURS),
+  }),
   // From a leader to the observers, who hear no algorithm.
   z.object({ type: z.literal('leading'), run: runName }),
 

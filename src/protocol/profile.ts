@@ -3,10 +3,10 @@ import { idSchema } from '../base/id';
 import { wholeNumber } from '../base/validate';
 import { MAX_NAME_LENGTH } from './limits';
 
-export const TOKEN_LENGTH = 8;
+export const RANDOM_NAME_LENGTH = 8;
 
 /** A random name for one launch of a node. */
-export const incarnationSchema = z.string().length(TOKEN_LENGTH);
+export const incarnationSchema = z.string().length(RANDOM_NAME_LENGTH);
 export type Incarnation = string;
 
 export const portSchema = wholeNumber(1, 65_535);
@@ -32,7 +32,7 @@ export const MAX_UNREACHED = 6;
 
 export const profileSchema = z.object({
   id: idSchema,
-  token: incarnationSchema,
+  incarnation: incarnationSchema,
   /** Rises with each edit, so that a delayed datagram cannot undo one. */
   revision: z.int().min(0),
   name: z.string().max(MAX_NAME_LENGTH),
@@ -46,7 +46,7 @@ export const profileSchema = z.object({
   /** Its age when it locked the lab. Wall clocks may be minutes apart. */
   lockedAt: z.number().nullable(),
   /** Its firewall lets no connection in. */
-  walled: z.boolean(),
+  firewalled: z.boolean(),
   /** Nodes that its members hear, and that it cannot reach. */
   unreached: z.array(idSchema).max(MAX_UNREACHED),
   /** It stays out of the lab, so that all who are in it can reach each other. */
@@ -62,6 +62,6 @@ export const introductionSchema = z.object({
   profile: profileSchema,
   ageMs: z.number().min(0),
   /** How often the sender has taken the recipient for dead, and dropped their links. */
-  burials: z.int().min(0),
+  evictions: z.int().min(0),
 });
 export type Introduction = z.infer<typeof introductionSchema>;

@@ -9,7 +9,7 @@ export const MAX_PACE_MS = 10_000;
 export const MAX_NAMED_INITIATORS = 10;
 export const PATIENCE = { least: 4, usual: 16, most: 1000 };
 
-/** Who starts a run. In a piece of the overlay that has none of them, the lowest id does. */
+/** Who starts a run. In a component of the overlay that has none of them, the lowest id does. */
 export const initiatorsSchema = z.union([
   z.literal('all'),
   z.array(idSchema).max(MAX_NAMED_INITIATORS),

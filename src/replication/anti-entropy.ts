@@ -14,11 +14,11 @@ export class AntiEntropy {
   readonly #catchingUp = new Set<ReplicatedSet>();
 
   constructor(
-    private readonly questions: Rpc,
+    private readonly rpc: Rpc,
     ledgers: Record<SetName, ReplicatedSet>,
   ) {
-    questions.serve('copy', ({ ledger, records }) => ({ saved: ledgers[ledger].merge(records) }));
-    questions.serve('pull', ({ ledger, sums, from }) => page(ledgers[ledger], sums, from));
+    rpc.serve('copy', ({ ledger, records }) => ({ saved: ledgers[ledger].merge(records) }));
+    rpc.serve('pull', ({ ledger, sums, from }) => page(ledgers[ledger], sums, from));
   }
 
   /** Pushes at most `MAX_BATCH` records, and reports each member's answer as it comes. */
@@ -29,7 +29,7 @@ export class AntiEntropy {
     answered?: (result: Copied) => void,
   ): void {
     for (const peer of peers) {
-      this.questions.ask(peer, { about: 'copy', ledger: ledger.name, records }, (answer) =>
+      this.rpc.ask(peer, { about: 'copy', ledger: ledger.name, records }, (answer) =>
         answered?.(answer ? (answer.saved ? 'saved' : 'unsaved') : 'unanswered'),
       );
     }
@@ -37,7 +37,7 @@ export class AntiEntropy {
 
   /** Fetches all that a member has and this node lacks, a page at a time, so nothing else waits. */
   pull(ledger: ReplicatedSet, peer: Peer, done: (complete: boolean) => void, from = 0): void {
-    this.questions.ask(
+    this.rpc.ask(
       peer,
       { about: 'pull', ledger: ledger.name, sums: [...ledger.sums], from },
       (answer) => {

@@ -1,6 +1,6 @@
 import { digest } from '../base/digest';
 import type { Id } from '../base/id';
-import { MAX_ROSTER, type FrameOf } from '../protocol/frames';
+import { MAX_DEAD_NEIGHBOURS, type FrameOf } from '../protocol/frames';
 import { neighbourChanges } from '../runtime/input';
 import { semanticsOf } from '../runtime/semantics';
 import { isInitiator, programOf, type View } from '../settings/view';
@@ -51,7 +51,8 @@ export class DynamicRuns {
     }
     const name = `${settings.run?.name ?? 'standing'}.${programOf(settings)}`;
     const was = this.#run?.view.self;
-    const sameRole = was?.token === view.self.token && was.observer === view.self.observer;
+    const sameRole =
+      was?.incarnation === view.self.incarnation && was.observer === view.self.observer;
     if (this.#run?.name === name && sameRole && !foundLab) this.#rewire(this.#run, view);
     else if (mayBegin || settings.run || members.length > 1) this.#join(name, view);
   }
@@ -61,34 +62,39 @@ export class DynamicRuns {
     if (this.#up.delete(id)) this.#run?.feed({ kind: 'neighbour', id, up: false });
   }
 
-  receive(from: Id, frame: FrameOf<'run-letter' | 'arrived' | 'roster'>, view: View): void {
+  receive(
+    from: Id,
+    frame: FrameOf<'run-message' | 'arrived' | 'dead-neighbours'>,
+    view: View,
+  ): void {
     const run = this.#run;
     // The sender's settings came first, so a run that is not ours is an older one.
     if (run?.name !== frame.run) return;
-    if (frame.type === 'run-letter') return run.deliver(from, frame.letter);
+    if (frame.type === 'run-message') return run.deliver(from, frame.envelope);
     if (frame.type === 'arrived') {
       this.lose(from);
       return this.#rewire(run, view);
     }
-    if (!view.place || run.neighbours.length >= MAX_ROSTER) return;
+    if (!view.place || run.neighbours.length >= MAX_DEAD_NEIGHBOURS) return;
     const listed = frame.ids.filter((id) => id !== view.self.id).map((id) => [id, 1] as const);
     run.move({ ...view.place, weights: new Map([...listed, ...view.place.weights]) });
   }
 
   #hasElders(): boolean {
-    return this.stage.roster.living.some(({ bornAt }) => bornAt < this.#awakeAt);
+    return this.stage.memberList.living.some(({ bornAt }) => bornAt < this.#awakeAt);
   }
 
   #join(name: string, view: View): void {
     const { run: asked } = view.settings;
-    const founder = asked?.founders.includes(view.self.token) === true && name !== this.#founded;
+    const founder =
+      asked?.founders.includes(view.self.incarnation) === true && name !== this.#founded;
     if (founder) this.#founded = name;
     const late = !founder && (asked !== null || this.#hasElders());
 
-    const run = this.stage.open(name, view, { late }, (letter) => ({
-      type: 'run-letter',
+    const run = this.stage.open(name, view, { late }, (envelope) => ({
+      type: 'run-message',
       run: name,
-      letter,
+      envelope,
     }));
     this.#run = run;
     this.#up = new Set(view.place?.weights.keys());
@@ -115,7 +121,11 @@ export class DynamicRuns {
     this.#up = new Set(weights.keys());
     for (const change of changes) {
       if (change.up && dead.length > 0)
-        this.stage.send(change.id, { type: 'roster', run: run.name, ids: dead.slice(-MAX_ROSTER) });
+        this.stage.send(change.id, {
+          type: 'dead-neighbours',
+          run: run.name,
+          ids: dead.slice(-MAX_DEAD_NEIGHBOURS),
+        });
       run.feed(change);
     }
   }

@@ -7,8 +7,8 @@ import type { Links } from '../messaging/links';
 import type { Envelope, Frame } from '../protocol/frames';
 import type { Host } from '../protocol/host';
 import type { Profile } from '../protocol/profile';
+import { randomName } from '../protocol/random-name';
 import type { Initiators, Settings } from '../protocol/settings';
-import { newToken } from '../protocol/token';
 import type { NodeContext } from '../runtime/context';
 import { semanticsOf } from '../runtime/semantics';
 import type { ManagedRing } from '../services/managed-ring';
@@ -40,7 +40,7 @@ export class Elections {
   /** The view or the leader has changed, and the elections have finished reacting to it. */
   readonly moved = new Signal();
   readonly failed = new Signal<{ run: Run; message: string }>();
-  readonly stirred = new Signal();
+  readonly progressed = new Signal();
   view: View;
   leader: Id | null = null;
   /** The latest first. */
@@ -66,15 +66,15 @@ export class Elections {
     private readonly epochs: Epochs,
     private readonly ring: ManagedRing,
   ) {
-    const { roster } = membership;
+    const { memberList } = membership;
     const stage: RunContext = {
-      roster,
+      memberList,
       epochs,
       now: () => host.clock.now(),
       open: (...args) => this.#open(...args),
       close: () => this.runs[0]?.end(),
       send: (to, frame) => this.#send(to, frame),
-      tell: (ids) => membership.tell(ids.flatMap((id) => roster.member(id) ?? [])),
+      tell: (ids) => membership.tell(ids.flatMap((id) => memberList.member(id) ?? [])),
     };
     this.#inEpochs = new EpochRuns(stage);
     this.#standing = new DynamicRuns(stage);
@@ -85,13 +85,13 @@ export class Elections {
     this.#lookingAround.set(LOOK_AROUND_MS);
     this.#announcing = new Timer(host.clock, () => {
       this.#tellObservers();
-      membership.watch.rearm();
+      membership.probeScheduler.rearm();
       this.moved.emit();
     });
 
-    roster.joined.on((peer) => this.#joined(peer));
-    roster.left.on(({ peer }) => this.#left(peer));
-    roster.edited.on(() => this.#outdate(LEAVE_SETTLE_MS));
+    memberList.joined.on((peer) => this.#joined(peer));
+    memberList.left.on(({ peer }) => this.#left(peer));
+    memberList.edited.on(() => this.#outdate(LEAVE_SETTLE_MS));
     ring.changed.on(() => this.#outdate(LEAVE_SETTLE_MS));
     links.interrupted.on((peer) => this.#lose(peer));
     links.frames.on(({ peer, frame }) => this.#receive(peer, frame));
@@ -102,8 +102,11 @@ export class Elections {
       if (!this.#settling.pending) this.#advance();
     });
     membership.faults.changed.on(({ before }) => {
-      const { token } = roster.self;
-      if (before.off.includes(token) && !membership.faults.current.off.includes(token)) {
+      const { incarnation } = memberList.self;
+      if (
+        before.off.includes(incarnation) &&
+        !membership.faults.current.off.includes(incarnation)
+      ) {
         this.#standing.reawaken();
       }
     });
@@ -147,8 +150,8 @@ export class Elections {
     const renewed =
       programOf(next) !== programOf(before) || (before.manual && !next.manual && !next.run);
     if (semanticsOf(algorithm).survivesFaults && (initiators || (renewed && !next.manual))) {
-      const founders = members.map(({ token }) => token);
-      const run = { name: newToken(this.host.random), founders, initiators: initiators ?? [] };
+      const founders = members.map(({ incarnation }) => incarnation);
+      const run = { name: randomName(this.host.random), founders, initiators: initiators ?? [] };
       this.settings.change({ ...next, run });
     } else if (next !== before) {
       this.settings.change(renewed ? { ...next, run: null } : next);
@@ -163,8 +166,10 @@ export class Elections {
       run.cast.set(profile.id, profile);
       run.note({ kind: 'restart', node: profile.id });
     }
-    const { roster, reach } = this.membership;
-    this.#outdate(JOIN_SETTLE_MS + roster.living.length + (reach.lag.congested ? CONGESTED_MS : 0));
+    const { memberList, traversal } = this.membership;
+    this.#outdate(
+      JOIN_SETTLE_MS + memberList.living.length + (traversal.lag.congested ? CONGESTED_MS : 0),
+    );
   }
 
   #left(peer: Peer): void {
@@ -180,7 +185,7 @@ export class Elections {
 
   #lose(peer: Peer): void {
     this.#standing.lose(peer.profile.id);
-    this.#lostTouch.add(peer.profile.token);
+    this.#lostTouch.add(peer.profile.incarnation);
     this.#outdate(LEAVE_SETTLE_MS);
   }
 
@@ -198,18 +203,18 @@ export class Elections {
         this.epochs.hear(frame.epoch);
         this.settings.receive(peer, frame);
         return this.#advance();
-      case 'epoch-letter':
+      case 'epoch-message':
         this.epochs.hear(frame.epoch);
         this.#inEpochs.receive(from, frame);
         return this.#advance();
-      case 'run-letter':
+      case 'run-message':
       case 'arrived':
-      case 'roster':
+      case 'dead-neighbours':
         return this.#standing.receive(from, frame, this.settle());
       case 'leading':
         if (
           !this.settle().self.observer ||
-          !this.view.team.includes(from) ||
+          !this.view.component.includes(from) ||
           (from === this.leader && frame.run === this.#toldOf)
         )
           return;
@@ -237,14 +242,15 @@ export class Elections {
 
     // A dynamic algorithm may have named a node before membership had heard from it.
     const choice = this.#standing.run?.choice ?? null;
-    if (this.leader === null && choice !== null && view.team.includes(choice)) this.#decide(choice);
+    if (this.leader === null && choice !== null && view.component.includes(choice))
+      this.#decide(choice);
     this.#announcing.ensure(0);
-    this.stirred.emit();
+    this.progressed.emit();
   }
 
   #look(settings: Settings): View {
-    const { roster } = this.membership;
-    return viewOf(roster.self, roster.members(), settings, this.ring.order);
+    const { memberList } = this.membership;
+    return viewOf(memberList.self, memberList.members(), settings, this.ring.order);
   }
 
   #refresh(): View {
@@ -254,7 +260,8 @@ export class Elections {
     this.#stale = false;
     this.#settling.clear();
     // One who is gone changes the digest. One who is still here, or back, does not.
-    if (view.members.some(({ token }) => this.#lostTouch.has(token))) this.#inEpochs.spoil();
+    if (view.members.some(({ incarnation }) => this.#lostTouch.has(incarnation)))
+      this.#inEpochs.spoil();
     this.#lostTouch.clear();
 
     this.viewChanged.emit({ before });
@@ -263,7 +270,7 @@ export class Elections {
     const selfMade =
       joinedManualLab && this.leader === before.self.id && this.runs[0]?.cast.size === 1;
     const renumbered = view.self.id !== before.self.id;
-    if (this.leader !== null && (selfMade || renumbered || !view.team.includes(this.leader)))
+    if (this.leader !== null && (selfMade || renumbered || !view.component.includes(this.leader)))
       this.#decide(null);
     return view;
   }
@@ -272,7 +279,7 @@ export class Elections {
     name: string,
     view: View,
     { late }: Pick<NodeContext, 'late'>,
-    wrap: (letter: Envelope) => Frame,
+    wrap: (envelope: Envelope) => Frame,
   ): Run {
     const { place, params, algorithm } = view;
     this.runs[0]?.end();
@@ -285,20 +292,20 @@ export class Elections {
     const setup = place && { place, params, late, boot, down: [], seed };
     let first = true;
     const run: Run = new Run(name, view, setup, this.host, {
-      send: (to, letter) => this.#send(to, wrap(letter)),
+      send: (to, envelope) => this.#send(to, wrap(envelope)),
       decided: (leader) => {
         const here =
-          this.view.team.includes(leader) &&
-          (leader === view.self.id || this.membership.roster.member(leader));
+          this.view.component.includes(leader) &&
+          (leader === view.self.id || this.membership.memberList.member(leader));
         if (here && (first || leader !== this.leader)) this.#decide(leader);
         else if (!here && this.leader !== null) this.#decide(null);
         first = false;
       },
       failed: (message) => this.failed.emit({ run, message }),
-      stirred: () => this.stirred.emit(),
+      progressed: () => this.progressed.emit(),
     });
     this.runs = [run, ...this.runs.filter((other) => other.name !== name)].slice(0, MAX_RUNS);
-    this.stirred.emit();
+    this.progressed.emit();
     return run;
   }
 
@@ -317,7 +324,7 @@ export class Elections {
   }
 
   #send(to: Id, frame: Frame): void {
-    const peer = this.membership.roster.member(to);
+    const peer = this.membership.memberList.member(to);
     if (!peer) return;
     this.settings.inform(peer);
     this.links.send(peer, frame);

@@ -9,7 +9,7 @@ import type { Run } from './run';
 import type { RunContext } from './run-context';
 
 /** Letters from epochs that this node has not reached. Losing one costs a new epoch. */
-const MAX_EARLY_LETTERS = 10_000;
+const MAX_EARLY_MESSAGES = 10_000;
 
 /** Follows the lab from epoch to epoch, and starts an ordinary algorithm afresh in each. */
 export class EpochRuns {
@@ -17,7 +17,7 @@ export class EpochRuns {
   #started = false;
   /** Letters of this epoch may have been lost, so it cannot be trusted to end. */
   #spoiled = false;
-  #early: (FrameOf<'epoch-letter'> & { from: Id })[] = [];
+  #early: (FrameOf<'epoch-message'> & { from: Id })[] = [];
 
   constructor(private readonly stage: RunContext) {}
 
@@ -46,16 +46,16 @@ export class EpochRuns {
     const carried = this.undecided ? epochs.current.initiators : null;
     const outdated = this.#spoiled || epochs.current.digest !== view.digest;
     if (!this.#spoiled && epochs.follow(view.digest, carried)) {
-      this.#enter(view, carried === null ? [] : view.firsts);
+      this.#enter(view, carried === null ? [] : view.lowestIds);
     } else if (outdated && mayBegin) {
       epochs.begin(view.digest, unite(carried, view.settings.manual ? null : instigators));
-      this.#enter(view, view.firsts);
+      this.#enter(view, view.lowestIds);
     }
     this.#play(view);
   }
 
-  receive(from: Id, frame: FrameOf<'epoch-letter'>): void {
-    if (this.#early.length < MAX_EARLY_LETTERS) this.#early.push({ ...frame, from });
+  receive(from: Id, frame: FrameOf<'epoch-message'>): void {
+    if (this.#early.length < MAX_EARLY_MESSAGES) this.#early.push({ ...frame, from });
     else this.spoil();
   }
 
@@ -80,10 +80,10 @@ export class EpochRuns {
       initiators !== null &&
       !semanticsOf(view.algorithm).survivesFaults
     ) {
-      this.#run ??= this.stage.open(nameOf(epoch), view, { late: false }, (letter) => ({
-        type: 'epoch-letter',
+      this.#run ??= this.stage.open(nameOf(epoch), view, { late: false }, (envelope) => ({
+        type: 'epoch-message',
         epoch: this.stage.epochs.current,
-        letter,
+        envelope,
       }));
       if (!this.#started && isInitiator(view, initiators)) {
         this.#started = true;
@@ -91,10 +91,10 @@ export class EpochRuns {
       }
     }
 
-    const letters = this.#early;
-    this.#early = letters.filter((frame) => frame.epoch.counter > epoch.counter);
-    for (const { from, letter, epoch: theirs } of letters) {
-      if (sameEpoch(theirs, epoch)) this.#run?.deliver(from, letter);
+    const messages = this.#early;
+    this.#early = messages.filter((frame) => frame.epoch.counter > epoch.counter);
+    for (const { from, envelope, epoch: theirs } of messages) {
+      if (sameEpoch(theirs, epoch)) this.#run?.deliver(from, envelope);
       else if (theirs.counter <= epoch.counter) this.stage.tell([from]);
     }
   }

@@ -8,15 +8,15 @@ import type { Run } from './run';
 
 /** What the two ways of running an algorithm, in epochs or standing, need from their node. */
 export interface RunContext {
-  readonly roster: MemberList;
+  readonly memberList: MemberList;
   readonly epochs: Epochs;
   now(): number;
-  /** Ends the present run and opens another. `wrap` addresses its letters. */
+  /** Ends the present run and opens another. `wrap` addresses its messages. */
   open(
     name: string,
     view: View,
     how: Pick<NodeContext, 'late'>,
-    wrap: (letter: Envelope) => Frame,
+    wrap: (envelope: Envelope) => Frame,
   ): Run;
   /** Ends the present run. */
   close(): void;

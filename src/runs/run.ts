@@ -22,7 +22,7 @@ export interface RunListener {
   decided(id: Id): void;
   failed(message: string): void;
   /** Something was added to the record. */
-  stirred(): void;
+  progressed(): void;
 }
 
 /** This node's part in one run on the real network: the environment of its process. */
@@ -109,7 +109,7 @@ export class Run implements Environment {
   /** Records something that happened to the lab. */
   note(event: Parameters<TraceRecorder['add']>[0]): void {
     this.recorder.add(event);
-    this.#stir();
+    this.#progress();
   }
 
   end(): void {
@@ -130,7 +130,7 @@ export class Run implements Environment {
   }
 
   newRef(): string {
-    return `${this.view.self.token}.${this.#process?.context.boot ?? 0}.${++this.#refs}`;
+    return `${this.view.self.incarnation}.${this.#process?.context.boot ?? 0}.${++this.#refs}`;
   }
 
   /** Further inputs wait until the script's thread has answered. */
@@ -174,11 +174,11 @@ export class Run implements Environment {
 
   #stepTaken(): void {
     this.activeAt = this.host.clock.now();
-    this.#stir();
+    this.#progress();
   }
 
-  #stir(): void {
+  #progress(): void {
     this.activity++;
-    this.listener.stirred();
+    this.listener.progressed();
   }
 }

@@ -102,7 +102,7 @@ export class Board {
   add(text: string, requestId: RequestId | undefined, outcome: Outcome<BoardEntry>): void {
     if (this.#waiting >= MAX_WAITING)
       throw new Unavailable(`${MAX_WAITING} entries are waiting already`);
-    const { host, roster } = this.context;
+    const { host, memberList } = this.context;
     // Entries of one node keep their order even within one millisecond.
     this.#writtenAt = Math.max(host.wallTime(), this.#writtenAt + 0.01);
     const key = requestKey('entry', requestId, text, host.random);
@@ -110,7 +110,7 @@ export class Board {
       kind: 'entry',
       id: key.id,
       request: key.request,
-      from: roster.self.id,
+      from: memberList.self.id,
       text,
       place: null,
       at: this.#writtenAt,
@@ -186,13 +186,14 @@ export class Board {
 
   /** Forwards entries to the leader, or failing that to anybody, until another disk has them. */
   #secure(batch: Submission[], toAll: boolean): void {
-    const { roster, host } = this.context;
-    const peers = toAll || this.context.inCharge() ? roster.living : this.context.towardsCharge();
+    const { memberList, host } = this.context;
+    const peers =
+      toAll || this.context.inCharge() ? memberList.living : this.context.towardsCharge();
     const secured = () => {
       for (const submission of batch) this.#safe.set(submission, host.clock.now() + PLACE_MS);
       this.#work.ensure(0);
     };
-    if (roster.living.length === 0) return secured();
+    if (memberList.living.length === 0) return secured();
 
     const results: Copied[] = [];
     const entries = batch.map((submission) => this.#standing(submission));
@@ -215,7 +216,7 @@ export class Board {
       .map((entry, index) => ({ ...entry, place: first + index, at }));
     this.ledger.merge(placed);
     for (const batch of inBatches(placed))
-      this.replication.copy(this.ledger, batch, this.context.roster.living);
+      this.replication.copy(this.ledger, batch, this.context.memberList.living);
   }
 
   #accept(): void {

@@ -27,15 +27,15 @@ export interface Collected {
 export interface CollectionContext extends ServiceContext {
   /** Null also while an election is about to name one. */
   leader(): Id | null;
-  /** The members of this node's piece of the overlay. */
-  team(): readonly Id[];
+  /** The members of this node's component of the overlay. */
+  component(): readonly Id[];
   /** Whether the lab is paced or paused, so that an election may take any time. */
   slowed(): boolean;
   chunk(): Chunk;
 }
 
 interface Request {
-  readonly team: readonly Id[];
+  readonly component: readonly Id[];
   readonly deadline: Timer;
   sentTo: Id | null;
 }
@@ -66,14 +66,14 @@ export class Collection {
     if (this.#requests.size >= MAX_OWN_REQUESTS) {
       throw new UserError(`${MAX_OWN_REQUESTS} collections are waiting already`);
     }
-    const requestId = `${this.context.roster.self.token}.${++this.#serial}`;
+    const requestId = `${this.context.memberList.self.incarnation}.${++this.#serial}`;
     const deadline = new Timer(this.context.host.clock, () => {
       if (this.context.slowed()) return deadline.set(GIVE_UP_MS);
       this.#requests.delete(requestId);
       this.failed.emit(`no leader answered the collection within ${GIVE_UP_MS / 1000} s`);
     });
     deadline.set(GIVE_UP_MS);
-    this.#requests.set(requestId, { team: this.context.team(), deadline, sentTo: null });
+    this.#requests.set(requestId, { component: this.context.component(), deadline, sentTo: null });
     this.advance();
   }
 
@@ -112,7 +112,7 @@ export class Collection {
   }
 
   #send(to: Id, frame: CollectionFrame): void {
-    if (to === this.context.roster.self.id) this.receive(to, frame);
+    if (to === this.context.memberList.self.id) this.receive(to, frame);
     else this.context.send(to, frame);
   }
 
@@ -126,17 +126,17 @@ export class Collection {
   }
 
   #gather(requestId: string, gathering: Gathering): void {
-    const { id: self } = this.context.roster.self;
-    const team = this.context.team();
+    const { id: self } = this.context.memberList.self;
+    const component = this.context.component();
     if (!gathering.awaited) {
       if (this.context.leader() !== self) return;
-      gathering.awaited = new Set(team.filter((id) => id !== self));
+      gathering.awaited = new Set(component.filter((id) => id !== self));
       gathering.chunks.set(self, this.context.chunk());
       gathering.deadline.set(GATHER_MS);
       for (const id of gathering.awaited)
         this.#send(id, { type: 'DataRequest', requestId, toLeader: false });
     }
-    if (!team.some((id) => gathering.awaited?.has(id))) this.#finish(requestId, gathering);
+    if (!component.some((id) => gathering.awaited?.has(id))) this.#finish(requestId, gathering);
   }
 
   #finish(requestId: string, { requester, chunks, deadline, awaited }: Gathering): void {
@@ -158,7 +158,7 @@ export class Collection {
       chunks,
       // Fifteen digits hold any sum of whole numbers, and make 0.1 + 0.2 read 0.3.
       sum: Number(sum.toPrecision(15)),
-      missing: request.team.filter((id) => !chunks.some((chunk) => chunk.id === id)),
+      missing: request.component.filter((id) => !chunks.some((chunk) => chunk.id === id)),
     });
   }
 }

@@ -6,8 +6,8 @@ import type { Host } from '../protocol/host';
 /** What the services need from their node. */
 export interface ServiceContext {
   readonly host: Host;
-  readonly roster: MemberList;
-  /** Whether the board and the token follow this node: it leads the piece with the lowest id. */
+  readonly memberList: MemberList;
+  /** Whether the board and the token follow this node: it leads the component with the lowest id. */
   inCharge(): boolean;
   /** Whom to tell so that the node in charge hears: it alone if it is known, or else everybody. */
   towardsCharge(): readonly Peer[];

@@ -32,7 +32,7 @@ export class ManagedRing {
   #asked = '';
   #serial = 0;
 
-  constructor(private readonly context: Pick<ServiceContext, 'host' | 'roster' | 'send'>) {
+  constructor(private readonly context: Pick<ServiceContext, 'host' | 'memberList' | 'send'>) {
     // Counter 0, so that yesterday's ring never overrides a running lab's.
     this.current = this.#versioned(
       context.host.store.readRing() ?? { coordinator: null, nodes: [] },
@@ -81,7 +81,7 @@ export class ManagedRing {
   }
 
   get #self(): Id {
-    return this.context.roster.self.id;
+    return this.context.memberList.self.id;
   }
 
   #act(): void {
@@ -165,7 +165,7 @@ export class ManagedRing {
     const differs = digest(ring) !== digest(old);
     if (differs) this.#adopt(this.#versioned(ring, version[0] + 1));
     for (const id of new Set(concerned)) this.#tellSuccessor(id);
-    for (const { profile } of differs ? this.context.roster.living : []) {
+    for (const { profile } of differs ? this.context.memberList.living : []) {
       if (!concerned.includes(profile.id))
         this.context.send(profile.id, { type: 'ring', ...this.current });
     }
@@ -190,7 +190,7 @@ export class ManagedRing {
   #say(to: Id, unsent: Unsent<Said>): void {
     const frame = {
       ...unsent,
-      ref: `${SIDE_REF}${this.context.roster.self.token}.${++this.#serial}`,
+      ref: `${SIDE_REF}${this.context.memberList.self.incarnation}.${++this.#serial}`,
     };
     this.#note({ kind: 'send', to }, frame);
     this.context.send(to, frame);

@@ -123,7 +123,7 @@ export class PostOffice {
       .map((post) => ({ ...post, cleared: true }));
     if (cleared.length === 0) return;
     this.ledger.write(cleared);
-    this.replication.copy(this.ledger, cleared, this.context.roster.living);
+    this.replication.copy(this.ledger, cleared, this.context.memberList.living);
   }
 
   #enqueue(key: RequestKey, outcome: Request['outcome'], record: Request['record']): void {
@@ -204,7 +204,7 @@ export class PostOffice {
 
   /** Goes on once every member has the records. They are `safe` if one has them on disk. */
   #spread(records: LabRecord[], visit: Visit, then: (safe: boolean) => void): void {
-    const peers = this.context.roster.living;
+    const peers = this.context.memberList.living;
     if (records.length === 0 || peers.length === 0) return then(true);
     const results: Copied[] = [];
     this.replication.copy(this.ledger, records, peers, (result) => {

@@ -2,8 +2,8 @@
 import { digest } from '../base/digest';
 import { Conflict, Unavailable } from '../base/errors';
 import type { Random } from '../base/random';
+import { randomName } from '../protocol/random-name';
 import type { LabRecord } from '../protocol/records';
-import { newToken } from '../protocol/token';
 import type { ReplicatedSet } from '../replication/replicated-set';
 
 export type RequestId = string | number;
@@ -47,7 +47,7 @@ export function requestKey(
   content: unknown,
   random: Random,
 ): RequestKey {
-  const requestId = given ?? newToken(random) + newToken(random);
+  const requestId = given ?? randomName(random) + randomName(random);
   return {
     requestId,
     request: digest([kind, String(requestId)]),

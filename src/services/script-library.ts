@@ -29,11 +29,11 @@ export class ScriptLibrary {
 
   constructor(
     private readonly host: Host,
-    private readonly questions: Rpc,
+    private readonly rpc: Rpc,
   ) {
     for (const shelved of host.store.readScripts()) this.#shelf.set(shelved.name, shelved);
     this.#sum();
-    questions.serve('scripts', ({ have }) => {
+    rpc.serve('scripts', ({ have }) => {
       const theirs = new Map(have.map(({ name, version }) => [name, version]));
       const newer = this.#ranked().filter((one) => supersedes(one, theirs.get(one.name)));
       return { newer: newer.slice(0, BATCH) };
@@ -87,7 +87,7 @@ export class ScriptLibrary {
     if (theirs === this.digest || this.#asking || this.#asked.get(source) === both) return;
     this.#asking = true;
     const have = this.shelved.map(({ name, version }) => ({ name, version }));
-    this.questions.ask(source, { about: 'scripts', have }, (answer) => {
+    this.rpc.ask(source, { about: 'scripts', have }, (answer) => {
       this.#asking = false;
       if (!answer) return;
       this.#asked.set(source, both);

@@ -80,7 +80,7 @@ export class TokenRing {
 
   /** Call when the leader or the members change. */
   advance(members: readonly Profile[]): void {
-    const ringDigest = digest(members.map(({ token }) => token));
+    const ringDigest = digest(members.map(({ incarnation }) => incarnation));
     if (ringDigest !== this.#ringDigest) {
       this.ring = members.map(({ id }) => id);
       this.#ringDigest = ringDigest;
@@ -149,7 +149,7 @@ export class TokenRing {
     const { context } = this;
     const leader = context.leader();
     if (context.inCharge()) {
-      const ballot: Ballot = [this.#best[0] + 1, context.roster.self.id];
+      const ballot: Ballot = [this.#best[0] + 1, context.memberList.self.id];
       this.#arrive(
         { type: 'TOKEN', ballot, ring: this.#ringDigest, hop: 0, sum: this.guarded.sum() },
         null,
@@ -201,7 +201,7 @@ export class TokenRing {
     const resting = !this.#hurry && !this.guarded.wanted();
     // A hurried token is announced once a lap, each time from one node further on.
     if (resting || hop % (size + 1) === 0) this.#tellAll({ type: 'TOKEN_HERE' });
-    this.#sight(this.context.roster.self.id);
+    this.#sight(this.context.memberList.self.id);
     if (resting) this.#rest.set(REST_MS);
     else this.#use();
   }
@@ -222,7 +222,7 @@ export class TokenRing {
     const held = this.#held;
     if (!held) return;
     const { context } = this;
-    const self = context.roster.self.id;
+    const self = context.memberList.self.id;
     const next = this.ring[(this.ring.indexOf(self) + 1) % this.ring.length] ?? self;
     const token = { ...held, hop: held.hop + 1, sum: this.guarded.sum() };
     this.#held = null;
@@ -245,6 +245,6 @@ export class TokenRing {
   }
 
   #tellAll(frame: TokenFrame): void {
-    for (const { profile } of this.context.roster.living) this.context.send(profile.id, frame);
+    for (const { profile } of this.context.memberList.living) this.context.send(profile.id, frame);
   }
 }

@@ -37,16 +37,17 @@ export class Lock {
     private readonly host: Host,
     private readonly membership: Membership,
   ) {
-    const { roster, faults } = membership;
-    for (const signal of [roster.joined, roster.left, roster.edited]) signal.on(() => this.#look());
+    const { memberList, faults } = membership;
+    for (const signal of [memberList.joined, memberList.left, memberList.edited])
+      signal.on(() => this.#look());
     let own = faults.current;
     const undoing = new Timer(host.clock, () => {
       if (this.guards) membership.inject({ off: own.off, apart: own.apart });
     });
     // A holder that has switched itself off is as good as gone.
-    const isOn = () => !own.off.includes(roster.self.token);
+    const isOn = () => !own.off.includes(memberList.self.incarnation);
     const reminding = new Timer(host.clock, () => {
-      const { lockedAt } = roster.self;
+      const { lockedAt } = memberList.self;
       if (lockedAt === null) return;
       if (isOn()) membership.remind(lockedAt);
       reminding.set(REMIND_MS);
@@ -57,7 +58,7 @@ export class Lock {
       undoing.clear();
       reminding.set(0);
     });
-    roster.edited.on(() => reminding.ensure(0));
+    memberList.edited.on(() => reminding.ensure(0));
 
     const forgetting = new Timer(host.clock, () => {
       this.#hidden = undefined;
@@ -72,7 +73,7 @@ export class Lock {
   }
 
   get isHeldHere(): boolean {
-    return this.holder?.token === this.membership.roster.self.token;
+    return this.holder?.incarnation === this.membership.memberList.self.incarnation;
   }
 
   /** Whether this node undoes what others change. */
@@ -99,18 +100,18 @@ export class Lock {
    */
   forbids(before: Settings, after: Settings, senderAndAuthor: readonly Id[]): Judgement {
     const { holder } = this;
-    if (!holder || isAllowedUnderLock(before, after, holder.token)) return 'adopt';
+    if (!holder || isAllowedUnderLock(before, after, holder.incarnation)) return 'adopt';
     if (this.isHeldHere) return this.guards ? 'overrule' : 'adopt';
-    const canHearHolder = this.membership.roster.member(holder.id) !== undefined;
+    const canHearHolder = this.membership.memberList.member(holder.id) !== undefined;
     return canHearHolder && !senderAndAuthor.includes(holder.id) ? 'ignore' : 'adopt';
   }
 
   get #ageMs(): number {
-    return Math.round(this.host.clock.now() - this.membership.roster.bornAt);
+    return Math.round(this.host.clock.now() - this.membership.memberList.bornAt);
   }
 
   #look(): void {
-    const { self, bornAt, living } = this.membership.roster;
+    const { self, bornAt, living } = this.membership.memberList;
     const hidden = this.#hidden?.peer.alive === false ? [this.#hidden] : [];
     const [rival] = [
       ...living.map((peer) => ({ peer, lockedAt: peer.profile.lockedAt })),
@@ -127,7 +128,7 @@ export class Lock {
         bornAt + self.lockedAt - rival.since < (self.id < rival.profile.id ? 1 : -2) * TIE_MS);
     const was = this.holder;
     this.holder = keeps ? self : rival?.profile;
-    if (this.holder?.token !== was?.token) this.changed.emit();
+    if (this.holder?.incarnation !== was?.incarnation) this.changed.emit();
     if (self.lockedAt !== null && !keeps) this.membership.edit({ lockedAt: null });
   }
 }

@@ -47,7 +47,7 @@ export class SharedSettings {
 
   constructor(
     private readonly store: Store,
-    private readonly roster: MemberList,
+    private readonly memberList: MemberList,
     private readonly links: Links,
     private readonly above: Above,
     { election, overlay, routing, follows, manual = follows }: Preferences,
@@ -74,10 +74,10 @@ export class SharedSettings {
         : stored
           ? RANK.stored
           : RANK.defaults;
-    this.version = [0, rank, rank === RANK.defaults ? 0 : roster.self.id, digest(this.current)];
+    this.version = [0, rank, rank === RANK.defaults ? 0 : memberList.self.id, digest(this.current)];
     this.#stored = digest(stored ?? null);
 
-    roster.left.on(({ peer }) => this.#informed.delete(peer));
+    memberList.left.on(({ peer }) => this.#informed.delete(peer));
     links.interrupted.on((peer) => this.#informed.delete(peer));
   }
 
@@ -87,7 +87,7 @@ export class SharedSettings {
       ...this.current,
       ...select(this.current, { algorithm: election, overlay }, scripts),
     };
-    const version: Version = [0, RANK.awaitedScript, this.roster.self.id, digest(settings)];
+    const version: Version = [0, RANK.awaitedScript, this.memberList.self.id, digest(settings)];
     if (!isNewer(version, this.version) || this.current.failure) return;
     this.#adopt(settings, version);
     this.publish();
@@ -95,11 +95,11 @@ export class SharedSettings {
 
   /** Changes the settings here. `publish` then tells the others. */
   change(settings: Settings): void {
-    this.#adopt(settings, [this.version[0] + 1, 0, this.roster.self.id, digest(settings)]);
+    this.#adopt(settings, [this.version[0] + 1, 0, this.memberList.self.id, digest(settings)]);
   }
 
   publish(): void {
-    for (const peer of this.roster.living) this.inform(peer);
+    for (const peer of this.memberList.living) this.inform(peer);
   }
 
   /** Makes sure that the next frame to this member arrives after the present settings. */

@@ -23,10 +23,10 @@ export interface View {
   overlay: Overlay;
   /** Null for an observer. */
   place: Place | null;
-  /** This node's piece of the overlay, ascending. For an observer, the piece with the lowest id. */
-  team: Id[];
-  /** The lowest id of each piece, ascending. */
-  firsts: Id[];
+  /** This node's component of the overlay, ascending. For an observer, the component with the lowest id. */
+  component: Id[];
+  /** The lowest id of each component, ascending. */
+  lowestIds: Id[];
   /** Equal on nodes that would run the same election. */
   digest: string;
 }
@@ -50,7 +50,7 @@ export function viewOf(
     managedOrder,
   );
   const overlay = withoutLinks(planned, settings.cuts);
-  const pieces = componentsOf(overlay)
+  const components = componentsOf(overlay)
     .map(ascending)
     .sort(([a = 0], [b = 0]) => a - b);
   return {
@@ -62,10 +62,10 @@ export function viewOf(
     planned,
     overlay,
     place: placesOf(overlay, self.id).get(self.id) ?? null,
-    team: pieces.find((piece) => piece.includes(self.id)) ?? pieces[0] ?? [],
-    firsts: pieces.flatMap((piece) => piece.slice(0, 1)),
+    component: components.find((component) => component.includes(self.id)) ?? components[0] ?? [],
+    lowestIds: components.flatMap((component) => component.slice(0, 1)),
     digest: digest([
-      members.map(({ token }) => token),
+      members.map(({ incarnation }) => incarnation),
       overlay,
       algorithm.name,
       script,
@@ -75,9 +75,9 @@ export function viewOf(
   };
 }
 
-export function isInitiator({ self, team, algorithm }: View, initiators: Initiators): boolean {
+export function isInitiator({ self, component, algorithm }: View, initiators: Initiators): boolean {
   if (initiators === 'all' || algorithm.starts === 'all') return true;
-  return team.length > 0 && startersIn(team, initiators).includes(self.id);
+  return component.length > 0 && startersIn(component, initiators).includes(self.id);
 }
 
 /**

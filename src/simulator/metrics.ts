@@ -14,7 +14,7 @@ export interface Metrics {
   messagesPerNodePerSecond: number;
   /** The same total with a broadcast counted once, as on a radio. */
   transmissionsPerSecond: number;
-  /** The longest path to the leader as a share of the piece's diameter. Null if never linked. */
+  /** The longest path to the leader as a share of the component's diameter. Null if never linked. */
   pathToLeader: number | null;
   medianHops: number | null;
 }
@@ -32,7 +32,7 @@ export function rounded(value: number): number {
 /** Compares what nodes believe with the true graph, over time. */
 export class Meter {
   #truth:
-    { overlay: Overlay; graph: Graph; pieces: { ids: Id[]; leader: Id | null }[] } | undefined;
+    { overlay: Overlay; graph: Graph; components: { ids: Id[]; leader: Id | null }[] } | undefined;
   readonly #wrongShares: number[] = [];
   readonly #pathShares: number[] = [];
   readonly #medianHops: number[] = [];
@@ -44,14 +44,14 @@ export class Meter {
     if (this.#truth?.overlay !== overlay) {
       const weights = weightsOf(overlay);
       const graph: Graph = (id) => weights.get(id)?.keys() ?? [];
-      const pieces = componentsOf(overlay, weights).map((ids) => ({
+      const components = componentsOf(overlay, weights).map((ids) => ({
         ids,
         leader: rightLeader(this.algorithm, ids, graph),
       }));
-      this.#truth = { overlay, graph, pieces };
+      this.#truth = { overlay, graph, components };
     }
-    const { graph, pieces } = this.#truth;
-    const wrong = pieces.flatMap(({ ids, leader }) =>
+    const { graph, components } = this.#truth;
+    const wrong = components.flatMap(({ ids, leader }) =>
       ids.filter((id) =>
         leader === null ? !ids.includes(leaderOf(id) ?? 0) : leaderOf(id) !== leader,
       ),
@@ -61,7 +61,7 @@ export class Meter {
 
     const shares: number[] = [];
     const hops: number[] = [];
-    for (const { ids } of pieces.filter((piece) => piece.ids.length > 1)) {
+    for (const { ids } of components.filter((component) => component.ids.length > 1)) {
       const tables = ids.map((id) => ({ id, table: distances(graph, id) }));
       const toLeader = tables.flatMap(({ id, table }) => table.get(leaderOf(id) ?? 0) ?? []);
       if (toLeader.length === 0) continue;

@@ -33,14 +33,14 @@ export function weightsOf({ order, links }: Overlay): Map<Id, Map<Id, number>> {
 /** The connected parts of an overlay. Each elects a leader of its own. */
 export function componentsOf(overlay: Overlay, weights = weightsOf(overlay)): Id[][] {
   const placed = new Set<Id>();
-  const pieces: Id[][] = [];
+  const components: Id[][] = [];
   for (const start of overlay.order) {
     if (placed.has(start)) continue;
-    const piece = [...distances((id) => weights.get(id)?.keys() ?? [], start).keys()];
-    for (const id of piece) placed.add(id);
-    pieces.push(piece);
+    const component = [...distances((id) => weights.get(id)?.keys() ?? [], start).keys()];
+    for (const id of component) placed.add(id);
+    components.push(component);
   }
-  return pieces;
+  return components;
 }
 
 /** What each node may know of the overlay. With `only`, just that node is worked out. */
@@ -48,7 +48,9 @@ export function placesOf(overlay: Overlay, only?: Id): Map<Id, Place> {
   const { kind, order, links } = overlay;
   const weights = weightsOf(overlay);
   const sizes = new Map(
-    componentsOf(overlay, weights).flatMap((piece) => piece.map((id) => [id, piece.length])),
+    componentsOf(overlay, weights).flatMap((component) =>
+      component.map((id) => [id, component.length]),
+    ),
   );
   const parents = new Map(kind === 'tree' ? links.map(([parent, child]) => [child, parent]) : []);
   const cube = { length: kind === 'hypercube' ? dimensions(order.length) : 0 };

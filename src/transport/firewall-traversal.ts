@@ -90,13 +90,13 @@ export class FirewallTraversal {
     else connection.close();
   }
 
-  #run(errand: CallbackPacket, source: Address): void {
-    const { ticket } = errand;
-    const dialledMe = errand.type === 'calling' || errand.tried;
+  #run(packet: CallbackPacket, source: Address): void {
+    const { ticket } = packet;
+    const dialledMe = packet.type === 'calling' || packet.tried;
     const lately = this.host.clock.now() - this.#dialledAt < ARRIVAL_MS;
     if (dialledMe && !lately && !isLoopback(source)) this.#overdue.ensure(ARRIVAL_MS);
 
-    if (errand.type === 'call-me') return this.#callBack(source, ticket);
+    if (packet.type === 'call-me') return this.#callBack(source, ticket);
     const call = this.#calls.get(ticket);
     if (call) call.promises++;
     if (ticket === TEST) this.tested.emit(source);

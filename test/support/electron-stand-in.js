@@ -44,7 +44,7 @@ async function loadInto(page, url, { session, preload }, toMain) {
  * `load` stands in for the loading of the page, and `sessionData` for the default profile's folder.
  */
 export function standInForElectron(page, { load, sessionData = '/nonexistent' } = {}) {
-  const seen = { errors: [], questions: [], sessions: [] };
+  const seen = { errors: [], rpc: [], sessions: [] };
   const app = Object.assign(new EventEmitter(), {
     whenReady: async () => undefined,
     getPath: (name) => ({ sessionData })[name],
@@ -120,7 +120,7 @@ export function standInForElectron(page, { load, sessionData = '/nonexistent' } 
     dialog: {
       showErrorBox: (_title, message) => seen.errors.push(message),
       showMessageBoxSync(_window, { message, buttons }) {
-        seen.questions.push(message);
+        seen.rpc.push(message);
         return buttons.indexOf(seen.answer);
       },
     },

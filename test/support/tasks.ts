@@ -3,11 +3,11 @@ import { openSandbox } from '../../src/platform/sandbox/sandbox';
 
 /** Does a task on this thread, so with no watchdog. Gives its first result, or throws its refusal. */
 export async function perform(task, input, now = () => 0) {
-  const bulletins = [];
-  await runJob({ task, input }, { open: openSandbox, now }, (one) => bulletins.push(one));
-  const last = bulletins.at(-1);
+  const jobEvents = [];
+  await runJob({ task, input }, { open: openSandbox, now }, (one) => jobEvents.push(one));
+  const last = jobEvents.at(-1);
   if (last.type === 'failed') throw new Error(last.message);
-  return JSON.parse(bulletins.find(({ type }) => type === 'result').json);
+  return JSON.parse(jobEvents.find(({ type }) => type === 'result').json);
 }
 
 export const checkScript = (source, options = {}, now = undefined) =>

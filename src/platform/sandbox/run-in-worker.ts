@@ -9,7 +9,7 @@ import { ScriptThread } from './thread';
  * Has an order done on a thread of its own. If a script gets stuck, the order is done again, and
  * that call fails like any other. The work is deterministic, so the fault gets its node and its run.
  */
-export function runInWorker(order: Job, tell: (bulletin: JobEvent) => void): Cancel {
+export function runInWorker(order: Job, tell: (jobEvent: JobEvent) => void): Cancel {
   let thread: ScriptThread;
   let told = 0;
   const attempt = (stuckAt: number) => {
@@ -35,10 +35,10 @@ export function runInWorker(order: Job, tell: (bulletin: JobEvent) => void): Can
 /** Finds out what a source says of itself. What is wrong with it is thrown as a `ScriptError`. */
 export function readScript(source: string): Promise<Script> {
   return new Promise((resolve, reject) => {
-    runInWorker({ task: 'read', input: { source } }, (bulletin) => {
-      if (bulletin.type === 'failed') reject(new UserError(bulletin.message));
-      if (bulletin.type !== 'result') return;
-      const reading = JSON.parse(bulletin.json) as YieldOf<'read'>;
+    runInWorker({ task: 'read', input: { source } }, (jobEvent) => {
+      if (jobEvent.type === 'failed') reject(new UserError(jobEvent.message));
+      if (jobEvent.type !== 'result') return;
+      const reading = JSON.parse(jobEvent.json) as YieldOf<'read'>;
       if (reading.script) resolve(reading.script);
       else reject(new ScriptError(reading.fault));
     });

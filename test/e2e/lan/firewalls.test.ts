@@ -25,18 +25,18 @@ describe('firewalls', () => {
     ['lets in no UDP at all, in a lab with a passphrase', strict, { RINGLEADER_PASSPHRASE: 'x' }],
   ])('with nothing configured, a PC whose firewall %s takes part', async (_, firewall, env) => {
     const nodes = await roomWith([undefined, undefined, undefined, firewall], env);
-    const [walled, others] = [nodes[3], nodes.slice(0, 3)];
+    const [firewalled, others] = [nodes[3], nodes.slice(0, 3)];
     await agree(nodes, 4);
-    expect(await walled.warning('inbound-blocked')).toMatch(/UDP and TCP port 27450/);
+    expect(await firewalled.warning('inbound-blocked')).toMatch(/UDP and TCP port 27450/);
     for (const decision of await elect(nodes[0], nodes, 'chang-roberts'))
       expect(decision.leader).toBe(4);
     expect(await nodes[1].ask('collect', 'collected')).toMatchObject({ leader: 4, missing: [] });
-    await walled.ask('board hello', 'accepted');
+    await firewalled.ask('board hello', 'accepted');
     expect(nodes.flatMap((node) => node.all('left'))).toEqual([]);
 
-    walled.pc.unplug();
+    firewalled.pc.unplug();
     await agree(others, 3);
-    walled.pc.plugIn();
+    firewalled.pc.plugIn();
     await agree(nodes, 4);
   });
 
@@ -74,7 +74,7 @@ it('the doctor tells the causes apart, and the lab does not notice it', async ()
     well: doctor(await lan.pc(2)),
     offline: doctor(await lan.offlinePc()),
     deaf: doctor(await lan.pc(3, { prepare: noMulticast }), ['--peer', member.pc.address]),
-    walled: doctor(await lan.pc(4, { prepare: stateful })),
+    firewalled: doctor(await lan.pc(4, { prepare: stateful })),
     lab: doctor(await lan.pc(5), ['--lab', 'other']),
   };
   const kindsOf = async (name) => (await verdicts[name]).kinds;
@@ -82,7 +82,7 @@ it('the doctor tells the causes apart, and the lab does not notice it', async ()
   expect((await verdicts.well).nodes).toContain('198.18.0.1:27450');
   expect(await verdicts.offline).toMatchObject({ status: 1, kinds: ['no-adapter'] });
   expect(await kindsOf('deaf')).toEqual(['multicast-blocked']);
-  expect(await kindsOf('walled')).toEqual(['inbound-blocked']);
+  expect(await kindsOf('firewalled')).toEqual(['inbound-blocked']);
   expect(await kindsOf('lab')).toEqual(['wrong-lab']);
 
   const sealed = await doctor(await lan.pc(6), [], { RINGLEADER_PASSPHRASE: 'x' });

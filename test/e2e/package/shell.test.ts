@@ -83,7 +83,7 @@ it('asks before it closes a page that has unsaved text', async () => {
     return preventDefault.mock.calls.length > 0;
   };
   expect([leaves('Stay'), leaves('Leave')]).toEqual([false, true]);
-  expect(seen.questions[0]).toContain('not saved');
+  expect(seen.rpc[0]).toContain('not saved');
 });
 
 describe('the profile', () => {

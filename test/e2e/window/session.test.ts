@@ -15,10 +15,10 @@ async function sessionWith({ ui }) {
   socket.on('message', (json) => updates.push(JSON.parse(json)));
   await once(socket, 'open');
   let serials = 0;
-  async function ask(errand) {
+  async function ask(windowRequest) {
     const serial = ++serials;
-    socket.send(JSON.stringify({ serial, errand }));
-    const answer = () => updates.find((one) => one.serial === serial && one.type !== 'bulletin');
+    socket.send(JSON.stringify({ serial, windowRequest }));
+    const answer = () => updates.find((one) => one.serial === serial && one.type !== 'jobEvent');
     await expect.poll(answer).toBeDefined();
     return answer().message ?? 'done';
   }

@@ -66,7 +66,7 @@ describe('the failure detector', () => {
     expect(lab.until(() => lab.leaders([1, 2, 3, 4]).every((id) => id === 4))).toBeLessThan(130);
   });
 
-  it('waits for a frozen leader, but not for ever; awake again, it buries nobody', () => {
+  it('waits for a frozen leader, but not for ever; awake again, it evicts nobody', () => {
     const lab = VirtualLab.of(4);
     lab.host(4).freeze();
     lab.run(2000);
@@ -83,7 +83,7 @@ describe('the failure detector', () => {
   it.each([
     ['its clock ran on', 30_000, 0],
     ['only the wall clock did', 0, 30_000],
-  ])('buries nobody after a sleep in which %s, while its network wakes', (_, frozenMs, jumpMs) => {
+  ])('evicts nobody after a sleep in which %s, while its network wakes', (_, frozenMs, jumpMs) => {
     const lab = VirtualLab.of(4);
     const host = lab.host(4);
     host.freeze();

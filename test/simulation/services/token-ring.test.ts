@@ -9,7 +9,7 @@ it('a node has the leader replace a token that an outdated one kept it from taki
   const ring = new TokenRing(
     {
       host: { clock: new VirtualClock() },
-      roster: { self: { id: 1 } },
+      memberList: { self: { id: 1 } },
       leader: () => 5,
       inCharge: () => false,
       towardsCharge: () => [peer(5)],

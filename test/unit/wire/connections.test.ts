@@ -17,7 +17,7 @@ const SEALED = await credentialsOf('lab', 'secret');
 const FRAMES = [
   { type: 'tunnel', port: 27450 },
   { type: 'leading', run: 'a secret' },
-  { type: 'roster', run: 'r', ids: [1, 2, 3] },
+  { type: 'dead-neighbours', run: 'r', ids: [1, 2, 3] },
 ];
 
 /** A connection on a socket that the test feeds and drains. */

@@ -97,16 +97,16 @@ it.each([
 
 describe('the largest packets', () => {
   const many = (length, value) => Array.from({ length }, () => value);
-  const [token, digest] = ['abcdefgh', 'abcdefghijklmn'];
+  const [incarnation, digest] = ['abcdefgh', 'abcdefghijklmn'];
   const address = { host: '192.168.100.100', port: 65_535 };
   const version = [999_999, 0, MAX_ID, digest];
   const now = 1_798_000_000_000;
   const ping = {
     type: 'ping',
-    from: token,
+    from: incarnation,
     wantsBeats: false,
     sentAt: 123_456_789.012_345_6,
-    burials: 9999,
+    evictions: 9999,
     sum: digest,
   };
   ping.outlook = {
@@ -115,7 +115,7 @@ describe('the largest packets', () => {
     faults: version,
     profile: {
       id: MAX_ID,
-      token,
+      incarnation,
       revision: 9999,
       name: '語'.repeat(64),
       address,
@@ -124,7 +124,7 @@ describe('the largest packets', () => {
       observer: false,
       runsOnly: digest,
       lockedAt: now,
-      walled: false,
+      firewalled: false,
       unreached: many(MAX_UNREACHED, MAX_ID),
       aside: false,
       startedAt: now,
@@ -139,17 +139,17 @@ describe('the largest packets', () => {
       scripts: digest,
     },
   };
-  const entry = { token, id: MAX_ID, at: address, walled: false, misses: MAX_UNREACHED };
+  const entry = { incarnation, id: MAX_ID, at: address, firewalled: false, misses: MAX_UNREACHED };
   const roll = {
     type: 'roll',
-    from: token,
+    from: incarnation,
     span: [MAX_ID, MAX_ID],
     members: many(ROLL_PAGE, entry),
   };
   const faults = {
     type: 'faults',
-    from: token,
-    faults: { version, off: many(MAX_FAULTY, token), apart: [] },
+    from: incarnation,
+    faults: { version, off: many(MAX_FAULTY, incarnation), apart: [] },
   };
 
   it.each([ping, roll, faults])('fit in a sealed datagram: $type', (packet) => {
