@@ -31,6 +31,7 @@ const IMPURE_GLOBALS = [
   'Buffer',
   'globalThis',
 ];
+const UNUSED = ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }];
 const message = 'Pure code gets time, randomness, network and storage from its host.';
 const notInWindow = 'The window may not use this folder; see build/layers.js.';
 
@@ -51,7 +52,12 @@ export default defineConfig(
     files: ['**/*.js', 'test/**'],
     languageOptions: { globals: { ...globals.node, ...globals.browser } },
   },
-  { files: ['test/**/*.ts'], extends: [ts.configs.recommended] },
+  { files: ['**/*.js'], rules: { 'no-unused-vars': UNUSED } },
+  {
+    files: ['test/**/*.ts'],
+    extends: [ts.configs.recommended],
+    rules: { '@typescript-eslint/no-unused-vars': UNUSED },
+  },
   {
     files: ['{src,electron,renderer}/**/*.{ts,svelte}'],
     extends: [ts.configs.strictTypeChecked],
@@ -63,10 +69,7 @@ export default defineConfig(
       '@typescript-eslint/no-confusing-void-expression': 'off',
       '@typescript-eslint/no-invalid-void-type': 'off',
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
-      '@typescript-eslint/no-unused-vars': [
-        'error',
-        { argsIgnorePattern: '^_', ignoreRestSiblings: true },
-      ],
+      '@typescript-eslint/no-unused-vars': UNUSED,
     },
   },
   {

@@ -15,7 +15,11 @@
   const titleId = $props.id();
 </script>
 
-<dialog aria-labelledby={titleId} onclose={oncancel} {@attach (dialog) => dialog.showModal()}>
+<dialog
+  aria-labelledby={titleId}
+  onclose={oncancel}
+  {@attach (dialog: HTMLDialogElement) => dialog.showModal()}
+>
   <div class="stack">
     <h2 id={titleId}>{title}</h2>
     {@render children()}

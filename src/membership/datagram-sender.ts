@@ -1,5 +1,6 @@
 import { digest } from '../base/digest';
-import type { Datagram, DatagramOf, Gossip } from '../protocol/datagrams';
+import type { Datagram, DatagramOf } from '../protocol/datagrams';
+import type { Gossip } from '../protocol/gossip';
 import type { Host } from '../protocol/host';
 import type { Address } from '../protocol/profile';
 import type { FirewallTraversal } from '../transport/firewall-traversal';

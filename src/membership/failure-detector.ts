@@ -142,7 +142,7 @@ export class FailureDetector {
   }
 
   hear(sender: Peer, word: DatagramOf<'alarm' | 'verdict'>): void {
-    const suspect = this.memberList.launch(word.suspect);
+    const suspect = this.memberList.byIncarnation(word.suspect);
     if (!suspect) return;
     if (word.type === 'alarm') {
       // This node's own samples may all be from a busy moment. On one LAN, no way is longer

@@ -134,7 +134,7 @@ export class JoinProber {
     for (const { incarnation, at: address } of members) {
       if (
         incarnation === this.memberList.self.incarnation ||
-        this.memberList.launch(incarnation)?.answers
+        this.memberList.byIncarnation(incarnation)?.answers
       )
         continue;
       // What is loopback to the sender is on the sender's PC.

@@ -107,7 +107,7 @@ export class MemberList {
     return this.#answering.find(({ address }) => address.port === port && address.host === host);
   }
 
-  launch(incarnation: Incarnation): Peer | undefined {
+  byIncarnation(incarnation: Incarnation): Peer | undefined {
     return this.#known.get(incarnation);
   }
 

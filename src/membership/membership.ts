@@ -1,12 +1,7 @@
 import { Timer } from '../base/clock';
 import { Signal } from '../base/signal';
-import {
-  rollEntry,
-  type Datagram,
-  type DatagramOf,
-  type Epoch,
-  type Gossip,
-} from '../protocol/datagrams';
+import { rollEntry, type Datagram, type DatagramOf } from '../protocol/datagrams';
+import type { Epoch, Gossip } from '../protocol/gossip';
 import type { Host } from '../protocol/host';
 import {
   isLoopback,
@@ -150,7 +145,7 @@ export class Membership {
     const { profile } = introduction;
     const { memberList } = this;
     if (this.faults.blocks(profile.incarnation)) return;
-    const known = memberList.launch(profile.incarnation);
+    const known = memberList.byIncarnation(profile.incarnation);
     if (known?.answers) {
       this.#update(known, profile, introduction.evictions);
       return known;
@@ -210,7 +205,7 @@ export class Membership {
     if (datagram.type === 'ping' && this.#lacksFaults(datagram)) {
       this.#wire.send(source, { type: 'faults', faults: this.faults.current });
     }
-    const peer = this.memberList.launch(datagram.from);
+    const peer = this.memberList.byIncarnation(datagram.from);
     if (datagram.type === 'locked' && peer)
       this.reminded.emit({ peer, lockedAt: datagram.lockedAt });
     if (datagram.type === 'report' && peer && this.#passesReports(datagram.from))

@@ -90,7 +90,7 @@ export class Observation {
     incarnation: string,
     run: Run,
   ): Promise<(NodeRecord & { truncated: boolean }) | undefined> {
-    const peer = this.parts.membership.memberList.launch(incarnation);
+    const peer = this.parts.membership.memberList.byIncarnation(incarnation);
     if (!peer?.alive) return;
     const askedAt = this.parts.host.clock.now();
     const answer = await this.#ask(peer, { about: 'record', run: run.name });

@@ -4,8 +4,8 @@ import type { Peer } from '../membership/member-list';
 import type { Membership } from '../membership/membership';
 import type { Links } from '../messaging/links';
 import type { Rpc } from '../messaging/rpc';
-import type { Gossip } from '../protocol/datagrams';
 import type { Chunk, Frame } from '../protocol/frames';
+import type { Gossip } from '../protocol/gossip';
 import type { Host } from '../protocol/host';
 import { isSlowed } from '../protocol/settings';
 import { AntiEntropy } from '../replication/anti-entropy';
@@ -33,7 +33,7 @@ export interface ServiceParts {
 /** What a leader is for. This wires each service to the members, the links and the leader. */
 export class Services {
   readonly changed = new Signal();
-  readonly ledgers;
+  readonly replicas;
   readonly collection: Collection;
   readonly board: Board;
   readonly postOffice: PostOffice;
@@ -42,13 +42,13 @@ export class Services {
     const { host, membership, links, rpc, elections, ring, chunk } = parts;
     const context = contextOf(parts);
     const slowed = () => isSlowed(elections.view.settings);
-    this.ledgers = {
+    this.replicas = {
       board: new ReplicatedSet('board', host.store),
       posts: new ReplicatedSet('posts', host.store),
     };
-    const replication = new AntiEntropy(rpc, this.ledgers);
-    this.board = new Board(context, this.ledgers.board, replication);
-    this.postOffice = new PostOffice(context, this.ledgers.posts, replication);
+    const replication = new AntiEntropy(rpc, this.replicas);
+    this.board = new Board(context, this.replicas.board, replication);
+    this.postOffice = new PostOffice(context, this.replicas.posts, replication);
     this.collection = new Collection({
       ...context,
       leader: () => (elections.electing && !slowed() ? null : elections.leader),
@@ -70,12 +70,12 @@ export class Services {
     membership.memberList.left.on(() => this.postOffice.token.drop());
     membership.gossip.on(({ peer, gossip }) => {
       this.board.hearOf(gossip.top);
-      replication.compare(this.ledgers.board, peer, gossip.board);
-      replication.compare(this.ledgers.posts, peer, gossip.posts);
+      replication.compare(this.replicas.board, peer, gossip.board);
+      replication.compare(this.replicas.posts, peer, gossip.posts);
       ring.compare(peer.profile.id, gossip.ring);
     });
-    this.ledgers.board.changed.on(() => this.changed.emit());
-    this.ledgers.posts.changed.on(() => this.changed.emit());
+    this.replicas.board.changed.on(() => this.changed.emit());
+    this.replicas.posts.changed.on(() => this.changed.emit());
     this.postOffice.token.moved.on(() => this.changed.emit());
     host.clock.after(FLUSH_MS, () => this.#flush());
   }
@@ -109,14 +109,14 @@ export class Services {
   snapshot(): ServiceSnapshot {
     const { token } = this.postOffice;
     return {
-      board: { sum: this.ledgers.board.sum, unplaced: this.board.unplaced },
-      posts: { sum: this.ledgers.posts.sum },
+      board: { sum: this.replicas.board.sum, unplaced: this.board.unplaced },
+      posts: { sum: this.replicas.posts.sum },
       token: { holder: token.holder, ring: token.ring },
     };
   }
 
   gossip(): Pick<Gossip, 'board' | 'top' | 'posts'> {
-    const { board, posts } = this.ledgers;
+    const { board, posts } = this.replicas;
     return { board: board.sum, top: board.top, posts: posts.sum };
   }
 
@@ -124,7 +124,7 @@ export class Services {
   #flush(): void {
     const { store, clock } = this.parts.host;
     store.retryWrites();
-    const more = [this.ledgers.board.flush(), this.ledgers.posts.flush()].includes(true);
+    const more = [this.replicas.board.flush(), this.replicas.posts.flush()].includes(true);
     clock.after(more ? 0 : FLUSH_MS, () => this.#flush());
   }
 

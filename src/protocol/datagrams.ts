@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { idSchema } from '../base/id';
+import { epochSchema, gossipSchema } from './gossip';
 import {
   addressSchema,
   incarnationSchema,
@@ -8,36 +9,11 @@ import {
   type Address,
   type Profile,
 } from './profile';
-import { initiatorsSchema } from './settings';
-import { versionSchema } from './version';
+import { digestSchema, versionSchema } from './version';
 
 /** These two keep the largest datagram within 1,200 bytes, below any LAN's MTU. */
 export const ROLL_PAGE = 8;
 export const MAX_FAULTY = 64;
-
-const digestSchema = z.string().max(16);
-
-export const epochSchema = z.object({
-  counter: z.int().min(0),
-  /** Of the members and of the settings that shape a run. */
-  digest: digestSchema,
-  /** Null when nobody has asked for an election in a manual lab. */
-  initiators: initiatorsSchema.nullable(),
-});
-export type Epoch = z.infer<typeof epochSchema>;
-
-/** Rides on probes, so that nodes which differ find out. */
-const gossipSchema = z.object({
-  settings: versionSchema,
-  epoch: epochSchema,
-  ring: versionSchema,
-  /** The sums of the two ledgers, and the highest place on the board. */
-  board: z.int(),
-  posts: z.int(),
-  top: z.int(),
-  scripts: digestSchema,
-});
-export type Gossip = z.infer<typeof gossipSchema>;
 
 export const faultsSchema = z
   .object({

@@ -3,9 +3,9 @@ import { idSchema } from '../base/id';
 import { numberBetween } from '../base/validate';
 import { MAX_MEMBERS } from '../topology/plan';
 import { messageSchema, traceEventSchema } from '../trace/trace';
-import { epochSchema, packetSchema } from './datagrams';
+import { CONNECTION_FRAMES } from './connection-frames';
+import { epochSchema } from './gossip';
 import { MAX_NAME_LENGTH } from './limits';
-import { incarnationSchema, introductionSchema, portSchema } from './profile';
 import {
   BUCKETS,
   MAX_RING_SIZE,
@@ -58,12 +58,12 @@ const questionSchema = z.discriminatedUnion('about', [
   z.object({ about: z.literal('edit'), edit: profileEditSchema }),
   z.object({
     about: z.literal('copy'),
-    ledger: setNameSchema,
+    replica: setNameSchema,
     records: z.array(recordSchema).max(MAX_BATCH),
   }),
   z.object({
     about: z.literal('pull'),
-    ledger: setNameSchema,
+    replica: setNameSchema,
     sums: z.array(z.int()).length(BUCKETS),
     from: z.int().min(0),
   }),
@@ -111,18 +111,7 @@ const envelopeSchema = z.object({
 export type Envelope = z.infer<typeof envelopeSchema>;
 
 export const frameSchema = z.discriminatedUnion('type', [
-  // The first frame of a tunnel, and all the others. `direct` says that UDP has come through too.
-  z.object({ type: z.literal('tunnel'), port: portSchema }),
-  z.object({ type: z.literal('packet'), packet: packetSchema, direct: z.boolean() }),
-  // The first frame of a connection that was asked for. Whoever asked then acts as its dialler.
-  z.object({ type: z.literal('called-back'), ticket: z.int() }),
-
-  // The first frame of a link between members.
-  introductionSchema.extend({
-    type: z.literal('open'),
-    to: incarnationSchema,
-    lane: z.enum(['prompt', 'bulk']),
-  }),
+  ...CONNECTION_FRAMES,
   z.object({
     type: z.literal('settings'),
     version: versionSchema,

@@ -53,11 +53,11 @@ export interface Store {
   readScripts(): ScriptVersion[];
   writeScript(shelved: ScriptVersion): void;
   deleteScript(name: string): void;
-  records(ledger: SetName): LabRecord[];
+  records(replica: SetName): LabRecord[];
   /** Returns once all are on disk. Throws if they cannot be, and then none is. */
-  save(ledger: SetName, records: readonly LabRecord[]): void;
+  save(replica: SetName, records: readonly LabRecord[]): void;
   /** Deletes all of these records, or throws and deletes none. */
-  deleteRecords(ledger: SetName, ids: readonly string[]): void;
+  deleteRecords(replica: SetName, ids: readonly string[]): void;
   /** Only `save` and `deleteRecords` throw. This tries again the other writes that have failed. */
   retryWrites(): void;
 }

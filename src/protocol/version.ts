@@ -1,7 +1,9 @@
 import { z } from 'zod';
 
+export const digestSchema = z.string().max(16);
+
 /** Orders the copies of a shared record: by counter, then rank, then author, then content. */
-export const versionSchema = z.tuple([z.int().min(0), z.int(), z.int(), z.string().max(16)]);
+export const versionSchema = z.tuple([z.int().min(0), z.int(), z.int(), digestSchema]);
 export type Version = z.infer<typeof versionSchema>;
 
 export function isNewer(a: Version, b: Version): boolean {

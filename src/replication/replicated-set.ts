@@ -4,7 +4,7 @@ import { Signal } from '../base/signal';
 import { MAX_BATCH } from '../protocol/frames';
 import type { Store } from '../protocol/host';
 import { BUCKETS, type Entry, type LabRecord, type Post, type SetName } from '../protocol/records';
-import { EmptyReceipts } from '../services/empty-receipts';
+import { EmptyReceipts } from './empty-receipts';
 
 /** A node refuses to make more. It takes twice as many from others, so that two labs can merge. */
 export const MAX_RECORDS = 100_000;

@@ -1,6 +1,6 @@
 import type { Id } from '../base/id';
-import type { Epoch } from '../protocol/datagrams';
 import type { FrameOf } from '../protocol/frames';
+import type { Epoch } from '../protocol/gossip';
 import type { Initiators } from '../protocol/settings';
 import { semanticsOf } from '../runtime/semantics';
 import { isInitiator, type View } from '../settings/view';

@@ -1,6 +1,6 @@
 import { BoundedMap } from '../base/bounded-map';
 import { ascending } from '../base/id';
-import type { Epoch } from '../protocol/datagrams';
+import type { Epoch } from '../protocol/gossip';
 import { MAX_NAMED_INITIATORS } from '../protocol/settings';
 
 /** Epochs of this many other views are remembered, in case this node comes to share one. */

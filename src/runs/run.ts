@@ -40,6 +40,8 @@ export class Run implements Environment {
   choice: Id | null = null;
   /** Rises with each input, so that a window can tell when to look again. */
   activity = 0;
+  /** Messages sent within this node's component, less those received from it. */
+  balance = 0;
   /** When the algorithm last took a step. */
   activeAt: number;
   endedAt: number | null = null;
@@ -77,11 +79,6 @@ export class Run implements Environment {
 
   get ageMs(): number {
     return this.host.clock.now() - this.startedAt;
-  }
-
-  /** Messages sent, less those received. */
-  get balance(): number {
-    return this.sent.total - this.received.total;
   }
 
   get state(): unknown {
@@ -149,8 +146,9 @@ export class Run implements Environment {
     const { ref, route, from } = delivery;
     // The sender may go on changing the original, so the copy is made now.
     const message = JSON.parse(JSON.stringify(delivery.message)) as Envelope['message'];
-    if (this.sent.add(to, delivery)) this.listener.send(to, { ref, route, message });
-    else this.deliver(from, { ref, route, message });
+    if (!this.sent.add(to, delivery)) return this.deliver(from, { ref, route, message });
+    if (this.view.component.includes(to)) this.balance++;
+    this.listener.send(to, { ref, route, message });
   }
 
   decided(_: Process, id: Id): void {
@@ -167,7 +165,8 @@ export class Run implements Environment {
   #handle(input: Input | null): void {
     const process = this.#process;
     if (!process || this.ended) return;
-    if (input?.kind === 'receive') this.received.add(process.id, input);
+    const isCounted = input?.kind === 'receive' && this.received.add(process.id, input);
+    if (isCounted && this.view.component.includes(input.from)) this.balance--;
     process.handle(input);
     this.#stepTaken();
   }

@@ -4,22 +4,16 @@ import type { Input } from './input';
 
 /** Calls the handler for an input, and returns its reply to the sender, if there is one. */
 export function callHandler(algorithm: Algorithm, node: Node, input: Input | null): Message | void {
-  switch (input?.kind) {
-    case 'receive': {
-      if (input.route === 'reply') return void algorithm.onReply?.(node, input.from, input.message);
-      const reply = algorithm.onMessage(node, input.from, input.message);
-      // An arrow function returns the value of its last expression, which may be anything.
-      return reply && typeof reply === 'object' ? reply : undefined;
-    }
-    case 'start':
-      return void algorithm.onStart(node);
-    case 'timer':
-      return void algorithm.onTimer?.(node, input.name);
-    case 'neighbour':
-      return void algorithm.onNeighbour?.(node, input.id, input.up);
-    case undefined:
-      node.state = algorithm.init(node);
+  if (input?.kind === 'receive' && input.route !== 'reply') {
+    const reply = algorithm.onMessage(node, input.from, input.message);
+    // An arrow function returns the value of its last expression, which may be anything.
+    return reply && typeof reply === 'object' ? reply : undefined;
   }
+  if (!input) node.state = algorithm.init(node);
+  else if (input.kind === 'start') algorithm.onStart(node);
+  else if (input.kind === 'timer') algorithm.onTimer?.(node, input.name);
+  else if (input.kind === 'neighbour') algorithm.onNeighbour?.(node, input.id, input.up);
+  else algorithm.onReply?.(node, input.from, input.message);
 }
 
 /** A node's random number is a hash of these four, so only `draws` has to be kept between steps. */

@@ -68,7 +68,7 @@ export class Process implements Effects {
   }
 
   get state(): unknown {
-    return this.#api ? this.#api.state : this.memory && JSON.parse(this.memory.json);
+    return this.#api ? this.#api.state : this.memory && (JSON.parse(this.memory.json) as unknown);
   }
 
   /** A copy that can take steps without changing this one. The state must be held in `memory`. */

@@ -70,7 +70,7 @@ export class Board {
 
   constructor(
     private readonly context: ServiceContext,
-    private readonly ledger: ReplicatedSet,
+    private readonly replica: ReplicatedSet,
     private readonly replication: AntiEntropy,
   ) {
     // Whatever comes in one turn shares one write to disk.
@@ -81,8 +81,8 @@ export class Board {
       if (this.#unwritten.length > 0) this.#work.ensure(0);
     });
     this.#impatience = new Timer(context.host.clock, () => this.#accept());
-    for (const record of ledger.all()) if (record.kind === 'entry') this.#track(record);
-    ledger.changed.on(({ record }) => record.kind === 'entry' && this.#track(record));
+    for (const record of replica.all()) if (record.kind === 'entry') this.#track(record);
+    replica.changed.on(({ record }) => record.kind === 'entry' && this.#track(record));
   }
 
   /** Entries that are safe, but have no place until there is a leader. */
@@ -130,11 +130,11 @@ export class Board {
     this.#work.ensure(0);
     if (this.context.leader() === null || this.context.inCharge()) return;
     for (const batch of inBatches([...this.#unplaced.values()]))
-      this.replication.copy(this.ledger, batch, this.context.towardsCharge());
+      this.replication.copy(this.replica, batch, this.context.towardsCharge());
   }
 
   #placed(): Entry[] {
-    return (this.#sorted ??= this.ledger
+    return (this.#sorted ??= this.replica
       .all()
       .filter((record): record is Entry => record.kind === 'entry' && record.place !== null)
       .sort(byPlace));
@@ -148,7 +148,7 @@ export class Board {
   }
 
   #standing({ entry }: Submission): Entry {
-    const known = this.ledger.get(entry.id);
+    const known = this.replica.get(entry.id);
     return known?.kind === 'entry' ? known : entry;
   }
 
@@ -159,7 +159,7 @@ export class Board {
       const { key, entry } = submission;
       try {
         const known = earlierAttempt(
-          this.ledger,
+          this.replica,
           key,
           (old) => old.kind === 'entry' && old.text === entry.text,
         );
@@ -177,7 +177,7 @@ export class Board {
   #submit(batch: Submission[]): void {
     if (batch.length === 0) return;
     try {
-      this.ledger.write(batch.map((submission) => this.#standing(submission)));
+      this.replica.write(batch.map((submission) => this.#standing(submission)));
     } catch (error) {
       return this.#fail(batch, messageOf(error));
     }
@@ -197,7 +197,7 @@ export class Board {
 
     const results: Copied[] = [];
     const entries = batch.map((submission) => this.#standing(submission));
-    this.replication.copy(this.ledger, entries, peers, (result) => {
+    this.replication.copy(this.replica, entries, peers, (result) => {
       if (results.includes('saved')) return;
       results.push(result);
       if (result === 'saved') return secured();
@@ -210,13 +210,13 @@ export class Board {
   #place(): void {
     if (this.#unplaced.size === 0 || !this.context.inCharge()) return;
     const at = this.context.host.wallTime();
-    const first = Math.max(this.#top, this.ledger.top) + 1;
+    const first = Math.max(this.#top, this.replica.top) + 1;
     const placed = [...this.#unplaced.values()]
       .sort(byTime)
       .map((entry, index) => ({ ...entry, place: first + index, at }));
-    this.ledger.merge(placed);
+    this.replica.merge(placed);
     for (const batch of inBatches(placed))
-      this.replication.copy(this.ledger, batch, this.context.memberList.living);
+      this.replication.copy(this.replica, batch, this.context.memberList.living);
   }
 
   #accept(): void {
@@ -234,7 +234,7 @@ export class Board {
   /** An entry that this node holds will spread, even if its client is told of a failure. */
   #fail(batch: Submission[], cause: string): void {
     for (const submission of batch) {
-      const stored = this.ledger.get(submission.entry.id) !== undefined;
+      const stored = this.replica.get(submission.entry.id) !== undefined;
       this.#refuse(submission, writeFailure(cause, submission.key, stored));
     }
   }

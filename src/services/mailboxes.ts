@@ -7,7 +7,7 @@ import { byPlace, type ReplicatedSet } from '../replication/replicated-set';
 type Index = Map<string, Map<string, Post>>;
 
 /**
- * An index on the ledger of posts. Until it is cleared, a post is always in one of two lists of its
+ * An index on the replica of posts. Until it is cleared, a post is always in one of two lists of its
  * addressee: it is waiting, or a receipt has claimed it and it is received.
  */
 export class Mailboxes {
@@ -16,9 +16,9 @@ export class Mailboxes {
   /** By the id of the post, and then of the receipt. */
   readonly #claims = new Map<string, Map<string, Receipt>>();
 
-  constructor(private readonly ledger: ReplicatedSet) {
-    for (const record of ledger.all()) this.#index(record, undefined);
-    ledger.changed.on(({ record, before }) => this.#index(record, before));
+  constructor(private readonly replica: ReplicatedSet) {
+    for (const record of replica.all()) this.#index(record, undefined);
+    replica.changed.on(({ record, before }) => this.#index(record, before));
   }
 
   oldestFor(name: string): Post | undefined {
@@ -62,7 +62,7 @@ export class Mailboxes {
   }
 
   #refile(id: string): void {
-    const post = this.ledger.get(id);
+    const post = this.replica.get(id);
     if (post?.kind !== 'post') return;
     this.#remove(post);
     if (post.cleared) return;

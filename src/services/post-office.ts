@@ -2,9 +2,9 @@ import { messageOf, Unavailable } from '../base/errors';
 import { addressee } from '../protocol/addressee';
 import type { LabRecord, Post, Receipt } from '../protocol/records';
 import { NO_SECOND_DISK, type AntiEntropy, type Copied } from '../replication/anti-entropy';
+import { isEmptyReceipt } from '../replication/empty-receipts';
 import type { ReplicatedSet } from '../replication/replicated-set';
 import type { Outcome, ServiceContext } from './context';
-import { isEmptyReceipt } from './empty-receipts';
 import { Mailboxes } from './mailboxes';
 import { pageOf, type Page } from './page';
 import {
@@ -51,14 +51,14 @@ export class PostOffice {
 
   constructor(
     private readonly context: ServiceContext,
-    private readonly ledger: ReplicatedSet,
+    private readonly replica: ReplicatedSet,
     private readonly replication: AntiEntropy,
   ) {
-    this.#mailboxes = new Mailboxes(ledger);
+    this.#mailboxes = new Mailboxes(replica);
     this.token = new TokenRing(context, {
       wanted: () => this.#requests.size > 0,
-      sum: () => ledger.sum,
-      catchUp: (peer, done) => replication.pull(ledger, peer, done),
+      sum: () => replica.sum,
+      catchUp: (peer, done) => replication.pull(replica, peer, done),
       use: (visit) => this.#serve(visit),
     });
   }
@@ -68,16 +68,16 @@ export class PostOffice {
     requestId: RequestId | undefined,
     outcome: Outcome<ShownPost | null>,
   ): void {
-    const { ledger } = this;
+    const { replica } = this;
     const { host } = this.context;
     const key = requestKey('post', requestId, [from, to, text], host.random);
     const matches = (old: LabRecord) =>
       old.kind === 'post' && old.from === from && old.to === to && old.text === text;
     this.#enqueue(key, outcome, () => {
-      const known = earlierAttempt(ledger, key, matches);
+      const known = earlierAttempt(replica, key, matches);
       if (known?.kind === 'post') return known;
       const { id, request } = key;
-      const place = ledger.top + 1;
+      const place = replica.top + 1;
       return { kind: 'post', id, request, from, to, text, place, at: host.wallTime() };
     });
   }
@@ -88,7 +88,7 @@ export class PostOffice {
     // Only its post tells whom an old receipt was for. An empty one fits any name.
     const matches = (old: LabRecord) => addressee(this.#postOf(old)?.to ?? to) === addressee(to);
     this.#enqueue(key, outcome, () => {
-      const earlier = earlierAttempt(this.ledger, key, matches);
+      const earlier = earlierAttempt(this.replica, key, matches);
       const known = earlier?.kind === 'receipt' ? earlier : undefined;
       if (known?.confirmed || (known?.post && !this.#mailboxes.isOvertaken(known))) return known;
       const post = this.#mailboxes.oldestFor(to)?.id ?? null;
@@ -108,7 +108,7 @@ export class PostOffice {
     // What this node is reserving just now may yet go back into the queue.
     const reserving = new Set(
       [...this.#requests].map(({ reservation }) =>
-        reservation && this.ledger.get(reservation.id) === reservation ? reservation.post : null,
+        reservation && this.replica.get(reservation.id) === reservation ? reservation.post : null,
       ),
     );
     const posts = this.#mailboxes.receivedBy(to).filter(({ id }) => !reserving.has(id));
@@ -122,8 +122,8 @@ export class PostOffice {
       .filter(({ id }) => ids.includes(id))
       .map((post) => ({ ...post, cleared: true }));
     if (cleared.length === 0) return;
-    this.ledger.write(cleared);
-    this.replication.copy(this.ledger, cleared, this.context.memberList.living);
+    this.replica.write(cleared);
+    this.replication.copy(this.replica, cleared, this.context.memberList.living);
   }
 
   #enqueue(key: RequestKey, outcome: Request['outcome'], record: Request['record']): void {
@@ -157,12 +157,12 @@ export class PostOffice {
   }
 
   #store(request: Request, record: Post | Receipt): Post | Receipt {
-    const isNew = record !== this.ledger.get(record.id);
+    const isNew = record !== this.replica.get(record.id);
     if (changesQueue(record)) {
-      this.ledger.write([record]);
+      this.replica.write([record]);
       if (isNew && record.kind === 'receipt') request.reservation = record;
     } else {
-      this.ledger.merge([record]);
+      this.replica.merge([record]);
     }
     return record;
   }
@@ -187,7 +187,7 @@ export class PostOffice {
         this.#fail(request, NO_SECOND_DISK);
       }
     }
-    const stored = this.ledger.merge(receipts);
+    const stored = this.replica.merge(receipts);
     this.#spread(receipts, visit, () => {
       for (const [request, record] of served) {
         const post = this.#postOf(record);
@@ -207,7 +207,7 @@ export class PostOffice {
     const peers = this.context.memberList.living;
     if (records.length === 0 || peers.length === 0) return then(true);
     const results: Copied[] = [];
-    this.replication.copy(this.ledger, records, peers, (result) => {
+    this.replication.copy(this.replica, records, peers, (result) => {
       if (results.push(result) < peers.length || !visit.valid()) return;
       if (results.includes('unanswered')) visit.fail();
       else then(results.includes('saved'));
@@ -215,14 +215,14 @@ export class PostOffice {
   }
 
   #postOf(record: LabRecord): Post | undefined {
-    const post = record.kind === 'receipt' ? this.ledger.get(record.post ?? '') : record;
+    const post = record.kind === 'receipt' ? this.replica.get(record.post ?? '') : record;
     return post?.kind === 'post' ? post : undefined;
   }
 
   /** Refuses a request, and says whether this or an earlier attempt has left anything behind. */
   #fail(request: Request, cause: string): void {
     const { key, reservation } = request;
-    const left = reservation ?? this.ledger.get(key.id) ?? this.ledger.get(key.request);
+    const left = reservation ?? this.replica.get(key.id) ?? this.replica.get(key.request);
     this.#settle(request, writeFailure(cause, key, left !== undefined && !isEmptyReceipt(left)));
   }
 

@@ -68,13 +68,13 @@ export function reusedRequestId({ requestId }: RequestKey): Conflict {
  * Version 0.1 named a record after its requestId alone. `matches` compares such a record's content.
  */
 export function earlierAttempt(
-  ledger: ReplicatedSet,
+  replica: ReplicatedSet,
   key: RequestKey,
   matches: (old: LabRecord) => boolean,
 ): LabRecord | undefined {
-  const known = ledger.get(key.id);
+  const known = replica.get(key.id);
   if (known) return known;
-  const old = ledger.get(key.request);
-  if (old ? !matches(old) : ledger.hasRequest(key.request)) throw reusedRequestId(key);
+  const old = replica.get(key.request);
+  if (old ? !matches(old) : replica.hasRequest(key.request)) throw reusedRequestId(key);
   return old;
 }

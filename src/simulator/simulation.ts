@@ -57,7 +57,8 @@ class Simulation {
     const { scenario } = this;
     const [scheduler, system, statistics] = [this.#scheduler, this.#system, this.#statistics];
     scheduler.network = this.#networkByPositions(true) ?? scheduler.network;
-    const overlay = system.recorder && system.overlayInUse;
+    const { recorder } = system;
+    const overlay = recorder ? system.overlayInUse : null;
 
     const living = scheduler.network.live.order;
     const named =
@@ -80,8 +81,7 @@ class Simulation {
       ...(readMetrics && { metrics: readMetrics() }),
       ...(stopped !== undefined && { stopped }),
     };
-    const trace =
-      overlay && system.recorder && traceOf(scenario, overlay, system.recorder, outcome);
+    const trace = recorder && overlay ? traceOf(scenario, overlay, recorder, outcome) : null;
     return { outcome, initiators, trace };
   }
 

@@ -15,7 +15,7 @@ export class MemoryStore implements Store {
   /** Makes `save` and `deleteRecords` fail, as on a full disk. */
   full = false;
   readonly #values: Partial<Stored> = {};
-  readonly #ledgers = { board: new Map<string, LabRecord>(), posts: new Map<string, LabRecord>() };
+  readonly #replicas = { board: new Map<string, LabRecord>(), posts: new Map<string, LabRecord>() };
   readonly #scripts = new Map<string, ScriptVersion>();
   #ring: Ring | undefined;
 
@@ -47,18 +47,18 @@ export class MemoryStore implements Store {
     this.#scripts.delete(name);
   }
 
-  records(ledger: SetName): LabRecord[] {
-    return [...this.#ledgers[ledger].values()];
+  records(replica: SetName): LabRecord[] {
+    return [...this.#replicas[replica].values()];
   }
 
-  save(ledger: SetName, records: readonly LabRecord[]): void {
+  save(replica: SetName, records: readonly LabRecord[]): void {
     if (this.full) throw new Error('it is full');
-    for (const record of records) this.#ledgers[ledger].set(record.id, record);
+    for (const record of records) this.#replicas[replica].set(record.id, record);
   }
 
-  deleteRecords(ledger: SetName, ids: readonly string[]): void {
+  deleteRecords(replica: SetName, ids: readonly string[]): void {
     if (this.full) throw new Error('it is full');
-    for (const id of ids) this.#ledgers[ledger].delete(id);
+    for (const id of ids) this.#replicas[replica].delete(id);
   }
 
   retryWrites(): void {

@@ -47,14 +47,14 @@ export class SqliteStore implements Store {
     );
   }
 
-  records(ledger: SetName): LabRecord[] {
-    return this.#rows(ledger, recordSchema);
+  records(replica: SetName): LabRecord[] {
+    return this.#rows(replica, recordSchema);
   }
 
-  save(ledger: SetName, records: readonly LabRecord[]): void {
+  save(replica: SetName, records: readonly LabRecord[]): void {
     this.#atomically(() => {
       for (const record of records) {
-        this.database.run(`INSERT OR REPLACE INTO ${ledger} VALUES (?, ?)`, [
+        this.database.run(`INSERT OR REPLACE INTO ${replica} VALUES (?, ?)`, [
           record.id,
           JSON.stringify(record),
         ]);
@@ -62,9 +62,9 @@ export class SqliteStore implements Store {
     });
   }
 
-  deleteRecords(ledger: SetName, ids: readonly string[]): void {
+  deleteRecords(replica: SetName, ids: readonly string[]): void {
     this.#atomically(() => {
-      for (const id of ids) this.database.run(`DELETE FROM ${ledger} WHERE id = ?`, id);
+      for (const id of ids) this.database.run(`DELETE FROM ${replica} WHERE id = ?`, id);
     });
   }
 

@@ -136,7 +136,7 @@ function ordeal({ size, seed, election, splits, fullDisks }) {
   );
   const onDisk = (pc) =>
     ['board', 'posts'].map((name) => new ReplicatedSet(name, lab.stores.get(pc)).sum);
-  const inMemory = (pc) => Object.values(lab.node(pc).services.ledgers).map(({ sum }) => sum);
+  const inMemory = (pc) => Object.values(lab.node(pc).services.replicas).map(({ sum }) => sum);
   if (fullDisks) lab.run(1000);
   expect(pcs.map(onDisk)).toEqual(pcs.map(inMemory));
   return { sent: clients.answers('send'), received: clients.answers('receive'), beforeDraining };

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { digest } from '../../../src/base/digest';
 import { Conflict } from '../../../src/base/errors';
+import { MAX_EMPTY_RECEIPTS } from '../../../src/replication/empty-receipts';
 import { MAX_RECORDS } from '../../../src/replication/replicated-set';
-import { MAX_EMPTY_RECEIPTS } from '../../../src/services/empty-receipts';
 import { MemoryStore } from '../../support/simulated-host';
 import { upTo, VirtualLab } from '../../support/virtual-lab';
 
@@ -43,7 +43,7 @@ function labWith(size, records) {
   const lab = new VirtualLab();
   for (const pc of upTo(size)) {
     const store = new MemoryStore();
-    for (const [ledger, some] of Object.entries(records)) store.save(ledger, some);
+    for (const [replica, some] of Object.entries(records)) store.save(replica, some);
     lab.stores.set(pc, store);
     lab.start(pc);
   }
@@ -143,7 +143,7 @@ describe('empty receipts', () => {
     const receipt = { kind: 'receipt', id: 'r', post: 'p', confirmed: true, at: -8 };
     const lab = labWith(1, { posts: [taken, receipt, ...upTo(MAX_RECORDS).map(empty)] });
     expect(await lab.do(1, post('new'))).toMatchObject({ text: 'new' });
-    expect(lab.node(1).services.ledgers.posts.size).toBe(3);
+    expect(lab.node(1).services.replicas.posts.size).toBe(3);
     const stored = kinds(lab.stores.get(1));
     expect(stored.filter((kind) => kind !== 'receipt')).toEqual(['post', 'p', 'post']);
     expect(stored).toHaveLength(MAX_EMPTY_RECEIPTS + 3);
