@@ -32,7 +32,7 @@ const sightingSchema = z.object({
 export type Sighting = z.infer<typeof sightingSchema>;
 
 interface DnsPacket {
-  rpc: { name: string }[];
+  questions: { name: string }[];
   answers: DnsRecord[];
   additionals: DnsRecord[];
 }
@@ -128,7 +128,7 @@ export class Discovery {
       owed = undefined;
     };
     adapter.mdns.removeAllListeners('query').on('query', (query: DnsPacket) => {
-      if (!query.rpc.some(({ name }) => name === DOMAIN)) return answer?.(query);
+      if (!query.questions.some(({ name }) => name === DOMAIN)) return answer?.(query);
       owed = query;
       if (!adapter.answering) pay();
       this.#askLater();
