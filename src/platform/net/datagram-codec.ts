@@ -1,3 +1,4 @@
+import { deflateSync, inflateSync } from 'node:zlib';
 import { Signal } from '../../base/signal';
 import { packetSchema, type Packet } from '../../protocol/datagrams';
 import type { Stranger } from '../../protocol/mismatch';
@@ -13,7 +14,12 @@ import {
 } from './envelope';
 import { Sessions } from './sessions';
 
+/** Below the MTU of any LAN, so that no datagram is fragmented. */
 export const MAX_DATAGRAM_BYTES = 1200;
+
+/** Longer JSON is compressed, to leave room for the header and encryption. Few packets need it. */
+const MAX_PLAIN_BYTES = 1100;
+const ZLIB_FIRST_BYTE = 0x78;
 
 const MAX_NOTICES_A_SECOND = 100;
 
@@ -32,8 +38,10 @@ export class DatagramCodec {
   }
 
   send(to: Address, packet: Packet): void {
-    if (this.#sessions) this.#sessions.send(to, encode(packet));
-    else this.#post(to, encode(packet));
+    const json = encode(packet);
+    const body = json.length > MAX_PLAIN_BYTES ? deflateSync(json) : json;
+    if (this.#sessions) this.#sessions.send(to, body);
+    else this.#post(to, body);
   }
 
   receive(bytes: Buffer, source: Address): void {
@@ -42,7 +50,8 @@ export class DatagramCodec {
     const rest = bytes.subarray(HEADER_BYTES);
     const body = this.#sessions ? this.#sessions.receive(rest, source) : rest;
     if (body === 'forged') return this.#turnAway(bytes, source);
-    const packet = body && decode(body, packetSchema);
+    const json = body?.[0] === ZLIB_FIRST_BYTE ? inflate(body) : body;
+    const packet = json && decode(json, packetSchema);
     if (packet) this.packets.emit({ packet, source });
   }
 
@@ -58,5 +67,14 @@ export class DatagramCodec {
     if (++this.#notices.count > MAX_NOTICES_A_SECOND) return;
     if (!isNotice(bytes)) this.transmit(address, this.lab.notice);
     this.strangers.emit({ ...mismatch, address });
+  }
+}
+
+/** Null if the data is damaged, or expands to more than any packet. */
+function inflate(body: Buffer): Buffer | null {
+  try {
+    return inflateSync(body, { maxOutputLength: 2 * MAX_DATAGRAM_BYTES });
+  } catch {
+    return null;
   }
 }

@@ -1,17 +1,17 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { MAX_ID } from '../../../src/base/id';
+import { z } from 'zod';
+import { Random } from '../../../src/base/random';
 import { hostsIn } from '../../../src/platform/discovery/arp-table';
 import { DatagramCodec, MAX_DATAGRAM_BYTES } from '../../../src/platform/net/datagram-codec';
 import { credentialsOf } from '../../../src/platform/net/envelope';
-import { MAX_FAULTY, packetSchema, ROLL_PAGE } from '../../../src/protocol/datagrams';
-import { MAX_UNREACHED } from '../../../src/protocol/profile';
-import { MAX_NAMED_INITIATORS } from '../../../src/protocol/settings';
+import { MAX_FAULTY, packetSchema } from '../../../src/protocol/datagrams';
 import { mutated, SEED } from '../../support/fuzz';
 
 const OPEN = await credentialsOf('lab', '');
 const SEALED = await credentialsOf('lab', 'secret');
 const BYE = { type: 'bye', from: 'abcdefgh' };
+const size = (value) => Buffer.byteLength(JSON.stringify(value));
 const at = (port) => ({ host: '198.18.0.1', port });
 
 /** Couriers by port, on a wire that keeps all that crosses it. */
@@ -95,69 +95,68 @@ it.each([
   expect([b.packets.length, tapped.length]).toEqual([0, 2]);
 });
 
-describe('the largest packets', () => {
-  const many = (length, value) => Array.from({ length }, () => value);
-  const [incarnation, digest] = ['abcdefgh', 'abcdefghijklmn'];
-  const address = { host: '192.168.100.100', port: 65_535 };
-  const version = [999_999, 0, MAX_ID, digest];
-  const now = 1_798_000_000_000;
-  const ping = {
-    type: 'ping',
-    from: incarnation,
-    wantsBeats: false,
-    sentAt: 123_456_789.012_345_6,
-    evictions: 9999,
-    sum: digest,
-  };
-  ping.outlook = {
-    ageMs: 123_456_789,
-    members: digest,
-    faults: version,
-    profile: {
-      id: MAX_ID,
-      incarnation,
-      revision: 9999,
-      name: '語'.repeat(64),
-      address,
-      clientPort: 65_535,
-      parent: MAX_ID,
-      observer: false,
-      runsOnly: digest,
-      lockedAt: now,
-      firewalled: false,
-      unreached: many(MAX_UNREACHED, MAX_ID),
-      aside: false,
-      startedAt: now,
-    },
-    gossip: {
-      settings: version,
-      ring: version,
-      epoch: { counter: 999_999, digest, initiators: many(MAX_NAMED_INITIATORS, MAX_ID) },
-      board: -(2 ** 31),
-      posts: -(2 ** 31),
-      top: 999_999,
-      scripts: digest,
-    },
-  };
-  const entry = { incarnation, id: MAX_ID, at: address, firewalled: false, misses: MAX_UNREACHED };
-  const roll = {
-    type: 'roll',
-    from: incarnation,
-    span: [MAX_ID, MAX_ID],
-    members: many(ROLL_PAGE, entry),
-  };
-  const faults = {
-    type: 'faults',
-    from: incarnation,
-    faults: { version, off: many(MAX_FAULTY, incarnation), apart: [] },
-  };
+/** A longest value that a JSON Schema allows. Its content is random, so it compresses badly. */
+function largest(schema, random, key = '') {
+  const many = (length, make) => Array.from({ length }, make);
+  const longest = (values) => values.sort((a, b) => size(b) - size(a))[0];
+  const choices = schema.anyOf ?? schema.oneOf;
+  if (choices) return longest(choices.map((choice) => largest(choice, random, key)));
+  if ('const' in schema || schema.enum) return longest([...(schema.enum ?? [schema.const])]);
+  // A nullable field lists its type first, and then 'null'.
+  switch ([schema.type].flat()[0]) {
+    case 'null':
+      return null;
+    case 'boolean':
+      return false;
+    case 'integer': {
+      const limit = longest([schema.minimum, schema.maximum]);
+      return limit - Math.trunc((limit * random.fraction()) / 3);
+    }
+    case 'number':
+      return (schema.minimum === 0 ? 1 : -1) * (1 + random.fraction()) * 1e-6;
+    case 'string': {
+      if (schema.format === 'ipv4') return many(4, () => random.integer(100, 255)).join('.');
+      // A person chooses the name. All other strings are digests and incarnations, in base 36.
+      const wide = () => String.fromCharCode(random.integer(0x800, 0xffff));
+      const plain = () => random.integer(0, 35).toString(36);
+      return many(schema.maxLength, key === 'name' ? wide : plain).join('');
+    }
+    case 'array':
+      if (schema.prefixItems) return schema.prefixItems.map((item) => largest(item, random));
+      // The two lists of injected faults share one limit.
+      if (key === 'off' || key === 'apart')
+        return many(MAX_FAULTY / 2, () => largest(schema.items, random));
+      expect(schema.maxItems, `the limit of ${key}`).toBeDefined();
+      return many(schema.maxItems, () => largest(schema.items, random));
+    default:
+      return Object.fromEntries(
+        Object.entries(schema.properties).map(([name, field]) => [
+          name,
+          largest(field, random, name),
+        ]),
+      );
+  }
+}
 
-  it.each([ping, roll, faults])('fit in a sealed datagram: $type', (packet) => {
-    const { attach, tapped } = wire();
-    const [a, b] = [attach(1, SEALED), attach(2, SEALED)];
-    a.courier.send(at(2), packet);
-    expect(tapped.at(-1).bytes.length).toBeLessThanOrEqual(MAX_DATAGRAM_BYTES);
-    expect(b.packets).toEqual([packet]);
+describe('the largest packets', () => {
+  const schemas = packetSchema.options.map((option) => z.toJSONSchema(option));
+  const [ping, roll, faults] = ['ping', 'roll', 'faults'].map((type) =>
+    largest(
+      schemas.find(({ properties }) => properties.type.const === type),
+      new Random(SEED),
+    ),
+  );
+
+  it.each(schemas)('fit in an encrypted datagram: $properties.type.const', (schema) => {
+    const random = new Random(SEED);
+    for (let count = 0; count < 50; count++) {
+      const packet = largest(schema, random);
+      const { attach, tapped } = wire();
+      const [a, b] = [attach(1, SEALED), attach(2, SEALED)];
+      a.courier.send(at(2), packet);
+      expect(tapped.at(-1).bytes.length).toBeLessThanOrEqual(MAX_DATAGRAM_BYTES);
+      expect(b.packets).toEqual([packet]);
+    }
   });
 
   it('are decoded whole or not at all, however they are damaged', () => {
