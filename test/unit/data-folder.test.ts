@@ -31,7 +31,9 @@ describe("a PC's folder", () => {
     expect(second).not.toBe(root);
     expect(await folderOf(root, 'cable-2')).toBe(second);
     expect(await folderOf(root, 'cable-2', 'virtualbox', 'wifi')).toBe(second);
+    expect(await folderOf(root, 'wifi')).toBe(second);
     expect(await folderOf(root, 'cable-1')).toBe(root);
+    expect([root, second]).not.toContain(await folderOf(root));
   });
 
   it('on a local disk is the same whatever the adapters are', async () => {

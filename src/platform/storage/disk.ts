@@ -1,4 +1,11 @@
-import { existsSync, mkdirSync, readFileSync, realpathSync, statfsSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  realpathSync,
+  statfsSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 import { errorCode } from '../../base/errors';
 
@@ -47,5 +54,14 @@ export function readIfPresent(file: string): string | null {
   } catch (error) {
     if (errorCode(error) === 'ENOENT') return null;
     throw error;
+  }
+}
+
+/** For a note that can wait for the next start. A full disk must not keep stored data from opening. */
+export function writeUnlessFull(file: string, text: string): void {
+  try {
+    writeFileSync(file, text, { flush: true });
+  } catch (error) {
+    if (!['ENOSPC', 'EDQUOT'].includes(errorCode(error) ?? '')) throw error;
   }
 }

@@ -4,10 +4,9 @@ import { rmSync } from 'node:fs';
 import { connect, createServer, type Server } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Cancel } from '../../base/clock';
 import { errorCode } from '../../base/errors';
 import { exclusively } from './folder-mutex';
-import { awaitNextBeat, lastBeat, startBeating } from './heartbeat-file';
+import { awaitNextBeat, lastBeat, startBeating, type Lease } from './heartbeat-file';
 
 /** The shortest limit on a socket's path, which is macOS's. */
 const MAX_SOCKET_PATH_BYTES = 103;
@@ -16,7 +15,7 @@ const MAX_SOCKET_PATH_BYTES = 103;
  * Locks a folder for one node, or returns null if a running node has it. The lock is a listening
  * socket, because the system closes that however the process dies.
  */
-export async function lockFolder(folder: string, shared: boolean): Promise<Cancel | null> {
+export async function lockFolder(folder: string, shared: boolean): Promise<Lease | null> {
   const sockets = socketPaths(folder);
   const isHeldOnThisPc = async () => (await Promise.all(sockets.map(answers))).includes(true);
   if (await isHeldOnThisPc()) return null;
@@ -29,10 +28,13 @@ export async function lockFolder(folder: string, shared: boolean): Promise<Cance
     if (isBeating || (await isHeldOnThisPc())) return null;
     const server = await listenOnFirst(sockets);
     try {
-      const stopBeating = shared ? startBeating(folder) : undefined;
-      return () => {
-        stopBeating?.();
-        server.close();
+      const lease = shared ? startBeating(folder) : undefined;
+      return {
+        isHeld: () => lease?.isHeld() ?? true,
+        release() {
+          lease?.release();
+          server.close();
+        },
       };
     } catch (error) {
       server.close();

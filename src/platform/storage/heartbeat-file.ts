@@ -5,7 +5,6 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Cancel } from '../../base/clock';
 import { readIfPresent } from './disk';
 
 const BEAT_MS = 500;
@@ -24,20 +23,31 @@ export async function awaitNextBeat(folder: string, beat: string): Promise<void>
   while (lastBeat(folder) === beat && performance.now() < deadline) await sleep(BEAT_MS / 5);
 }
 
-export function startBeating(folder: string): Cancel {
-  const file = fileIn(folder);
+export interface Lease {
+  /** False once another node has taken the folder, as it may while this PC is asleep. */
+  isHeld(): boolean;
+  release(): void;
+}
+
+export function startBeating(folder: string): Lease {
+  const [file, holderFile, holder] = [fileIn(folder), join(folder, 'holder'), randomUUID()];
+  writeFileSync(holderFile, holder);
   writeFileSync(file, randomUUID());
   // In place, so that it works on a full disk. In the background, since a server may be slow.
   const timer = setInterval(
     () => void writeFile(file, randomUUID(), { flag: 'r+' }).catch(() => undefined),
     BEAT_MS,
   ).unref();
-  return () => {
-    clearInterval(timer);
-    try {
-      rmSync(file);
-    } catch {
-      // The next node will find it silent.
-    }
+  const isHeld = () => readIfPresent(holderFile) === holder;
+  return {
+    isHeld,
+    release() {
+      clearInterval(timer);
+      try {
+        if (isHeld()) rmSync(file);
+      } catch {
+        // The next node will find it silent.
+      }
+    },
   };
 }

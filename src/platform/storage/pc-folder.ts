@@ -5,11 +5,14 @@ import { hostname, networkInterfaces } from 'node:os';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { digest } from '../../base/digest';
-import { isOnNetworkDisk, makeFolder, readIfPresent } from './disk';
+import { isOnNetworkDisk, makeFolder, readIfPresent, writeUnlessFull } from './disk';
 import { exclusively } from './folder-mutex';
 
 const OWNER_FILE = 'pc.json';
 const SUBFOLDER_PREFIX = 'pc-';
+
+/** Loopback, and the adapters that VirtualBox, VMware and Docker make on their host. */
+const NOT_HARDWARE = /^(00:00:00:00:00:00|0a:00:27:|00:50:56:c0:|02:42:)/;
 
 const ownerSchema = z.object({
   hostname: z.string(),
@@ -38,10 +41,16 @@ export function findPcFolder(root: string, pc = thisPc()): Promise<PcFolder> {
 
     // A local folder belongs to whoever has the disk, also in a clone or on a new laptop.
     const owner = ownerOf(path);
-    if (!owner || !isSamePc(owner, pc)) {
+    const known = shared && owner ? owner.macAddresses : [];
+    const record = JSON.stringify({
+      hostname: pc.hostname,
+      macAddresses: [...new Set([...known, ...pc.macAddresses])].sort(),
+      networkInode: shared && owner ? owner.networkInode : onNetwork ? inode : null,
+    } satisfies Owner);
+    if (record !== JSON.stringify(owner)) {
       makeFolder(path);
-      const record: Owner = { ...pc, networkInode: onNetwork ? inode : null };
-      writeFileSync(join(path, OWNER_FILE), JSON.stringify(record), { flush: true });
+      if (shared) writeFileSync(join(path, OWNER_FILE), record, { flush: true });
+      else writeUnlessFull(join(path, OWNER_FILE), record);
     }
     return { path, shared };
   });
@@ -53,7 +62,11 @@ function chooseFolder(root: string, pc: PcIdentity): string {
     .map(({ name }) => join(root, name));
   const own = [root, ...subfolders.sort()].find((folder) => {
     const owner = ownerOf(folder);
-    return owner !== null && isSamePc(owner, pc);
+    if (!owner) return false;
+    // With no adapter to go by, the host name will do, but only while no second PC has been seen.
+    if (owner.macAddresses.length === 0 || pc.macAddresses.length === 0)
+      return owner.hostname === pc.hostname && subfolders.length === 0;
+    return haveSameAdapters(owner, pc);
   });
   return own ?? join(root, SUBFOLDER_PREFIX + digest(pc));
 }
@@ -61,10 +74,9 @@ function chooseFolder(root: string, pc: PcIdentity): string {
 /**
  * Cloned PCs have one host name and one machine id, and DHCP changes addresses, so only the
  * hardware tells PCs apart. An adapter may come or go. One adapter in common is not enough,
- * because VirtualBox and VPNs give theirs the same address on every PC.
+ * because a VPN may give its adapter the same address on every PC.
  */
-function isSamePc(a: PcIdentity, b: PcIdentity): boolean {
-  if (a.macAddresses.length === 0 || b.macAddresses.length === 0) return a.hostname === b.hostname;
+function haveSameAdapters(a: PcIdentity, b: PcIdentity): boolean {
   const common = a.macAddresses.filter((mac) => b.macAddresses.includes(mac));
   return common.length === Math.min(a.macAddresses.length, b.macAddresses.length);
 }
@@ -72,7 +84,7 @@ function isSamePc(a: PcIdentity, b: PcIdentity): boolean {
 function thisPc(): PcIdentity {
   const macs = Object.values(networkInterfaces())
     .flatMap((entries = []) => entries)
-    .filter(({ family, mac }) => family === 'IPv4' && mac !== '00:00:00:00:00:00')
+    .filter(({ family, mac }) => family === 'IPv4' && !NOT_HARDWARE.test(mac))
     .map(({ mac }) => mac);
   return { hostname: hostname(), macAddresses: [...new Set(macs)].sort() };
 }

@@ -11,8 +11,8 @@ function setBudget(bytes: number): void {
     setFlagsFromString(`--wasm-tiering-budget=${bytes}`);
 }
 
-// Opening a database is enough to have SQLite optimised, which costs more time than all the rest
-// of a start and half as much memory again, for a few statements that wait on the disk anyway.
+// V8 would optimise SQLite as soon as a database is opened. That doubles the time of a start and
+// adds half to its memory, for a few statements that wait on the disk anyway.
 // A module keeps the budget that it was loaded with, so the scripts' sandbox stays quick.
 setBudget(BUDGET.sqlite);
 export const { default: sqlite } = await import('node-sqlite3-wasm');

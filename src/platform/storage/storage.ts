@@ -2,7 +2,7 @@ import { UserError } from '../../base/errors';
 import type { Store } from '../../protocol/host';
 import { claimDataFolder, type DataFolder } from './data-folder';
 import { openDatabase, openWithoutDisk } from './database';
-import { databaseFile, guardAgainstDeletion, type LabIdentity } from './database-file';
+import { databaseFile, guardDatabase, type LabIdentity } from './database-file';
 import { SqliteStore } from './sqlite-store';
 
 const UNWRITABLE = /EROFS|ENOSPC|EDQUOT|EACCES|EPERM|I\/O error|is full|readonly|unable to open/;
@@ -27,9 +27,9 @@ export async function openStorage(
   let requireFile;
   try {
     folder = await claimDataFolder(dataDir);
-    const file = databaseFile(folder.path, lab);
+    const file = databaseFile(folder.path, lab, warn);
     database = openDatabase(file, warn);
-    requireFile = guardAgainstDeletion(file);
+    requireFile = guardDatabase(file, folder);
   } catch (error) {
     if (!(error instanceof UserError && UNWRITABLE.test(error.message))) {
       folder?.release();
@@ -45,7 +45,8 @@ export async function openStorage(
     slot: folder?.slot ?? 0,
     folder: folder?.userPath ?? null,
     close() {
-      database.close();
+      // Closing writes the log into the file, which would damage it if it is another node's now.
+      if (folder?.isHeld() ?? true) database.close();
       folder?.release();
     },
   };

@@ -63,3 +63,31 @@ it('the first PC takes over a released home folder, and the file server keeps ou
   expect(await board(laptop)).toEqual(stored);
   expect(existsSync(join(home, 'heartbeat'))).toBe(false);
 });
+
+it('a node whose folder was taken while it slept refuses entries, and damages nothing', async () => {
+  const home = scratch();
+  const start = () => new NodeProcess(ON_LOOPBACK, { dataDir: mountOf(home) }).ready();
+  const sleeper = await start();
+  await sleeper.ask('board before', 'accepted');
+  sleeper.child.kill('SIGSTOP');
+  const twin = await start();
+  await twin.ask('board meanwhile', 'accepted');
+  sleeper.child.kill('SIGCONT');
+  expect((await sleeper.ask('board lost', 'error')).message).toContain(
+    'another node has taken over',
+  );
+  await sleeper.kill('SIGTERM');
+  await twin.ask('board after', 'accepted');
+  await twin.kill('SIGTERM');
+  const again = await start();
+  await expect.poll(() => board(again)).toEqual(['before', 'meanwhile', 'after']);
+});
+
+it('a released folder opens on a full disk', async () => {
+  const [pc, dataDir] = [await (await testLan()).offlinePc(), scratch()];
+  const fill = `mount -t tmpfs -o size=1m none "$0" && cp "$1" "$0/ringleader.db" &&
+    { cat /dev/zero >"$0/filler" 2>/dev/null; shift; exec "$@"; }`;
+  const released = inCheckout('test/fixtures/schema-3.db');
+  const prefix = [...pc.prefix, 'unshare', '--mount', 'sh', '-c', fill, dataDir, released];
+  expect((await board(await startOn(pc, [], { dataDir, prefix }))).length).toBeGreaterThan(0);
+});
