@@ -18,7 +18,7 @@ export interface Pairing {
   overlay: OverlayName;
 }
 
-/** Applies a choice of algorithm, overlay or both. One chosen alone brings a partner if it must. */
+/** Applies a choice of algorithm, overlay or both. If only one is chosen, the other changes to fit. */
 export function pair(
   present: Pairing,
   wish: { algorithm?: string; overlay?: string },

@@ -1,4 +1,4 @@
-/** A step of a script costs more than this, so the clock is read after each. */
+/** A step of a script costs more than this, so the clock is read after each move that takes one. */
 const WORK_BETWEEN_REPORTS = 25;
 
 export class TimeUp extends Error {}
@@ -9,20 +9,20 @@ export class TimeUp extends Error {}
  */
 export class Budget {
   spent = 0;
-  doing = '';
+  activity = '';
   #reportedAt = 0;
 
   /** `progress` is told what is being done, and answers false once time is up. */
-  constructor(private readonly progress: (doing: string) => boolean = () => true) {}
+  constructor(private readonly progress: (activity: string) => boolean = () => true) {}
 
   spend(work: number): void {
     this.spent += work;
     if (this.spent - this.#reportedAt < WORK_BETWEEN_REPORTS) return;
     this.#reportedAt = this.spent;
-    if (!this.progress(this.doing)) throw new TimeUp();
+    if (!this.progress(this.activity)) throw new TimeUp();
   }
 
-  /** Sets work aside. The function says how much of it is left. */
+  /** Reserves work for one task. The function says how much of it is left. */
   allot(work: number): () => number {
     const limit = this.spent + work;
     return () => limit - this.spent;

@@ -13,8 +13,8 @@ import {
   scenarioFileOf,
   untested,
   type Bounds,
-  type Failure,
-  type Found,
+  type TestCase,
+  type Counterexample,
   type Report,
 } from './report';
 import { Sampler } from './sampler';
@@ -36,7 +36,7 @@ function planFor(traits: Traits) {
       required: levels([1, 0], [2, 0], [2, 1], [2, 2]),
       further: levels([3, 0], [3, 1], [3, 2], [4, 0], [4, 1]),
       growth: 20,
-      random: { nodes: 7, faults: 4, crowded: [3, 3, 4] },
+      random: { nodes: 7, faults: 4, smallSizes: [3, 3, 4] },
     };
   }
   // Dense overlays get fewer nodes: a textbook bully may take 2^n messages, and is right.
@@ -45,7 +45,7 @@ function planFor(traits: Traits) {
     required: levels([1, 0], [2, 0], [3, 0]),
     further: levels([4, 0], [5, 0], [6, 0]),
     growth: 8,
-    random: { nodes, faults: 0, crowded: [4, 5, 6] },
+    random: { nodes, faults: 0, smallSizes: [4, 5, 6] },
   };
 }
 
@@ -68,15 +68,15 @@ export interface CheckOptions {
   /** Multiplies the work that is done. */
   effort: number;
   /** Told what is being done. It answers false once time is up. */
-  progress: (doing: string) => boolean;
+  progress: (activity: string) => boolean;
 }
 
-/** Hunts for a run in which an algorithm breaks a promise. */
+/** Looks for a run in which an algorithm breaks a property. */
 export function check(program: Program, options: CheckOptions): Report {
   return new Check(program, options).run();
 }
 
-/** A limit of time or memory takes long to reach, so such a failure is not provoked again. */
+/** A limit of time or memory takes long to reach, so such a failure is not reproduced. */
 function isCostly({ failure }: Violation): boolean {
   return failure?.kind === 'limit';
 }
@@ -90,8 +90,8 @@ class Check {
   readonly #searched: Level[] = [];
   #runs = 0;
   #states = 0;
-  /** The smallest so far, which stands if time runs out while a smaller one is sought. */
-  #failure: Found | undefined;
+  /** The smallest so far, which is reported if time runs out during the search for a smaller one. */
+  #failure: Counterexample | undefined;
 
   constructor(
     private readonly program: Program,
@@ -106,30 +106,30 @@ class Check {
 
   run(): Report {
     try {
-      this.#hunt();
+      this.#findFailure();
       this.#reduce();
     } catch (error) {
       if (!(error instanceof TimeUp)) throw error;
       return this.#verdict('time ran out; raise --timeout');
     }
-    return this.#verdict(this.#obstacle());
+    return this.#verdict(this.#whyInconclusive());
   }
 
-  #hunt(): void {
+  #findFailure(): void {
     const { required, further } = this.#plan;
     const { effort } = this.options;
     const ceiling = Math.max(WORK.required * effort, WORK.leastRequired);
     this.#search(required, ceiling);
-    this.#sample('varied', ceiling, this.#requiredRuns);
-    if (this.#failure ?? this.#obstacle()) return;
+    this.#sample('anyLayout', ceiling, this.#requiredRuns);
+    if (this.#failure ?? this.#whyInconclusive()) return;
     const left = this.#budget.allot(WORK.further * effort);
     this.#search(further, WORK.search * effort, this.#plan.growth);
-    this.#sample('plain', left() / 2);
-    this.#sample('varied', left());
+    this.#sample('smallLayout', left() / 2);
+    this.#sample('anyLayout', left());
   }
 
-  /** What stands in the way of a pass, other than a failure. */
-  #obstacle(): string | undefined {
+  /** Why it cannot pass, although nothing has failed. */
+  #whyInconclusive(): string | undefined {
     if (!this.#plan.required.every((level) => this.#searched.includes(level)))
       return 'there are too many states to search; raise --effort';
     return this.#sampler.covered.runs < this.#requiredRuns
@@ -137,7 +137,7 @@ class Check {
       : undefined;
   }
 
-  #verdict(obstacle: string | undefined): Report {
+  #verdict(whyInconclusive: string | undefined): Report {
     const { name: algorithm, overlay, elects = 'any', dynamic = false } = this.program;
     const head = (verdict: Report['verdict']) => ({
       algorithm,
@@ -154,12 +154,16 @@ class Check {
     }
     const bounds = { exhaustive: this.#searched, random: this.#sampler.covered };
     const covered = `Covered ${describeBounds(bounds, this.#subject.usedRandomness)}.${untested(this.program)}`;
-    return obstacle === undefined
+    return whyInconclusive === undefined
       ? { ...head('passed'), message: covered, bounds }
-      : { ...head('inconclusive'), message: `Nothing failed, but ${obstacle}. ${covered}`, bounds };
+      : {
+          ...head('inconclusive'),
+          message: `Nothing failed, but ${whyInconclusive}. ${covered}`,
+          bounds,
+        };
   }
 
-  /** Searches level after level, until one fails or the work will not stretch to the next. */
+  /** Searches level after level, until one fails or too little work is left for the next. */
   #search(wanted: Level[], work: number, growth = 0): void {
     const left = this.#budget.allot(work);
     const known = this.#failure;
@@ -167,7 +171,7 @@ class Check {
       if (known && level.nodes >= known.layout.nodes.length) return;
       const before = left();
       const { nodes, faults } = level;
-      this.#budget.doing = `every schedule on ${count(nodes, 'node')}${faults > 0 ? ` with ${count(faults, 'fault')}` : ''}`;
+      this.#budget.activity = `every schedule on ${count(nodes, 'node')}${faults > 0 ? ` with ${count(faults, 'fault')}` : ''}`;
       const result = this.#searchLevel(level, () => left() > 0);
       if (typeof result === 'object') return this.#accept(result);
       if (result === 'unfinished') return;
@@ -176,8 +180,8 @@ class Check {
     }
   }
 
-  #searchLevel(level: Level, affordable: () => boolean): Found | 'covered' | 'unfinished' {
-    let shortest: Found | undefined;
+  #searchLevel(level: Level, affordable: () => boolean): Counterexample | 'covered' | 'unfinished' {
+    let shortest: Counterexample | undefined;
     for (const layout of this.#layouts(level)) {
       if (!affordable()) return shortest ?? 'unfinished';
       const space = this.#subject.spaceOf(layout, 'cached');
@@ -187,13 +191,13 @@ class Check {
       if (violation && isCostly(violation)) return { layout, schedule: opening, violation };
       if (violation && endless) return shortest ?? { layout, schedule: opening, violation };
 
-      const { failure, complete, states, endings } = search(space, this.#subject.cache, {
+      const { failure, complete, states, finalStates } = search(space, this.#subject.cache, {
         faults: level.faults - (layout.down?.length ?? 0),
         affordable,
         depth: shortest?.schedule.length,
       });
       this.#states += states;
-      this.#runs += endings;
+      this.#runs += finalStates;
       if (failure) {
         const broken = must(playOut(space, following(space, failure)).violation);
         const found = { layout, schedule: failure, violation: broken };
@@ -214,7 +218,7 @@ class Check {
   }
 
   /** Plays random runs until one fails, there have been so many, or the work is spent. */
-  #sample(kind: 'varied' | 'plain', work: number, runs = Infinity): void {
+  #sample(kind: 'anyLayout' | 'smallLayout', work: number, runs = Infinity): void {
     const left = this.#budget.allot(work);
     while (!this.#failure && this.#sampler.covered.runs < runs && left() > 0) {
       const found = this.#sampler[kind]();
@@ -222,25 +226,25 @@ class Check {
     }
   }
 
-  #accept(found: Found): void {
+  #accept(found: Counterexample): void {
     this.#runs++;
     this.#failure = found;
     if (!isCostly(found.violation)) this.#failure = this.#replay(found, 'audited') ?? found;
   }
 
   /** An `audited` replay plays a failure as `sim` will, so that what is reported will be seen. */
-  #replay({ layout, schedule }: Failure, mode: StepMode): Found | undefined {
+  #replay({ layout, schedule }: TestCase, mode: StepMode): Counterexample | undefined {
     const space = this.#subject.spaceOf(layout, mode);
     const { violation, chosen } = playOut(space, following(space, schedule));
     return violation && { layout, schedule: chosen, violation };
   }
 
-  /** Shrinks the failure, and then searches the labs that are smaller still. */
+  /** Shrinks the failure, and then searches the layouts that are smaller still. */
   #reduce(): void {
     const found = this.#failure;
     if (!found || isCostly(found.violation)) return;
     const { property } = found.violation;
-    this.#budget.doing = 'shrinking a failure';
+    this.#budget.activity = 'shrinking a failure';
     const isCacheable = this.#replay(found, 'cached')?.violation.property === property;
     const mode = isCacheable ? 'cached' : 'audited';
     const shrunk = this.#replay(shrink(this.#subject, mode, found, property), 'audited');

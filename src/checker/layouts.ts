@@ -1,4 +1,4 @@
-// The labs that an algorithm is tried on.
+// The layouts that an algorithm is tried on: who is there, and how they are linked.
 import { cross, range } from 'd3-array';
 import { must } from '../base/errors';
 import { MAX_ID, type Id } from '../base/id';
@@ -8,7 +8,6 @@ import { joins, type Link } from '../topology/overlay';
 import { componentsOf } from '../topology/places';
 import { cyclesOf } from '../topology/tree';
 
-/** The part of a scenario that says who is there and how they are linked. */
 export interface Layout {
   nodes: Id[];
   edges?: Link[];
@@ -51,7 +50,7 @@ function trees(ids: Id[]): Link[][] {
   });
 }
 
-/** Every way to lay out ids 1 to `size`. A ring that is merely turned counts once. */
+/** Every way to lay out ids 1 to `size`. The rotations of a ring count as one. */
 export function everyLayout({ overlay }: Traits, size: number, seed: number): Layout[] {
   const nodes = range(1, size + 1);
   switch (overlay) {
@@ -71,14 +70,14 @@ export function everyLayout({ overlay }: Traits, size: number, seed: number): La
   }
 }
 
-/** Every way to split a lab in two. */
-export function everySplit([first = 0, ...rest]: readonly Id[]): Id[][][] {
+/** Every way to split the nodes in two. */
+export function everyPartition([first = 0, ...rest]: readonly Id[]): Id[][][] {
   return subsets(rest)
     .filter((side) => side.length > 0)
     .map((side) => [[first, ...rest.filter((id) => !side.includes(id))], side]);
 }
 
-/** Ids of any length show up a comparison as text; the highest, an overflow or a too small bound. */
+/** Ids of different lengths find a comparison as text. Very high ids find a bound that is too small. */
 const ID_KINDS: ((size: number, random: Random) => Id)[] = [
   (size, random) => random.integer(1, size),
   (_, random) => random.integer(1, 99),
@@ -131,7 +130,7 @@ export function randomLayout(traits: Traits, size: number, random: Random): Layo
   return randomlyLinked(traits, randomIds(size, random), random.pick([1, 3, 100]), random);
 }
 
-/** One of `everyLayout`, by chance. */
+/** A random one of `everyLayout`. */
 export function plainLayout(traits: Traits, size: number, random: Random): Layout {
   const ids = range(1, size + 1);
   const layout = randomlyLinked(traits, random.shuffle(ids), 1, random);
@@ -139,19 +138,19 @@ export function plainLayout(traits: Traits, size: number, random: Random): Layou
 }
 
 /** The same layout without one node. Its neighbours are joined to one of them, to keep it whole. */
-export function without({ nodes, edges, down, seed }: Layout, gone: Id): Layout {
+export function withoutNode({ nodes, edges, down, seed }: Layout, gone: Id): Layout {
   const layout = {
     nodes: nodes.filter((id) => id !== gone),
     down: down?.filter((id) => id !== gone),
     seed,
   };
   if (!edges) return layout;
-  // In a tree the heir is the parent, unless it is the root that goes.
-  const heir =
+  // In a tree the replacement is the parent, unless it is the root that goes.
+  const replacement =
     edges.find(([, b]) => b === gone)?.[0] ?? edges.find(([a]) => a === gone)?.[1] ?? gone;
   const moved = edges.map(([a, b, weight]): Link => [
-    a === gone ? heir : a,
-    b === gone ? heir : b,
+    a === gone ? replacement : a,
+    b === gone ? replacement : b,
     weight,
   ]);
   const key = ([a, b]: Link) => (a < b ? `${a} ${b}` : `${b} ${a}`);
@@ -163,7 +162,7 @@ export function without({ nodes, edges, down, seed }: Layout, gone: Id): Layout 
   };
 }
 
-/** Each layout with one link fewer that is still in one component. */
+/** Each layout with one link fewer that is still connected. */
 export function withFewerLinks(layout: Layout): Layout[] {
   const { nodes, edges = [] } = layout;
   return edges

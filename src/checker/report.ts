@@ -7,12 +7,12 @@ import type { Move } from '../scenario/schedule';
 import type { Traits } from '../sdk/traits';
 import type { Layout } from './layouts';
 
-export interface Failure {
+export interface TestCase {
   layout: Layout;
   schedule: Move[];
 }
 
-export type Found = Failure & { violation: Violation };
+export type Counterexample = TestCase & { violation: Violation };
 
 /** What has been covered. */
 export interface Bounds {
@@ -27,7 +27,7 @@ export interface Report {
   /** Runs played to their end. Those that end in equal states count once. */
   runs: number;
   states: number;
-  /** What it said of itself, and was held to. A file that cannot be loaded has said nothing. */
+  /** What it declared, and was checked against. Missing if its file cannot be loaded. */
   claims?: Required<Pick<Traits, 'overlay' | 'elects' | 'dynamic'>>;
   property?: string;
   message: string;
@@ -66,7 +66,7 @@ export function untested(algorithm: Traits): string {
   return ` Neither stability nor faults were tested: a dynamic algorithm may change its decision, and the ${algorithm.overlay} overlay is given no faults.`;
 }
 
-function told(move: Move, at: number, schedule: Move[]): string[] {
+function describeMove(move: Move, at: number, schedule: Move[]): string[] {
   const { start, crash, restart, cut, link, partition, heal } = move;
   if (start !== undefined) {
     const late = schedule.slice(0, at).some(({ deliver }) => deliver?.[1] === start);
@@ -82,7 +82,7 @@ function told(move: Move, at: number, schedule: Move[]): string[] {
 }
 
 /** The starts that come before all else are the initiators. */
-function divided(schedule: Move[]): { initiators: Id[]; rest: Move[] } {
+function splitInitiators(schedule: Move[]): { initiators: Id[]; rest: Move[] } {
   const lead = schedule.findIndex(({ start }) => start === undefined);
   const starts = lead < 0 ? schedule : schedule.slice(0, lead);
   return {
@@ -92,29 +92,29 @@ function divided(schedule: Move[]): { initiators: Id[]; rest: Move[] } {
 }
 
 /** A failure in one sentence: where, after what, and what went wrong. */
-export function explain(overlay: string, { layout, schedule }: Failure, wrong: string): string {
+export function explain(overlay: string, { layout, schedule }: TestCase, wrong: string): string {
   const { nodes: ids, edges, down = [] } = layout;
   const links = edges?.map(([a, b]) => `${a}${overlay === 'tree' ? '→' : '-'}${b}`).join(', ');
   const kind = overlay === 'any' ? 'graph' : overlay === 'complete' ? 'complete graph' : overlay;
   const place =
     ids.length === 1 ? `with ${nodes(ids)} alone` : `on the ${kind} ${links ?? ids.join(', ')}`;
-  const { initiators, rest } = divided(schedule);
+  const { initiators, rest } = splitInitiators(schedule);
   const starting = `${list(initiators)} ${initiators.length > 1 ? 'start' : 'starts'}`;
   const story = [
     ...down.map((id) => `${id} is down`),
     ...(initiators.length > 0 && ids.length > 1 ? [starting] : []),
-    ...rest.flatMap(told),
+    ...rest.flatMap(describeMove),
   ];
   return `${capitalise(place)}${story.length > 0 ? `, when ${list(story)}` : ''}, ${wrong}${wrong.endsWith('?') ? '' : '.'}`;
 }
 
 export function scenarioFileOf(
   algorithm: string,
-  { layout, schedule }: Failure,
+  { layout, schedule }: TestCase,
   description: string,
 ): ScenarioFile {
   const { nodes: ids, edges, down, seed } = layout;
-  const { initiators, rest } = divided(schedule);
+  const { initiators, rest } = splitInitiators(schedule);
   return {
     description,
     algorithm,

@@ -4,17 +4,17 @@ import { following, playOut } from '../model/playout';
 import type { State } from '../model/snapshot-store';
 import type { StateSpace } from '../model/state-space';
 import type { Move } from '../scenario/schedule';
-import { everySplit } from './layouts';
+import { everyPartition } from './layouts';
 import type { TransitionCache } from './transition-cache';
 
 export interface SearchResult {
-  /** The shortest schedule that breaks a promise. */
+  /** The shortest schedule that breaks a property. */
   failure?: Move[];
   /** Whether every state was reached. */
   complete: boolean;
   states: number;
   /** Distinct ways for a run to end. */
-  endings: number;
+  finalStates: number;
 }
 
 export interface SearchBounds {
@@ -30,14 +30,14 @@ class StateGraph {
   readonly #origins: { from: number; move: Move | null }[] = [];
   /** For each state, those that lead to it by a move that was due. */
   readonly #sources: number[][] = [];
-  readonly endings: number[] = [];
+  readonly finalStates: number[] = [];
 
   get size(): number {
     return this.#origins.length;
   }
 
-  /** Gives the state's number if it is new. */
-  reach(key: string, from: number, move: Move | null, due: boolean): number | undefined {
+  /** Adds a move to the graph. Returns the number of the state that it leads to, if that is new. */
+  add(key: string, from: number, move: Move | null, due: boolean): number | undefined {
     const known = this.#numbers.get(key);
     if (known !== undefined) {
       if (due) this.#sources[known]?.push(from);
@@ -56,18 +56,18 @@ class StateGraph {
   }
 
   /**
-   * The first state from which no run ends. A mere cycle is no failure: a node may well ask again
+   * The first state from which no run can end. A cycle alone is no failure: a node may ask again
    * and again while the answer is on its way.
    */
-  trap(): number | undefined {
-    const free = new Set(this.endings);
+  livelock(): number | undefined {
+    const free = new Set(this.finalStates);
     for (const number of free) for (const source of must(this.#sources[number])) free.add(source);
     for (let number = 0; number < this.size; number++) if (!free.has(number)) return number;
     return undefined;
   }
 }
 
-/** Searches all that can happen in one lab, breadth first, and meets each state once. */
+/** Searches all that can happen on one layout, breadth first, and meets each state once. */
 export function search(
   space: StateSpace,
   cache: TransitionCache,
@@ -78,12 +78,12 @@ export function search(
     failure,
     complete,
     states: graph.size,
-    endings: graph.endings.length,
+    finalStates: graph.finalStates.length,
   });
-  const splits = bounds.faults > 0 ? everySplit(space.ids) : [];
+  const partitions = bounds.faults > 0 ? everyPartition(space.ids) : [];
   const first = space.initial();
   if (first.violation) return result(false, []);
-  graph.reach(cache.keyOf(first), 0, null, false);
+  graph.add(cache.keyOf(first), 0, null, false);
 
   let nextTrial = 64;
   let level: [number, State][] = [[0, first]];
@@ -93,23 +93,23 @@ export function search(
     for (const [number, state] of level) {
       const due = space.due(state);
       if (due.length === 0) {
-        graph.endings.push(number);
+        graph.finalStates.push(number);
         if (space.judge(state)) return result(false, graph.pathTo(number));
       }
       const moves = [
         ...due,
         ...space.starts(state),
         ...(state.faults < bounds.faults
-          ? enabledFaults(space.scenario, state.network, splits)
+          ? enabledFaults(space.scenario, state.network, partitions)
           : []),
       ];
       for (const [index, move] of moves.entries()) {
         const after = space.apply(state, move);
         if (after.violation) return result(false, [...graph.pathTo(number), move]);
-        const found = graph.reach(cache.keyOf(after), number, move, index < due.length);
+        const found = graph.add(cache.keyOf(after), number, move, index < due.length);
         if (found !== undefined) next.push([found, after]);
       }
-      // There may be no end of states because there is no end of messages.
+      // An algorithm that never stops sending has endless states, so a whole run is tried now and then.
       if (graph.size >= nextTrial) {
         nextTrial *= 2;
         const { endless, chosen } = playOut(space, following(space, graph.pathTo(number)));
@@ -119,6 +119,6 @@ export function search(
     }
     level = next;
   }
-  const trap = graph.trap();
-  return trap === undefined ? result(true) : result(false, graph.pathTo(trap));
+  const livelock = graph.livelock();
+  return livelock === undefined ? result(true) : result(false, graph.pathTo(livelock));
 }

@@ -5,20 +5,20 @@ import { following, playOut, type Scheduler } from '../model/playout';
 import type { StateSpace } from '../model/state-space';
 import { isFault, nodesIn, type Move } from '../scenario/schedule';
 import type { Link } from '../topology/overlay';
-import { withFewerLinks, without, type Layout } from './layouts';
+import { withFewerLinks, withoutNode, type Layout } from './layouts';
 import { randomScheduler } from './random-scheduler';
-import type { Failure } from './report';
+import type { TestCase } from './report';
 import { search } from './search';
 import type { StepMode, Subject } from './subject';
 
-const WORK = { lab: 2_000_000, search: 300_000, schedule: 1_000_000 };
+const WORK = { layout: 2_000_000, search: 300_000, schedule: 1_000_000 };
 
-/** A smaller lab seldom fails by the larger one's schedule, so it is also tried by chance. */
+/** A smaller layout seldom fails by the larger one's schedule, so random schedules are tried too. */
 const TRIES = { schedules: 20, faults: 300, seeds: 100 };
 
 const faultsIn = (schedule: Move[]) => schedule.filter(isFault).length;
 
-function renamed({ layout, schedule }: Failure, name: (id: Id) => Id): Failure {
+function renamed({ layout, schedule }: TestCase, name: (id: Id) => Id): TestCase {
   const { nodes, edges, down, seed } = layout;
   const inMove = (_: string, value: unknown) => (typeof value === 'number' ? name(value) : value);
   return {
@@ -32,11 +32,11 @@ function renamed({ layout, schedule }: Failure, name: (id: Id) => Id): Failure {
   };
 }
 
-/** Simpler labs, the simplest first. */
-function* simpler({ layout, schedule }: Failure): Generator<Failure> {
+/** Simpler layouts, the simplest first. */
+function* simpler({ layout, schedule }: TestCase): Generator<TestCase> {
   const { nodes, edges, down = [] } = layout;
   for (const id of nodes) {
-    const rest = without(layout, id);
+    const rest = withoutNode(layout, id);
     if (rest.nodes.length > (rest.down?.length ?? 0))
       yield { layout: rest, schedule: schedule.filter((move) => !nodesIn(move).includes(id)) };
   }
@@ -51,25 +51,25 @@ function* simpler({ layout, schedule }: Failure): Generator<Failure> {
   if (sorted.at(-1) !== sorted.length)
     yield renamed({ layout, schedule }, (id) => sorted.indexOf(id) + 1);
   for (const [rank, id] of sorted.entries()) {
-    for (const smaller of plainerIds(sorted[rank - 1] ?? 0, id))
+    for (const smaller of simplerIds(sorted[rank - 1] ?? 0, id))
       yield renamed({ layout, schedule }, (other) => (other === id ? smaller : other));
   }
 }
 
 /** Ids between two others, the smallest first: the next ones, round ones, and those just below. */
-function plainerIds(floor: number, id: Id): Id[] {
+function simplerIds(floor: number, id: Id): Id[] {
   const round = range(1, 10).map((power) => 10 ** power);
   const ids = [floor + 1, floor + 2, ...round, ...round.map((one) => one - 1), Math.floor(id / 2)];
   return ascending(new Set(ids)).filter((one) => one > floor && one < id);
 }
 
-/** Cuts a failure down to the fewest nodes, links, faults and steps that still break the same promise. */
+/** Cuts a failure down to the fewest nodes, links, faults and steps that still break the same property. */
 export function shrink(
   subject: Subject,
   mode: StepMode,
-  found: Failure,
+  found: TestCase,
   property: string,
-): Failure {
+): TestCase {
   const { program, budget } = subject;
   const random = new Random(found.layout.seed);
   const spaceOf = (layout: Layout) => subject.spaceOf(layout, mode);
@@ -78,11 +78,11 @@ export function shrink(
     return violation?.property === property && steps <= mostSteps ? chosen : undefined;
   };
 
-  function provoked(
-    { layout, schedule }: Failure,
+  function reproduce(
+    { layout, schedule }: TestCase,
     faults: number,
     left: () => number,
-  ): Failure | undefined {
+  ): TestCase | undefined {
     const space = spaceOf(layout);
     const most = faults > 0 && layout.nodes.length > 2 ? TRIES.faults : TRIES.schedules;
     let chosen = failing(space, following(space, schedule));
@@ -90,7 +90,7 @@ export function shrink(
       chosen = failing(space, randomScheduler(space, random, layout.nodes.length > 1 ? faults : 0));
     if (chosen) return { layout, schedule: chosen };
 
-    // A node's random numbers change with its id, so the luck has to be found anew.
+    // A node's random numbers change with its id, so other seeds are tried.
     for (let seed = 0; subject.usedRandomness && seed < TRIES.seeds && left() > 0; seed++) {
       const reseeded = spaceOf({ ...layout, seed });
       chosen = failing(reseeded, following(reseeded, schedule));
@@ -99,15 +99,18 @@ export function shrink(
     return undefined;
   }
 
-  function simplestLab(failure: Failure, left: () => number): Failure {
+  function simplestLayout(failure: TestCase, left: () => number): TestCase {
     const { layout, schedule } = failure;
     const faults = faultsIn(schedule);
-    const candidates = [...simpler(failure)].map((one): [Failure, number] => [one, faults]);
-    const calmer = { layout, schedule: schedule.slice(0, schedule.findLastIndex(isFault)) };
-    if (faults > 0) candidates.push([calmer, faults - 1]);
+    const candidates = [...simpler(failure)].map((one): [TestCase, number] => [one, faults]);
+    const withOneFaultFewer = {
+      layout,
+      schedule: schedule.slice(0, schedule.findLastIndex(isFault)),
+    };
+    if (faults > 0) candidates.push([withOneFaultFewer, faults - 1]);
     for (const [candidate, most] of candidates) {
-      const simple = left() > 0 && provoked(candidate, most, left);
-      if (simple) return simplestLab(simple, left);
+      const simple = left() > 0 && reproduce(candidate, most, left);
+      if (simple) return simplestLayout(simple, left);
     }
     return failure;
   }
@@ -132,16 +135,17 @@ export function shrink(
       for (let end = schedule.length; end > 0 && left() > 0;) {
         const from = Math.max(0, end - span);
         const rest = schedule.toSpliced(from, end - from);
-        // A run would begin without a start too, but its story would not say who started.
-        const told = rest.some(({ start }) => start !== undefined) || program.starts === 'all';
-        schedule = (told ? failing(space, following(space, rest), steps) : undefined) ?? schedule;
+        // A run would begin without a start too, but its explanation would not say who started.
+        const hasStart = rest.some(({ start }) => start !== undefined) || program.starts === 'all';
+        schedule =
+          (hasStart ? failing(space, following(space, rest), steps) : undefined) ?? schedule;
         end = Math.min(from, schedule.length);
       }
     }
     return schedule;
   }
 
-  const { layout, schedule } = simplestLab(found, budget.allot(WORK.lab));
+  const { layout, schedule } = simplestLayout(found, budget.allot(WORK.layout));
   const space = spaceOf(layout);
   const shortest = shortestBySearch(space, schedule, budget.allot(WORK.search));
   return { layout, schedule: pruned(space, shortest, budget.allot(WORK.schedule)) };

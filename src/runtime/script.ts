@@ -1,4 +1,4 @@
-// A user's algorithm, as the pure code knows it.
+// A script is a user's algorithm. Outside its sandbox it is only a text and what that declares.
 import { z } from 'zod';
 import { UserError } from '../base/errors';
 import { oneOf } from '../base/validate';
@@ -43,7 +43,7 @@ export const traitsSchema = z.object({
 
 export const scriptSchema = traitsSchema.extend({ source: sourceSchema });
 
-/** A script that has been read, and is known by its source. */
+/** A script that has been loaded once, to read its traits. */
 export type Script = Traits & { source: string };
 
 /** Something that a script did wrong, or that is wrong with its text. */

@@ -10,7 +10,7 @@ import { idsSchema, pairSchema, scheduleSchema, sidesSchema } from './schedule';
 export const SCENARIO_LIMITS = {
   nodes: 100_000,
   links: 1_000_000,
-  /** Each of them keeps a map of all the others. */
+  /** For algorithms that elect the centre, in which each node keeps a map of all the others. */
   mappingNodes: 500,
   mobileNodes: 200,
   events: 10_000,

@@ -135,8 +135,8 @@ function requireDistinct(ids: readonly Id[]): void {
 }
 
 function requireKnown(ids: readonly Id[], nodes: ReadonlySet<Id>): void {
-  const stranger = ids.find((id) => !nodes.has(id));
-  if (stranger !== undefined) throw new UserError(`there is no node ${stranger}`);
+  const unknownId = ids.find((id) => !nodes.has(id));
+  if (unknownId !== undefined) throw new UserError(`there is no node ${unknownId}`);
 }
 
 function requireRoom(
@@ -224,9 +224,9 @@ function requireShape(links: ReadonlyMap<string, Link>, expected: Overlay): void
   const lacking = [...keys].find((key) => !links.has(key));
   const extra = [...links.keys()].find((key) => !keys.has(key));
   if (lacking ?? extra) {
-    const fault = lacking ? `${lacking} is missing` : `${extra ?? ''} does not belong`;
+    const problem = lacking ? `${lacking} is missing` : `${extra ?? ''} does not belong`;
     throw new UserError(
-      `they are not the ${expected.kind} overlay that the order of nodes gives: ${fault}`,
+      `they are not the ${expected.kind} overlay that the order of nodes gives: ${problem}`,
     );
   }
 }

@@ -70,9 +70,9 @@ export function checkSchedule(
   if (overlay.order.length > MAX_SCHEDULED_NODES)
     throw new UserError(`schedule: it can order at most ${MAX_SCHEDULED_NODES} nodes`);
   for (const [index, move] of schedule.entries()) {
-    const stranger = nodesIn(move).find((id) => !overlay.order.includes(id));
-    if (stranger !== undefined)
-      throw new UserError(`schedule[${index}]: there is no node ${stranger}`);
+    const unknownId = nodesIn(move).find((id) => !overlay.order.includes(id));
+    if (unknownId !== undefined)
+      throw new UserError(`schedule[${index}]: there is no node ${unknownId}`);
     if (isFault(move) && !semanticsOf(algorithm).survivesFaults)
       throw new UserError(`schedule[${index}]: only a dynamic algorithm is given faults`);
   }

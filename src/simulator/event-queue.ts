@@ -3,29 +3,29 @@ import { must } from '../base/errors';
 export interface Scheduled {
   /** Virtual milliseconds. */
   at: number;
-  /** Set by the agenda: the item that was added next for the same time. */
-  follower: this | null;
+  /** Set by the queue: the next item that has the same time. */
+  next: this | null;
 }
 
 /**
- * What is to happen, in order of time and then of adding. Delays are mostly whole milliseconds, so
- * many items share a time: they wait in a line, and only the head of each line is in the heap.
+ * A priority queue by time, and FIFO among equal times. Delays are mostly whole milliseconds, so
+ * many items share a time. They form a linked list, and only the head of each list is in the heap.
  */
 export class EventQueue<Item extends Scheduled> {
   size = 0;
   readonly #heap: Item[] = [];
-  /** By time, the end of its line. */
-  readonly #lasts = new Map<number, Item>();
+  /** For each time, the last item of its list. */
+  readonly #tails = new Map<number, Item>();
 
   peek(): Item | undefined {
     return this.#heap[0];
   }
 
   add(item: Item): void {
-    const last = this.#lasts.get(item.at);
-    this.#lasts.set(item.at, item);
+    const last = this.#tails.get(item.at);
+    this.#tails.set(item.at, item);
     this.size++;
-    if (last) last.follower = item;
+    if (last) last.next = item;
     else this.#push(item);
   }
 
@@ -33,12 +33,12 @@ export class EventQueue<Item extends Scheduled> {
     const first = this.#heap[0];
     if (!first) return undefined;
     this.size--;
-    if (first.follower) {
-      this.#heap[0] = first.follower;
-      // Or one old item would keep all later ones from the young generation's collector.
-      first.follower = null;
+    if (first.next) {
+      this.#heap[0] = first.next;
+      // Otherwise one old item would keep the garbage collector from freeing all later ones.
+      first.next = null;
     } else {
-      this.#lasts.delete(first.at);
+      this.#tails.delete(first.at);
       this.#pop();
     }
     return first;

@@ -27,7 +27,7 @@ function distance([ax, ay]: Point, [bx, by]: Point): number {
   return Math.sqrt((ax - bx) * (ax - bx) + (ay - by) * (ay - by));
 }
 
-/** A capped power law, by inverting its distribution. */
+/** A random number from a truncated power law, by inverse transform sampling. */
 function powerLaw(random: Random, least: number, most: number): number {
   if (most <= least) return most;
   const tail = (least / most) ** LEVY.exponent;
@@ -121,7 +121,7 @@ export class Field {
     return [random.between(0, this.mobility.size), random.between(0, this.mobility.size)];
   }
 
-  /** Folds a point back into the field, to the centimetre: every machine rounds that alike. */
+  /** Reflects a point back into the field. It is rounded to a centimetre, so all machines agree. */
   #bounce(point: Point): Point {
     const { size } = this.mobility;
     const fold = (value: number) =>

@@ -19,10 +19,10 @@ export interface Metrics {
   medianHops: number | null;
 }
 
-/** No divisor of the mobility tick, so that samples fall at every phase between link changes. */
+/** Not a divisor of the 100 ms between link changes, so that samples are spread evenly between them. */
 export const SAMPLE_MS = 37;
 
-/** Paths need every node's distances, so they are measured at every so many samples. */
+/** Paths need every node's distances, so they are measured only once in this many samples. */
 const SAMPLES_PER_PATH = 27;
 
 export function rounded(value: number): number {
@@ -30,7 +30,7 @@ export function rounded(value: number): number {
 }
 
 /** Compares what nodes believe with the true graph, over time. */
-export class Meter {
+export class MetricsSampler {
   #truth:
     { overlay: Overlay; graph: Graph; components: { ids: Id[]; leader: Id | null }[] } | undefined;
   readonly #wrongShares: number[] = [];

@@ -7,7 +7,7 @@ import { election } from '../problems/election';
 import type { Scenario } from '../scenario/scenario';
 import type { ScenarioEvent } from '../scenario/scenario-file';
 import { Field } from './field';
-import { Meter, SAMPLE_MS, type Metrics } from './metrics';
+import { MetricsSampler, SAMPLE_MS, type Metrics } from './metrics';
 import { newRecorder, outcomeOf, traceOf, type Simulated } from './outcome';
 import { TimedScheduler } from './timed-scheduler';
 
@@ -162,7 +162,7 @@ class Simulation {
         repeat(everyMs, action, turn + 1);
       });
     };
-    const meter = new Meter(algorithm);
+    const meter = new MetricsSampler(algorithm);
     repeat(TICK_MS, (turn) => this.#followPositions(turn % TICKS_PER_FRAME === 0));
     repeat(SAMPLE_MS, () =>
       meter.sample(scheduler.network.live, (id) => scheduler.monitor().decisionOf(id)),

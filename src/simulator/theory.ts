@@ -110,7 +110,7 @@ const FORMULAS: Record<string, (given: Case) => Prediction> = {
     atMost('2m + 5n log2 n + n - 2', 2 * links + 5 * n * Math.log2(n) + n - 2),
 };
 
-/** Null where no formula applies: with faults, in components, or for an algorithm that has none. */
+/** Null where no formula applies: with faults, on a disconnected overlay, or for an algorithm that has none. */
 export function predict(scenario: Scenario, initiators: Id[]): Prediction | null {
   const { algorithm, events, mobility, overlay, params, delay } = scenario;
   const formula = isInCatalogue(algorithm) && !scenario.schedule && FORMULAS[algorithm.name];

@@ -65,7 +65,7 @@ export class TimedScheduler implements Store {
   }
 
   at(at: number, action: () => void): void {
-    this.#events.add({ at, follower: null, process: null, input: null, action });
+    this.#events.add({ at, next: null, process: null, input: null, action });
   }
 
   /** Runs until nothing is left to do. If it has to stop before that, it returns why. */
@@ -108,11 +108,11 @@ export class TimedScheduler implements Store {
     if (!receiver) return;
     const at =
       to === input.from ? this.now : receiver.arrival(input.from, this.now + this.#delay());
-    this.#events.add({ at, follower: null, process: receiver.process, input, action: null });
+    this.#events.add({ at, next: null, process: receiver.process, input, action: null });
   }
 
   addTimer(process: Process, input: Timer): void {
-    this.#events.add({ at: input.dueAt, follower: null, process, input, action: null });
+    this.#events.add({ at: input.dueAt, next: null, process, input, action: null });
   }
 
   addNotice(id: Id, notice: Notice): void {

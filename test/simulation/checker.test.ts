@@ -24,11 +24,12 @@ describe('a right algorithm passes', () => {
     expect(await checkScript(source, QUICK)).toMatchObject({
       verdict: 'passed',
       bounds: { random: { faults: 0 } },
+      message: expect.stringContaining('Neither stability nor faults were tested'),
     });
   });
 });
 
-describe('a wrong algorithm fails in its smallest lab, and sim repeats that', () => {
+describe('a wrong algorithm fails in its smallest layout, and sim repeats that', () => {
   it.each(MISTAKES)('$name', async ({ source, property, nodes, says }) => {
     const report = await checkScript(source);
     expect(report).toMatchObject({ verdict: 'failed', property });

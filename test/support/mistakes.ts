@@ -1,7 +1,7 @@
 // Mistakes that students make, each as a small change to a right algorithm.
 import { patched } from './sources';
 
-/** `nodes` is the size of the smallest lab that shows it, and `says` a part of the explanation. */
+/** `nodes` is the size of the smallest layout that shows it, and `says` a part of the explanation. */
 const mistake = (name, property, nodes, says, source) => ({ name, property, nodes, says, source });
 
 const changRoberts = (...changes) => patched('chang-roberts', ...changes);

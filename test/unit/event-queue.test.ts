@@ -12,7 +12,7 @@ it('gives items by time, and those of one time in the order of adding', () => {
       if (time === null) {
         expect(agenda.take()?.serial).toBe(sorted.shift()?.serial);
       } else {
-        const item = { at: time / 2, serial, follower: null };
+        const item = { at: time / 2, serial, next: null };
         agenda.add(item);
         sorted.push(item);
         sorted.sort((a, b) => a.at - b.at);

@@ -30,22 +30,22 @@ const inspectionSchema = z.object({
   handlers: z.array(z.string()),
 });
 
-/** Without one of these less is checked, so a slip of the pen must not pass for leaving it out. */
-const PROMISES = ['elects', 'dynamic'];
+/** Less is checked if one of these is left out, so a misspelt one must be an error. */
+const CLAIMS = ['elects', 'dynamic'];
 
-/** Reads what a script says of itself. */
-export function traitsOf(inspection: unknown): Traits {
+/** Reads what a script declares about itself. */
+export function readTraits(inspection: unknown): Traits {
   const { traits, fields, handlers } = validate(inspectionSchema, inspection);
   for (const field of fields) {
     if (/^on[A-Z]/.test(field) && !handlers.includes(field))
       throw new UserError(unknown('handler', field, handlers));
-    if (PROMISES.some((name) => !fields.includes(name) && distance(name, field) === 1))
-      throw new UserError(unknown('field', field, PROMISES));
+    if (CLAIMS.some((name) => !fields.includes(name) && distance(name, field) === 1))
+      throw new UserError(unknown('field', field, CLAIMS));
   }
   return validate(traitsSchema, traits);
 }
 
-/** What to do about the errors that habits from elsewhere lead to. */
+/** Hints for errors that come from habits of ordinary JavaScript. */
 const HINTS: [RegExp, string][] = [
   [/'set(Timeout|Interval)' is not defined/, 'use node.setTimer'],
   [/not extensible/, 'node and the built-in objects are frozen, so keep it in node.state'],

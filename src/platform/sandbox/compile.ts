@@ -10,7 +10,7 @@ import guest from './guest.ts?raw';
 import lockdown from './lockdown.ts?raw';
 
 /** Drops the types and turns imports into `require`, leaving every line where it was. */
-function plain(source: string): string {
+function toJavaScript(source: string): string {
   return transform(source, {
     transforms: ['typescript', 'imports'],
     disableESTransforms: true,
@@ -24,12 +24,12 @@ export function compileScript(source: string): string {
   if (source.length > MAX_SOURCE_LENGTH)
     throw new ScriptError({ cause: `a script may have at most ${MAX_SOURCE_LENGTH} characters` });
   const lines = source.replace(/^#!.*/, '').split(/\r\n?|\n/);
-  // The compiler would drop one without a word.
+  // The compiler would silently drop a namespace.
   const namespace = lines.findIndex((line) => /^\s*(export\s+)?namespace\s+[\w.]+\s*\{/.test(line));
   if (namespace >= 0)
     throw new ScriptError({ cause: 'a script cannot have a namespace', line: namespace + 1 });
   try {
-    return `(function (exports, require, module, globalThis) {${plain(lines.join('\n'))}\n})`;
+    return `(function (exports, require, module, globalThis) {${toJavaScript(lines.join('\n'))}\n})`;
   } catch (error) {
     const { loc } = error as { loc?: { line: number } };
     throw new ScriptError({
@@ -41,24 +41,23 @@ export function compileScript(source: string): string {
 
 let compiledGuest: string | undefined;
 
-/** An expression whose value is `serve` of `guest.ts`. The modules come in the order of need. */
+/** An expression whose value is `serve` of `guest.ts`. Each module comes after those that it imports. */
 export function compileGuest(): string {
+  const modules = {
+    graphs,
+    ringleader,
+    handlers,
+    'plain-data': plainData,
+    facade,
+    lockdown,
+    guest,
+  };
+  const define = ([name, source]: [string, string]) =>
+    `(function (exports) {${toJavaScript(source)}\n})(modules['${name}'] = {});`;
   return (compiledGuest ??= `(() => {
     const modules = {};
     const require = (path) => modules[path.split('/').pop()];
-    ${Object.entries({
-      graphs,
-      ringleader,
-      handlers,
-      'plain-data': plainData,
-      facade,
-      lockdown,
-      guest,
-    })
-      .map(
-        ([name, source]) => `(function (exports) {${plain(source)}\n})(modules['${name}'] = {});`,
-      )
-      .join('\n')}
+    ${Object.entries(modules).map(define).join('\n')}
     return modules.guest.prepare();
   })()`);
 }

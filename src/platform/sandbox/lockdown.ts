@@ -52,8 +52,8 @@ export function freeze(root: unknown): void {
   }
 }
 
-/** Objects whose prototypes no global name leads to. */
-function specimens(): unknown[] {
+/** Objects whose prototypes cannot be reached from a global name, and must be frozen too. */
+function hiddenPrototypeOwners(): unknown[] {
   const ofSyntax = (0, eval)('[function* () {}, async function* () {}, async () => {}]') as unknown;
   const helpers = (0, eval)(
     'globalThis.Iterator?.from ? [[].values().drop(0), Iterator.from({ next() {} }), Iterator.concat?.()] : []',
@@ -69,16 +69,16 @@ function specimens(): unknown[] {
   ];
 }
 
-/** Takes away the real clock and chance, and freezes all that two nodes could both reach. */
+/** Takes away the real clock and real randomness, and freezes all that two nodes could both reach. */
 export function lockDown(random: () => number, shared: unknown[]): void {
   stopTheClock();
   Math.random = random;
-  // These show when garbage is collected, which no seed decides.
+  // These reveal when garbage is collected, which would make runs differ.
   for (const name of ['WeakRef', 'FinalizationRegistry']) Reflect.deleteProperty(globalThis, name);
   freeze([
     globalThis,
     shared,
-    specimens(),
+    hiddenPrototypeOwners(),
     allowOverriding(Error.prototype, ['name', 'message', 'toString']),
     allowOverriding(Object.prototype, ['constructor', 'toString', 'valueOf']),
   ]);

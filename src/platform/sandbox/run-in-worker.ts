@@ -6,39 +6,38 @@ import { ScriptError, type Script } from '../../runtime/script';
 import { ScriptThread } from './thread';
 
 /**
- * Has an order done on a thread of its own. If a script gets stuck, the order is done again, and
- * that call fails like any other. The work is deterministic, so the fault gets its node and its run.
+ * Runs a job on a thread of its own. If a script gets stuck, the job is run again with that call made
+ * to fail. Jobs are deterministic, so the error is then reported with its node and its run.
  */
-export function runInWorker(order: Job, tell: (jobEvent: JobEvent) => void): Cancel {
+export function runInWorker(job: Job, emit: (event: JobEvent) => void): Cancel {
   let thread: ScriptThread;
-  let told = 0;
+  let resultsSent = 0;
   const attempt = (stuckAt: number) => {
     let results = 0;
     thread = new ScriptThread(
       (message) => {
-        if (message.type === 'step' || (message.type === 'result' && ++results <= told)) return;
-        told = Math.max(told, results);
+        if (message.type === 'step' || (message.type === 'result' && ++results <= resultsSent))
+          return;
+        resultsSent = Math.max(resultsSent, results);
         if (message.type === 'done' || message.type === 'failed') thread.end();
-        tell(message);
+        emit(message);
       },
-      (death) =>
-        'stuckAt' in death
-          ? attempt(death.stuckAt)
-          : tell({ type: 'failed', message: death.cause }),
+      (exit) =>
+        'stuckAt' in exit ? attempt(exit.stuckAt) : emit({ type: 'failed', message: exit.cause }),
     );
-    thread.post({ order, stuckAt });
+    thread.post({ job, stuckAt });
   };
   attempt(Infinity);
   return () => thread.end();
 }
 
-/** Finds out what a source says of itself. What is wrong with it is thrown as a `ScriptError`. */
+/** Loads a script to read what it declares. What is wrong with it is thrown as a `ScriptError`. */
 export function readScript(source: string): Promise<Script> {
   return new Promise((resolve, reject) => {
-    runInWorker({ task: 'read', input: { source } }, (jobEvent) => {
-      if (jobEvent.type === 'failed') reject(new UserError(jobEvent.message));
-      if (jobEvent.type !== 'result') return;
-      const reading = JSON.parse(jobEvent.json) as YieldOf<'read'>;
+    runInWorker({ task: 'read', input: { source } }, (event) => {
+      if (event.type === 'failed') reject(new UserError(event.message));
+      if (event.type !== 'result') return;
+      const reading = JSON.parse(event.json) as YieldOf<'read'>;
       if (reading.script) resolve(reading.script);
       else reject(new ScriptError(reading.fault));
     });

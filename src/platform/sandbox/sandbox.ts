@@ -11,7 +11,7 @@ import type { Program } from '../../runtime/program';
 import { ScriptError, type Script, type ScriptFailure } from '../../runtime/script';
 import { semanticsOf } from '../../runtime/semantics';
 import type { StepRequest } from '../../runtime/step';
-import { failureOf, SCRIPT_FILE, stepSchema, traitsOf } from './answers';
+import { failureOf, SCRIPT_FILE, stepSchema, readTraits } from './answers';
 import { compileGuest, compileScript } from './compile';
 import type { Request } from './guest';
 
@@ -43,7 +43,7 @@ const TOO_LONG = 'it ran too long for one step; is there an endless loop here or
 const TOO_LARGE = `it used more than the limit of ${MEMORY_MB} MB of memory`;
 const DEFERRED = 'it left work to a promise, but a handler must finish at once; use node.setTimer';
 
-/** Watches over whatever a script could make endless. */
+/** Runs an action under the watchdog, because a script could make it endless. */
 export type Guard = <T>(action: () => T) => T;
 
 /** One script in a QuickJS of its own, which has no files, network, process or clock. */
@@ -135,7 +135,7 @@ export async function openSandbox(
   if (failure) throw new ScriptError(failure);
   let traits;
   try {
-    traits = traitsOf(answer);
+    traits = readTraits(answer);
   } catch (error) {
     throw new ScriptError({ cause: messageOf(error) });
   }

@@ -3,7 +3,7 @@ import type { ScriptFailure } from '../../runtime/script';
 import type { Step, StepRequest } from '../../runtime/step';
 import { ScriptThread, STUCK } from './thread';
 
-/** Takes the steps of all of a launch's nodes on one thread, which is started when first needed. */
+/** Takes the steps of all nodes of this application on one thread, which is started when first needed. */
 export class ThreadedScriptHost implements ScriptHost {
   #thread: ScriptThread | undefined;
   /** In the order asked. A run waits for each step before it asks for the next. */
@@ -18,7 +18,7 @@ export class ThreadedScriptHost implements ScriptHost {
       (message) => {
         if (message.type === 'step') this.#waiting.shift()?.done(message.result);
       },
-      (death) => this.#recover('stuckAt' in death ? STUCK : death),
+      (exit) => this.#recover('stuckAt' in exit ? STUCK : exit),
     ));
   }
 
@@ -31,14 +31,14 @@ export class ThreadedScriptHost implements ScriptHost {
     this.#thread?.end();
   }
 
-  /** The script that ended the thread fails for all who wait on it. The others ask a new thread. */
-  #recover(fault: ScriptFailure): void {
+  /** Steps of the script that ended the thread fail. Other waiting steps go to a new thread. */
+  #recover(failure: ScriptFailure): void {
     const waiting = this.#waiting;
     const culprit = waiting[0]?.source;
     this.#thread = undefined;
     this.#waiting = [];
     for (const { source, request, done } of waiting)
       if (source !== culprit) this.step(source, request, done);
-    for (const { source, done } of waiting) if (source === culprit) done(fault);
+    for (const { source, done } of waiting) if (source === culprit) done(failure);
   }
 }

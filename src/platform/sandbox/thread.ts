@@ -15,34 +15,34 @@ export const STUCK: ScriptFailure = {
 };
 
 /** From call number `stuckAt` on, the sandbox is not entered, and `STUCK` is thrown instead. */
-export type ToThread = { order: Job; stuckAt: number } | { source: string; request: StepRequest };
+export type ToThread = { job: Job; stuckAt: number } | { source: string; request: StepRequest };
 export type FromThread = JobEvent | { type: 'step'; result: Step | ScriptFailure };
 
 /** Why a thread ended: it was stuck in its `stuckAt`th call into a sandbox, or it crashed. */
-export type Death = { stuckAt: number } | { cause: string };
+export type ThreadExit = { stuckAt: number } | { cause: string };
 
 /** A worker thread for scripts, which is ended if a call into a sandbox does not return. */
 export class ScriptThread {
   /** Twice the number of calls that have returned, plus one during a call. */
-  readonly #pulse = new Int32Array(new SharedArrayBuffer(4));
+  readonly #progress = new Int32Array(new SharedArrayBuffer(4));
   readonly #worker = new Worker(new URL(/* @vite-ignore */ 'script-worker.js', import.meta.url), {
-    workerData: this.#pulse,
+    workerData: this.#progress,
     resourceLimits: { maxOldGenerationSizeMb: MAX_HEAP_MB },
   });
   readonly #watchdog: NodeJS.Timeout;
   #ended = false;
 
-  constructor(hear: (message: FromThread) => void, died: (death: Death) => void) {
-    const die = (death: Death) => {
+  constructor(onMessage: (message: FromThread) => void, onExit: (exit: ThreadExit) => void) {
+    const exitWith = (exit: ThreadExit) => {
       if (this.#ended) return;
       this.end();
-      died(death);
+      onExit(exit);
     };
     this.#worker.on('message', (message: FromThread) => {
-      if (!this.#ended) hear(message);
+      if (!this.#ended) onMessage(message);
     });
     this.#worker.on('error', (error) =>
-      die({
+      exitWith({
         cause:
           errorCode(error) === 'ERR_WORKER_OUT_OF_MEMORY'
             ? `it used more than the limit of ${MAX_HEAP_MB} MB of memory`
@@ -52,10 +52,10 @@ export class ScriptThread {
 
     let [last, ticks] = [0, 0];
     this.#watchdog = setInterval(() => {
-      const pulse = Atomics.load(this.#pulse, 0);
-      ticks = pulse === last && pulse % 2 === 1 ? ticks + 1 : 0;
-      last = pulse;
-      if (ticks >= STUCK_TICKS) die({ stuckAt: pulse >>> 1 });
+      const progress = Atomics.load(this.#progress, 0);
+      ticks = progress === last && progress % 2 === 1 ? ticks + 1 : 0;
+      last = progress;
+      if (ticks >= STUCK_TICKS) exitWith({ stuckAt: progress >>> 1 });
     }, TICK_MS);
   }
 

@@ -1,4 +1,4 @@
-// The inside of a `ScriptThread`. It does one order, or takes the steps of a lab's nodes.
+// The inside of a `ScriptThread`. It runs one job, or takes the steps of a lab's nodes.
 import { parentPort, workerData } from 'node:worker_threads';
 import { messageOf } from '../../base/errors';
 import type { Program } from '../../runtime/program';
@@ -7,18 +7,18 @@ import type { Step, StepRequest } from '../../runtime/step';
 import { openSandbox, type Guard } from './sandbox';
 import { STUCK, type FromThread, type ToThread } from './thread';
 
-const pulse = workerData as Int32Array;
-const tell = (message: FromThread) => parentPort?.postMessage(message);
+const progress = workerData as Int32Array;
+const emit = (message: FromThread) => parentPort?.postMessage(message);
 
 let calls = 0;
 let stuckAt = Infinity;
 const guard: Guard = (action) => {
   if (calls >= stuckAt) throw new ScriptError(STUCK);
-  Atomics.store(pulse, 0, 2 * calls + 1);
+  Atomics.store(progress, 0, 2 * calls + 1);
   try {
     return action();
   } finally {
-    Atomics.store(pulse, 0, 2 * ++calls);
+    Atomics.store(progress, 0, 2 * ++calls);
   }
 };
 
@@ -30,21 +30,21 @@ async function step(source: string, request: StepRequest): Promise<Step | Script
     if (current?.source !== source) current = await openSandbox(source, guard);
     return current.step(request);
   } catch (error) {
-    const fault = error instanceof ScriptError ? error.failure : { cause: messageOf(error) };
-    if (fault.kind === 'limit') current = undefined;
-    return fault;
+    const failure = error instanceof ScriptError ? error.failure : { cause: messageOf(error) };
+    if (failure.kind === 'limit') current = undefined;
+    return failure;
   }
 }
 
 async function serve(message: ToThread): Promise<void> {
   if ('request' in message)
-    return tell({ type: 'step', result: await step(message.source, message.request) });
+    return emit({ type: 'step', result: await step(message.source, message.request) });
   stuckAt = message.stuckAt;
   const { runJob } = await import('../../jobs/job');
   await runJob(
-    message.order,
+    message.job,
     { open: (source) => openSandbox(source, guard), now: () => performance.now() },
-    tell,
+    emit,
   );
 }
 
