@@ -1,22 +1,22 @@
-/** What a user wants to know of each built-in before choosing it. */
+/** The idea and the message cost of each built-in, to help a user choose one. */
 export const FACTS: Readonly<Record<string, { idea: string; cost: string }>> = {
-  tree: { idea: 'A wave wakes everyone; candidates climb to the root.', cost: '4n - 5 + k' },
-  ring: { idea: 'A message gathers every id in one lap.', cost: '(k + 1)n' },
+  tree: { idea: 'Each subtree sends its highest id up to the root.', cost: '4n - 5 + k' },
+  ring: { idea: 'A message goes round the ring and gathers every id.', cost: '(k + 1)n' },
   'chang-roberts': {
-    idea: 'Larger ids swallow smaller ones on the way round.',
+    idea: 'Ids go round the ring; a node forwards only larger ids.',
     cost: '2n to n(n + 1)/2 + n',
   },
   'hirschberg-sinclair': {
-    idea: 'Candidates probe both ways, twice as far each phase.',
+    idea: 'Candidates probe both ways, twice as far in each phase.',
     cost: 'O(n log n)',
   },
-  bully: { idea: 'Ask everyone higher; lead if nobody answers.', cost: 'n - 1 to n² - 1' },
+  bully: { idea: 'Ask all higher ids; lead if none answers.', cost: 'n - 1 to n² - 1' },
   'bully-descending': {
-    idea: 'Ask one at a time, from the highest down.',
+    idea: 'Ask one id at a time, from the highest down.',
     cost: 'j(h + 2) + h + b',
   },
   hypercube: {
-    idea: 'Partners swap their best id, dimension by dimension.',
+    idea: 'Partners exchange their highest id in each dimension.',
     cost: 'about n log2 n',
   },
   ghs: {
@@ -24,11 +24,11 @@ export const FACTS: Readonly<Record<string, { idea: string; cost: string }>> = {
     cost: 'at most 2m + 5n log2 n + n - 2',
   },
   'topology-aware': {
-    idea: 'Everyone maps the network from updates and names its centre.',
+    idea: 'Nodes map the network from updates and elect its centre.',
     cost: 'depends on the schedule',
   },
   cel: {
-    idea: 'Everyone gossips the whole map and names its centre.',
+    idea: 'Nodes gossip a map of the network and elect its centre.',
     cost: 'depends on the schedule',
   },
 };

@@ -6,31 +6,31 @@ export interface Message {
   type: string;
 }
 
-/** All that a node knows and can do. There is no list of all ids. */
+/** Everything that a node knows and can do. A node has no list of all ids. */
 export interface Node<State = unknown, M extends Message = Message, Param extends string = string> {
   readonly id: Id;
-  /** How many nodes its connected overlay has. */
+  /** The number of nodes in this node's connected component. A fault can change it. */
   readonly size: number;
-  /** This node's own memory: plain JSON, made by `init`. */
+  /** Everything that this node remembers: plain data, first made by `init`. */
   state: State;
   readonly params: Readonly<Record<Param, number>>;
-  /** In a dynamic run this includes neighbours that are down. */
+  /** The linked nodes. In a dynamic run, this includes those that are down. */
   readonly neighbours: readonly Id[];
   /** The weight of the link to a neighbour; 1 unless set. */
   weight(id: Id): number;
 
-  /** Whether a neighbour is believed alive. */
+  /** Whether this node believes that a neighbour is alive. */
   isUp(id: Id): boolean;
-  /** Whether this node joined a dynamic run that was under way. */
+  /** Whether this node joined a dynamic run that had already begun. */
   readonly late: boolean;
-  /** Rises each time this node's state is made anew. */
+  /** 1 at first, and higher each time that `init` makes a new state, as after a restart. */
   readonly boot: number;
 
-  /** On a ring, the successor. A lone node is its own. */
+  /** On a ring, the successor. On a ring of one, this node itself. */
   readonly next: Id;
-  /** On a ring, the predecessor. A lone node is its own. */
+  /** On a ring, the predecessor. On a ring of one, this node itself. */
   readonly previous: Id;
-  /** In a tree; null at the root. */
+  /** In a tree, the parent. Null at the root. */
   readonly parent: Id | null;
   readonly children: readonly Id[];
   /** In a hypercube, this node's position, from 0. */
@@ -42,7 +42,7 @@ export interface Node<State = unknown, M extends Message = Message, Param extend
   send(to: Id, message: M): void;
   /** Sends to every neighbour that is up. */
   broadcast(message: M): void;
-  /** Sends to any member, across the overlay. */
+  /** Sends to any member, even if it is not a neighbour. */
   sendDirect(to: Id, message: M): void;
   /** Names the leader. */
   decide(leader: Id): void;
@@ -59,7 +59,7 @@ export interface Node<State = unknown, M extends Message = Message, Param extend
 
 export type OverlayNeed = 'ring' | 'tree' | 'complete' | 'hypercube' | 'mesh' | 'any';
 
-/** An election, as a state machine. Links are reliable and deliver in order. */
+/** An election, as a state machine. Links are reliable and FIFO (first in, first out). */
 export interface Algorithm<
   State = unknown,
   M extends Message = Message,
@@ -69,17 +69,17 @@ export interface Algorithm<
   overlay: OverlayNeed;
   /** Who must win. Default: `any`. */
   elects?: 'highest' | 'lowest' | 'central' | 'any';
-  /** True if it handles failures itself. Otherwise it starts afresh after each. */
+  /** True if it handles faults itself. Otherwise it is started again after each fault. */
   dynamic?: boolean;
-  /** `all` if every node must start, whatever the initiators. */
+  /** `all` if every node must start, whichever nodes are the initiators. */
   starts?: 'all';
   /** Named numbers with their defaults. Settings and scenarios override them. */
   params?: Record<Param, number>;
 
   init(node: Omit<Node<State, M, Param>, 'state'>): State;
-  /** This node is an initiator, or joins a dynamic run late. It may have had messages already. */
+  /** Called on an initiator, or a node that joins a dynamic run late. Messages may come first. */
   onStart(node: Node<State, M, Param>): void;
-  /** A message that it returns travels back to the sender's `onReply`. */
+  /** Called for each message. If it returns a message, that goes to the sender's `onReply`. */
   onMessage(node: Node<State, M, Param>, from: Id, message: M): M | void;
   onReply?(node: Node<State, M, Param>, from: Id, reply: M): void;
   onTimer?(node: Node<State, M, Param>, name: string): void;

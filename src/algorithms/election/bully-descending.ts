@@ -1,18 +1,18 @@
 /**
- * A thrifty bully: ask one node at a time, from the highest id down, until one says yes.
- * A node that comes back waits `rebootMs`, then takes over if it is the highest.
+ * A cheaper bully: a node asks one id at a time, from the highest down, until one answers.
+ * A node that restarts waits `rebootMs`, then takes over if it has the highest id.
  *
- * Assumes  everyone is linked and listed; an answer comes within `timeoutMs`.
- * Elects   the highest live id, again after each failure.
+ * Assumes  a complete graph whose ids all nodes know; an answer comes within `timeoutMs`.
+ * Elects   the highest live id, again after each fault.
  * Costs    j(h + 2) + h + b messages, with h ids above the winner, b below it,
- *          and j initiators besides it.
+ *          and j initiators other than the winner.
  */
 import type { Algorithm, Id, Node } from 'ringleader';
 
 type State = {
   round: number;
   mode: 'idle' | 'asking' | 'waiting';
-  /** Whom this node asked last. */
+  /** The id that this node asked last. */
   asked: Id | null;
   leader: Id | null;
 };
@@ -60,7 +60,7 @@ export default {
   onStart(node) {
     if (node.state.mode !== 'idle') return;
     if (!node.late) begin(node, node.state.round + 1);
-    // Any election or announcement in the meantime replaces this timer.
+    // An election or announcement that arrives first replaces or clears this timer.
     else if (node.state.leader === null) node.setTimer('timeout', node.params.rebootMs);
   },
   onMessage(node, from, { type, round }) {
@@ -75,7 +75,7 @@ export default {
     } else if (type === 'OK') {
       if (state.mode !== 'asking') return;
       state.mode = 'waiting';
-      // The node that said yes will wait for each dead one all over again.
+      // The node that answered now asks the dead nodes itself, and waits for each of them.
       node.setTimer('timeout', (higher(node).length + 1) * node.params.timeoutMs);
     } else if (type === 'COORDINATOR') {
       const better = state.leader === null || from > state.leader;
@@ -90,7 +90,7 @@ export default {
   },
   onNeighbour(node, id, up) {
     const { leader, round, mode } = node.state;
-    // With no leader yet, the one that is gone may have been the only one electing.
+    // If there is no leader yet, the node that went down may have been the only initiator.
     const stranded = leader === null && mode === 'idle' && !node.late;
     if (!up && (id === leader || stranded)) begin(node, round + 1);
     if (up && leader === node.id && id < node.id) node.send(id, { type: 'COORDINATOR', round });

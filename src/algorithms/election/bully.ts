@@ -1,9 +1,9 @@
 /**
- * The bully algorithm (Garcia-Molina 1982): ask everyone higher, and lead if nobody answers.
- * Rounds are added, so that a late message cannot set off or overturn an election.
+ * The bully algorithm (Garcia-Molina 1982): a node asks all higher ids, and leads if none answers.
+ * This version numbers the rounds, so that a late message cannot start or undo an election.
  *
- * Assumes  everyone is linked and listed; an answer comes within `timeoutMs`.
- * Elects   the highest live id, again after each failure.
+ * Assumes  a complete graph whose ids all nodes know; an answer comes within `timeoutMs`.
+ * Elects   the highest live id, again after each fault.
  * Costs    from n - 1 to n² - 1 messages.
  */
 import type { Algorithm, Id, Node } from 'ringleader';
@@ -49,7 +49,7 @@ export default {
         node.send(from, { type: 'STALE', round: state.round });
       }
     } else if (type === 'ELECTION') {
-      // Always answer, even in mid-election: silence would make the asker crown itself.
+      // Answer even during an election. Otherwise the sender would make itself the leader.
       node.send(from, { type: 'OK', round });
       if (round > state.round) begin(node, round);
     } else if (type === 'OK') {
@@ -69,10 +69,10 @@ export default {
   },
   onNeighbour(node, id, up) {
     const { leader, round, mode } = node.state;
-    // With no leader yet, the one that is gone may have been the only one electing.
+    // If there is no leader yet, the node that went down may have been the only initiator.
     const stranded = leader === null && mode === 'idle';
     if (!up && (id === leader || stranded)) begin(node, round + 1);
-    // This is what heals a partition.
+    // When a partition heals, this tells the other side who the leader is.
     if (up && leader === node.id && id < node.id) node.send(id, { type: 'COORDINATOR', round });
   },
 } satisfies Algorithm<State, Message, 'timeoutMs'>;

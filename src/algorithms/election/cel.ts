@@ -1,14 +1,14 @@
 /**
- * CEL, centrality-based eventual leader (Favier et al. 2021): nodes gossip their whole map and
- * name its centre. A node keeps quiet if a twin will speak for it, or with probability 1 - `rho`.
+ * CEL, centrality-based eventual leader (Favier et al. 2021): nodes gossip their whole map of the
+ * network and elect its centre. A node forwards a change with probability `rho`.
  *
- * Assumes  any graph, whose links come and go.
- * Elects   the node closest to all others in each component; a tie goes to the highest id.
- * Costs    depends on the schedule. With `rho` below 1 a run may end on a wrong leader.
+ * Assumes  any graph; links may appear and disappear.
+ * Elects   the most central node of each connected component; in a tie, the highest id.
+ * Costs    depends on the schedule. With `rho` below 1 a run may end with a wrong leader.
  */
 import { mostCentral, type Algorithm, type Id, type Node } from 'ringleader';
 
-/** A node's neighbours and the node itself. Never changed in place, so it can be shared. */
+/** A node's neighbours and the node itself. It is never modified, so maps can share it. */
 type Entry = { clock: number; set: Id[] };
 type Known = Record<Id, Entry>;
 type State = { leader: Id | null; known: Known };
@@ -49,7 +49,7 @@ function onNeighbour(node: Self, id: Id, up: boolean) {
   gossip(node);
 }
 
-/** Returns whether anything was new. */
+/** Merges a received map into this node's map. Returns true if anything changed. */
 function merge(node: Self, map: Known) {
   const { known } = node.state;
   let changed = false;
@@ -86,11 +86,12 @@ export default {
     if (!merge(node, message.known)) return;
     const mine = entry(node, node.id);
     const real = [node.id, ...node.neighbours.filter((id) => node.isUp(id))];
-    // Others edit my entry too, and may be wrong. I have the last word on it.
+    // Other nodes also edit this node's entry. If it is wrong, correct it with a higher clock.
     const wronged = !same(mine.set, real);
     if (wronged) node.state.known[node.id] = { clock: mine.clock + 1, set: real };
     elect(node);
     if (wronged) return gossip(node);
+    // A twin has a lower id and the same neighbours. It forwards the change instead of this node.
     const hasTwin = real.some((id) => id < node.id && same(entry(node, id).set, real));
     if (!hasTwin && node.random() < node.params.rho) gossip(node);
   },

@@ -1,9 +1,9 @@
 /**
- * Chang and Roberts (1979): ids travel round the ring, and a larger id swallows a smaller one.
+ * Chang and Roberts (1979): ids travel round the ring, and a node forwards only larger ids.
  *
- * Assumes  a one-way ring; no failures.
+ * Assumes  a one-way ring; no faults.
  * Elects   the highest id.
- * Costs    from 2n messages to n(n + 1)/2 + n, when all start and the ids descend.
+ * Costs    from 2n to n(n + 1)/2 + n messages; the most if all start and the ids descend.
  */
 import type { Algorithm, Id, Node } from 'ringleader';
 
@@ -30,7 +30,7 @@ export default {
     } else if (type === 'ELECTION' && id < node.id) {
       if (!node.state.participant) propose(node, node.id);
     } else if (node.state.leader === null) {
-      // My own id has come round, or the winner's announcement has.
+      // Either this node's own id has returned, so it has won, or this is the announcement.
       node.state.leader = id;
       node.decide(id);
       node.send(node.next, { type: 'COORDINATOR', id });

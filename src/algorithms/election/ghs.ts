@@ -1,14 +1,14 @@
 /**
- * Gallager, Humblet and Spira (1983): fragments merge over their lightest outgoing links until
- * one spans the graph. The lowest id is gathered along the way and announced over that tree.
+ * Gallager, Humblet and Spira (1983): fragments (subtrees) merge over their lightest outgoing links
+ * until one spans the graph. Reports also carry the lowest id, which is then announced as leader.
  *
- * Assumes  any graph, with weights; no failures.
+ * Assumes  any graph, with weights; no faults.
  * Elects   the lowest id, and marks the minimum spanning tree.
  * Costs    at most 2m + 5n log2 n + n - 2 messages on m links.
  */
 import type { Algorithm, Id, Node } from 'ringleader';
 
-/** Weight, lower id, higher id: no two links compare equal. Null stands for infinity. */
+/** A link's weight, lower id and higher id, so that no two links are equal. Null is infinity. */
 type Key = [number, Id, Id] | null;
 
 type Mode = 'find' | 'found';
@@ -24,17 +24,17 @@ type Message =
 type State = {
   mode: Mode | 'asleep';
   level: number;
-  /** The key of the fragment's core link. */
+  /** The key of the fragment's core: the link over which its two halves merged. */
   name: Key;
-  /** Links not yet judged, lightest first. A link in neither list is rejected. */
+  /** Unclassified links, lightest first. A link that is not here or in `branches` is rejected. */
   basic: Id[];
   branches: Id[];
   parent: Id | null;
   testing: Id | null;
-  /** The way to the lightest outgoing link found so far, and that link's key. */
+  /** The next hop towards the lightest outgoing link found so far. `best` is that link's key. */
   bestEdge: Id | null;
   best: Key;
-  /** Reports still due from children. */
+  /** The number of children that have not reported yet. */
   pending: number;
   lowest: Id;
   deferred: [Id, Message][];
@@ -109,20 +109,20 @@ function finish(node: Self, leader: Id) {
   for (const child of children(node)) node.send(child, { type: 'Leader', id: leader });
 }
 
-/** Handles a message, or says that it has to wait. */
+/** Handles a message, or returns LATER if the message must wait. */
 function attempt(node: Self, edge: Id, message: Message): typeof LATER | void {
   const { state } = node;
   const { level, name, mode } = state;
   switch (message.type) {
     case 'Connect':
       if (message.level < level && mode !== 'asleep') {
-        // Absorb the smaller fragment.
+        // Absorb the fragment that has the lower level.
         branch(node, edge);
         if (mode === 'find') state.pending++;
         return node.send(edge, { type: 'Initiate', level, name, mode });
       }
       if (state.basic.includes(edge)) return LATER;
-      // Both chose this link: it becomes the core of a fragment one level up.
+      // Both fragments chose this link. It becomes the core of a new fragment, one level higher.
       return node.send(edge, {
         type: 'Initiate',
         level: level + 1,
@@ -163,7 +163,7 @@ function attempt(node: Self, edge: Id, message: Message): typeof LATER | void {
         consider(node, edge, message.best);
         return report(node);
       }
-      // From the other end of the core: the half that found the lighter link moves.
+      // This report is from the other end of the core. The half with the lighter link connects.
       if (mode === 'find') return LATER;
       if (compare(message.best, state.best) > 0) return changeRoot(node);
       if (message.best === null) finish(node, Math.min(state.lowest, message.lowest));
@@ -203,7 +203,7 @@ export default {
       state.deferred.push([from, message]);
       return;
     }
-    // Each message handled may free others.
+    // After each handled message, a deferred message may be ready.
     let before;
     do {
       before = state.deferred.length;

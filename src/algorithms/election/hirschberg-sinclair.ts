@@ -1,15 +1,15 @@
 /**
- * Hirschberg and Sinclair (1980): candidates probe both ways, twice as far in each phase.
+ * Hirschberg and Sinclair (1980): candidates probe in both directions, twice as far in each phase.
  *
- * Assumes  a two-way ring; no failures.
+ * Assumes  a two-way ring; no faults.
  * Elects   the highest id.
- * Costs    O(n log n) messages, the same whoever starts.
+ * Costs    O(n log n) messages, whichever nodes start.
  */
 import type { Algorithm, Id, Node } from 'ringleader';
 
 type State = { phase: number | null; replies: number; leader: Id | null };
 
-/** Messages carry their direction, because on a ring of two both neighbours are one node. */
+/** Messages carry their direction, because on a ring of two, both neighbours are the same node. */
 type Direction = 'next' | 'previous';
 
 type Probe = { type: 'PROBE'; id: Id; phase: number; hops: number; direction: Direction };

@@ -1,8 +1,8 @@
 /**
- * Election in a hypercube: partners swap the best id that they know, one dimension after another.
- * Nodes beyond the largest full cube are extras: each tells a host first, and hears the result.
+ * Election in a hypercube: in each dimension in turn, partners exchange the highest id they know.
+ * An extra (a node outside the largest full cube) has one partner, which tells it the result.
  *
- * Assumes  a hypercube of any size; no failures.
+ * Assumes  a hypercube of any size; no faults.
  * Elects   the highest id.
  * Costs    d·2^d + 3(n - 2^d) messages with d = ⌊log2 n⌋; n log2 n for a full cube.
  */
@@ -13,13 +13,13 @@ type State = {
   best: Id;
   /** The dimensions still to do, the current one first. */
   todo: number[];
-  /** By dimension: what partners have sent, perhaps before this node was ready. */
+  /** The id that the partner in each dimension has sent, perhaps before this node was ready. */
   heard: Record<number, Id>;
 };
 type Message = { type: 'EXCHANGE'; dimension: number; best: Id } | { type: 'RESULT'; best: Id };
 type Self = Node<State, Message>;
 
-/** The dimension that links hosts to extras: the first one outside the full cube. */
+/** The dimension that links the extras to the full cube. */
 function outer(size: number) {
   return 31 - Math.clz32(size);
 }
@@ -33,7 +33,7 @@ function sendAcross(node: Self, dimension: number, message: Message) {
   if (partner !== null) node.send(partner, message);
 }
 
-/** Opens the next exchange, or finishes. */
+/** Starts the next exchange, or decides if none is left. */
 function proceed(node: Self) {
   const { best, todo } = node.state;
   const [dimension] = todo;

@@ -1,7 +1,7 @@
 /**
- * Election on a ring: each initiator's message gathers every id in one lap.
+ * Election on a ring: each initiator's message goes once round the ring and gathers every id.
  *
- * Assumes  a one-way ring; no failures.
+ * Assumes  a one-way ring; no faults.
  * Elects   the highest id.
  * Costs    (k + 1)n messages with k initiators.
  */
@@ -10,7 +10,7 @@ import type { Algorithm, Id, Node } from 'ringleader';
 type State = { awake: boolean; leader: Id | null };
 type Message = { type: 'ELECTION'; ids: Id[] } | { type: 'COORDINATOR'; id: Id };
 
-/** Each node passes the result on once, however many laps end. */
+/** Each node forwards the result only once, even if there are several initiators. */
 function announce(node: Node<State, Message>, leader: Id) {
   if (node.state.leader !== null) return;
   node.state.leader = leader;

@@ -1,14 +1,14 @@
 /**
- * Topology Aware (Favier et al. 2020): every node maps its component and names the centre.
- * A new neighbour gets the whole map; later changes spread as differences, every `deltaMs`.
+ * Topology Aware (Favier et al. 2020): every node keeps a map of the network and elects its centre.
+ * A new neighbour gets the whole map; later changes are sent as updates, every `deltaMs`.
  *
- * Assumes  any graph, whose links come and go.
- * Elects   the node closest to all others in each component; a tie goes to the highest id.
+ * Assumes  any graph; links may appear and disappear.
+ * Elects   the most central node of each connected component; in a tie, the highest id.
  * Costs    depends on the schedule.
  */
 import { mostCentral, type Algorithm, type Id, type Node } from 'ringleader';
 
-/** Never changed in place, so that maps and messages can share one. */
+/** One node's links. An entry is never modified, so maps and messages can share it. */
 type Entry = { clock: number; neighbours: Id[] };
 type Known = Record<Id, Entry>;
 type Update = { source: Id; added: Id[]; removed: Id[]; oldClock: number; newClock: number };
@@ -16,9 +16,9 @@ type Update = { source: Id; added: Id[]; removed: Id[]; oldClock: number; newClo
 type State = {
   leader: Id | null;
   known: Known;
-  /** To be sent when the timer fires. */
+  /** Updates to send when the timer expires. */
   updates: Update[];
-  /** Arrived before the update that they build on. */
+  /** Updates that arrived before an earlier update that they depend on. */
   pending: Update[];
 };
 
@@ -64,10 +64,8 @@ function connect(node: Self, id: Id) {
   node.broadcast(wholeMap(node));
 }
 
-/**
- * Applies every waiting update that fits. Returns true if one straddles what is known here:
- * it can never be applied, and only a whole map can bring this node up to it.
- */
+// Applies every pending update that starts at the known clock. Returns true if an update starts
+// before that clock and ends after it. It can never be applied, so the node needs the whole map.
 function applyPending(node: Self) {
   const { state } = node;
   let straddles = false;
@@ -103,7 +101,7 @@ export default {
   params: { deltaMs: 20 },
   init: (node) => ({
     leader: null,
-    // Above any clock of an earlier life, or those who remember that life would ignore this one.
+    // Start above every clock from before a restart. Otherwise others would ignore new updates.
     known: { [node.id]: { clock: node.boot * 2 ** 32, neighbours: [] } },
     updates: [],
     pending: [],

@@ -1,7 +1,7 @@
 /**
- * Election in a tree: a wave wakes everyone, candidates climb to the root, the result descends.
+ * Election in a tree: each subtree sends its highest id up, and the root sends the result down.
  *
- * Assumes  a rooted tree; no failures.
+ * Assumes  a rooted tree; no faults.
  * Elects   the highest id, which need not be the root.
  * Costs    4n - 5 + k messages with k initiators.
  */
@@ -9,9 +9,9 @@ import type { Algorithm, Id, Node } from 'ringleader';
 
 type State = {
   awake: boolean;
-  /** The best id of each child's subtree. */
+  /** The highest id of each child's subtree. */
   candidates: Id[];
-  /** On the leader: those who have joined. They form a star around it. */
+  /** On the leader: the nodes that have sent JoinTeam. They form a star around it. */
   team: Id[];
 };
 
@@ -62,7 +62,7 @@ export default {
       case 'LeaderElected':
         return announce(node, message.id);
       case 'JoinTeam':
-        // It takes the short way, so it often arrives before the winner hears that it has won.
+        // JoinTeam is sent directly, so it often arrives before the winner knows that it has won.
         node.state.team.push(from);
     }
   },
