@@ -13,10 +13,11 @@ import { MAX_MEMBERS } from '../topology/plan';
 import { FirewallTraversal } from '../transport/firewall-traversal';
 import { RealClock } from './real-node';
 
+/** The time between tests. Shorter would end the checks little sooner, and send more. */
 const ROUND_MS = 300;
 
-/** A firewall takes 3 s to prove, after a search that may have taken as long. */
-const MOST_ROUNDS = 30;
+/** The search may take 3 s, and detecting a firewall 3 s more. This leaves a margin. */
+const MAX_ROUNDS = 30;
 
 /** Looks at the network as a node would, but never joins, so that the lab holds no election. */
 export async function runDoctorChecks(
@@ -34,38 +35,38 @@ export async function runDoctorChecks(
     },
   );
   const clock = new RealClock();
-  const reach = new FirewallTraversal({ clock, network: sockets });
+  const traversal = new FirewallTraversal({ clock, network: sockets });
   const contacts = new Contacts();
-  const lookout = new PeerDiscovery(lab, sockets, adapters, contacts, options.mdns !== false);
+  const discovery = new PeerDiscovery(lab, sockets, adapters, contacts, options.mdns !== false);
   const found = new BoundedMap<string, Address>(8 * MAX_MEMBERS);
   const answering = new BoundedMap<string, Address>(MAX_MEMBERS);
-  lookout.found.on(({ address }) => found.set(addressText(address), address));
-  reach.tested.on((address) => answering.set(addressText(address), address));
-  reach.accepted.on(({ connection }) => connection.close());
+  discovery.found.on(({ address }) => found.set(addressText(address), address));
+  traversal.tested.on((address) => answering.set(addressText(address), address));
+  traversal.accepted.on(({ connection }) => connection.close());
   contacts.trouble.on(warn);
   for (const contact of options.peer ?? []) contacts.add(contact);
 
-  lookout.start();
-  for (let round = 0; round < MOST_ROUNDS; round++) {
+  discovery.start();
+  for (let round = 0; round < MAX_ROUNDS; round++) {
     await sleep(ROUND_MS);
     const alone = [...answering.values()].every(isLoopback);
     adapters.refresh();
-    lookout.look(alone);
-    if (lookout.survey().searched && (alone || reach.inbound !== null)) break;
+    discovery.look(alone);
+    if (discovery.survey().searched && (alone || traversal.inbound !== null)) break;
     for (const [key, address] of found)
-      if (!answering.has(key) || reach.inbound === null) reach.test(address);
+      if (!answering.has(key) || traversal.inbound === null) traversal.testFirewall(address);
   }
 
-  const survey = lookout.survey();
+  const survey = discovery.survey();
   clock.stop();
   contacts.close();
-  lookout.close();
+  discovery.close();
   await sockets.close();
   return {
     survey,
     company: {
       answering: [...answering.values()],
-      inbound: reach.inbound,
+      inbound: traversal.inbound,
       injected: false,
       profiles: [],
     },

@@ -1,10 +1,10 @@
-// Why this PC does not see the others, in words. The doctor, the window and the log all ask here.
+// Why this PC does not see the others, in words. The doctor, the window and the log use it.
 import { ascending, type Id } from '../base/id';
 import { capitalise, count, list, nodes } from '../base/words';
 import { PROTOCOL_VERSION, type Stranger } from '../protocol/mismatch';
 import { addressText, isLoopback, type Address, type Profile } from '../protocol/profile';
 
-/** A list in a sentence names this many. */
+/** A list in a sentence names at most this many items. */
 const MAX_NAMED = 6;
 
 export interface NearbyLab {
@@ -14,7 +14,7 @@ export interface NearbyLab {
   pcs: number;
 }
 
-/** What is seen of the network from outside the lab. */
+/** What can be seen of the network without joining the lab. */
 export interface Survey {
   lab: string;
   sealed: boolean;
@@ -30,20 +30,20 @@ export interface Survey {
   /** Whom mDNS hears. */
   discovery: 'off' | 'nothing' | 'itself' | 'others';
   mdnsTrouble: string | null;
-  /** Those who announce this lab's name, and the other labs. */
+  /** The nodes that announce this lab's name by mDNS. `labs` are the other labs that do so. */
   announced: Address[];
   labs: NearbyLab[];
   contacts: Address[];
   strangers: Stranger[];
 }
 
-/** What is known from within it. */
+/** What a node knows from talking to the other nodes of its lab. */
 export interface Company {
   answering: Address[];
   inbound: 'open' | 'blocked' | null;
-  /** An injected fault hides other nodes from this one, so their silence is no network's fault. */
+  /** An injected fault hides other nodes from this one, so the network is not to blame. */
   injected: boolean;
-  /** Of the nodes that answer, and of this one. */
+  /** The profiles of this node and of the nodes that answer it. */
   profiles: Pick<Profile, 'id' | 'unreached' | 'aside' | 'firewalled'>[];
 }
 
@@ -58,7 +58,7 @@ export interface Finding {
     | 'wrong-lab'
     | 'no-answer'
     | 'alone';
-  /** Whether it is worth a warning. The others may be just what the user wants. */
+  /** Whether it is worth a warning. If not, the situation may be what the user wants. */
   serious: boolean;
   message: string;
   remedy: string;
@@ -82,26 +82,26 @@ export function diagnose(survey: Survey, company: Company): Finding[] {
   return found.length > 0 || !facts.alone || !facts.searched ? found : [silence(facts)];
 }
 
-function some(items: readonly string[]): string {
+function shortList(items: readonly string[]): string {
   const rest = items.length - MAX_NAMED;
   return list(rest > 0 ? [...items.slice(0, MAX_NAMED), `${rest} more`] : items);
 }
 
 function nodesAt(addresses: readonly Address[]): string {
   const subject = addresses.length === 1 ? 'The node at' : 'The nodes at';
-  return `${subject} ${some(addresses.map(addressText))}`;
+  return `${subject} ${shortList(addresses.map(addressText))}`;
 }
 
-function has(addresses: readonly Address[]): string {
-  return `${nodesAt(addresses)} ${addresses.length === 1 ? 'has' : 'have'}`;
+function nodesHave(others: readonly Stranger[]): string {
+  return `${nodesAt(others.map(({ address }) => address))} ${others.length === 1 ? 'has' : 'have'}`;
 }
 
-function allowance({ port }: Facts): string {
+function firewallAdvice({ port }: Facts): string {
   return `let Ringleader through the firewall, on UDP and TCP port ${port} and UDP port 5353`;
 }
 
 /** Without this permission, macOS lets a program neither send to the LAN nor hear its multicast. */
-function permission({ platform, alone }: Facts): string {
+function macPermissionAdvice({ platform, alone }: Facts): string {
   return platform === 'darwin' && alone
     ? 'First allow Ringleader, or the terminal that starts it, under System Settings > Privacy & Security > Local Network, and start it again. '
     : '';
@@ -127,7 +127,7 @@ function version({ strangers }: Facts): Finding | undefined {
   return {
     kind: 'wrong-version',
     serious: true,
-    message: `${has(others.map(({ address }) => address))} protocol version ${list(versions, 'or')}, and this PC has version ${PROTOCOL_VERSION}.`,
+    message: `${nodesHave(others)} protocol version ${list(versions, 'or')}, and this PC has version ${PROTOCOL_VERSION}.`,
     remedy: `Install the same release of Ringleader everywhere: update ${versions.some((one) => one > PROTOCOL_VERSION) ? 'this PC' : 'the older one'}.`,
   };
 }
@@ -143,16 +143,16 @@ function passphrase({ strangers, sealed }: Facts): Finding | undefined {
   return {
     kind: 'wrong-passphrase',
     serious: true,
-    message: `${has(others.map(({ address }) => address))} ${theirs}.`,
+    message: `${nodesHave(others)} ${theirs}.`,
     remedy: 'Give every PC the same passphrase, on the Network screen or in RINGLEADER_PASSPHRASE.',
   };
 }
 
 function lab({ lab: own, labs, strangers, contacts, alone, searched }: Facts): Finding | undefined {
   const named = new Set(contacts.map(addressText));
-  const elsewhere = strangers
-    .filter(({ differs, address }) => differs === 'lab' && named.has(addressText(address)))
-    .map(({ address }) => address);
+  const elsewhere = strangers.filter(
+    ({ differs, address }) => differs === 'lab' && named.has(addressText(address)),
+  );
   const nearby = labs.map(({ name, pcs }) => `"${name}" (${count(pcs, 'PC')})`);
   if (elsewhere.length === 0 && !(alone && searched && nearby.length > 0)) return;
   return {
@@ -160,9 +160,9 @@ function lab({ lab: own, labs, strangers, contacts, alone, searched }: Facts): F
     serious: alone && elsewhere.length > 0,
     message:
       (elsewhere.length > 0
-        ? `${has(elsewhere)} another lab name than "${own}".`
+        ? `${nodesHave(elsewhere)} another lab name than "${own}".`
         : `No other PC is in the lab "${own}".`) +
-      (nearby.length > 0 ? ` Nearby: ${some(nearby)}.` : ''),
+      (nearby.length > 0 ? ` Nearby: ${shortList(nearby)}.` : ''),
     remedy: 'Join the same lab, on the Network screen or with --lab.',
   };
 }
@@ -174,7 +174,7 @@ function inbound(facts: Facts): Finding | undefined {
     serious: true,
     message:
       'A firewall blocks inbound connections to this PC. It can take part over those that it dials, but two such PCs cannot reach each other.',
-    remedy: `Ask an administrator to ${allowance(facts)}.`,
+    remedy: `Ask an administrator to ${firewallAdvice(facts)}.`,
   };
 }
 
@@ -198,14 +198,14 @@ function unreachable(facts: Facts): Finding | undefined {
       (aside.length > 0 ? ` The lab goes on without ${nodes(aside)}.` : ''),
     remedy:
       firewalled.length > 0
-        ? `On the PC of ${nodes(firewalled)}, ${allowance(facts)}.`
-        : `Traffic between them is dropped in at least one direction. Check their cables and routes, and on both ${allowance(facts)}.`,
+        ? `On the PC of ${nodes(firewalled)}, ${firewallAdvice(facts)}.`
+        : `Traffic between them is dropped in at least one direction. Check their cables and routes, and on both ${firewallAdvice(facts)}.`,
   };
 }
 
 function multicast(facts: Facts): Finding | undefined {
   const { discovery, mdnsTrouble, adapters, alone, searched } = facts;
-  const remedy = `${permission(facts)}${alone ? 'Name' : 'All works, as long as you name'} any one PC of the lab, on the Network screen or with --peer, or give a node list with --list.`;
+  const remedy = `${macPermissionAdvice(facts)}${alone ? 'Name' : 'All works, as long as you name'} any one PC of the lab, on the Network screen or with --peer, or give a node list with --list.`;
   const blocked = (serious: boolean, cause: string): Finding => ({
     kind: 'multicast-blocked',
     serious,
@@ -214,7 +214,7 @@ function multicast(facts: Facts): Finding | undefined {
   });
   if (mdnsTrouble !== null) return blocked(true, `the mDNS port 5353 ${mdnsTrouble}`);
   if (!searched || adapters.length === 0 || facts.inbound === 'blocked') return;
-  // Whether the firewall stops more than multicast is about to be known.
+  // Wait for the firewall test, which may show that more than multicast is blocked.
   if (!alone && facts.inbound === null) return;
   if (discovery === 'nothing') return blocked(alone, 'multicast is blocked on this PC');
   if (discovery === 'itself' && !alone)
@@ -231,7 +231,7 @@ function silence(facts: Facts): Finding {
       kind: 'no-answer',
       serious: false,
       message: `${nodesAt([...silent.values()])} did not answer.`,
-      remedy: `${permission(facts)}Check that Ringleader is running there. If so, on either PC ${allowance(facts)}.`,
+      remedy: `${macPermissionAdvice(facts)}Check that Ringleader is running there. If so, on either PC ${firewallAdvice(facts)}.`,
     };
   }
   return {
@@ -241,6 +241,6 @@ function silence(facts: Facts): Finding {
       discovery === 'off'
         ? 'No other PC is known: discovery is off, and no peer is named.'
         : 'No other PC has been heard.',
-    remedy: `${permission(facts)}If one is running Ringleader, ${discovery === 'off' ? '' : 'the network blocks multicast: '}name it on the Network screen or with --peer.`,
+    remedy: `${macPermissionAdvice(facts)}If one is running Ringleader, ${discovery === 'off' ? '' : 'the network blocks multicast: '}name it on the Network screen or with --peer.`,
   };
 }

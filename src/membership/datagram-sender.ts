@@ -1,89 +1,81 @@
+import type { Clock } from '../base/clock';
 import { digest } from '../base/digest';
 import type { Datagram, DatagramOf } from '../protocol/datagrams';
 import type { Gossip } from '../protocol/gossip';
-import type { Host } from '../protocol/host';
 import type { Address } from '../protocol/profile';
-import type { FirewallTraversal } from '../transport/firewall-traversal';
-import type { Lag } from '../transport/round-trip';
+import type { Destination, Router } from '../transport/router';
 import type { FaultFilter } from './fault-filter';
-import type { MemberList, Peer } from './member-list';
+import { Peer, type MemberList } from './member-list';
 
-/** What membership needs to know of the node above it. */
-export interface Above {
+/** What membership needs to know about the rest of the node. */
+export interface NodeState {
   gossip(): Gossip;
   leader(): number | null;
+  /** How many probes must go unanswered before a member is evicted. */
   patience(): number;
 }
 
-/** A probe's sum is two digests of these lengths: of what members share, and of the leader. */
-const SUM_LENGTH = { shared: 9, leader: 5 };
+/** A probe's digest has two parts, of these lengths: for the shared state, and for the leader. */
+const DIGEST_LENGTH = { shared: 9, leader: 5 };
 
-type Unsigned<D> = D extends unknown ? Omit<D, 'from'> : never;
+type WithoutSender<D> = D extends unknown ? Omit<D, 'from'> : never;
 
 /** Writes and sends this node's datagrams. */
 export class DatagramSender {
   constructor(
-    private readonly host: Host,
-    private readonly traversal: FirewallTraversal,
+    private readonly clock: Clock,
+    private readonly router: Router,
     private readonly memberList: MemberList,
     private readonly faults: FaultFilter,
-    private readonly above: Above,
+    private readonly node: NodeState,
   ) {}
 
-  get lag(): Lag {
-    return this.traversal.lag;
+  send(to: Destination, datagram: WithoutSender<Datagram>): void {
+    this.router.send(to, { ...datagram, from: this.memberList.self.incarnation });
   }
 
-  send(to: Address, datagram: Unsigned<Datagram>): void {
-    this.traversal.send(to, { ...datagram, from: this.memberList.self.incarnation });
+  sendToAll(peers: readonly Peer[], datagram: WithoutSender<Datagram>): void {
+    for (const { incarnation } of peers) this.send(incarnation, datagram);
   }
 
-  ping(to: Address, peer?: Peer): void {
-    const wantsBeats = peer !== undefined && peer === this.guardedLeader();
-    this.send(to, {
+  /** Pings a known peer, or makes first contact with whoever is at an address. */
+  ping(to: Peer | Address): void {
+    const peer = to instanceof Peer ? to : undefined;
+    this.send(to instanceof Peer ? to.incarnation : to, {
       type: 'ping',
-      sentAt: this.host.clock.now(),
-      wantsBeats,
-      ...this.#about(peer, peer?.sum),
+      sentAt: this.clock.now(),
+      wantsHeartbeats: to === this.monitoredLeader(),
+      ...this.#stateFor(peer, peer?.digest),
     });
   }
 
-  pong(to: Address, peer: Peer | undefined, { sentAt, sum, outlook }: DatagramOf<'ping'>): void {
-    this.send(to, { type: 'pong', sentAt, ...this.#about(peer, outlook ? undefined : sum) });
+  pong(source: Address, peer: Peer | undefined, ping: DatagramOf<'ping'>): void {
+    const state = this.#stateFor(peer, ping.state ? undefined : ping.digest);
+    this.send(source, { type: 'pong', sentAt: ping.sentAt, ...state });
   }
 
-  /** The member that this node watches: the one just below it, counting round by id. */
-  ward(): Peer | undefined {
-    const { living, self } = this.memberList;
-    return living.findLast(({ profile }) => profile.id < self.id) ?? living.at(-1);
+  /** The leader, if this node is its monitor and so asks it for heartbeats. */
+  monitoredLeader(): Peer | undefined {
+    const { monitored } = this.memberList;
+    return monitored?.profile.id === this.node.leader() ? monitored : undefined;
   }
 
-  /** The leader, if this node is the one that listens to its fast beat. */
-  guardedLeader(): Peer | undefined {
-    const ward = this.ward();
-    return ward?.profile.id === this.above.leader() ? ward : undefined;
+  /** The end of a probe's digest. It is equal on nodes that follow the same leader. */
+  leaderDigest(): string {
+    return digest(this.node.leader()).slice(-DIGEST_LENGTH.leader);
   }
 
-  /** Whether a probe with this sum is from a node that follows the same leader. */
-  hasSameLeader(sum: string): boolean {
-    return sum.endsWith(this.#leaderDigest());
-  }
-
-  #leaderDigest(): string {
-    return digest(this.above.leader()).slice(-SUM_LENGTH.leader);
-  }
-
-  /** `theirSum` is what the recipient is taken to have. */
-  #about(peer: Peer | undefined, theirSum: string | undefined) {
+  /** The digest of this node's state, and the state itself unless the peer's digest matches. */
+  #stateFor(peer: Peer | undefined, theirDigest: string | undefined) {
     const { evictions, ...introduction } = this.memberList.introduce(peer);
     const shared = {
       members: this.memberList.digest,
       faults: this.faults.current.version,
-      gossip: this.above.gossip(),
+      gossip: this.node.gossip(),
     };
-    const ofShared = digest(shared).slice(-SUM_LENGTH.shared);
-    const sum = ofShared + this.#leaderDigest();
-    if (peer?.answers && theirSum?.startsWith(ofShared)) return { evictions, sum };
-    return { evictions, sum, outlook: { ...introduction, ...shared } };
+    const sharedDigest = digest(shared).slice(-DIGEST_LENGTH.shared);
+    const summary = { evictions, digest: sharedDigest + this.leaderDigest() };
+    if (peer?.answers && theirDigest?.startsWith(sharedDigest)) return summary;
+    return { ...summary, state: { ...introduction, ...shared } };
   }
 }

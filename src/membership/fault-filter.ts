@@ -4,36 +4,42 @@ import { Signal } from '../base/signal';
 import { MAX_FAULTY, type Faults } from '../protocol/datagrams';
 import type { Incarnation } from '../protocol/profile';
 import { isNewer, type Version } from '../protocol/version';
-import type { MemberList } from './member-list';
+import type { MemberList, Peer } from './member-list';
 
 /**
- * Faults injected on purpose. They only say whose traffic to drop: nobody is declared dead, so
- * the failure detector has to find out as it would with a real cable. They name launches, so a
- * node that is started again is free of them.
+ * The faults that users inject. They only say whose traffic to drop. Nobody is declared dead, so
+ * the failure detector has to find out, as with a real cable. They name incarnations, so a node
+ * that is started again is free of them.
  */
 export class FaultFilter {
-  /** `heard` if the change was another node's. */
+  /** `heard` is true if another node made the change. */
   readonly changed = new Signal<{ before: Faults; heard?: boolean }>();
   current: Faults = { version: [0, 0, 0, ''], off: [], apart: [] };
-  /** Off since its start. This stays out of the record, which would replace the lab's. */
+  /** This node was started switched off. That is not in `current`, which would replace the lab's. */
   dormant = false;
 
   constructor(private readonly memberList: MemberList) {}
 
   isOff(incarnation: Incarnation): boolean {
-    return (
-      this.current.off.includes(incarnation) ||
-      (this.dormant && incarnation === this.memberList.self.incarnation)
-    );
+    if (this.dormant && incarnation === this.memberList.self.incarnation) return true;
+    return this.current.off.includes(incarnation);
   }
 
   blocks(other: Incarnation): boolean {
-    return (
-      this.isOff(this.memberList.self.incarnation) || this.isOff(other) || this.separates(other)
-    );
+    const own = this.memberList.self.incarnation;
+    return this.isOff(own) || this.isOff(other) || this.separates(other);
   }
 
-  /** Whether both nodes are switched on, and on different sides of a split. */
+  blockedPeers(): Peer[] {
+    return this.memberList.known.filter(({ incarnation }) => this.blocks(incarnation));
+  }
+
+  /** Reports of the leader cross an injected partition, so that each side can show the other. */
+  passesReports(other: Incarnation): boolean {
+    return !this.blocks(other) || this.separates(other);
+  }
+
+  /** Whether both nodes are switched on, and on different sides of an injected partition. */
   separates(other: Incarnation): boolean {
     const { apart } = this.current;
     const own = this.memberList.self.incarnation;
@@ -49,7 +55,7 @@ export class FaultFilter {
     this.#adopt({ off, apart, version: next }, false);
   }
 
-  hear(faults: Faults): void {
+  merge(faults: Faults): void {
     if (isNewer(faults.version, this.current.version)) this.#adopt(faults, true);
   }
 

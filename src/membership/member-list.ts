@@ -1,96 +1,98 @@
 import type { Clock } from '../base/clock';
 import { digest } from '../base/digest';
+import { getOrCreate } from '../base/get-or-create';
 import type { Id } from '../base/id';
 import { Signal } from '../base/signal';
-import {
-  addressText,
-  type Address,
-  type Incarnation,
-  type Introduction,
-  type Profile,
-} from '../protocol/profile';
+import type { Address, Incarnation, Introduction, Profile } from '../protocol/profile';
 import { MAX_MEMBERS } from '../topology/plan';
 import { RoundTrip } from '../transport/round-trip';
+import type { Router } from '../transport/router';
 
-/** The dead are kept so that a split lab can find itself again. Past this the oldest go. */
+/** Evicted peers are kept, so that a partition can heal. Above this number, the oldest go. */
 const MAX_KNOWN = 2 * MAX_MEMBERS;
 
-/** One launch of another node. */
-export interface Peer {
-  profile: Profile;
-  address: Address;
-  /** It answers this node. */
-  answers: boolean;
-  /** It is a member: it answers, and neither of the two stands aside. */
-  alive: boolean;
-  /** These three are on this node's clock. `since` is when it was last admitted or evicted. */
-  readonly bornAt: number;
-  since: number;
-  heardAt: number;
-  /** How often it has ceased to be a member here, and how often this node has there. */
-  evictions: number;
-  theirEvictions: number;
-  /** That of its latest probe. */
-  sum?: string;
-  readonly roundTrip: RoundTrip;
+/** One incarnation of another node. Its times are on this node's clock. */
+export class Peer {
+  /** It has been admitted, and not evicted since. */
+  answers = false;
+  /** It is a member: it answers, and neither it nor this node stands aside (`Profile.aside`). */
+  alive = false;
+  /** When it was last admitted or evicted. */
+  since = 0;
+  heardAt = 0;
+  /** How often it has left this node's members, and how often this node has left its members. */
+  evictions = 0;
+  theirEvictions = 0;
+  /** The state digest in its latest ping or pong. */
+  digest: string | undefined;
+  readonly roundTrip = new RoundTrip();
+
+  constructor(
+    public profile: Profile,
+    readonly bornAt: number,
+    private readonly router: Router,
+  ) {}
+
+  get incarnation(): Incarnation {
+    return this.profile.incarnation;
+  }
+
+  /** For telling people and other nodes where it is. To send to it, use its incarnation. */
+  get address(): Address {
+    return this.router.addressOf(this.incarnation);
+  }
 }
 
 /**
- * It said goodbye; its port is closed; it does not answer; it stands aside. Or else this node
- * changed its own id, or stands aside itself.
+ * Why a member left. It said goodbye (`quit`), its port is closed (`stopped`), it does not answer
+ * (`silent`), or it stands `aside`. Or this node changed its id (`renumbered`) or stands aside (`apart`).
  */
 export type Departure = 'quit' | 'stopped' | 'silent' | 'aside' | 'renumbered' | 'apart';
 
-/** Who this node is, whom it believes alive, and whom it once knew. */
+/** This node's own profile, the peers that it believes alive, and those that it has evicted. */
 export class MemberList {
   readonly joined = new Signal<Peer>();
   readonly left = new Signal<{ peer: Peer; departure: Departure }>();
-  /** It no longer answers, whether or not it was a member. */
+  /** A peer no longer answers, whether or not it was a member. */
   readonly evicted = new Signal<Peer>();
-  /** Someone's profile changed, perhaps this node's own. */
+  /** A profile changed, perhaps this node's own. */
   readonly edited = new Signal();
   readonly bornAt: number;
+  /** The other members, by ascending id. */
+  living: readonly Peer[] = [];
+  /** The other members and the peers that stand aside, by ascending id. */
+  answering: readonly Peer[] = [];
   readonly #known = new Map<Incarnation, Peer>();
   readonly #byId = new Map<Id, Peer>();
-  #answering: readonly Peer[] = [];
-  #living: readonly Peer[] = [];
   #digest: string | undefined;
 
   constructor(
     private readonly clock: Clock,
+    private readonly router: Router,
     public self: Profile,
   ) {
     this.bornAt = clock.now();
-  }
-
-  /** The other members, by ascending id. */
-  get living(): readonly Peer[] {
-    return this.#living;
-  }
-
-  /** The other members and those who stand aside, by ascending id. */
-  get answering(): readonly Peer[] {
-    return this.#answering;
   }
 
   get known(): Peer[] {
     return [...this.#known.values()];
   }
 
-  get full(): boolean {
-    return this.#byId.size + 1 >= MAX_MEMBERS;
-  }
-
   /** Equal on two nodes if the same nodes answer them. */
   get digest(): string {
     return (this.#digest ??= digest(
-      this.#withSelf(this.#answering).map(({ incarnation, revision }) => [incarnation, revision]),
+      this.#withSelf(this.answering).map(({ incarnation, revision }) => [incarnation, revision]),
     ));
   }
 
-  /** This node included, by ascending id. */
+  /** The member that this node monitors: the one with the next lower id, or else the highest. */
+  get monitored(): Peer | undefined {
+    return this.living.findLast(({ profile }) => profile.id < this.self.id) ?? this.living.at(-1);
+  }
+
+  /** The members with this node included, by ascending id. */
   members(): Profile[] {
-    return this.#withSelf(this.#living);
+    return this.#withSelf(this.living);
   }
 
   member(id: Id): Peer | undefined {
@@ -98,20 +100,24 @@ export class MemberList {
     return peer?.alive ? peer : undefined;
   }
 
-  holder(id: Id): Peer | undefined {
+  answeringWithId(id: Id): Peer | undefined {
     return this.#byId.get(id);
   }
 
-  /** The node that answers at this address. */
-  at({ host, port }: Address): Peer | undefined {
-    return this.#answering.find(({ address }) => address.port === port && address.host === host);
+  answeringAt(address: Address): Peer | undefined {
+    return this.answering.find((peer) => isAt(peer, address));
   }
 
   byIncarnation(incarnation: Incarnation): Peer | undefined {
     return this.#known.get(incarnation);
   }
 
-  introduce(to: Peer | undefined): Introduction {
+  /** Round-robin. Each node starts at its own id, so that the nodes pick different peers. */
+  inTurn(peers: readonly Peer[], round: number): Peer | undefined {
+    return peers[(this.self.id + round) % peers.length];
+  }
+
+  introduce(to?: Peer): Introduction {
     const ageMs = Math.round(this.clock.now() - this.bornAt);
     return { profile: this.self, ageMs, evictions: to?.evictions ?? 0 };
   }
@@ -119,41 +125,35 @@ export class MemberList {
   editSelf(edit: Partial<Profile>): void {
     this.self = { ...this.self, ...edit, revision: this.self.revision + 1 };
     this.#digest = undefined;
-    for (const peer of this.#answering) this.#place(peer, 'apart');
+    for (const peer of this.answering) this.#refresh(peer, 'apart');
     this.edited.emit();
   }
 
   revise(peer: Peer, profile: Profile): void {
     if (profile.revision <= peer.profile.revision || profile.id !== peer.profile.id) return;
     peer.profile = profile;
-    this.#place(peer, 'aside');
+    this.#refresh(peer, 'aside');
     this.edited.emit();
   }
 
   admit({ profile, ageMs, evictions }: Introduction, address: Address): Peer {
     const now = this.clock.now();
-    const state = {
-      profile,
-      address,
-      answers: true,
-      sum: undefined,
-      alive: false,
-      since: now,
-      heardAt: now,
-      theirEvictions: evictions,
-    };
-    const peer = Object.assign(
-      this.#known.get(profile.incarnation) ?? {
-        bornAt: now - ageMs,
-        evictions: 0,
-        roundTrip: new RoundTrip(),
-      },
-      state,
-    );
-    this.#known.set(profile.incarnation, peer);
+    const create = () => new Peer(profile, now - ageMs, this.router);
+    const peer = getOrCreate(this.#known, profile.incarnation, create);
+    peer.profile = profile;
+    peer.answers = true;
+    peer.digest = undefined;
+    peer.since = peer.heardAt = now;
+    peer.theirEvictions = evictions;
+    this.router.learn(profile.incarnation, address);
     this.#byId.set(profile.id, peer);
-    this.#forgetSuperseded(peer);
-    this.#place(peer, 'aside');
+    // An evicted peer whose address is now the newcomer's will not come back.
+    for (const [incarnation, old] of this.#known) {
+      if (old.answers || (!isAt(old, address) && this.#known.size <= MAX_KNOWN)) continue;
+      this.#known.delete(incarnation);
+      this.router.forget(incarnation);
+    }
+    this.#refresh(peer, 'aside');
     return peer;
   }
 
@@ -162,18 +162,18 @@ export class MemberList {
     peer.answers = false;
     peer.since = this.clock.now();
     this.#byId.delete(peer.profile.id);
-    this.#place(peer, departure);
+    this.#refresh(peer, departure);
     this.evicted.emit(peer);
   }
 
-  /** Makes it a member or none, as it should be. `departure` is the cause, should it leave. */
-  #place(peer: Peer, departure: Departure): void {
-    const was = peer.alive;
+  /** Works out again whether the peer is a member. `departure` is the cause if it leaves. */
+  #refresh(peer: Peer, departure: Departure): void {
+    const wasAlive = peer.alive;
     peer.alive = peer.answers && !peer.profile.aside && !this.self.aside;
-    this.#answering = [...this.#byId.values()].sort((a, b) => a.profile.id - b.profile.id);
-    this.#living = this.#answering.filter(({ alive }) => alive);
+    this.answering = [...this.#byId.values()].sort((a, b) => a.profile.id - b.profile.id);
+    this.living = this.answering.filter(({ alive }) => alive);
     this.#digest = undefined;
-    if (peer.alive === was) return;
+    if (peer.alive === wasAlive) return;
     if (peer.alive) return this.joined.emit(peer);
     peer.evictions++;
     this.left.emit({ peer, departure });
@@ -182,12 +182,8 @@ export class MemberList {
   #withSelf(peers: readonly Peer[]): Profile[] {
     return [this.self, ...peers.map(({ profile }) => profile)].sort((a, b) => a.id - b.id);
   }
+}
 
-  #forgetSuperseded(newcomer: Peer): void {
-    for (const [incarnation, peer] of this.#known) {
-      if (peer.answers) continue;
-      const replaced = addressText(peer.address) === addressText(newcomer.address);
-      if (replaced || this.#known.size > MAX_KNOWN) this.#known.delete(incarnation);
-    }
-  }
+function isAt({ address }: Peer, { host, port }: Address): boolean {
+  return address.port === port && address.host === host;
 }

@@ -1,97 +1,99 @@
 import { BoundedMap } from '../base/bounded-map';
 import type { Clock } from '../base/clock';
 import { ascending } from '../base/id';
-import type { RollEntry } from '../protocol/datagrams';
+import type { ListEntry } from '../protocol/datagrams';
 import { MAX_UNREACHED, type Incarnation, type Profile } from '../protocol/profile';
 import { MAX_MEMBERS } from '../topology/plan';
 import type { FaultFilter } from './fault-filter';
 import type { MemberList } from './member-list';
 
-/** A gap is owned up to after this long, and acted on once the other end's word can have come. */
-const LASTING_MS = 2500;
-const SETTLED_MS = 4000;
+/** A missing node is reported after this long. With less, a slow join would be reported too. */
+const REPORT_AFTER_MS = 2500;
 
-/** Rolls come several times a second while there is a gap. */
-const FORGOTTEN_MS = 3000;
+/** A node stands aside only after this long, so that the other end's report can arrive first. */
+const ACT_AFTER_MS = 4000;
 
-interface Gap {
-  entry: RollEntry;
-  firstAt: number;
-  lastAt: number;
-}
+/** Member lists arrive several times a second during a partial partition. This outlasts loss. */
+const FORGET_AFTER_MS = 3000;
+
+/** Evidence that a node is running, although this node cannot reach it. */
+type Evidence = Map<Incarnation, { entry: ListEntry; firstAt: number; lastAt: number }>;
 
 /**
- * Notices nodes that others hear and this one cannot reach. An election needs every pair, so of
- * each such pair one stands aside, by its own decision. Whoever does so still answers probes, and
- * so the gaps are the same afterwards, and nothing flaps.
+ * Detects partial partitions: nodes that others can reach and this one cannot. An election needs
+ * every pair to be connected, so one node of such a pair stands aside: it stops being a member.
+ * It still answers probes, so the evidence stays the same and the decision does not flap.
  */
 export class PartialPartitionDetector {
-  readonly #listed = new BoundedMap<Incarnation, Gap>(MAX_MEMBERS);
-  readonly #heard = new BoundedMap<Incarnation, Gap>(MAX_MEMBERS);
+  readonly #listed: Evidence = new BoundedMap(MAX_MEMBERS);
+  readonly #pinging: Evidence = new BoundedMap(MAX_MEMBERS);
 
   constructor(
     private readonly clock: Clock,
     private readonly memberList: MemberList,
     private readonly faults: FaultFilter,
   ) {
-    memberList.joined.on(({ profile: { incarnation } }) => {
+    memberList.joined.on(({ incarnation }) => {
       this.#listed.delete(incarnation);
-      this.#heard.delete(incarnation);
+      this.#pinging.delete(incarnation);
       this.postpone();
     });
   }
 
-  /** The lab is still forming, so a gap that has not been acted on is counted from now. */
+  /** The lab is still forming, so the wait starts again for evidence that was not yet acted on. */
   postpone(): void {
-    for (const gap of [...this.#listed.values(), ...this.#heard.values()])
-      if (gap.lastAt - gap.firstAt <= SETTLED_MS) gap.firstAt = gap.lastAt;
+    for (const seen of [...this.#listed.values(), ...this.#pinging.values()])
+      if (seen.lastAt - seen.firstAt <= ACT_AFTER_MS) seen.firstAt = seen.lastAt;
   }
 
-  read(roll: readonly RollEntry[]): void {
-    for (const entry of roll) this.#note(this.#listed, entry);
+  /** These nodes are on a peer's member list. */
+  noteListed(entries: readonly ListEntry[]): void {
+    for (const entry of entries) this.#note(this.#listed, entry);
   }
 
-  /** A node is probing this one, and may not be hearing its answers. */
-  hear(entry: RollEntry): void {
-    this.#note(this.#heard, entry);
+  /** A node is pinging this one, and may not be receiving the answers. */
+  notePing(entry: ListEntry): void {
+    this.#note(this.#pinging, entry);
   }
 
-  /** What this node's profile should say. Only a node that its members hear is a rival. */
-  verdict(): Pick<Profile, 'unreached' | 'aside'> {
-    const missed = [this.#listed, this.#heard].flatMap((gaps) => this.#olderThan(gaps, LASTING_MS));
-    const unreached = ascending(new Set(missed.map(({ id }) => id))).slice(0, MAX_UNREACHED);
-    const rivals = this.#olderThan(this.#listed, SETTLED_MS);
+  /** What this node's profile should say. It stands aside only for a node that its peers list. */
+  assess(): Pick<Profile, 'unreached' | 'aside'> {
+    const missing = [this.#listed, this.#pinging].flatMap((evidence) =>
+      this.#seenFor(evidence, REPORT_AFTER_MS),
+    );
+    const unreached = ascending(new Set(missing.map(({ id }) => id))).slice(0, MAX_UNREACHED);
+    const rivals = this.#seenFor(this.#listed, ACT_AFTER_MS);
     return { unreached, aside: rivals.some((other) => this.#yieldsTo(other, unreached.length)) };
   }
 
-  #note(gaps: Map<Incarnation, Gap>, entry: RollEntry): void {
+  #note(evidence: Evidence, entry: ListEntry): void {
     if (!this.#isMissing(entry)) return;
-    const now = this.clock.now();
-    gaps.set(entry.incarnation, {
-      entry,
-      firstAt: gaps.get(entry.incarnation)?.firstAt ?? now,
-      lastAt: now,
-    });
+    const lastAt = this.clock.now();
+    const firstAt = evidence.get(entry.incarnation)?.firstAt ?? lastAt;
+    evidence.set(entry.incarnation, { entry, firstAt, lastAt });
   }
 
-  #olderThan(gaps: Map<Incarnation, Gap>, ms: number): RollEntry[] {
-    for (const [incarnation, { entry, lastAt }] of gaps)
-      if (this.clock.now() - lastAt > FORGOTTEN_MS || !this.#isMissing(entry))
-        gaps.delete(incarnation);
-    return [...gaps.values()].flatMap((gap) => (gap.lastAt - gap.firstAt > ms ? gap.entry : []));
+  /** Drops old evidence, and returns the nodes that have been missing for longer than `ms`. */
+  #seenFor(evidence: Evidence, ms: number): ListEntry[] {
+    for (const [incarnation, { entry, lastAt }] of evidence)
+      if (this.clock.now() - lastAt > FORGET_AFTER_MS || !this.#isMissing(entry))
+        evidence.delete(incarnation);
+    return [...evidence.values()].flatMap((one) =>
+      one.lastAt - one.firstAt > ms ? one.entry : [],
+    );
   }
 
-  /** Two nodes with one id have their own way to settle it, and an injected fault is no gap. */
-  #isMissing({ id, incarnation }: RollEntry): boolean {
+  /** A node whose id is taken, or that an injected fault hides, is absent for a known reason. */
+  #isMissing({ id, incarnation }: ListEntry): boolean {
     const { self } = this.memberList;
-    if (this.faults.blocks(incarnation)) return false;
-    return incarnation !== self.incarnation && id !== self.id && !this.memberList.holder(id);
+    if (this.faults.blocks(incarnation) || incarnation === self.incarnation) return false;
+    return id !== self.id && !this.memberList.answeringWithId(id);
   }
 
-  /** The likelier culprit yields: both if both have firewalls, else whoever misses more nodes. */
-  #yieldsTo(other: RollEntry, misses: number): boolean {
+  /** Two firewalled nodes both yield. Otherwise the one that misses more does, or the lower id. */
+  #yieldsTo(other: ListEntry, unreached: number): boolean {
     const { id, firewalled } = this.memberList.self;
     if (firewalled && other.firewalled) return true;
-    return (misses - Math.max(1, other.misses) || other.id - id) > 0;
+    return (unreached - Math.max(1, other.unreached) || other.id - id) > 0;
   }
 }

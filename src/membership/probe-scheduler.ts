@@ -3,90 +3,85 @@ import type { DatagramSender } from './datagram-sender';
 import type { FailureDetector } from './failure-detector';
 import type { MemberList, Peer } from './member-list';
 
-/** The leader's death is what everyone waits for, so it beats this fast to one guard. */
-const BEAT_MS = 20;
-const BEAT_SLACK_MS = 5;
+/** Everyone waits when the leader dies, so its heartbeat is fast. Only its monitor receives it. */
+const HEARTBEAT_MS = 20;
 
-/** How long the leader beats for a guard that has stopped asking. */
+/** A heartbeat may be this late. With less, ordinary timer jitter would start checks. */
+const HEARTBEAT_SLACK_MS = 5;
+
+/** Heartbeats go on this long after the monitor last asked, so one lost request stops nothing. */
 const LEASE_MS = 1000;
 
-/** Two wards that fall silent within this time have one cause. */
-const ONE_FAULT_MS = 2000;
+/** If two monitored nodes go silent within this time, assume a common cause and check everyone. */
+const COMMON_CAUSE_MS = 2000;
 
-/** The routine of checking two members a round, however large the lab. Whoever is late is handed to the detector. */
+/** Decides whom to check: two peers each round in a lab of any size, and a leader that is late. */
 export class ProbeScheduler {
-  readonly #nextBeat: Timer;
-  readonly #beatOverdue: Timer;
-  /** Until when each guard wants beats. */
+  readonly #nextHeartbeat: Timer;
+  readonly #heartbeatOverdue: Timer;
+  readonly #checkAll: Timer;
+  /** Until when each monitor wants this node's heartbeats. */
   readonly #leases = new Map<Peer, number>();
-  readonly #sweep: Timer;
-  #turn = 0;
-  #silentAt = -Infinity;
-  #ward: Peer | undefined;
+  #monitored: Peer | undefined;
+  #monitoredSilentAt = -Infinity;
 
   constructor(
     private readonly clock: Clock,
     private readonly memberList: MemberList,
-    private readonly wire: DatagramSender,
+    private readonly sender: DatagramSender,
     private readonly detector: FailureDetector,
   ) {
-    this.#sweep = new Timer(clock, () => {
-      for (const peer of memberList.answering) detector.check(peer);
-    });
-    memberList.left.on(({ peer, departure }) => {
-      if (departure === 'silent' && peer === this.#ward) this.#lookFurther();
-    });
-    this.#nextBeat = new Timer(clock, () => this.#beat());
-    this.#beatOverdue = new Timer(clock, () => {
-      const leader = wire.guardedLeader();
+    this.#checkAll = new Timer(clock, () => detector.checkAll());
+    this.#nextHeartbeat = new Timer(clock, () => this.#sendHeartbeats());
+    this.#heartbeatOverdue = new Timer(clock, () => {
+      const leader = sender.monitoredLeader();
       if (leader) detector.check(leader);
     });
+    memberList.left.on(({ peer, departure }) => {
+      if (departure !== 'silent' || peer !== this.#monitored) return;
+      if (clock.now() - this.#monitoredSilentAt < COMMON_CAUSE_MS) this.#checkAll.ensure(0);
+      this.#monitoredSilentAt = clock.now();
+      this.#checkMonitored();
+    });
   }
 
-  round(): void {
-    const ward = this.#checkWard();
-    // All the others in turn: that finds a fault between just two, and keeps firewalls open.
-    const others = this.memberList.answering.filter((peer) => peer !== ward);
-    const next = others[(this.memberList.self.id + this.#turn++) % others.length];
-    if (next && !this.wire.lag.congested) this.detector.check(next);
+  round(round: number, congested: boolean): void {
+    this.#checkMonitored();
+    // Checking the others in turn finds a fault between just two nodes, and keeps firewalls open.
+    const others = this.memberList.answering.filter((peer) => peer !== this.#monitored);
+    const next = this.memberList.inTurn(others, round);
+    if (next && !congested) this.detector.check(next);
   }
 
-  /** Call when the leader or the members change: the guard may be another node now. */
+  /** Call this when the leader or the members change: this node may now monitor the leader. */
   rearm(): void {
-    if (this.wire.guardedLeader()) this.#beatOverdue.ensure(0);
+    if (this.sender.monitoredLeader()) this.#heartbeatOverdue.ensure(0);
   }
 
-  heard(peer: Peer): void {
-    if (peer !== this.wire.guardedLeader()) return;
-    this.#beatOverdue.set(
-      BEAT_MS + Math.max(BEAT_SLACK_MS, this.detector.allowanceMs(peer.roundTrip.ms)),
-    );
+  /** A pong or a heartbeat has shown that the peer is alive. */
+  heardFrom(peer: Peer): void {
+    peer.heardAt = this.clock.now();
+    this.detector.endCheck(peer);
+    if (peer !== this.sender.monitoredLeader()) return;
+    const slackMs = Math.max(HEARTBEAT_SLACK_MS, this.detector.timeoutMs(peer.roundTrip.ms));
+    this.#heartbeatOverdue.set(HEARTBEAT_MS + slackMs);
   }
 
-  beatFor(guard: Peer): void {
-    this.#leases.set(guard, this.clock.now() + LEASE_MS);
-    this.#nextBeat.ensure(BEAT_MS);
+  sendHeartbeatsTo(monitor: Peer): void {
+    this.#leases.set(monitor, this.clock.now() + LEASE_MS);
+    this.#nextHeartbeat.ensure(HEARTBEAT_MS);
   }
 
-  #checkWard(): Peer | undefined {
-    this.#ward = this.wire.ward();
-    if (this.#ward) this.detector.check(this.#ward);
-    return this.#ward;
+  #checkMonitored(): void {
+    this.#monitored = this.memberList.monitored;
+    if (this.#monitored) this.detector.check(this.#monitored);
   }
 
-  /** If the next ward is silent too, it is this node's own cable, or half the lab's. */
-  #lookFurther(): void {
-    const now = this.clock.now();
-    if (now - this.#silentAt < ONE_FAULT_MS) this.#sweep.ensure(0);
-    this.#silentAt = now;
-    this.#checkWard();
-  }
-
-  #beat(): void {
-    for (const [guard, until] of this.#leases) {
-      if (!guard.alive || until < this.clock.now()) this.#leases.delete(guard);
-      else this.wire.send(guard.address, { type: 'beat' });
+  #sendHeartbeats(): void {
+    for (const [monitor, until] of this.#leases) {
+      if (!monitor.alive || until < this.clock.now()) this.#leases.delete(monitor);
+      else this.sender.send(monitor.incarnation, { type: 'heartbeat' });
     }
-    if (this.#leases.size > 0) this.#nextBeat.set(BEAT_MS);
+    if (this.#leases.size > 0) this.#nextHeartbeat.set(HEARTBEAT_MS);
   }
 }

@@ -1,32 +1,35 @@
 import type { Host } from '../protocol/host';
 
-/** A longer gap between two looks at the clocks means that the PC was asleep. */
-const GAP_MS = 2000;
+/** A longer jump of a clock means that the PC was asleep. With less, a busy PC would count too. */
+const JUMP_MS = 2000;
 
-/** How long a network may take to go down before a sleep, or to come back after it. */
+/** How long a network may take to go down or come back. Real deaths go unnoticed meanwhile. */
 const GRACE_MS = 10_000;
 
-/** Knows when the silence of others is more likely this PC's own doing. */
+/** Notices that this PC sleeps or wakes, so that it does not blame others for their silence. */
 export class Sleep {
-  #last: { now: number; wall: number };
+  #lastNow: number;
+  #lastWallTime: number;
   #graceEnds = -Infinity;
-  /** An answer to a probe from this moment on shows that the network is back. */
+  /** An answer to a ping that was sent after this moment shows that the network is back. */
   #wokeAt = Infinity;
 
   constructor(private readonly host: Host) {
-    this.#last = this.#read();
+    this.#lastNow = host.clock.now();
+    this.#lastWallTime = host.wallTime();
   }
 
-  get excusesSilence(): boolean {
-    this.look();
+  get explainsSilence(): boolean {
+    this.checkClocks();
     return this.host.clock.now() < this.#graceEnds;
   }
 
-  /** Call often. On some systems only the wall clock runs on during a sleep. */
-  look(): void {
-    const last = this.#last;
-    this.#last = this.#read();
-    if (Math.max(this.#last.now - last.now, this.#last.wall - last.wall) > GAP_MS) this.wake();
+  /** Call this often. It reads both clocks, since on some systems only one runs during a sleep. */
+  checkClocks(): void {
+    const [now, wallTime] = [this.host.clock.now(), this.host.wallTime()];
+    if (Math.max(now - this.#lastNow, wallTime - this.#lastWallTime) > JUMP_MS) this.wake();
+    this.#lastNow = now;
+    this.#lastWallTime = wallTime;
   }
 
   begin(): void {
@@ -39,12 +42,8 @@ export class Sleep {
     this.#wokeAt = this.host.clock.now();
   }
 
-  /** Another PC has answered a probe that was sent at this moment. */
+  /** Another PC has answered a ping that was sent at this moment. */
   answered(sentAt: number): void {
     if (sentAt >= this.#wokeAt) this.#graceEnds = -Infinity;
-  }
-
-  #read() {
-    return { now: this.host.clock.now(), wall: this.host.wallTime() };
   }
 }

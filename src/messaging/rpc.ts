@@ -3,18 +3,19 @@ import type { MemberList, Peer } from '../membership/member-list';
 import type { RpcRequest, RpcResponse, RpcResponseTo } from '../protocol/frames';
 import type { Links } from './links';
 
-const ANSWER_MS = 5000;
-const MAX_OPEN_QUESTIONS = 10_000;
+/** Longer than a busy member's grace period, so that only a lost request runs into it. */
+const TIMEOUT_MS = 5000;
+const MAX_PENDING = 10_000;
 
 type About = RpcRequest['about'];
-type Server<A extends About> = (
+type Handler<A extends About> = (
   question: Extract<RpcRequest, { about: A }>,
 ) => Omit<RpcResponseTo<A>, 'about'>;
 
-/** Requests and answers between members, on connections apart from all election traffic. */
+/** Requests and responses between members. They use the bulk lane, so they delay no election. */
 export class Rpc {
-  readonly #open = new Map<number, { peer: Peer; settle: (answer?: RpcResponse) => void }>();
-  readonly #servers = new Map<About, (question: never) => object>();
+  readonly #pending = new Map<number, { peer: Peer; settle: (answer?: RpcResponse) => void }>();
+  readonly #handlers = new Map<About, (question: never) => object>();
   #serial = 0;
 
   constructor(
@@ -24,13 +25,10 @@ export class Rpc {
   ) {
     links.frames.on(({ peer, frame }) => {
       if (frame.type === 'question') {
-        links.send(
-          peer,
-          { type: 'answer', serial: frame.serial, answer: this.answer(frame.question) },
-          'bulk',
-        );
+        const answer = this.answer(frame.question);
+        links.send(peer, { type: 'answer', serial: frame.serial, answer }, 'bulk');
       } else if (frame.type === 'answer') {
-        const asked = this.#open.get(frame.serial);
+        const asked = this.#pending.get(frame.serial);
         if (asked?.peer === peer) asked.settle(frame.answer);
       }
     });
@@ -38,17 +36,19 @@ export class Rpc {
     links.interrupted.on((peer) => this.#giveUpOn(peer));
   }
 
-  serve<A extends About>(about: A, server: Server<A>): void {
-    this.#servers.set(about, server);
+  serve<A extends About>(about: A, handler: Handler<A>): void {
+    this.#handlers.set(about, handler);
   }
 
   /** What this node would answer. */
   answer<Q extends RpcRequest>(question: Q): RpcResponseTo<Q['about']> {
     const { about } = question;
-    return { about, ...this.#servers.get(about)?.(question as never) } as RpcResponseTo<Q['about']>;
+    return { about, ...this.#handlers.get(about)?.(question as never) } as RpcResponseTo<
+      Q['about']
+    >;
   }
 
-  /** Calls back once, and never at once: with nothing if the member dies or takes too long. */
+  /** Calls back exactly once, and later. There is no answer if the member leaves or is too slow. */
   ask<Q extends RpcRequest>(
     peer: Peer,
     question: Q,
@@ -57,23 +57,22 @@ export class Rpc {
     const serial = ++this.#serial;
     const settle = (answer?: RpcResponse) => {
       cancel();
-      this.#open.delete(serial);
-      answered(
-        answer?.about === question.about ? (answer as RpcResponseTo<Q['about']>) : undefined,
-      );
+      this.#pending.delete(serial);
+      const matches = answer?.about === question.about;
+      answered(matches ? (answer as RpcResponseTo<Q['about']>) : undefined);
     };
-    const cancel = this.clock.after(peer.alive ? ANSWER_MS : 0, settle);
-    if (this.#open.size >= MAX_OPEN_QUESTIONS) return;
-    this.#open.set(serial, { peer, settle });
+    const cancel = this.clock.after(peer.alive ? TIMEOUT_MS : 0, settle);
+    if (this.#pending.size >= MAX_PENDING) return;
+    this.#pending.set(serial, { peer, settle });
     this.links.send(peer, { type: 'question', serial, question }, 'bulk');
   }
 
-  /** Later, so that whoever asked finds the rest of the node up to date with the loss. */
+  /** The callbacks run later, when the rest of the node has also learned of the loss. */
   #giveUpOn(peer: Peer): void {
-    const lost = [...this.#open].filter(([, asked]) => asked.peer === peer);
+    const lost = [...this.#pending].filter(([, asked]) => asked.peer === peer);
     if (lost.length === 0) return;
     this.clock.after(0, () => {
-      for (const [serial, asked] of lost) if (this.#open.has(serial)) asked.settle();
+      for (const [serial, asked] of lost) if (this.#pending.has(serial)) asked.settle();
     });
   }
 }

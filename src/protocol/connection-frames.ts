@@ -4,11 +4,12 @@ import { incarnationSchema, introductionSchema, portSchema } from './profile';
 
 /** The frames that open a connection, or carry datagrams through one. */
 export const CONNECTION_FRAMES = [
-  // The first frame of a tunnel, and all the others. `direct` says that UDP has come through too.
+  // The first frame of a tunnel.
   z.object({ type: z.literal('tunnel'), port: portSchema }),
+  // Each later frame of a tunnel. `direct` says that the recipient's UDP arrives too.
   z.object({ type: z.literal('packet'), packet: packetSchema, direct: z.boolean() }),
-  // The first frame of a connection that was asked for. Whoever asked then acts as its dialler.
-  z.object({ type: z.literal('called-back'), ticket: z.int() }),
+  // The first frame of a callback. The node that asked for it then uses it as if it had dialled.
+  z.object({ type: z.literal('callback'), callId: z.int() }),
 
   // The first frame of a link between members.
   introductionSchema.extend({

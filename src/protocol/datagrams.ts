@@ -11,16 +11,16 @@ import {
 } from './profile';
 import { digestSchema, versionSchema } from './version';
 
-/** These two keep the largest datagram within 1,200 bytes, below any LAN's MTU. */
-export const ROLL_PAGE = 8;
+/** These two limits keep a page of the member list, and the faults, within one datagram. */
+export const LIST_PAGE_SIZE = 8;
 export const MAX_FAULTY = 64;
 
-export const faultsSchema = z
+const faultsSchema = z
   .object({
     version: versionSchema,
-    /** These hear nobody. */
+    /** These nodes are switched off: they exchange traffic with nobody. */
     off: z.array(incarnationSchema),
-    /** These hear only each other. */
+    /** These nodes are partitioned from the rest: they exchange traffic only with each other. */
     apart: z.array(incarnationSchema),
   })
   .refine(({ off, apart }) => off.length + apart.length <= MAX_FAULTY);
@@ -29,11 +29,11 @@ export type Faults = z.infer<typeof faultsSchema>;
 const leaderReportSchema = z.object({
   epoch: epochSchema,
   leader: idSchema.nullable(),
-  /** It has no result from the current run. Then `leader` is that of an earlier one. */
+  /** The node has no result from the current run, so `leader` is from an earlier run. */
   undecided: z.boolean(),
-  /** What its algorithm has yet to handle. Messages count until shortly after the last one. */
+  /** What its algorithm still has to handle. It stays `messages` for a moment after the last. */
   pending: z.enum(['messages', 'timer']).nullable(),
-  /** Messages sent in this run, less those received. */
+  /** Messages sent in this run, minus those received. */
   balance: z.int(),
 });
 
@@ -42,7 +42,8 @@ export type LeaderReport = z.infer<typeof leaderReportSchema>;
 
 const from = incarnationSchema;
 
-const outlookSchema = introductionSchema.omit({ evictions: true }).extend({
+/** The sender's profile, and the state that all members should agree on. */
+const stateSchema = introductionSchema.omit({ evictions: true }).extend({
   members: digestSchema,
   faults: versionSchema,
   gossip: gossipSchema,
@@ -50,62 +51,52 @@ const outlookSchema = introductionSchema.omit({ evictions: true }).extend({
 
 const probe = introductionSchema.pick({ evictions: true }).extend({
   from,
-  /** When the ping left, by its sender's clock. The pong hands it back. */
+  /** When the ping left, by its sender's clock. The pong repeats it. */
   sentAt: z.number(),
-  /**
-   * Of all that members should agree on. Between two that do, it stands for the outlook. Its last
-   * characters are a digest of the sender's leader.
-   */
-  sum: digestSchema,
-  outlook: outlookSchema.optional(),
+  /** A digest of the shared state, followed by a digest of the sender's leader. */
+  digest: digestSchema,
+  /** Left out if the recipient is known to have the same digest. */
+  state: stateSchema.optional(),
 });
 
-const rollEntrySchema = z.object({
+const listEntrySchema = z.object({
   incarnation: incarnationSchema,
   id: idSchema,
-  at: addressSchema,
+  address: addressSchema,
   firewalled: z.boolean(),
   /** How many nodes it cannot reach. */
-  misses: z.int().min(0).max(MAX_UNREACHED),
+  unreached: z.int().min(0).max(MAX_UNREACHED),
 });
-export type RollEntry = z.infer<typeof rollEntrySchema>;
+export type ListEntry = z.infer<typeof listEntrySchema>;
 
-export function rollEntry(
-  { incarnation, id, firewalled, unreached }: Profile,
-  at: Address,
-): RollEntry {
-  return { incarnation, id, at, firewalled, misses: unreached.length };
+export function listEntry(profile: Profile, address: Address): ListEntry {
+  const { incarnation, id, firewalled, unreached } = profile;
+  return { incarnation, id, address, firewalled, unreached: unreached.length };
 }
 
+const suspicion = z.object({ from, suspect: incarnationSchema });
+
 const datagramSchema = z.discriminatedUnion('type', [
-  probe.extend({ type: z.literal('ping'), wantsBeats: z.boolean() }),
+  probe.extend({ type: z.literal('ping'), wantsHeartbeats: z.boolean() }),
   probe.extend({ type: z.literal('pong') }),
-  z.object({ type: z.literal('beat'), from }),
-  z.object({ type: z.literal('news'), from, gossip: gossipSchema }),
-  // Summons a juror. `roundTripMs` is the sender's to the suspect.
+  z.object({ type: z.literal('heartbeat'), from }),
+  z.object({ type: z.literal('gossip'), from, gossip: gossipSchema }),
+  // Asks the recipient to check the suspect too. `roundTripMs` is from the sender to the suspect.
+  suspicion.extend({ type: z.literal('suspect'), roundTripMs: z.number().min(0) }),
+  // The sender's own check has found the suspect dead.
+  suspicion.extend({ type: z.literal('confirm'), cause: z.enum(['stopped', 'silent']) }),
+  // One page of the sender's member list: all its peers with ids from `firstId` to `lastId`.
   z.object({
-    type: z.literal('alarm'),
+    type: z.literal('member-list'),
     from,
-    suspect: incarnationSchema,
-    roundTripMs: z.number().min(0),
-  }),
-  z.object({
-    type: z.literal('verdict'),
-    from,
-    suspect: incarnationSchema,
-    cause: z.enum(['stopped', 'silent']),
-  }),
-  // One page of the nodes that answer the sender: all of those whose ids lie within `span`.
-  z.object({
-    type: z.literal('roll'),
-    from,
-    span: z.tuple([idSchema, idSchema]),
-    members: z.array(rollEntrySchema).max(ROLL_PAGE),
+    firstId: idSchema,
+    lastId: idSchema,
+    members: z.array(listEntrySchema).max(LIST_PAGE_SIZE),
   }),
   z.object({ type: z.literal('faults'), from, faults: faultsSchema }),
-  // From the lock's holder to those whom an injected fault hides it from.
+  // From the lock's holder, to the nodes that an injected fault has cut off from it.
   z.object({ type: z.literal('locked'), from, lockedAt: z.number() }),
-  // This passes an injected split too. `acknowledges` is the serial of the recipient's last report.
+  // This crosses an injected partition. `acknowledges` is the serial of the recipient's last report.
   z.object({
     type: z.literal('report'),
     from,
@@ -117,20 +108,21 @@ const datagramSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('bye'), from }),
 ]);
 
-/** What membership says. Any of it may be lost. */
+/** A message of the membership protocol. It may be lost, delayed or duplicated. */
 export type Datagram = z.infer<typeof datagramSchema>;
 export type DatagramOf<Type extends Datagram['type']> = Extract<Datagram, { type: Type }>;
 
-const callbackPacketSchema = z.discriminatedUnion('type', [
-  // Asks to be dialled. If it has `tried`, the sender's own dial has not got through.
-  z.object({ type: z.literal('call-me'), ticket: z.int(), tried: z.boolean() }),
-  z.object({ type: z.literal('calling'), ticket: z.int() }),
-]);
+/** `call-me` asks the recipient to dial the sender. `calling` answers that it is doing so. */
+const callbackPacketSchema = z.object({
+  type: z.enum(['call-me', 'calling']),
+  callId: z.int(),
+  attempt: z.int().min(0).max(255),
+});
 export type CallbackPacket = z.infer<typeof callbackPacketSchema>;
 
 export const packetSchema = z.discriminatedUnion('type', [
   ...datagramSchema.options,
-  ...callbackPacketSchema.options,
+  callbackPacketSchema,
 ]);
 
 /** What travels over UDP, or through a tunnel where UDP does not pass. */

@@ -8,5 +8,5 @@ export type Mismatch =
   | { differs: 'version'; version: number }
   | { differs: 'passphrase'; sealed: boolean };
 
-/** Nothing vouches for this, so it is only ever reported. */
+/** A node that cannot be talked to. Anyone could forge this, so it is only shown to the user. */
 export type Stranger = Mismatch & { address: Address };

@@ -5,7 +5,7 @@ import { MAX_NAME_LENGTH } from './limits';
 
 export const RANDOM_NAME_LENGTH = 8;
 
-/** A random name for one launch of a node. */
+/** The random name of one start of a node. A node that restarts gets a new one. */
 export const incarnationSchema = z.string().length(RANDOM_NAME_LENGTH);
 export type Incarnation = string;
 
@@ -36,22 +36,22 @@ export const profileSchema = z.object({
   /** Rises with each edit, so that a delayed datagram cannot undo one. */
   revision: z.int().min(0),
   name: z.string().max(MAX_NAME_LENGTH),
-  /** Where the node believes itself to be. Others reach it where they hear it from. */
+  /** Where the node believes itself to be. Others use the source address of its packets. */
   address: addressSchema,
   clientPort: portSchema.nullable(),
   parent: idSchema.nullable(),
   observer: z.boolean(),
-  /** Null if it runs any script. Else the digest of the only one that it will, which may be none. */
+  /** Null if it accepts every script. Otherwise the digest of the one it accepts, if any. */
   runsOnly: z.string().max(16).nullable(),
-  /** Its age when it locked the lab. Wall clocks may be minutes apart. */
+  /** Its age when it locked the lab. It is not a time of day, since PCs' clocks differ. */
   lockedAt: z.number().nullable(),
   /** Its firewall lets no connection in. */
   firewalled: z.boolean(),
-  /** Nodes that its members hear, and that it cannot reach. */
+  /** Nodes that are running, and that it cannot reach. */
   unreached: z.array(idSchema).max(MAX_UNREACHED),
-  /** It stays out of the lab, so that all who are in it can reach each other. */
+  /** It stands aside: it is no member for now, so that all members can reach each other. */
   aside: z.boolean(),
-  /** By its own wall clock, which may be wrong. It only settles near ties of age. */
+  /** By its own wall clock, which may be wrong. It only breaks ties between nodes of equal age. */
   startedAt: z.number(),
 });
 
@@ -61,7 +61,7 @@ export type Profile = z.infer<typeof profileSchema>;
 export const introductionSchema = z.object({
   profile: profileSchema,
   ageMs: z.number().min(0),
-  /** How often the sender has taken the recipient for dead, and dropped their links. */
+  /** How often the sender has evicted the recipient, and so closed their connections. */
   evictions: z.int().min(0),
 });
 export type Introduction = z.infer<typeof introductionSchema>;

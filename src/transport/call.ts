@@ -4,82 +4,79 @@ import type { Frame } from '../protocol/frames';
 import type { Connection, Host } from '../protocol/host';
 import type { Address } from '../protocol/profile';
 
-/** The waits after each try. A lost SYN is replaced far sooner than the kernel would. */
+/** The wait after each attempt. It costs extra SYNs, but the kernel would wait 1 s to resend one. */
 const WAITS_MS = [100, 150, 250, 500, 500, 500, 1000];
 
-/** This many promises to call back, all unkept, show that it is not chance. */
-const PROMISES_TO_BLAME = 3;
+/** If this many callbacks were announced and none arrived, the cause is a firewall and not loss. */
+const FAILED_CALLBACKS_IF_BLOCKED = 3;
 
 const MAX_QUEUED_FRAMES = 50_000;
 
-export interface Exchange {
-  askToBeCalled(): void;
-  /** `blocked` if the other node was there all along, and neither could dial the other. */
-  ended(blocked: boolean): void;
-}
-
-/** A connection to a node that is made by whichever end can dial the other. */
+/** An outgoing connection. It dials, and also asks to be called back, and uses what opens first. */
 export class Call implements Connection {
   readonly frames = new Signal<Frame>();
   readonly broken = new Signal();
   readonly remoteHost: string;
-  /** How often the other node has said that it is calling. */
-  promises = 0;
-  #line: Connection | undefined;
-  readonly #tries: Connection[] = [];
+  /** The attempts for which a callback was announced. A set, since datagrams can be duplicated. */
+  readonly announced = new Set<number>();
+  #connection: Connection | undefined;
+  readonly #dials: Connection[] = [];
   readonly #queue: Frame[] = [];
   readonly #timer: Timer;
 
   constructor(
     private readonly host: Pick<Host, 'clock' | 'network'>,
-    readonly to: Address,
-    private readonly exchange: Exchange,
+    private readonly to: Address,
+    private readonly requestCallback: (attempt: number) => void,
+    /** `blocked` means that the other node answered datagrams, but neither could dial the other. */
+    private readonly ended: (blocked: boolean) => void,
   ) {
     this.remoteHost = to.host;
-    this.#timer = new Timer(host.clock, () => this.#try());
-    this.#try();
+    this.#timer = new Timer(host.clock, () => this.#dial());
+    this.#dial();
   }
 
   send(frame: Frame): void {
-    if (this.#line) this.#line.send(frame);
+    if (this.#connection) this.#connection.send(frame);
     else if (this.#queue.length <= MAX_QUEUED_FRAMES) this.#queue.push(frame);
   }
 
   close(): void {
-    this.#line?.close();
-    this.#stopTrying(false);
+    this.#connection?.close();
+    this.#stopDialling(false);
   }
 
-  connect(line: Connection): void {
+  use(connection: Connection): void {
     if (this.#queue.length > MAX_QUEUED_FRAMES) {
-      line.close();
+      connection.close();
       return this.#fail(false);
     }
-    this.#line = line;
-    this.#stopTrying(false);
-    line.frames.on((frame) => this.frames.emit(frame));
-    line.broken.on(() => this.broken.emit());
-    for (const frame of this.#queue.splice(0)) line.send(frame);
+    this.#connection = connection;
+    this.#stopDialling(false);
+    connection.frames.on((frame) => this.frames.emit(frame));
+    connection.broken.on(() => this.broken.emit());
+    for (const frame of this.#queue.splice(0)) connection.send(frame);
   }
 
-  #try(): void {
-    const waitMs = WAITS_MS[this.#tries.length];
-    if (waitMs === undefined) return this.#fail(this.promises >= PROMISES_TO_BLAME);
-    if (this.#tries.length > 0) this.exchange.askToBeCalled();
+  #dial(): void {
+    const attempt = this.#dials.length;
+    const waitMs = WAITS_MS[attempt];
+    if (waitMs === undefined) return this.#fail(this.announced.size >= FAILED_CALLBACKS_IF_BLOCKED);
+    if (attempt > 0) this.requestCallback(attempt);
     const dial = this.host.network.connect(this.to);
-    dial.opened.on(() => this.connect(dial));
-    this.#tries.push(dial);
+    dial.opened.on(() => this.use(dial));
+    this.#dials.push(dial);
     this.#timer.set(waitMs);
   }
 
   #fail(blocked: boolean): void {
-    this.#stopTrying(blocked);
+    this.#stopDialling(blocked);
     this.broken.emit();
   }
 
-  #stopTrying(blocked: boolean): void {
+  #stopDialling(blocked: boolean): void {
     this.#timer.clear();
-    for (const dial of this.#tries.splice(0)) if (dial !== this.#line) dial.close();
-    this.exchange.ended(blocked);
+    for (const dial of this.#dials.splice(0)) if (dial !== this.#connection) dial.close();
+    this.ended(blocked);
   }
 }

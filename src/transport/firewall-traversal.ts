@@ -9,112 +9,105 @@ import { Call } from './call';
 import { Lag } from './round-trip';
 import { Tunnels } from './tunnels';
 
-/** How long a connection that another node has announced may take to arrive. */
-export const ARRIVAL_MS = 3000;
+/** The wait for an announced connection. With less, lost SYNs would look like a firewall. */
+const ARRIVAL_MS = 3000;
 
-/** A node that can be dialled leaves tunnels to the other end at first: most silent nodes are busy. */
-const DIG_AFTER_MS = { eager: 250, patient: 1500 };
+/** Most silent nodes are only busy. So a node that can be dialled waits longer before it tunnels. */
+const TUNNEL_AFTER_MS = { soon: 250, late: 1500 };
 
-const MAX_CALLS_RETURNED = 2 * MAX_MEMBERS;
+const MAX_CALLBACKS = 2 * MAX_MEMBERS;
 
-/** The ticket of a request that only tests the firewall. */
-const TEST = 0;
+/** The id of a callback request that only tests the firewall. */
+const TEST_CALL = 0;
 
-/**
- * The network, as it would be without firewalls: two nodes have datagrams and connections both
- * ways, as long as one of them can dial the other.
- */
+/** Gives two nodes datagrams and connections in both directions, if one can dial the other. */
 export class FirewallTraversal {
   readonly datagrams = new Signal<{ datagram: Datagram; source: Address }>();
   /** A connection that another node wanted, with its first frame. */
   readonly accepted = new Signal<{ connection: Connection; frame: Frame }>();
-  /** A node at this address is about to test this PC's firewall. */
+  /** The node at this address is about to test this PC's firewall. */
   readonly tested = new Signal<Address>();
   readonly tunnels: Tunnels;
   readonly lag = new Lag();
   /** Whether other PCs can dial this one. Null until one has tried. */
   inbound: 'open' | 'blocked' | null = null;
   readonly #calls = new Map<number, Call>();
-  readonly #overdue: Timer;
-  #ticket = TEST;
-  #returning = 0;
-  #dialledAt = -Infinity;
+  readonly #arrivalOverdue: Timer;
+  #lastCallId = TEST_CALL;
+  #callbacks = 0;
+  #acceptedAt = -Infinity;
 
   constructor(private readonly host: Pick<Host, 'clock' | 'network'>) {
     this.tunnels = new Tunnels(
       host,
-      () => DIG_AFTER_MS[this.inbound === 'open' ? 'patient' : 'eager'] + 4 * this.lag.ms,
+      () => TUNNEL_AFTER_MS[this.inbound === 'open' ? 'late' : 'soon'] + 4 * this.lag.ms,
     );
-    this.#overdue = new Timer(host.clock, () => (this.inbound = 'blocked'));
+    this.#arrivalOverdue = new Timer(host.clock, () => (this.inbound = 'blocked'));
     this.tunnels.packets.on(({ packet, source }) => {
-      if (packet.type === 'call-me' || packet.type === 'calling') this.#run(packet, source);
+      if ('callId' in packet) this.#onCallbackPacket(packet, source);
       else this.datagrams.emit({ datagram: packet, source });
     });
     host.network.connections.on((connection) => {
       if (!isLoopback({ host: connection.remoteHost })) {
         this.inbound = 'open';
-        this.#dialledAt = host.clock.now();
-        this.#overdue.clear();
+        this.#acceptedAt = host.clock.now();
+        this.#arrivalOverdue.clear();
       }
-      connection.frames.once((frame) => this.#route(connection, frame));
+      connection.frames.once((frame) => this.#onFirstFrame(connection, frame));
     });
-  }
-
-  send(to: Address, datagram: Datagram): void {
-    this.tunnels.send(to, datagram);
   }
 
   connect(to: Address): Connection {
-    const ticket = ++this.#ticket;
-    const call = new Call(this.host, to, {
-      askToBeCalled: () => this.tunnels.send(to, { type: 'call-me', ticket, tried: true }),
-      ended: (blocked) => {
-        this.#calls.delete(ticket);
-        if (blocked) this.tunnels.bar(to);
-      },
+    const callId = ++this.#lastCallId;
+    const request = (attempt: number) =>
+      this.tunnels.send(to, { type: 'call-me', callId, attempt });
+    const call = new Call(this.host, to, request, (blocked) => {
+      this.#calls.delete(callId);
+      if (blocked) this.tunnels.block(to);
     });
-    this.#calls.set(ticket, call);
+    this.#calls.set(callId, call);
     return call;
   }
 
-  /** Has the node at this address dial this one, which settles `inbound`. */
-  test(by: Address): void {
-    this.tunnels.send(by, { type: 'call-me', ticket: TEST, tried: false });
+  /** Asks the node at this address to dial this one. The outcome sets `inbound`. */
+  testFirewall(tester: Address): void {
+    this.tunnels.send(tester, { type: 'call-me', callId: TEST_CALL, attempt: 0 });
   }
 
-  #route(connection: Connection, frame: Frame): void {
-    if (frame.type === 'tunnel') return this.tunnels.accept(connection, frame.port);
-    if (frame.type !== 'called-back') return this.accepted.emit({ connection, frame });
-    const call = this.#calls.get(frame.ticket);
-    if (call?.remoteHost === connection.remoteHost) call.connect(connection);
+  #onFirstFrame(connection: Connection, frame: Frame): void {
+    const host = connection.remoteHost;
+    if (frame.type === 'tunnel') return this.tunnels.add({ host, port: frame.port }, connection);
+    if (frame.type !== 'callback') return this.accepted.emit({ connection, frame });
+    const call = this.#calls.get(frame.callId);
+    if (call?.remoteHost === host) call.use(connection);
     else connection.close();
   }
 
-  #run(packet: CallbackPacket, source: Address): void {
-    const { ticket } = packet;
-    const dialledMe = packet.type === 'calling' || packet.tried;
-    const lately = this.host.clock.now() - this.#dialledAt < ARRIVAL_MS;
-    if (dialledMe && !lately && !isLoopback(source)) this.#overdue.ensure(ARRIVAL_MS);
+  #onCallbackPacket(packet: CallbackPacket, source: Address): void {
+    const { type, callId, attempt } = packet;
+    const senderHasDialled = type === 'calling' || callId !== TEST_CALL;
+    const acceptedRecently = this.host.clock.now() - this.#acceptedAt < ARRIVAL_MS;
+    if (senderHasDialled && !acceptedRecently && !isLoopback(source))
+      this.#arrivalOverdue.ensure(ARRIVAL_MS);
 
-    if (packet.type === 'call-me') return this.#callBack(source, ticket);
-    const call = this.#calls.get(ticket);
-    if (call) call.promises++;
-    if (ticket === TEST) this.tested.emit(source);
+    if (type === 'call-me') this.#callBack(source, packet);
+    else if (callId === TEST_CALL) this.tested.emit(source);
+    else this.#calls.get(callId)?.announced.add(attempt);
   }
 
-  #callBack(to: Address, ticket: number): void {
-    if (this.#returning >= MAX_CALLS_RETURNED) return;
-    this.#returning++;
-    this.tunnels.send(to, { type: 'calling', ticket });
+  #callBack(to: Address, request: CallbackPacket): void {
+    if (this.#callbacks >= MAX_CALLBACKS) return;
+    this.#callbacks++;
+    this.tunnels.send(to, { ...request, type: 'calling' });
     const connection = this.host.network.connect(to);
-    connection.send({ type: 'called-back', ticket });
+    connection.send({ type: 'callback', callId: request.callId });
     let used = false;
     connection.frames.once((frame) => {
       used = true;
       this.accepted.emit({ connection, frame });
     });
     this.host.clock.after(ARRIVAL_MS, () => {
-      this.#returning--;
+      this.#callbacks--;
       if (!used) connection.close();
     });
   }

@@ -1,15 +1,18 @@
 import type { Clock } from '../base/clock';
 
-/** What is assumed of a link that has not been measured. */
+/** Assumed until the first answer. It is high, because a slow verdict is better than a wrong one. */
 const UNMEASURED_MS = 50;
-const SAMPLES = 3;
 
-/** No LAN takes longer, however bad its Wi-Fi. */
+/** More samples would hide more outliers, but would follow a real change later. */
+const SAMPLES = { roundTrip: 3, lag: 5 };
+
+/** No LAN takes longer, even on bad Wi-Fi. A later answer comes from a busy process. */
 const LONGEST_MS = 400;
 
-const HICCUP_HALF_LIFE_MS = 30_000;
+/** Long enough to last until the next spike of a bad Wi-Fi. Meanwhile, detection is slower. */
+const SPIKE_HALF_LIFE_MS = 30_000;
 
-/** A link's usual round trip: the best of the latest few, since a busy process only adds to it. */
+/** A link's usual round trip: the shortest recent sample, since a busy process only adds time. */
 export class RoundTrip {
   #samples: number[] = [];
 
@@ -22,29 +25,27 @@ export class RoundTrip {
   }
 
   sample(ms: number): void {
-    this.#samples = [...this.#samples, ms].slice(-SAMPLES);
+    this.#samples = [...this.#samples, ms].slice(-SAMPLES.roundTrip);
   }
 }
 
-/** The longest that the network itself has lately held an answer up, as Wi-Fi does. It fades. */
-export class Hiccups {
+/** The longest time for which the network itself has recently delayed an answer. It decays. */
+export class DelaySpike {
   #longest = { ms: 0, at: 0 };
 
   constructor(private readonly clock: Clock) {}
 
   get ms(): number {
     const { ms, at } = this.#longest;
-    return ms / 2 ** ((this.clock.now() - at) / HICCUP_HALF_LIFE_MS);
+    return ms / 2 ** ((this.clock.now() - at) / SPIKE_HALF_LIFE_MS);
   }
 
-  note(ms: number): void {
+  sample(ms: number): void {
     if (ms > this.ms) this.#longest = { ms: Math.min(ms, LONGEST_MS), at: this.clock.now() };
   }
 }
 
-const LAG_SAMPLES = 5;
-
-/** How late answers are coming at present, from whomever and for whatever reason. */
+/** The median round trip of the latest answers, from any node and whatever delayed them. */
 export class Lag {
   ms = 0;
   #samples: number[] = [];
@@ -55,12 +56,12 @@ export class Lag {
   }
 
   sample(ms: number): void {
-    this.#samples = [...this.#samples, ms].slice(-LAG_SAMPLES);
+    this.#samples = [...this.#samples, ms].slice(-SAMPLES.lag);
     this.ms = this.#samples.toSorted((a, b) => a - b)[this.#samples.length >> 1] ?? 0;
   }
 
-  /** Call each round, or a node that hears nothing more would never try again. */
-  fade(): void {
+  /** Call this each round. Otherwise a node that gets no more answers would stay congested. */
+  decay(): void {
     this.ms *= 0.95;
   }
 }

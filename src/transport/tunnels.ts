@@ -5,126 +5,115 @@ import type { Connection, Host } from '../protocol/host';
 import { addressText, type Address } from '../protocol/profile';
 import { MAX_MEMBERS } from '../topology/plan';
 
-const DIG_AGAIN_MS = 3000;
+/** A dial may take this long to fail, so dialling more often would only pile up connections. */
+const REDIAL_MS = 3000;
 
-/** A tunnel that is silent for this long is given up, since TCP would be slow to revive it. */
+/** A tunnel that is silent this long is closed: a new one is quicker than TCP's back-off. */
 const STALE_MS = 3500;
 
-/** A node probes each of its dead in turn, so this allows for many. */
-const STILL_THERE_MS = 20_000;
+/** A node pings the peers that it has evicted in turn, so its pings can be this far apart. */
+const STILL_SENDING_MS = 20_000;
 
-const MAX_PATHS = 4 * MAX_MEMBERS;
+const MAX_REMOTES = 4 * MAX_MEMBERS;
 
-/** Both ends may dig at once. */
-const TUNNELS_PER_PATH = 2;
+/** Both ends may open a tunnel at the same time. */
+const TUNNELS_PER_REMOTE = 2;
 
-/** The way to an address that is not plainly working. */
-interface Path {
-  /** The latest last. */
-  tunnels: Connection[];
-  askedAt: number | null;
-  dugAt: number;
-  /** UDP has come from there since the latest tunnel opened. */
-  direct: boolean;
-  barred: boolean;
-  ignoredAt: number;
+/** What is known about an address that has not answered by UDP. */
+class Remote {
+  /** The newest is last. */
+  tunnels: Connection[] = [];
+  /** When the oldest unanswered request was sent. */
+  askedAt: number | null = null;
+  dialledAt = -Infinity;
+  /** UDP has arrived from there since the newest tunnel opened. */
+  direct = false;
+  blocked = false;
+  ignoredAt = -Infinity;
+
+  closeTunnels(): void {
+    for (const tunnel of this.tunnels.splice(0)) tunnel.close();
+  }
 }
 
-/** Carries packets by UDP, and also over TCP to wherever UDP does not pass both ways. */
+/** Sends packets by UDP, and also through a TCP tunnel wherever UDP does not pass both ways. */
 export class Tunnels {
   readonly packets = new Signal<{ packet: Packet; source: Address }>();
   readonly opened = new Signal<Address>();
-  readonly #paths = new BoundedMap<string, Path>(MAX_PATHS, (path) => this.#close(path));
+  readonly #remotes = new BoundedMap<string, Remote>(MAX_REMOTES, (old) => old.closeTunnels());
 
   constructor(
     private readonly host: Pick<Host, 'clock' | 'network'>,
-    /** How long an address may be asked in vain before it is tried by TCP. */
-    private readonly patienceMs: () => number,
+    /** How long an address may leave requests unanswered before a tunnel is tried. */
+    private readonly tunnelAfterMs: () => number,
   ) {
     host.network.packets.on((arrival) => {
       const key = addressText(arrival.source);
-      const path = this.#paths.get(key);
-      if (path?.barred) {
-        path.ignoredAt = host.clock.now();
+      const remote = this.#remotes.get(key);
+      if (remote?.blocked) {
+        remote.ignoredAt = host.clock.now();
         return;
       }
-      if (path?.tunnels.length === 0) this.#paths.delete(key);
-      else if (path) Object.assign(path, { direct: true, askedAt: null });
+      if (remote?.tunnels.length === 0) this.#remotes.delete(key);
+      else if (remote) Object.assign(remote, { direct: true, askedAt: null });
       this.packets.emit(arrival);
     });
   }
 
   send(to: Address, packet: Packet): void {
     this.host.network.send(to, packet);
-    const asks = packet.type === 'ping' || packet.type === 'call-me';
-    const path = asks ? this.#ask(to) : this.#paths.get(addressText(to));
-    path?.tunnels.at(-1)?.send({ type: 'packet', packet, direct: path.direct });
+    const isRequest = packet.type === 'ping' || packet.type === 'call-me';
+    const remote = isRequest ? this.#awaitAnswer(to) : this.#remotes.get(addressText(to));
+    remote?.tunnels.at(-1)?.send({ type: 'packet', packet, direct: remote.direct });
   }
 
-  accept(connection: Connection, port: number): void {
-    this.#adopt({ host: connection.remoteHost, port }, connection);
-  }
-
-  /** No link can be made to this address, so its UDP is ignored until a tunnel shows otherwise. */
-  bar(address: Address): void {
-    const path = this.#pathTo(address);
-    path.barred = path.tunnels.length === 0;
-  }
-
-  /** Whether a node is still calling from a barred address. */
-  ignores(address: Address): boolean {
-    const path = this.#paths.get(addressText(address));
-    return path?.barred === true && this.host.clock.now() - path.ignoredAt < STILL_THERE_MS;
-  }
-
-  #ask(address: Address): Path {
-    const path = this.#pathTo(address);
-    const now = this.host.clock.now();
-    const silentMs = now - (path.askedAt ??= now);
-    if (silentMs > STALE_MS + this.patienceMs()) this.#close(path);
-    const overdue = silentMs > this.patienceMs();
-    if (overdue && path.tunnels.length === 0 && now - path.dugAt > DIG_AGAIN_MS) {
-      path.dugAt = now;
-      const { network } = this.host;
-      const dial = network.connect(address);
-      dial.send({ type: 'tunnel', port: network.address().port });
-      dial.opened.on(() => this.#adopt(address, dial));
-    }
-    return path;
-  }
-
-  #adopt(source: Address, tunnel: Connection): void {
-    const path = Object.assign(this.#pathTo(source), {
-      askedAt: null,
-      direct: false,
-      barred: false,
-    });
-    if (path.tunnels.push(tunnel) > TUNNELS_PER_PATH) path.tunnels.shift()?.close();
-    tunnel.broken.on(() => (path.tunnels = path.tunnels.filter((other) => other !== tunnel)));
+  /** Starts to use a tunnel, whichever end dialled it. */
+  add(source: Address, tunnel: Connection): void {
+    const remote = this.#remoteAt(source);
+    Object.assign(remote, { askedAt: null, direct: false, blocked: false });
+    if (remote.tunnels.push(tunnel) > TUNNELS_PER_REMOTE) remote.tunnels.shift()?.close();
+    tunnel.broken.on(() => (remote.tunnels = remote.tunnels.filter((other) => other !== tunnel)));
     tunnel.frames.on((frame) => {
       if (frame.type !== 'packet') return;
-      path.askedAt = null;
-      if (frame.direct && path.direct) this.#close(path);
+      remote.askedAt = null;
+      if (frame.direct && remote.direct) remote.closeTunnels();
       this.packets.emit({ packet: frame.packet, source });
     });
     this.opened.emit(source);
   }
 
-  #close(path: Path): void {
-    for (const tunnel of path.tunnels.splice(0)) tunnel.close();
+  /** No connection to this address can be made, so its UDP is ignored until a tunnel opens. */
+  block(address: Address): void {
+    const remote = this.#remoteAt(address);
+    remote.blocked = remote.tunnels.length === 0;
   }
 
-  #pathTo(address: Address): Path {
+  /** Whether this address is blocked, and a node is still sending from it. */
+  ignores(address: Address): boolean {
+    const remote = this.#remotes.get(addressText(address));
+    return remote?.blocked === true && this.host.clock.now() - remote.ignoredAt < STILL_SENDING_MS;
+  }
+
+  #awaitAnswer(address: Address): Remote {
+    const { clock, network } = this.host;
+    const remote = this.#remoteAt(address);
+    const now = clock.now();
+    const overdueMs = now - (remote.askedAt ??= now) - this.tunnelAfterMs();
+    if (overdueMs > STALE_MS) remote.closeTunnels();
+    if (overdueMs > 0 && remote.tunnels.length === 0 && now - remote.dialledAt > REDIAL_MS) {
+      remote.dialledAt = now;
+      const dial = network.connect(address);
+      dial.send({ type: 'tunnel', port: network.address().port });
+      dial.opened.on(() => this.add(address, dial));
+    }
+    return remote;
+  }
+
+  #remoteAt(address: Address): Remote {
     const key = addressText(address);
-    const path = this.#paths.get(key) ?? {
-      tunnels: [],
-      askedAt: null,
-      dugAt: -Infinity,
-      direct: false,
-      barred: false,
-      ignoredAt: -Infinity,
-    };
-    this.#paths.set(key, path);
-    return path;
+    const remote = this.#remotes.get(key) ?? new Remote();
+    // Setting it again marks it as recently used.
+    this.#remotes.set(key, remote);
+    return remote;
   }
 }

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 
 export const SEED = Number(process.env.SEED ?? 2026);
 
-/** These bytes with one changed, cut short, or with a piece doubled. */
+/** These bytes, cut short or with one byte changed or doubled. */
 export function mutated(bytes) {
   const place = fc.nat(bytes.length - 1);
   const flip = ([at, mask]) => bytes.map((byte, index) => (index === at ? byte ^ mask : byte));
@@ -11,4 +11,13 @@ export function mutated(bytes) {
     place.map((at) => bytes.subarray(0, at)),
     place.map((at) => Buffer.concat([bytes.subarray(0, at + 1), bytes.subarray(at)])),
   );
+}
+
+/** The JSON value in these bytes, or an empty object if there is none. */
+export function parsedOrEmpty(bytes) {
+  try {
+    return JSON.parse(bytes.toString()) ?? {};
+  } catch {
+    return {};
+  }
 }

@@ -6,8 +6,8 @@ import { promisify } from 'node:util';
 const MAX_NEIGHBOURS = 128;
 
 /**
- * The PCs in the system's ARP table. A firewall that keeps mDNS out cannot keep out ARP, so those
- * who heard this node's announcement, and tried in vain to answer it, are listed there.
+ * The PCs in the system's ARP table. A firewall that keeps mDNS out cannot keep out ARP. So the table
+ * lists the PCs that heard this node's announcement, even though their answers were dropped.
  */
 export async function neighbours(): Promise<string[]> {
   try {
@@ -20,11 +20,11 @@ export async function neighbours(): Promise<string[]> {
   }
 }
 
-/** Every system prints a line with an address, and then the hardware's. A group's is odd. */
+/** Each line has an IP address and then a MAC address. An odd first byte marks a multicast MAC. */
 export function hostsIn(table: string): string[] {
   const rows = table.matchAll(/(\d+(?:\.\d+){3}).*?\s((?:[\da-f]{1,2}[:-]){5}[\da-f]{1,2})\b/gi);
   return [...rows]
-    .filter(([, , hardware = '']) => /[1-9a-f]/i.test(hardware) && parseInt(hardware, 16) % 2 === 0)
+    .filter(([, , mac = '']) => /[1-9a-f]/i.test(mac) && parseInt(mac, 16) % 2 === 0)
     .map(([, host = '']) => host)
     .filter((host) => isIPv4(host))
     .slice(0, MAX_NEIGHBOURS);

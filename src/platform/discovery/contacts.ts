@@ -5,7 +5,7 @@ import { addressText, type Address, type Contact } from '../../protocol/profile'
 
 const MAX_CONTACTS = 2000;
 
-/** A name may resolve only when the network is up, and to another address later. */
+/** A failed lookup is retried soon, as the network may be starting. Addresses change rarely. */
 const LOOKUP_RETRY_MS = 5000;
 const LOOKUP_REFRESH_MS = 60_000;
 

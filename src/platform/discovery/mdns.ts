@@ -13,13 +13,13 @@ export const SERVICE = { type: 'ringleader', protocol: 'udp' } as const;
 const DOMAIN = `_${SERVICE.type}._${SERVICE.protocol}.local`;
 
 /**
- * Every PC reads every answer, so one query costs a room n² packets. As RFC 6762 has it, queries
- * get rarer, anyone's counts for all, and a PC answers at most once a second, or less often
- * in a large room.
+ * Every PC reads every answer, so one query costs a room n² packets. As in RFC 6762, queries get
+ * rarer with time, one PC's query counts for all, and a PC answers at most once a second. In a
+ * large room it answers less often. The price is that a lost announcement is made up for later.
  */
 const FIRST_QUERY_GAP_MS = 1000;
 export const LONGEST_QUERY_GAP_MS = 30_000;
-const ANSWER_GAP_MS = { least: 1000, perLaunch: 150 };
+const ANSWER_GAP_MS = { least: 1000, perApplication: 150 };
 
 const sightingSchema = z.object({
   address: addressSchema,
@@ -28,7 +28,7 @@ const sightingSchema = z.object({
   sealed: z.stringbool(),
 });
 
-/** A launch of any lab, as it announces itself. */
+/** What an application of any lab announces about itself. */
 export type Sighting = z.infer<typeof sightingSchema>;
 
 interface DnsPacket {
@@ -53,27 +53,27 @@ interface Adapter {
 }
 
 /**
- * Finds addresses by mDNS, and no more: who is there, and whether still, is membership's affair.
- * The library serves one adapter, so there is an instance for each address. Its browser asks
- * once and hides a change of address, so the asking and the reading are done here.
+ * Finds addresses by mDNS. Membership then decides whether a node is really there.
+ * The library serves one adapter, so there is an instance for each address. Its browser asks only
+ * once and hides a change of address, so this class sends the queries and reads the answers.
  */
-export class Discovery {
+export class MdnsDiscovery {
   readonly sighted = new Signal<Sighting>();
-  /** If it does not, this PC itself keeps multicast out. */
+  /** If this stays false, this PC's own firewall blocks multicast. */
   hearsItself = false;
-  /** Why port 5353 cannot be had. */
+  /** Why port 5353 cannot be opened. */
   portTrouble: string | null = null;
   readonly #adapters = new Map<string, Adapter>();
-  /** Not the host name, which cloned PCs share and which is the system's to claim. */
+  /** Not the host name: cloned PCs share that, and the system's own mDNS announces it. */
   readonly #name = `ringleader-${randomBytes(6).toString('hex')}`;
   #asking: NodeJS.Timeout | undefined;
-  #begunAt = 0;
+  #startedAt = 0;
 
   constructor(
     private readonly lab: Credentials,
     private readonly port: number,
-    /** How many launches are about. */
-    private readonly crowd: () => number,
+    /** How many applications have been seen on the network. */
+    private readonly applications: () => number,
   ) {}
 
   /** Searches from these addresses of this PC, and from no others. */
@@ -89,7 +89,7 @@ export class Discovery {
     if (added.length === 0) return;
     this.portTrouble = null;
     for (const address of added) this.#adapters.set(address, this.#open(address));
-    this.#begunAt = performance.now();
+    this.#startedAt = performance.now();
     this.#ask();
   }
 
@@ -105,7 +105,7 @@ export class Discovery {
     // A taken port 5353 is reported only here, and is otherwise fatal.
     mdns.on('error', failed);
     mdns.on('response', (packet: DnsPacket, from: RemoteInfo) => this.#read(packet, from.address));
-    this.#paceAnswers(adapter);
+    this.#throttleAnswers(adapter);
     bonjour.publish({
       ...SERVICE,
       name: this.#name,
@@ -118,19 +118,20 @@ export class Discovery {
     return adapter;
   }
 
-  #paceAnswers(adapter: Adapter): void {
+  #throttleAnswers(adapter: Adapter): void {
     const [answer] = adapter.mdns.listeners('query') as ((query: DnsPacket) => void)[];
-    const { least, perLaunch } = ANSWER_GAP_MS;
-    let owed: DnsPacket | undefined;
-    const pay = () => {
-      adapter.answering = owed && setTimeout(pay, least + perLaunch * this.crowd());
-      if (owed) answer?.(owed);
-      owed = undefined;
+    const { least, perApplication } = ANSWER_GAP_MS;
+    let pending: DnsPacket | undefined;
+    const answerPending = () => {
+      adapter.answering =
+        pending && setTimeout(answerPending, least + perApplication * this.applications());
+      if (pending) answer?.(pending);
+      pending = undefined;
     };
     adapter.mdns.removeAllListeners('query').on('query', (query: DnsPacket) => {
       if (!query.questions.some(({ name }) => name === DOMAIN)) return answer?.(query);
-      owed = query;
-      if (!adapter.answering) pay();
+      pending = query;
+      if (!adapter.answering) answerPending();
       this.#askLater();
     });
   }
@@ -140,10 +141,10 @@ export class Discovery {
     this.#askLater();
   }
 
-  /** Chance picks the one PC that asks for all. */
+  /** The delay is random. The first PC to ask makes all the others postpone their queries. */
   #askLater(): void {
     clearTimeout(this.#asking);
-    const ageMs = performance.now() - this.#begunAt;
+    const ageMs = performance.now() - this.#startedAt;
     const gapMs = Math.min(FIRST_QUERY_GAP_MS + ageMs, LONGEST_QUERY_GAP_MS);
     this.#asking = setTimeout(() => this.#ask(), gapMs * (1 - Math.random() / 4));
   }

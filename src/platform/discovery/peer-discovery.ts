@@ -9,29 +9,29 @@ import type { Credentials } from '../net/envelope';
 import { USUAL_PORT, type Sockets } from '../net/sockets';
 import { neighbours } from './arp-table';
 import type { Contacts } from './contacts';
-import { Discovery, LONGEST_QUERY_GAP_MS, type Sighting } from './mdns';
+import { MdnsDiscovery, LONGEST_QUERY_GAP_MS, type Sighting } from './mdns';
 
 const MAX_REMEMBERED = 512;
 
-/** What two rounds of queries have not confirmed is forgotten. */
+/** A node is forgotten when it has missed two queries, so one lost answer does not matter. */
 const REMEMBER_MS = 2 * LONGEST_QUERY_GAP_MS + 5000;
 
-/** How long to search before silence means anything. */
-export const PATIENCE_MS = 3000;
+/** The search time before silence is reported. It allows for two queries, and users wait for it. */
+const SEARCH_MS = 3000;
 
-/** While it is alone, a node greets its neighbours at these ages, and then at the last gap. */
+/** A lone node pings the PCs in its ARP table after these gaps. The last gap repeats. */
 const NEIGHBOUR_GAPS_MS = [900, 2000, 5000, 10_000];
 
-/** Finds the addresses at which this lab's nodes may be, and notes who else is about. */
+/** Finds the addresses at which this lab's nodes may be, and notes other labs nearby. */
 export class PeerDiscovery {
-  /** A `lasting` address is one that somebody has named. */
+  /** A `lasting` address is one that a user has named. */
   readonly found = new Signal<{ address: Address; lasting: boolean }>();
-  readonly #discovery: Discovery | null;
+  readonly #mdns: MdnsDiscovery | null;
   readonly #sightings = new BoundedMap<string, Sighting & { at: number }>(MAX_REMEMBERED);
   readonly #strangers = new BoundedMap<string, Stranger & { at: number }>(MAX_REMEMBERED);
   readonly #unsubscribe: () => void;
   /** The addresses searched from, and since when. */
-  #search = { from: '', since: 0, greetings: 0, greetedAt: 0 };
+  #search = { from: '', since: 0, arpScans: 0, scannedAt: 0 };
 
   constructor(
     private readonly lab: Credentials,
@@ -40,28 +40,28 @@ export class PeerDiscovery {
     private readonly contacts: Contacts,
     mdns: boolean,
   ) {
-    this.#discovery = mdns
-      ? new Discovery(lab, sockets.port, () => Math.min(this.#sightings.size, MAX_MEMBERS))
+    this.#mdns = mdns
+      ? new MdnsDiscovery(lab, sockets.port, () => Math.min(this.#sightings.size, MAX_MEMBERS))
       : null;
-    this.#discovery?.sighted.on((sighting) => {
+    this.#mdns?.sighted.on((sighting) => {
       const address = this.#localised(sighting.address);
       if (!adapters.admit(address.host)) return;
       this.#sightings.set(addressText(address), { ...sighting, address, at: performance.now() });
-      if (sighting.tag === lab.tag) this.#tell(address, false);
+      if (sighting.tag === lab.tag) this.#report(address, false);
     });
     sockets.strangers.on((stranger) =>
       this.#strangers.set(addressText(stranger.address), { ...stranger, at: performance.now() }),
     );
-    this.#unsubscribe = contacts.found.on((address) => this.#tell(address, true));
+    this.#unsubscribe = contacts.found.on((address) => this.#report(address, true));
   }
 
   /** Forgets what it has seen, and searches from the beginning. */
   start(): void {
     this.#sightings.clear();
     this.#strangers.clear();
-    this.#discovery?.use([]);
+    this.#mdns?.use([]);
     this.#search.from = '';
-    for (const address of this.contacts.addresses) this.#tell(address, true);
+    for (const address of this.contacts.addresses) this.#report(address, true);
     this.look(false);
   }
 
@@ -71,17 +71,17 @@ export class PeerDiscovery {
     const from = own.length > 0 ? own : [LOOPBACK];
     const now = performance.now();
     if (from.join() !== this.#search.from)
-      this.#search = { from: from.join(), since: now, greetings: 0, greetedAt: now };
-    this.#discovery?.use(from);
+      this.#search = { from: from.join(), since: now, arpScans: 0, scannedAt: now };
+    this.#mdns?.use(from);
 
     const search = this.#search;
-    const gapMs = NEIGHBOUR_GAPS_MS[search.greetings] ?? Math.max(...NEIGHBOUR_GAPS_MS);
-    if (!alone || own.length === 0 || now - search.greetedAt < gapMs) return;
+    const gapMs = NEIGHBOUR_GAPS_MS[search.arpScans] ?? Math.max(...NEIGHBOUR_GAPS_MS);
+    if (!alone || own.length === 0 || now - search.scannedAt < gapMs) return;
     if (['off', 'others'].includes(this.survey().discovery)) return;
-    search.greetings++;
-    search.greetedAt = now;
+    search.arpScans++;
+    search.scannedAt = now;
     void neighbours().then((hosts) => {
-      for (const host of hosts) this.#tell({ host, port: USUAL_PORT }, false);
+      for (const host of hosts) this.#report({ host, port: USUAL_PORT }, false);
     });
   }
 
@@ -99,9 +99,9 @@ export class PeerDiscovery {
       adapters: adapters.connected.map(({ name, address }) => ({ name, address })),
       keptTo: adapters.only ?? null,
       confined: adapters.confined,
-      searched: now - this.#search.since > PATIENCE_MS,
-      discovery: this.#hearing(sightings),
-      mdnsTrouble: this.#discovery?.portTrouble ?? null,
+      searched: now - this.#search.since > SEARCH_MS,
+      discovery: this.#mdnsStatus(sightings),
+      mdnsTrouble: this.#mdns?.portTrouble ?? null,
       announced: sightings.filter(({ tag }) => tag === lab.tag).map(({ address }) => address),
       labs: labsOf(sightings.filter(({ tag }) => tag !== lab.tag)),
       contacts: this.contacts.addresses.map((address) => this.#localised(address)),
@@ -113,16 +113,16 @@ export class PeerDiscovery {
 
   close(): void {
     this.#unsubscribe();
-    this.#discovery?.use([]);
+    this.#mdns?.use([]);
   }
 
-  #hearing(sightings: readonly Sighting[]): Survey['discovery'] {
-    if (!this.#discovery) return 'off';
+  #mdnsStatus(sightings: readonly Sighting[]): Survey['discovery'] {
+    if (!this.#mdns) return 'off';
     if (sightings.some(({ address }) => !isLoopback(address))) return 'others';
-    return this.#discovery.hearsItself ? 'itself' : 'nothing';
+    return this.#mdns.hearsItself ? 'itself' : 'nothing';
   }
 
-  #tell(address: Address, lasting: boolean): void {
+  #report(address: Address, lasting: boolean): void {
     const local = this.#localised(address);
     const isSelf = isLoopback(local) && local.port === this.sockets.port;
     if (!isSelf && this.adapters.admit(local.host)) this.found.emit({ address: local, lasting });

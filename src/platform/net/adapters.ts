@@ -10,9 +10,9 @@ export const LOOPBACK = '127.0.0.1';
 /** Adapters that lead to virtual machines and containers, not to the room. */
 const VIRTUAL = /^(docker|br-|veth|virbr|vboxnet|vmnet|vEthernet|VirtualBox|VMware|utun|tun|tap)/i;
 
-/** A pulled cable is about to be put back, with a class watching. */
-const EAGER_POLL_MS = 25;
-const EAGER_FOR_MS = 120_000;
+/** After a cable is pulled, polling is fast for a while, so that its return is noticed at once. */
+const FAST_POLL_MS = 25;
+const FAST_POLL_FOR_MS = 120_000;
 
 interface Adapter {
   name: string;
@@ -21,26 +21,26 @@ interface Adapter {
   internal: boolean;
 }
 
-/** This PC's IPv4 adapters. No system tells Node when a cable comes or goes. */
+/** This PC's IPv4 adapters. They are polled, since Node has no event for a cable. */
 export class Adapters {
   readonly changed = new Signal();
-  /** Those in use that have a cable and an address, the likeliest to lead to the room first. */
+  /** The usable adapters that have a link and an address. Physical ones come first. */
   connected: Adapter[] = [];
   #all: Adapter[] = [];
   #others: readonly string[] = [];
   #readAt = -Infinity;
-  #eagerUntil = 0;
+  #fastUntil = 0;
   #poll: NodeJS.Timeout | undefined;
 
-  /** `only` is the name of the adapter to keep to. */
+  /** If `only` is given, no adapter with another name is used. */
   constructor(readonly only?: string) {
     this.refresh();
-    const names = only === undefined ? null : everyName();
+    const names = only === undefined ? null : allAdapterNames();
     if (only !== undefined && names?.includes(only) === false)
       throw new UserError(`--interface: ${unknown('adapter', only, names)}`);
   }
 
-  /** This PC's address on the network where its lab is, or else its likeliest. */
+  /** This PC's address on the network where its lab is, or else that of its first adapter. */
   get address(): string {
     const { connected } = this;
     const shared = connected.find((one) => this.#others.some((host) => leadsTo(one, host)));
@@ -57,7 +57,7 @@ export class Adapters {
   }
 
   /** Whether anything sent to this host can leave. */
-  haveWayTo(host: string): boolean {
+  canReach(host: string): boolean {
     return this.connected.length > 0 || isLoopback({ host });
   }
 
@@ -69,7 +69,7 @@ export class Adapters {
   /** Call about once a second, and whenever a cable may have been pulled. */
   refresh(): void {
     const now = performance.now();
-    if (now - this.#readAt < EAGER_POLL_MS / 2) return;
+    if (now - this.#readAt < FAST_POLL_MS / 2) return;
     this.#readAt = now;
     const before = this.connected;
     this.#all = readAdapters() ?? this.#all;
@@ -77,15 +77,14 @@ export class Adapters {
       ({ name, internal }) => !internal && (this.only ?? name) === name,
     );
     if (this.connected.length !== before.length)
-      this.#eagerUntil = this.connected.length < before.length ? now + EAGER_FOR_MS : 0;
+      this.#fastUntil = this.connected.length < before.length ? now + FAST_POLL_FOR_MS : 0;
     clearTimeout(this.#poll);
-    if (now < this.#eagerUntil)
-      this.#poll = setTimeout(() => this.refresh(), EAGER_POLL_MS).unref();
+    if (now < this.#fastUntil) this.#poll = setTimeout(() => this.refresh(), FAST_POLL_MS).unref();
     const text = (all: Adapter[]) => all.map(({ address }) => address).join();
     if (text(before) !== text(this.connected)) this.changed.emit();
   }
 
-  /** This PC is always loopback: some of its other addresses may be those of every PC. */
+  /** Replaces an address of this PC with loopback. Other PCs may have the same one, as with Docker. */
   localised(host: string): string {
     const own = this.#all.some(({ address, internal }) => !internal && address === host);
     return own ? LOOPBACK : host;
@@ -94,9 +93,9 @@ export class Adapters {
   /** False for a host that is reached by an adapter which is not in use. */
   admit(host: string): boolean {
     if (this.only === undefined) return true;
-    const ways = this.#all.filter((adapter) => leadsTo(adapter, host));
-    if (ways.length === 0) return this.connected.length > 0;
-    return ways.some(({ name, internal }) => internal || name === this.only);
+    const routes = this.#all.filter((adapter) => leadsTo(adapter, host));
+    if (routes.length === 0) return this.connected.length > 0;
+    return routes.some(({ name, internal }) => internal || name === this.only);
   }
 }
 
@@ -118,8 +117,8 @@ function leadsTo({ address, netmask }: Adapter, host: string): boolean {
   return ((bits(address) ^ bits(host)) & bits(netmask)) === 0;
 }
 
-/** Node lists no adapter that lacks a cable. Linux does; elsewhere this is null. */
-function everyName(): string[] | null {
+/** Includes adapters without a link, which Node leaves out. Null on systems other than Linux. */
+function allAdapterNames(): string[] | null {
   try {
     const listed = readFileSync('/proc/self/net/dev', 'utf8').match(/\S+(?=:\s*\d)/g) ?? [];
     return [...new Set([...listed, ...Object.keys(networkInterfaces())])];

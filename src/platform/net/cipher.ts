@@ -5,18 +5,18 @@ const ALGORITHM = 'aes-256-gcm';
 const TAG_BYTES = 16;
 export const COUNTER_BYTES = 6;
 
-/** About a tenth of a second, at each start and for each guess. */
-const STRETCH = { N: 2 ** 15, r: 8, p: 1, maxmem: 64 * 1024 * 1024 };
+/** This costs about 0.1 s: once at each start, and for each guess of an attacker. */
+const SCRYPT_COST = { N: 2 ** 15, r: 8, p: 1, maxmem: 64 * 1024 * 1024 };
 
 export function keyFrom(passphrase: string, salt: Buffer): Promise<Buffer> {
   return new Promise((resolve, reject) =>
-    scrypt(passphrase.normalize(), salt, 32, STRETCH, (error, key) =>
+    scrypt(passphrase.normalize(), salt, 32, SCRYPT_COST, (error, key) =>
       error ? reject(error) : resolve(key),
     ),
   );
 }
 
-/** Seals under a key made for one sender and one purpose. No counter may be used twice. */
+/** Encrypts with a key derived for one sender and one purpose. No counter may be used twice. */
 export class Cipher {
   readonly #key: Buffer;
 
@@ -24,18 +24,18 @@ export class Cipher {
     this.#key = createHmac('sha256', labKey).update(purpose).update(Buffer.concat(salts)).digest();
   }
 
-  seal(counter: number, plain: Buffer): Buffer {
+  encrypt(counter: number, plain: Buffer): Buffer {
     const cipher = createCipheriv(ALGORITHM, this.#key, nonce(counter));
     return Buffer.concat([cipher.update(plain), cipher.final(), cipher.getAuthTag()]);
   }
 
-  /** Null unless it was sealed under this key and this counter, and is unchanged. */
-  open(counter: number, sealed: Buffer): Buffer | null {
-    if (sealed.length < TAG_BYTES) return null;
+  /** Null unless it was encrypted with this key and this counter, and is unchanged. */
+  decrypt(counter: number, encrypted: Buffer): Buffer | null {
+    if (encrypted.length < TAG_BYTES) return null;
     const decipher = createDecipheriv(ALGORITHM, this.#key, nonce(counter));
-    decipher.setAuthTag(sealed.subarray(-TAG_BYTES));
+    decipher.setAuthTag(encrypted.subarray(-TAG_BYTES));
     try {
-      return Buffer.concat([decipher.update(sealed.subarray(0, -TAG_BYTES)), decipher.final()]);
+      return Buffer.concat([decipher.update(encrypted.subarray(0, -TAG_BYTES)), decipher.final()]);
     } catch {
       return null;
     }

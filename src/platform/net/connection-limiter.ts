@@ -3,14 +3,14 @@ import type { Socket } from 'node:net';
 export const MAX_UNINTRODUCED = 256;
 export const MAX_PARTIAL_BYTES = 32 * 1024 * 1024;
 
-/** Bounds what connections can cost. Room is made at a flood's expense, and not a member's. */
+/** Limits what connections can cost. It closes those of a flood first, so members keep theirs. */
 export class ConnectionLimiter {
-  /** Those that have yet to send a frame, by host, the oldest first. */
+  /** The connections that have not sent a frame yet, by host, the oldest first. */
   readonly #waiting = new Map<string, Set<Socket>>();
   /** The lengths of the frames that are partly read, the oldest first. */
   readonly #partial = new Map<Socket, number>();
 
-  /** Returns the function to call once it has said who it is, or has closed. */
+  /** Returns the function to call when the connection has sent its first frame, or has closed. */
   admit(socket: Socket, host: string): () => void {
     const queue = this.#waiting.get(host) ?? new Set();
     this.#waiting.set(host, queue.add(socket));

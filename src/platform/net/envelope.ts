@@ -1,4 +1,4 @@
-// The ten bytes that begin every datagram and every connection, in every version there will be:
+// The ten bytes that begin every datagram and every connection, in all versions of the protocol:
 // "RL", the protocol version, flags, and six bytes of a hash of the lab's name.
 import { createHash } from 'node:crypto';
 import type { z } from 'zod';
@@ -7,15 +7,15 @@ import { keyFrom } from './cipher';
 
 export const HEADER_BYTES = 10;
 const MAGIC = Buffer.from('RL');
-const SEALED = 1;
+const ENCRYPTED = 1;
 
-/** A header alone, sent back to say that the other's is not this lab's. It is never answered. */
+/** Marks a bare header that is sent back to a node whose header differs. It is never answered. */
 const NOTICE = 2;
 
 /** What a node needs in order to be in one lab. */
 export interface Credentials {
   name: string;
-  /** Tells this lab from others on the same wire. */
+  /** Tells this lab from others on the same network. */
   tag: string;
   /** Null without a passphrase. */
   key: Buffer | null;
@@ -30,7 +30,7 @@ export async function credentialsOf(
   const tag = createHash('sha256').update(name.normalize()).digest().subarray(0, 6);
   const key = passphrase ? await keyFrom(passphrase, tag) : null;
   const header = (flags: number) =>
-    Buffer.concat([MAGIC, Buffer.of(PROTOCOL_VERSION, flags | (key ? SEALED : 0)), tag]);
+    Buffer.concat([MAGIC, Buffer.of(PROTOCOL_VERSION, flags | (key ? ENCRYPTED : 0)), tag]);
   return { name, tag: tag.toString('hex'), key, header: header(0), notice: header(NOTICE) };
 }
 
@@ -46,7 +46,7 @@ export function isSameLab(a: Credentials, b: Credentials): boolean {
   return a.tag === b.tag && a.key?.toString('hex') === b.key?.toString('hex');
 }
 
-export function bearsHeader(bytes: Buffer, { header }: Credentials): boolean {
+export function hasHeader(bytes: Buffer, { header }: Credentials): boolean {
   return bytes.length >= HEADER_BYTES && header.compare(bytes, 0, HEADER_BYTES) === 0;
 }
 
@@ -54,13 +54,13 @@ export function isNotice(bytes: Buffer): boolean {
   return (bytes.readUInt8(3) & NOTICE) !== 0;
 }
 
-/** Why these bytes could not be read. Null if they are no Ringleader's. */
+/** Why these bytes could not be read. Null if they do not come from Ringleader. */
 export function mismatchOf(bytes: Buffer, lab: Credentials): Mismatch | null {
   if (bytes.length < HEADER_BYTES || MAGIC.compare(bytes, 0, MAGIC.length) !== 0) return null;
   if (bytes.toString('hex', 4, HEADER_BYTES) !== lab.tag) return { differs: 'lab' };
   const version = bytes.readUInt8(2);
   if (version !== PROTOCOL_VERSION) return { differs: 'version', version };
-  const sealed = (bytes.readUInt8(3) & SEALED) !== 0;
+  const sealed = (bytes.readUInt8(3) & ENCRYPTED) !== 0;
   return sealed || lab.key ? { differs: 'passphrase', sealed } : null;
 }
 

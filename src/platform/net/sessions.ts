@@ -4,13 +4,13 @@ import { addressText, type Address } from '../../protocol/profile';
 import { Cipher, COUNTER_BYTES } from './cipher';
 
 const SESSION_BYTES = 8;
-const NOBODY = Buffer.alloc(SESSION_BYTES);
+const UNKNOWN_SESSION = Buffer.alloc(SESSION_BYTES);
 const HELLO = Buffer.alloc(0);
 
 const MAX_SESSIONS = 2048;
 
-/** A datagram that this many later ones have overtaken counts as a replay. */
-const WINDOW = 64;
+/** A datagram counts as a replay if this many later ones arrived before it. */
+const REPLAY_WINDOW = 64;
 
 interface Sender {
   cipher: Cipher;
@@ -19,10 +19,10 @@ interface Sender {
 }
 
 /**
- * Seals datagrams, so that each can be opened once, by one launch of one node. Every launch has
- * a random session. A datagram is its sender's session and a counter, and under the seal the
- * recipient's session and the body. One that names another recipient is answered with an empty
- * hello, from which its sender learns the right one.
+ * Encrypts datagrams, so that each is accepted only once, and by one incarnation of one node.
+ * Each incarnation has a random session id. A datagram holds the sender's session and a counter,
+ * and then, encrypted, the recipient's session and the body. If that names the wrong session, the
+ * recipient answers with an empty hello. The sender learns the session from it, and sends again.
  */
 export class Sessions {
   #own: { session: Buffer; cipher: Cipher };
@@ -32,18 +32,18 @@ export class Sessions {
 
   constructor(
     private readonly key: Buffer,
-    private readonly transmit: (to: Address, sealed: Buffer) => void,
+    private readonly transmit: (to: Address, encrypted: Buffer) => void,
   ) {
-    this.#own = this.#begin();
+    this.#own = this.#newSession();
   }
 
   send(to: Address, body: Buffer): void {
-    const session = this.#recipients.get(addressText(to))?.session ?? NOBODY;
+    const session = this.#recipients.get(addressText(to))?.session ?? UNKNOWN_SESSION;
     this.#recipients.set(addressText(to), { session, last: body });
-    this.#seal(to, session, body);
+    this.#sendEncrypted(to, session, body);
   }
 
-  /** The body; null if there is none to deliver; 'forged' if the seal is not this lab's. */
+  /** Returns the body, null if there is none to deliver, or 'forged' if the key is not this lab's. */
   receive(bytes: Buffer, source: Address): Buffer | null | 'forged' {
     if (bytes.length < SESSION_BYTES + COUNTER_BYTES) return null;
     const session = Buffer.from(bytes.subarray(0, SESSION_BYTES));
@@ -52,45 +52,45 @@ export class Sessions {
       cipher: new Cipher(this.key, 'datagrams', session),
       seen: [],
     };
-    const plain = sender.cipher.open(counter, bytes.subarray(SESSION_BYTES + COUNTER_BYTES));
+    const plain = sender.cipher.decrypt(counter, bytes.subarray(SESSION_BYTES + COUNTER_BYTES));
     if (!plain) return 'forged';
     if (!this.#isFresh(session, sender, counter)) return null;
 
     const body = plain.subarray(SESSION_BYTES);
     if (!this.#own.session.equals(plain.subarray(0, SESSION_BYTES))) {
-      if (body.length > 0) this.#seal(source, session, HELLO);
+      if (body.length > 0) this.#sendEncrypted(source, session, HELLO);
       return null;
     }
     const last = this.#recipients.get(addressText(source))?.last ?? HELLO;
     this.#recipients.set(addressText(source), { session, last });
     if (body.length > 0) return body;
-    if (last.length > 0) this.#seal(source, session, last);
+    if (last.length > 0) this.#sendEncrypted(source, session, last);
     return null;
   }
 
   #isFresh(session: Buffer, sender: Sender, counter: number): boolean {
     const { seen } = sender;
-    if (seen.includes(counter) || (seen.length === WINDOW && counter < Math.min(...seen)))
+    if (seen.includes(counter) || (seen.length === REPLAY_WINDOW && counter < Math.min(...seen)))
       return false;
     if (seen.length === 0 && this.#senders.size >= MAX_SESSIONS) {
-      // To forget a sender would let its datagrams be replayed, unless they are for another session.
+      // Forgetting the senders would allow replays. A new session makes old datagrams invalid.
       this.#senders.clear();
-      this.#own = this.#begin();
+      this.#own = this.#newSession();
     }
-    sender.seen = [...seen, counter].sort((a, b) => a - b).slice(-WINDOW);
+    sender.seen = [...seen, counter].sort((a, b) => a - b).slice(-REPLAY_WINDOW);
     this.#senders.set(session.toString('hex'), sender);
     return true;
   }
 
-  #seal(to: Address, recipient: Buffer, body: Buffer): void {
+  #sendEncrypted(to: Address, recipient: Buffer, body: Buffer): void {
     const { session, cipher } = this.#own;
     const counter = Buffer.alloc(COUNTER_BYTES);
     counter.writeUIntBE(++this.#counter, 0, COUNTER_BYTES);
-    const sealed = cipher.seal(this.#counter, Buffer.concat([recipient, body]));
-    this.transmit(to, Buffer.concat([session, counter, sealed]));
+    const encrypted = cipher.encrypt(this.#counter, Buffer.concat([recipient, body]));
+    this.transmit(to, Buffer.concat([session, counter, encrypted]));
   }
 
-  #begin() {
+  #newSession() {
     const session = randomBytes(SESSION_BYTES);
     return { session, cipher: new Cipher(this.key, 'datagrams', session) };
   }

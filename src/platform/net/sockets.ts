@@ -12,7 +12,7 @@ import type { Adapters } from './adapters';
 import { ConnectionLimiter } from './connection-limiter';
 import { DatagramCodec } from './datagram-codec';
 import type { Credentials } from './envelope';
-import { abandon, TcpConnection } from './tcp-connection';
+import { reset, TcpConnection } from './tcp-connection';
 
 export const USUAL_PORT = 27450;
 const PORTS_TRIED = 500;
@@ -20,14 +20,11 @@ const PORTS_TRIED = 500;
 /** The default overflows when a whole lab answers at once. */
 const RECEIVE_BUFFER_BYTES = 2 * 1024 * 1024;
 
-/** Why a port cannot be had, or null if the error is about something else. */
+/** Why a port cannot be opened, or null if the error is about something else. */
 export function portTrouble(error: unknown): string | null {
   const code = errorCode(error);
-  return code === 'EADDRINUSE'
-    ? 'is in use'
-    : code === 'EACCES'
-      ? 'is not allowed to this user'
-      : null;
+  if (code === 'EADDRINUSE') return 'is in use';
+  return code === 'EACCES' ? 'is not allowed to this user' : null;
 }
 
 export interface SocketOptions {
@@ -42,8 +39,8 @@ export class Sockets implements Network {
   readonly packets: Network['packets'];
   readonly connections = new Signal<Connection>();
   readonly strangers: Signal<Stranger>;
-  readonly #courier: DatagramCodec;
-  readonly #doorkeeper = new ConnectionLimiter();
+  readonly #codec: DatagramCodec;
+  readonly #limiter = new ConnectionLimiter();
   readonly #sending = new Set<Promise<unknown>>();
   readonly #open = new Set<Connection>();
 
@@ -54,13 +51,13 @@ export class Sockets implements Network {
     private readonly options: SocketOptions,
   ) {
     const { lab, adapters } = options;
-    this.#courier = new DatagramCodec(lab, (to, bytes) => this.#transmit(to, bytes));
-    this.packets = this.#courier.packets;
-    this.strangers = this.#courier.strangers;
+    this.#codec = new DatagramCodec(lab, (to, bytes) => this.#transmit(to, bytes));
+    this.packets = this.#codec.packets;
+    this.strangers = this.#codec.strangers;
     // The library's own `recv` has no queue, and loses datagrams.
     udp.socket.on('message', (bytes, { address, port: from }) => {
       if (from > 0 && adapters.admit(address))
-        this.#courier.receive(bytes, { host: adapters.localised(address), port: from });
+        this.#codec.receive(bytes, { host: adapters.localised(address), port: from });
     });
     // Accepting fails when descriptors run out. The dialler sees that, and tries again.
     tcp.on('error', () => undefined);
@@ -100,27 +97,27 @@ export class Sockets implements Network {
   }
 
   send(to: Address, packet: Packet): void {
-    // The kernel would look for the host in vain, and try again only a second after the cable is in.
-    if (this.options.adapters.haveWayTo(to.host)) this.#courier.send(to, packet);
+    // Without a link, the kernel's ARP request would fail, and delay the cable's return by 1 s.
+    if (this.options.adapters.canReach(to.host)) this.#codec.send(to, packet);
   }
 
   connect(address: Address): Dial {
     const { host, port } = address;
-    const socket = this.options.adapters.haveWayTo(host)
+    const socket = this.options.adapters.canReach(host)
       ? connect(port, host)
       : new Socket().destroy();
     const dial = this.#track(socket, host, true);
-    // Only the dialler knows the other's port. The other end has had a datagram, too.
+    // Only the dialler knows the other's port. The other end learns of the mismatch by UDP.
     dial.mismatched.on((mismatch) => this.strangers.emit({ ...mismatch, address }));
     return dial;
   }
 
   knock({ host, port }: Address, answered: (open: boolean) => void): Cancel {
-    // The silence that led to this may be this PC's own cable.
+    // The peer may be silent because this PC's own cable was pulled.
     if (!isLoopback({ host })) this.options.adapters.refresh();
-    if (!this.options.adapters.haveWayTo(host)) return () => undefined;
+    if (!this.options.adapters.canReach(host)) return () => undefined;
     const socket = connect(port, host, () => {
-      abandon(socket);
+      reset(socket);
       answered(true);
     });
     socket.on('error', (error) => {
@@ -129,7 +126,7 @@ export class Sockets implements Network {
     return () => socket.destroy();
   }
 
-  /** Lets the last datagrams leave first: they are the goodbye. */
+  /** Waits until the last datagrams have left, because they say goodbye to the members. */
   async close(): Promise<void> {
     await Promise.all(this.#sending);
     this.udp.socket.close();
@@ -147,12 +144,8 @@ export class Sockets implements Network {
   }
 
   #track(socket: Socket, remoteHost: string, dialled: boolean): TcpConnection {
-    const connection = new TcpConnection(
-      socket,
-      { remoteHost, dialled },
-      this.options.lab,
-      this.#doorkeeper,
-    );
+    const { lab } = this.options;
+    const connection = new TcpConnection(socket, remoteHost, dialled, lab, this.#limiter);
     this.#open.add(connection);
     socket.on('close', () => this.#open.delete(connection));
     return connection;

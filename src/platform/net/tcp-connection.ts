@@ -6,46 +6,37 @@ import type { Dial } from '../../protocol/host';
 import type { Mismatch } from '../../protocol/mismatch';
 import { Cipher } from './cipher';
 import type { ConnectionLimiter } from './connection-limiter';
-import {
-  bearsHeader,
-  decode,
-  encode,
-  HEADER_BYTES,
-  mismatchOf,
-  type Credentials,
-} from './envelope';
+import { hasHeader, decode, encode, HEADER_BYTES, mismatchOf, type Credentials } from './envelope';
 
 const SALT_BYTES = 16;
 const LENGTH_BYTES = 4;
 export const MAX_FRAME_BYTES = 4 * 1024 * 1024;
 
-/** A stranger's first frame only says who it is. */
+/** The first frame only says who is calling, so an unknown node cannot claim much memory. */
 const MAX_FIRST_FRAME_BYTES = 2048;
 
 /** More than this unsent means that the other end has stopped reading. */
 const MAX_UNSENT_BYTES = 16 * 1024 * 1024;
 
-/** How long a connection may take to be made, or to bring its first frame. */
+/** The time to connect, or to send the first frame. It allows for a lost SYN, and ends idle ones. */
 const OPENING_MS = 3000;
 
-/** Ends it with one reset. The kernel would go on repeating a FIN, and so delay a cable's return. */
-export function abandon(socket: Socket): void {
+/** Closes with a TCP reset. The kernel would keep resending a FIN, which delays a cable's return. */
+export function reset(socket: Socket): void {
   if (socket.connecting || !socket.writable) socket.destroy();
   else socket.resetAndDestroy();
 }
 
 /**
- * Frames over a TCP socket, each behind its length. Each end begins with the lab's header. With a
- * passphrase it adds a random salt, and the two salts make the keys, so that nothing recorded
- * can be played again. Anything malformed breaks the connection.
+ * Frames over a TCP socket, each prefixed with its length. Each end begins with the lab's header.
+ * With a passphrase it adds a random salt. The keys depend on both salts, so a recording cannot
+ * be replayed. Anything malformed breaks the connection.
  */
 export class TcpConnection implements Dial {
   readonly opened = new Signal();
   readonly frames = new Signal<Frame>();
   readonly broken = new Signal();
   readonly mismatched = new Signal<Mismatch>();
-  readonly remoteHost: string;
-  readonly #dialled: boolean;
   readonly #salt: Buffer;
   #ciphers: { out: Cipher; in: Cipher } | undefined;
   /** Frames that wait for the other end's salt. */
@@ -58,21 +49,20 @@ export class TcpConnection implements Dial {
 
   constructor(
     private readonly socket: Socket,
-    { remoteHost, dialled }: { remoteHost: string; dialled: boolean },
+    readonly remoteHost: string,
+    private readonly dialled: boolean,
     private readonly lab: Credentials,
-    private readonly doorkeeper: ConnectionLimiter,
+    private readonly limiter: ConnectionLimiter,
   ) {
-    this.remoteHost = remoteHost;
-    this.#dialled = dialled;
     this.#salt = randomBytes(lab.key ? SALT_BYTES : 0);
     const opening = setTimeout(() => socket.destroy(), OPENING_MS);
-    const leaveQueue = this.#dialled ? undefined : doorkeeper.admit(socket, remoteHost);
+    const leaveQueue = this.dialled ? undefined : limiter.admit(socket, remoteHost);
     this.#established = () => {
       clearTimeout(opening);
       leaveQueue?.();
     };
     socket.setNoDelay(true);
-    if (this.#dialled) this.#greet();
+    if (this.dialled) this.#sendHeader();
     socket.on('connect', () => {
       this.#established();
       this.opened.emit();
@@ -82,7 +72,7 @@ export class TcpConnection implements Dial {
     socket.on('error', () => undefined);
     socket.on('close', () => {
       this.#established();
-      doorkeeper.release(socket);
+      limiter.release(socket);
       this.#partial = undefined;
       if (!this.#closed) this.broken.emit();
     });
@@ -102,15 +92,15 @@ export class TcpConnection implements Dial {
 
   close(): void {
     this.#closed = true;
-    abandon(this.socket);
+    reset(this.socket);
   }
 
-  #greet(): void {
+  #sendHeader(): void {
     this.socket.write(Buffer.concat([this.lab.header, this.#salt]));
   }
 
   #write(plain: Buffer): void {
-    const body = this.#ciphers?.out.seal(this.#counts.out++, plain) ?? plain;
+    const body = this.#ciphers?.out.encrypt(this.#counts.out++, plain) ?? plain;
     const length = Buffer.allocUnsafe(LENGTH_BYTES);
     length.writeUInt32BE(body.length);
     if (body.length > MAX_FRAME_BYTES) this.socket.destroy();
@@ -124,27 +114,27 @@ export class TcpConnection implements Dial {
         take(chunk.subarray(at, (at += length)));
         continue;
       }
-      if (!this.#partial) this.doorkeeper.reserve(this.socket, length);
+      if (!this.#partial) this.limiter.reserve(this.socket, length);
       const partial = (this.#partial ??= { bytes: Buffer.allocUnsafeSlow(length), filled: 0 });
       const copied = chunk.copy(partial.bytes, partial.filled, at);
       at += copied;
       partial.filled += copied;
       if (partial.filled < length) return;
       this.#partial = undefined;
-      this.doorkeeper.release(this.socket);
+      this.limiter.release(this.socket);
       take(partial.bytes);
     }
   }
 
   #takeHeader(header: Buffer): void {
-    if (!bearsHeader(header, this.lab)) return this.#turnAway(mismatchOf(header, this.lab));
-    if (!this.#dialled) this.#greet();
+    if (!hasHeader(header, this.lab)) return this.#reject(mismatchOf(header, this.lab));
+    if (!this.dialled) this.#sendHeader();
     const { key } = this.lab;
     if (!key) return this.#wantFrame();
     const take = (salt: Buffer) => {
       this.#ciphers = {
-        out: new Cipher(key, 'frames', Buffer.of(Number(this.#dialled)), this.#salt, salt),
-        in: new Cipher(key, 'frames', Buffer.of(Number(!this.#dialled)), salt, this.#salt),
+        out: new Cipher(key, 'frames', Buffer.of(Number(this.dialled)), this.#salt, salt),
+        in: new Cipher(key, 'frames', Buffer.of(Number(!this.dialled)), salt, this.#salt),
       };
       for (const body of this.#early.bodies.splice(0)) this.#write(body);
       this.#early.bytes = 0;
@@ -154,7 +144,7 @@ export class TcpConnection implements Dial {
   }
 
   #wantFrame(): void {
-    const first = this.#counts.in === 0 && !this.#dialled;
+    const first = this.#counts.in === 0 && !this.dialled;
     const take = (bytes: Buffer) => {
       const length = bytes.readUInt32BE();
       if (length === 0 || length > (first ? MAX_FIRST_FRAME_BYTES : MAX_FRAME_BYTES))
@@ -166,19 +156,19 @@ export class TcpConnection implements Dial {
 
   #takeFrame(body: Buffer): void {
     const counter = this.#counts.in++;
-    const plain = this.#ciphers ? this.#ciphers.in.open(counter, body) : body;
-    if (!plain) return this.#turnAway(counter > 0 ? null : { differs: 'passphrase', sealed: true });
+    const plain = this.#ciphers ? this.#ciphers.in.decrypt(counter, body) : body;
+    if (!plain) return this.#reject(counter > 0 ? null : { differs: 'passphrase', sealed: true });
     const frame = decode(plain, frameSchema);
-    if (!frame) return this.#turnAway(null);
+    if (!frame) return this.#reject(null);
     if (counter === 0) this.#established();
     this.#wantFrame();
     this.frames.emit(frame);
   }
 
-  /** A dialler that cannot be understood is told whom it has reached. */
-  #turnAway(mismatch: Mismatch | null): void {
-    if (!mismatch || this.#dialled) this.socket.destroy();
-    // After the greeting, the notice has to be a frame: one that no key opens.
+  /** Closes the connection. If the other end dialled, it is first told what differs. */
+  #reject(mismatch: Mismatch | null): void {
+    if (!mismatch || this.dialled) this.socket.destroy();
+    // After the header, the notice must be a frame. This is one that no key can decrypt.
     else this.socket.end(this.#ciphers ? Buffer.of(0, 0, 0, 1, 0) : this.lab.notice);
     if (mismatch) this.mismatched.emit(mismatch);
   }

@@ -8,20 +8,44 @@ import {
 } from '../../../src/platform/net/connection-limiter';
 import { credentialsOf } from '../../../src/platform/net/envelope';
 import { MAX_FRAME_BYTES, TcpConnection } from '../../../src/platform/net/tcp-connection';
-import { frameSchema } from '../../../src/protocol/frames';
-import { mutated, SEED } from '../../support/fuzz';
+import { mutated, parsedOrEmpty, SEED } from '../../support/fuzz';
 import { upTo } from '../../support/virtual-lab';
 
 const OPEN = await credentialsOf('lab', '');
-const SEALED = await credentialsOf('lab', 'secret');
+const ENCRYPTED = await credentialsOf('lab', 'secret');
 const FRAMES = [
-  { type: 'tunnel', port: 27450 },
-  { type: 'leading', run: 'a secret' },
-  { type: 'dead-neighbours', run: 'r', ids: [1, 2, 3] },
+  { type: 'tunnel', port: 65_000 },
+  { type: 'packet', packet: { type: 'bye', from: 'a secret' }, direct: true },
+  { type: 'callback', callId: 12 },
 ];
 
+/** The three kinds of frame above, described without the decoder's schema. */
+function wellFormed({ type, port, packet, direct, callId }) {
+  if (type === 'tunnel' && Number.isInteger(port) && port >= 1 && port <= 65_535)
+    return { type, port };
+  if (type === 'callback' && Number.isSafeInteger(callId)) return { type, callId };
+  const isBye =
+    packet?.type === 'bye' && typeof packet.from === 'string' && packet.from.length === 8;
+  if (type === 'packet' && isBye && typeof direct === 'boolean') return { type, packet, direct };
+}
+
+/** The frames of an unencrypted stream, up to the first that is incomplete or malformed. */
+function framesIn(stream) {
+  const end = stream.length < 4 ? Infinity : 4 + stream.readUInt32BE();
+  const frame = end <= stream.length && wellFormed(parsedOrEmpty(stream.subarray(4, end)));
+  return frame ? [frame, ...framesIn(stream.subarray(end))] : [];
+}
+
+/** How many frames at the start of a stream are the same in its damaged copy. */
+function intactFrames(stream, damaged) {
+  if (stream.length === 0) return 0;
+  const end = 4 + stream.readUInt32BE();
+  if (!stream.subarray(0, end).equals(damaged.subarray(0, end))) return 0;
+  return 1 + intactFrames(stream.subarray(end), damaged.subarray(end));
+}
+
 /** A connection on a socket that the test feeds and drains. */
-function end(lab, { dialled = false, doorkeeper = new ConnectionLimiter(), host = 'pc' } = {}) {
+function end(lab, { dialled = false, limiter = new ConnectionLimiter(), host = 'pc' } = {}) {
   const written = [];
   const socket = Object.assign(new EventEmitter(), {
     writable: true,
@@ -38,7 +62,7 @@ function end(lab, { dialled = false, doorkeeper = new ConnectionLimiter(), host 
       socket.emit('close');
     },
   });
-  const connection = new TcpConnection(socket, { remoteHost: host, dialled }, lab, doorkeeper);
+  const connection = new TcpConnection(socket, host, dialled, lab, limiter);
   const [frames, mismatches] = [[], []];
   connection.frames.on((frame) => frames.push(frame));
   connection.mismatched.on((mismatch) => mismatches.push(mismatch));
@@ -47,18 +71,18 @@ function end(lab, { dialled = false, doorkeeper = new ConnectionLimiter(), host 
   return { socket, connection, frames, mismatches, drain, feed };
 }
 
-/** Has the two greet each other, and gives what the dialler sent: its greeting, then the frames. */
+/** Exchanges the headers, and returns what the dialler sent: its header, then the frames. */
 function call(dialler, acceptor) {
-  const greeting = dialler.drain();
-  acceptor.feed(greeting);
+  const header = dialler.drain();
+  acceptor.feed(header);
   for (const frame of FRAMES) dialler.connection.send(frame);
   dialler.feed(acceptor.drain());
-  return [greeting, dialler.drain()];
+  return [header, dialler.drain()];
 }
 
 describe.each([
   ['without', OPEN],
-  ['with', SEALED],
+  ['with', ENCRYPTED],
 ])('%s a passphrase, frames', (_, lab) => {
   it('arrive whole, however the stream is cut up', () => {
     const cutUp = (lengths) => {
@@ -73,25 +97,27 @@ describe.each([
     fc.assert(fc.property(fc.array(fc.nat(30), { size: 'medium' }), cutUp), { seed: SEED });
   });
 
-  it('that are damaged never get through malformed, or at all if sealed', () => {
+  it('arrive up to the first that is malformed, or that is changed at all if encrypted', () => {
     const damage = (pick) => {
       const acceptor = end(lab);
       const [, stream] = call(end(lab, { dialled: true }), acceptor);
-      acceptor.feed(pick(mutated, stream));
-      for (const frame of acceptor.frames) expect(frameSchema.parse(frame)).toEqual(frame);
-      if (lab.key) expect(acceptor.frames).toEqual(FRAMES.slice(0, acceptor.frames.length));
+      const damaged = Buffer.from(pick(mutated, stream));
+      acceptor.feed(damaged);
+      expect(acceptor.frames).toEqual(
+        lab.key ? FRAMES.slice(0, intactFrames(stream, damaged)) : framesIn(damaged),
+      );
     };
     fc.assert(fc.property(fc.noShrink(fc.gen()), damage), { seed: SEED, numRuns: 400 });
   });
 });
 
-describe('a sealed connection', () => {
+describe('an encrypted connection', () => {
   it('cannot be read, replayed or reflected', () => {
-    const [dialler, acceptor] = [end(SEALED, { dialled: true }), end(SEALED)];
-    const [greeting, stream] = call(dialler, acceptor);
+    const [dialler, acceptor] = [end(ENCRYPTED, { dialled: true }), end(ENCRYPTED)];
+    const [header, stream] = call(dialler, acceptor);
     expect(stream.toString('latin1')).not.toMatch(/secret|tunnel/);
-    const later = end(SEALED);
-    later.feed(Buffer.concat([greeting, stream]));
+    const later = end(ENCRYPTED);
+    later.feed(Buffer.concat([header, stream]));
     acceptor.feed(Buffer.concat([stream, stream]));
     dialler.feed(stream);
     expect([later.frames, acceptor.frames, dialler.frames]).toEqual([[], FRAMES, []]);
@@ -100,28 +126,28 @@ describe('a sealed connection', () => {
 
   it('tells a dialler with another passphrase so', async () => {
     const dialler = end(await credentialsOf('lab', 'other'), { dialled: true });
-    const acceptor = end(SEALED);
+    const acceptor = end(ENCRYPTED);
     acceptor.feed(call(dialler, acceptor)[1]);
     dialler.feed(acceptor.drain());
     expect(dialler.mismatches).toEqual([{ differs: 'passphrase', sealed: true }]);
   });
 });
 
-describe('the doorkeeper', () => {
+describe('the connection limiter', () => {
   it("makes room among a flood's connections, and spares a slower caller", () => {
-    const doorkeeper = new ConnectionLimiter();
-    const member = end(OPEN, { doorkeeper, host: 'member' });
-    const flood = upTo(2 * MAX_UNINTRODUCED).map(() => end(OPEN, { doorkeeper }));
+    const limiter = new ConnectionLimiter();
+    const member = end(OPEN, { limiter, host: 'member' });
+    const flood = upTo(2 * MAX_UNINTRODUCED).map(() => end(OPEN, { limiter }));
     expect(flood.filter(({ socket }) => socket.writable)).toHaveLength(MAX_UNINTRODUCED - 1);
     expect(member.socket.writable).toBe(true);
   });
 
   it('holds only so many bytes of frames that do not end', () => {
-    const doorkeeper = new ConnectionLimiter();
+    const limiter = new ConnectionLimiter();
     const begun = Buffer.alloc(5);
     begun.writeUInt32BE(MAX_FRAME_BYTES);
     const slow = upTo(50).map(() => {
-      const acceptor = end(OPEN, { doorkeeper });
+      const acceptor = end(OPEN, { limiter });
       acceptor.feed(Buffer.concat([call(end(OPEN, { dialled: true }), acceptor)[1], begun]));
       return acceptor;
     });

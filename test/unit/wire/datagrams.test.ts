@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { deflateSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { Random } from '../../../src/base/random';
@@ -6,27 +7,27 @@ import { hostsIn } from '../../../src/platform/discovery/arp-table';
 import { DatagramCodec, MAX_DATAGRAM_BYTES } from '../../../src/platform/net/datagram-codec';
 import { credentialsOf } from '../../../src/platform/net/envelope';
 import { MAX_FAULTY, packetSchema } from '../../../src/protocol/datagrams';
-import { mutated, SEED } from '../../support/fuzz';
+import { mutated, parsedOrEmpty, SEED } from '../../support/fuzz';
 
 const OPEN = await credentialsOf('lab', '');
-const SEALED = await credentialsOf('lab', 'secret');
+const ENCRYPTED = await credentialsOf('lab', 'secret');
 const BYE = { type: 'bye', from: 'abcdefgh' };
 const size = (value) => Buffer.byteLength(JSON.stringify(value));
 const at = (port) => ({ host: '198.18.0.1', port });
 
-/** Couriers by port, on a wire that keeps all that crosses it. */
+/** Codecs by port, on a wire that records every datagram. */
 function wire() {
   const [stations, tapped] = [new Map(), []];
   const attach = (port, lab) => {
-    const courier = new DatagramCodec(lab, (to, bytes) => {
+    const codec = new DatagramCodec(lab, (to, bytes) => {
       tapped.push({ to: to.port, bytes });
       stations.get(to.port)?.receive(bytes, at(port));
     });
     const [packets, strangers] = [[], []];
-    courier.packets.on(({ packet }) => packets.push(packet));
-    courier.strangers.on((stranger) => strangers.push(stranger));
-    stations.set(port, courier);
-    return { courier, packets, strangers };
+    codec.packets.on(({ packet }) => packets.push(packet));
+    codec.strangers.on((stranger) => strangers.push(stranger));
+    stations.set(port, codec);
+    return { codec, packets, strangers };
   };
   return { attach, tapped };
 }
@@ -34,60 +35,60 @@ function wire() {
 describe('with a passphrase, a datagram', () => {
   it('arrives, also after a restart, and cannot be read on the way', () => {
     const { attach, tapped } = wire();
-    const [a, b] = [attach(1, SEALED), attach(2, SEALED)];
-    a.courier.send(at(2), BYE);
-    const restarted = attach(2, SEALED);
-    a.courier.send(at(2), BYE);
+    const [a, b] = [attach(1, ENCRYPTED), attach(2, ENCRYPTED)];
+    a.codec.send(at(2), BYE);
+    const restarted = attach(2, ENCRYPTED);
+    a.codec.send(at(2), BYE);
     expect([b.packets, restarted.packets]).toEqual([[BYE], [BYE]]);
     for (const { bytes } of tapped) expect(bytes.toString('latin1')).not.toMatch(/bye|abcdefgh/);
   });
 
-  it('cannot be replayed: not soon or late, to another node or to a later launch', () => {
+  it('cannot be replayed: not soon or late, to another node or to a later incarnation', () => {
     const { attach, tapped } = wire();
-    const [a, b, c] = [attach(1, SEALED), attach(2, SEALED), attach(3, SEALED)];
-    for (let count = 0; count < 200; count++) a.courier.send(at(2), BYE);
+    const [a, b, c] = [attach(1, ENCRYPTED), attach(2, ENCRYPTED), attach(3, ENCRYPTED)];
+    for (let count = 0; count < 200; count++) a.codec.send(at(2), BYE);
     const recorded = [...tapped];
-    const restarted = attach(2, SEALED);
-    for (const { courier } of [a, b, c, restarted])
-      for (const { bytes } of recorded) courier.receive(bytes, at(9));
+    const restarted = attach(2, ENCRYPTED);
+    for (const { codec } of [a, b, c, restarted])
+      for (const { bytes } of recorded) codec.receive(bytes, at(9));
     expect([a, b, c, restarted].map(({ packets }) => packets.length)).toEqual([0, 200, 0, 0]);
   });
 
   it('may be overtaken by a few others', () => {
     const { attach, tapped } = wire();
-    const [a, b] = [attach(1, SEALED), attach(2, SEALED)];
-    a.courier.send(at(2), BYE);
+    const [a, b] = [attach(1, ENCRYPTED), attach(2, ENCRYPTED)];
+    a.codec.send(at(2), BYE);
     attach(2, OPEN);
-    for (let count = 0; count < 10; count++) a.courier.send(at(2), BYE);
+    for (let count = 0; count < 10; count++) a.codec.send(at(2), BYE);
     const held = tapped.filter(({ to }) => to === 2).slice(-10);
-    for (const { bytes } of held.reverse()) b.courier.receive(bytes, at(1));
+    for (const { bytes } of held.reverse()) b.codec.receive(bytes, at(1));
     expect(b.packets).toHaveLength(11);
   });
 
   it('is dropped if any of it is changed', () => {
     const { attach, tapped } = wire();
-    const [a, b] = [attach(1, SEALED), attach(2, SEALED)];
-    a.courier.send(at(2), BYE);
+    const [a, b] = [attach(1, ENCRYPTED), attach(2, ENCRYPTED)];
+    a.codec.send(at(2), BYE);
     attach(2, OPEN);
-    a.courier.send(at(2), BYE);
+    a.codec.send(at(2), BYE);
     const { bytes } = tapped.findLast(({ to }) => to === 2);
     fc.assert(
-      fc.property(mutated(bytes), (changed) => b.courier.receive(changed, at(1))),
+      fc.property(mutated(bytes), (changed) => b.codec.receive(changed, at(1))),
       { seed: SEED, numRuns: 2000 },
     );
     expect(b.packets).toHaveLength(1);
-    b.courier.receive(bytes, at(1));
+    b.codec.receive(bytes, at(1));
     expect(b.packets).toHaveLength(2);
   });
 });
 
 it.each([
   [await credentialsOf('other', ''), OPEN, { differs: 'lab' }],
-  [await credentialsOf('lab', 'other'), SEALED, { differs: 'passphrase', sealed: true }],
-])('strangers are each told once what differs (%#)', (theirs, ours, mismatch) => {
+  [await credentialsOf('lab', 'other'), ENCRYPTED, { differs: 'passphrase', sealed: true }],
+])('two nodes of different labs are each told once what differs (%#)', (theirs, ours, mismatch) => {
   const { attach, tapped } = wire();
   const [a, b] = [attach(1, theirs), attach(2, ours)];
-  a.courier.send(at(2), BYE);
+  a.codec.send(at(2), BYE);
   expect([a.strangers, b.strangers]).toEqual([
     [{ ...mismatch, address: at(2) }],
     [{ ...mismatch, address: at(1) }],
@@ -140,40 +141,89 @@ function largest(schema, random, key = '') {
 
 describe('the largest packets', () => {
   const schemas = packetSchema.options.map((option) => z.toJSONSchema(option));
-  const [ping, roll, faults] = ['ping', 'roll', 'faults'].map((type) =>
-    largest(
-      schemas.find(({ properties }) => properties.type.const === type),
-      new Random(SEED),
-    ),
-  );
 
   it.each(schemas)('fit in an encrypted datagram: $properties.type.const', (schema) => {
     const random = new Random(SEED);
     for (let count = 0; count < 50; count++) {
       const packet = largest(schema, random);
       const { attach, tapped } = wire();
-      const [a, b] = [attach(1, SEALED), attach(2, SEALED)];
-      a.courier.send(at(2), packet);
+      const [a, b] = [attach(1, ENCRYPTED), attach(2, ENCRYPTED)];
+      a.codec.send(at(2), packet);
       expect(tapped.at(-1).bytes.length).toBeLessThanOrEqual(MAX_DATAGRAM_BYTES);
       expect(b.packets).toEqual([packet]);
     }
   });
+});
 
-  it('are decoded whole or not at all, however they are damaged', () => {
-    const { attach, tapped } = wire();
-    const [a, b] = [attach(1, OPEN), attach(2, OPEN)];
-    for (const packet of [ping, roll, faults]) a.courier.send(at(2), packet);
-    const json = fc.json().map((text) => Buffer.concat([OPEN.header, Buffer.from(text)]));
-    const noise = fc.uint8Array({ maxLength: 1500 }).map((bytes) => Buffer.from(bytes));
-    const inputs = fc.oneof(json, noise, ...tapped.map(({ bytes }) => mutated(bytes)));
-    fc.assert(
-      fc.property(inputs, (bytes) => b.courier.receive(bytes, at(9))),
-      { seed: SEED, numRuns: 5000 },
+describe('without a passphrase, the decoder', () => {
+  /** What a node receives when these bytes arrive. */
+  function received(bytes) {
+    const { codec, packets } = wire().attach(2, OPEN);
+    codec.receive(bytes, at(1));
+    return packets;
+  }
+  const datagram = (body) => Buffer.concat([OPEN.header, Buffer.from(body)]);
+  const CONFIRM = { type: 'confirm', from: 'abcdefgh', suspect: 'ijklmnop', cause: 'silent' };
+
+  /** The format of a `confirm` datagram, written out without the decoder's schema or code. */
+  function expected(bytes) {
+    if (bytes.toString('hex', 0, 10) !== OPEN.header.toString('hex')) return [];
+    const { type, from, suspect, cause } = parsedOrEmpty(bytes.subarray(10));
+    const valid =
+      type === 'confirm' &&
+      [from, suspect].every((name) => typeof name === 'string' && name.length === 8) &&
+      ['stopped', 'silent'].includes(cause);
+    return valid ? [{ type, from, suspect, cause }] : [];
+  }
+
+  it('accepts a damaged datagram only if it is still well formed', () => {
+    const whole = datagram(JSON.stringify(CONFIRM));
+    const edited = fc
+      .tuple(fc.constantFrom(...Object.keys(CONFIRM), 'extra'), fc.jsonValue())
+      .map(([key, value]) => datagram(JSON.stringify({ ...CONFIRM, [key]: value })));
+    const noise = fc
+      .uint8Array({ maxLength: 1500, size: 'max' })
+      .map((bytes) => Buffer.from(bytes));
+    const inputs = fc.oneof(
+      mutated(whole),
+      edited,
+      fc.json().map(datagram),
+      noise,
+      noise.map(datagram),
     );
-    expect(b.packets.length).toBeGreaterThan(3);
-    for (const packet of b.packets) expect(packetSchema.parse(packet)).toEqual(packet);
+    const outcomes = new Set();
+    const agrees = (bytes) => {
+      outcomes.add(expected(bytes).length);
+      expect(received(bytes)).toEqual(expected(bytes));
+    };
+    fc.assert(fc.property(inputs, agrees), { seed: SEED, numRuns: 3000 });
+    expect(outcomes).toEqual(new Set([0, 1]));
+  });
+
+  it.each(packetSchema.options.map((option) => largest(z.toJSONSchema(option), new Random(SEED))))(
+    'drops a packet in which any one value has the wrong type: $type',
+    (packet) => {
+      const compressed = (value) => datagram(deflateSync(JSON.stringify(value)));
+      expect(received(compressed(packet))).toEqual([packet]);
+      for (const wrong of withOneWrongType(packet)) expect(received(compressed(wrong))).toEqual([]);
+    },
+  );
+
+  it('drops compressed data that is damaged, or that expands beyond any packet', () => {
+    const padded = (spaces) => deflateSync(JSON.stringify(CONFIRM) + ' '.repeat(spaces));
+    expect(received(datagram(padded(1000)))).toEqual([CONFIRM]);
+    expect(received(datagram(padded(1000).subarray(0, -1)))).toEqual([]);
+    expect(received(datagram(padded(500_000)))).toEqual([]);
   });
 });
+
+/** Copies of a value, each with one number, string or boolean replaced by another type. */
+function withOneWrongType(value) {
+  if (typeof value !== 'object' || value === null) return [typeof value === 'string' ? 1 : 'text'];
+  return Object.entries(value).flatMap(([key, field]) =>
+    withOneWrongType(field).map((wrong) => Object.assign(structuredClone(value), { [key]: wrong })),
+  );
+}
 
 it.each([
   '198.18.0.7  0x1  0x2  0a:1b:2c:3d:4e:5f  *  eth0\n198.18.0.8  0x1  0x0  00:00:00:00:00:00  *  eth0',
