@@ -14,14 +14,19 @@ const SYN_AGAIN_MS = 1000;
 const DIAL_MS = 3000;
 const FIREWALL_MEMORY_MS = 30_000;
 
-export interface Weather {
-  /** One way, least and most. */
+/** A duplicate follows its original within this time, as when Wi-Fi sends a frame again. */
+const DUPLICATE_WITHIN_MS = 20;
+
+interface Conditions {
+  /** The least and the most time that a packet takes, one way. */
   delayMs: [number, number];
   /** The share of packets lost. */
   loss: number;
+  /** The share of datagrams that are sent twice. TCP hides its own duplicates. */
+  duplication?: number;
 }
 
-/** A process on the simulated LAN. What reaches it runs by its own clock, which may be frozen. */
+/** A process on the simulated LAN. It handles packets on its own clock, which may be frozen. */
 export class Station implements Network {
   readonly packets: Network['packets'] = new Signal();
   readonly connections = new Signal<Connection>();
@@ -41,7 +46,7 @@ export class Station implements Network {
   send(to: Address, packet: Packet): void {
     this.lan.packets++;
     this.#wroteTo.set(to.host, this.lan.clock.now());
-    this.lan.carry(this.host, to.host, () => {
+    this.lan.carryDatagram(this.host, to.host, () => {
       const station = this.lan.stations.get(to.host);
       if (!station || !station.#letsIn(this.host)) return;
       station.clock.after(0, () => station.packets.emit({ packet, source: this.address() }));
@@ -77,7 +82,7 @@ export class Station implements Network {
     return near;
   }
 
-  /** A SYN and its answer, with the station if the port is open. Nothing, if either is lost. */
+  /** A SYN and its answer. Calls back with the station if the port is open, and never after loss. */
   #shakeHands(to: Address, answered: (station: Station | undefined) => void): void {
     this.lan.carry(this.host, to.host, () => {
       const station = this.lan.stations.get(to.host);
@@ -163,13 +168,13 @@ class End implements Dial {
   }
 }
 
-/** A switch with delay, loss and partitions, on virtual time. */
+/** A switch with delay, loss, duplication and partitions, on virtual time. */
 export class SimulatedLan {
   readonly stations = new Map<string, Station>();
-  weather: Weather = { delayMs: [0.1, 0.6], loss: 0 };
+  weather: Conditions = { delayMs: [0.1, 0.6], loss: 0 };
   /** Whether packets pass from one host to another. */
   passes: (from: string, to: string) => boolean = () => true;
-  /** By host. None lets a connection in; a stateful one lets in answers to its own UDP. */
+  /** By host. Both kinds block inbound connections. A stateful one lets in answers to its UDP. */
   readonly firewalls = new Map<string, 'stateful' | 'strict'>();
   /** Sees every frame as it is sent. */
   tap: ((frame: Frame) => void) | undefined;
@@ -191,6 +196,15 @@ export class SimulatedLan {
   detach(station: Station): void {
     this.stations.delete(station.host);
     for (const end of station.ends) end.close();
+  }
+
+  carryDatagram(from: string, to: string, arrived: () => void): void {
+    this.carry(from, to, arrived);
+    const { duplication } = this.weather;
+    if (!duplication || this.random.fraction() >= duplication) return;
+    this.clock.after(this.random.between(0, DUPLICATE_WITHIN_MS), () =>
+      this.carry(from, to, arrived),
+    );
   }
 
   carry(from: string, to: string, arrived: () => void, lost?: () => void): void {

@@ -69,7 +69,7 @@ it('another protocol version is said in words, on both sides', async () => {
 });
 
 it.each(['', 'secret'])(
-  'garbage, huge frames, slow senders and floods unseat nobody (passphrase "%s")',
+  'garbage, huge frames, slow senders and floods get nobody evicted (passphrase "%s")',
   async (passphrase) => {
     const first = await start(1, passphrase);
     const nodes = [first, await start(2, passphrase, first.port)];

@@ -88,7 +88,7 @@ describe('a room', () => {
 });
 
 describe('a laptop with no network at all', () => {
-  it('is a whole lab with --local, which a second launch joins', async () => {
+  it('is a whole lab with --local, which a second application joins', async () => {
     const laptop = await (await testLan()).offlinePc();
     const first = await startOn(laptop, ['--local', 3]);
     await expect.poll(() => [first.members, first.leader]).toEqual([[1, 2, 3, 4], 4]);

@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { hostOf, upTo, VirtualLab } from '../../support/virtual-lab';
 
+const LOSS_AND_DUPLICATES = { delayMs: [0.1, 0.6], loss: 0.2, duplication: 1 / 3 };
+
 const departures = (lab) => lab.all().flatMap((pc) => lab.events(pc, 'left'));
 
 describe('the failure detector', () => {
@@ -20,6 +22,7 @@ describe('the failure detector', () => {
 
   it.each([
     ['a fifth of all packets are lost', { delayMs: [0.1, 0.6], loss: 0.2 }],
+    ['a fifth are lost, and a third of the datagrams are duplicated', LOSS_AND_DUPLICATES],
     ['packets take 100 ms, with jitter', { delayMs: [60, 140], loss: 0 }],
   ])('evicts nobody in five minutes when %s', (_, weather) => {
     const lab = new VirtualLab();
@@ -30,24 +33,24 @@ describe('the failure detector', () => {
     expect(lab.leaders()).toEqual(upTo(6).map(() => 6));
   });
 
-  it('learns from the hiccups of Wi-Fi, and is quick again when they have passed', () => {
+  it('learns from the delay spikes of Wi-Fi, and is quick again when they have passed', () => {
     const lab = VirtualLab.of(5);
-    const hiccup = (ms) => {
+    const spike = (ms) => {
       lab.lan.weather = { delayMs: [ms / 2, ms / 2], loss: 0 };
       lab.run(ms);
       lab.lan.weather = { delayMs: [1, 3], loss: 0 };
       lab.run(lab.random.between(200, 900));
     };
-    for (let round = 0; round < 40; round++) hiccup(120);
+    for (let round = 0; round < 40; round++) spike(120);
     lab.forgetEvents();
-    for (let round = 0; round < 200; round++) hiccup(lab.random.between(20, 160));
+    for (let round = 0; round < 200; round++) spike(lab.random.between(20, 160));
     expect(departures(lab)).toEqual([]);
     lab.run(180_000);
     lab.partition([5]);
     expect(lab.until(() => lab.leaders([1, 2, 3, 4]).every((id) => id === 4))).toBeLessThan(200);
   });
 
-  it('does not wait out its grace for a busy process that is then killed', () => {
+  it('does not wait out the grace period of a busy process that is then killed', () => {
     const lab = VirtualLab.of(5);
     lab.host(5).freeze();
     lab.run(1000);
@@ -102,7 +105,7 @@ describe('the failure detector', () => {
     expect(lab.status(4).members).toEqual([4]);
   });
 
-  it('does not let one deaf node evict another for everybody', () => {
+  it('does not let one node that hears nothing evict another for everybody', () => {
     const lab = VirtualLab.of(4);
     lab.lan.passes = (from, to) => !(from.endsWith('.4') && to.endsWith('.1'));
     lab.run(500);
@@ -140,6 +143,54 @@ describe('the failure detector', () => {
       return (lab.lan.packets - before) / size;
     };
     expect(rate(40)).toBeLessThanOrEqual(rate(5));
+  });
+});
+
+describe.each([1, 2, 3])('with loss and duplicates (seed %i)', (seed) => {
+  it.each([
+    ['is killed', (lab) => lab.kill(5), (lab) => lab.start(5)],
+    ['is unplugged', (lab) => lab.partition([5]), (lab) => lab.partition()],
+  ])('a leader that %s leaves once, and joins once when it is back', (_, fault, repair) => {
+    const lab = new VirtualLab(seed);
+    lab.lan.weather = LOSS_AND_DUPLICATES;
+    for (const pc of upTo(5)) lab.start(pc);
+    lab.run(10_000);
+    lab.forgetEvents();
+    fault(lab);
+    lab.run(5000);
+    expect(lab.leaders(upTo(4))).toEqual([4, 4, 4, 4]);
+    repair(lab);
+    lab.run(10_000);
+    expect(lab.leaders()).toEqual([5, 5, 5, 5, 5]);
+    for (const pc of upTo(4))
+      for (const name of ['left', 'joined'])
+        expect(lab.events(pc, name)).toMatchObject([{ id: 5 }]);
+  });
+});
+
+describe('when every datagram is duplicated', () => {
+  const duplicating = (size) => {
+    const lab = VirtualLab.of(size);
+    lab.lan.weather.duplication = 1;
+    lab.forgetEvents();
+    return lab;
+  };
+
+  it('the two copies of one report do not evict a member for everybody', () => {
+    const lab = duplicating(4);
+    lab.lan.passes = (from, to) => !(from === hostOf(4) && to === hostOf(1));
+    // Node 4 is busy, so both copies arrive while the others are still checking it.
+    lab.host(4).freeze();
+    lab.run(1000);
+    expect(lab.events(1, 'left')).toMatchObject([{ id: 4 }]);
+    expect([2, 3].flatMap((pc) => lab.events(pc, 'left'))).toEqual([]);
+  });
+
+  it('a pulled cable is still noticed quickly', () => {
+    const lab = duplicating(5);
+    lab.run(5000);
+    lab.partition([5]);
+    expect(lab.until(() => lab.leaders([1, 2, 3, 4]).every((id) => id === 4))).toBeLessThan(130);
   });
 });
 
@@ -190,7 +241,7 @@ describe('ids', () => {
     expect(lab.all().flatMap((pc) => lab.pcs.get(pc).events)).toEqual([]);
   });
 
-  it('pass to a restart elsewhere, once the old launch no longer answers', () => {
+  it('pass to a restart elsewhere, once the old incarnation no longer answers', () => {
     const lab = VirtualLab.of(3);
     lab.kill(2);
     lab.start(9, { id: 2 });

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { diagnose } from '../../../src/diagnosis/network';
+import { FirewallTraversal } from '../../../src/transport/firewall-traversal';
 import { hostOf, upTo, VirtualLab } from '../../support/virtual-lab';
 
 const SURVEY = {
@@ -15,7 +16,7 @@ const SURVEY = {
   strangers: [],
 };
 const findings = (lab, pc) => diagnose(SURVEY, lab.node(pc).company());
-const said = (lab, pc) => findings(lab, pc).map(({ message, remedy }) => `${message} ${remedy}`);
+const advice = (lab, pc) => findings(lab, pc).map(({ message, remedy }) => `${message} ${remedy}`);
 
 function labBehind(firewalls, size, seed = 1) {
   const lab = new VirtualLab(seed);
@@ -30,7 +31,7 @@ function expectLab(lab, pcs) {
   for (const pc of pcs) expect(lab.status(pc)).toMatchObject({ members: pcs, leader: pcs.at(-1) });
 }
 
-function expectCalm(lab) {
+function expectNoEvents(lab) {
   lab.forgetEvents();
   lab.run(45_000);
   expect(lab.all().flatMap((pc) => lab.pcs.get(pc).events)).toEqual([]);
@@ -45,7 +46,7 @@ describe.each(['stateful', 'strict'])('behind a %s firewall', (kind) => {
     expectLab(lab, upTo(9));
     expect(findings(lab, 9)).toMatchObject([{ kind: 'inbound-blocked' }]);
     expect(findings(lab, 1)).toEqual([]);
-    expectCalm(lab);
+    expectNoEvents(lab);
 
     await lab.do(3, { type: 'elect', algorithm: 'bully' }, 3000);
     expectLab(lab, upTo(9));
@@ -74,12 +75,12 @@ describe.each(['stateful', 'strict'])('behind a %s firewall', (kind) => {
   it.each([1, 2])('several PCs stand aside until it is opened (seed %i)', (seed) => {
     const lab = labBehind({ 2: kind, 5: kind, 6: kind }, 6, seed);
     expectLab(lab, [1, 3, 4]);
-    expect(said(lab, 3)).toEqual([
+    expect(advice(lab, 3)).toEqual([
       expect.stringMatching(
         /^Nodes 2 and 5; 2 and 6; 5 and 6 cannot reach each other. The lab goes on without nodes 2, 5 and 6. .*firewall/,
       ),
     ]);
-    expectCalm(lab);
+    expectNoEvents(lab);
     lab.lan.firewalls.delete(hostOf(2));
     lab.lan.firewalls.delete(hostOf(5));
     lab.run(20_000);
@@ -98,7 +99,7 @@ describe('behind stateful firewalls', () => {
     }
     lab.run(25_000);
     for (const pc of upTo(24)) expectLab(lab, [pc]);
-    expectCalm(lab);
+    expectNoEvents(lab);
   });
 
   it('a pair is no longer blamed once one of them has gone', () => {
@@ -107,6 +108,39 @@ describe('behind stateful firewalls', () => {
     lab.run(30_000);
     expectLab(lab, upTo(3));
     expect(findings(lab, 3)).toMatchObject([{ kind: 'inbound-blocked' }]);
+  });
+});
+
+describe('a connection that neither end can dial', () => {
+  /** Whether the caller ignores the other's UDP afterwards, if the cable is in for this long. */
+  function blamesFirewall(connectedMs) {
+    const { clock, lan } = new VirtualLab();
+    lan.weather.duplication = 1;
+    const [caller, other] = [1, 2].map((pc) => {
+      lan.firewalls.set(hostOf(pc), 'stateful');
+      const network = lan.attach(hostOf(pc), clock);
+      return { network, traversal: new FirewallTraversal({ clock, network }) };
+    });
+    const greet = () =>
+      other.network.send(caller.network.address(), { type: 'bye', from: 'abcdefgh' });
+    greet();
+    clock.advance(100);
+    caller.traversal.connect(other.network.address());
+    clock.advance(connectedMs);
+    lan.passes = () => false;
+    clock.advance(5000);
+    lan.passes = () => true;
+    greet();
+    clock.advance(100);
+    return caller.traversal.tunnels.ignores(other.network.address());
+  }
+
+  it('is blamed on a firewall after three failed callbacks', () => {
+    expect(blamesFirewall(600)).toBe(true);
+  });
+
+  it('is not blamed on a firewall after duplicates of one', () => {
+    expect(blamesFirewall(200)).toBe(false);
   });
 });
 
@@ -127,8 +161,8 @@ describe('when traffic between two PCs passes one way only', () => {
     );
     expectLab(lab, [low]);
     for (const pc of upTo(8))
-      expect(said(lab, pc).join()).toContain(`Nodes ${low} and ${high} cannot reach each other.`);
-    expectCalm(lab);
+      expect(advice(lab, pc).join()).toContain(`Nodes ${low} and ${high} cannot reach each other.`);
+    expectNoEvents(lab);
     lab.partition();
     lab.run(3000);
     expectLab(lab, upTo(8));
@@ -140,8 +174,8 @@ describe('when traffic between two PCs passes one way only', () => {
     oneWay(lab, 1, 2);
     lab.run(10_000);
     expect(lab.leaders()).toEqual([1, 2]);
-    expect(said(lab, 1).join()).toContain('Nodes 1 and 2 cannot reach each other.');
-    expectCalm(lab);
+    expect(advice(lab, 1).join()).toContain('Nodes 1 and 2 cannot reach each other.');
+    expectNoEvents(lab);
   });
 
   it('a PC that several cannot reach is the one to go', () => {
@@ -149,7 +183,7 @@ describe('when traffic between two PCs passes one way only', () => {
     lab.lan.passes = (from, to) => !(from === hostOf(6) && [1, 2].map(hostOf).includes(to));
     lab.run(12_000);
     expectLab(lab, upTo(5));
-    expectCalm(lab);
+    expectNoEvents(lab);
   });
 });
 
@@ -168,7 +202,7 @@ describe('an injected fault is not blamed on a cable or a firewall', () => {
       await lab.do(1, given, 0);
       for (let look = 0; look < 40; look++) {
         lab.run(200);
-        for (const pc of lab.all()) for (const text of said(lab, pc)) found.add(text);
+        for (const pc of lab.all()) for (const text of advice(lab, pc)) found.add(text);
       }
     }
     expect([...found]).toEqual([]);
