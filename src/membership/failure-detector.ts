@@ -18,9 +18,9 @@ const SCHEDULES = {
   routine: { gapMs: 2, beforeTcp: 3 },
   /** A connection to it broke, or another node claims its id. */
   broken: { gapMs: 2, beforeTcp: 1 },
-  /** Another member suspects it. This check starts later, so it is faster, and both end together. */
+  /** Another member suspects it. This check is later but faster, so both end together. */
   confirming: { gapMs: 1, beforeTcp: 1 },
-  /** Another member found it dead. This check is slow, since a second such report usually ends it. */
+  /** Another member found it dead. This check is slow: a second such report usually ends it. */
   reported: { gapMs: 6, beforeTcp: 3 },
 };
 

@@ -15,7 +15,7 @@ export class FaultFilter {
   /** `heard` is true if another node made the change. */
   readonly changed = new Signal<{ before: Faults; heard?: boolean }>();
   current: Faults = { version: [0, 0, 0, ''], off: [], apart: [] };
-  /** This node was started switched off. That is not in `current`, which would replace the lab's. */
+  /** This node started switched off. If `current` said so, it could replace the lab's faults. */
   dormant = false;
 
   constructor(private readonly memberList: MemberList) {}

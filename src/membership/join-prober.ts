@@ -181,7 +181,7 @@ export class JoinProber {
   }
 }
 
-/** Such a peer learns only from member lists which nodes it cannot reach, so it always gets them. */
+/** Such a peer needs member lists to learn which nodes it cannot reach, so no limit applies. */
 function needsLists({ profile }: Peer): boolean {
   return profile.firewalled || profile.unreached.length > 0;
 }

@@ -45,7 +45,8 @@ export class Peer {
 
 /**
  * Why a member left. It said goodbye (`quit`), its port is closed (`stopped`), it does not answer
- * (`silent`), or it stands `aside`. Or this node changed its id (`renumbered`) or stands aside (`apart`).
+ * (`silent`), or it stands aside because of a partial partition (`aside`). Or the cause is this
+ * node, which changed its id (`renumbered`) or stands aside itself (`apart`).
  */
 export type Departure = 'quit' | 'stopped' | 'silent' | 'aside' | 'renumbered' | 'apart';
 

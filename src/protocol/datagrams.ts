@@ -96,7 +96,7 @@ const datagramSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('faults'), from, faults: faultsSchema }),
   // From the lock's holder, to the nodes that an injected fault has cut off from it.
   z.object({ type: z.literal('locked'), from, lockedAt: z.number() }),
-  // This crosses an injected partition. `acknowledges` is the serial of the recipient's last report.
+  // This crosses an injected partition. `acknowledges` is the last serial from the recipient.
   z.object({
     type: z.literal('report'),
     from,

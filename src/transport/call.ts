@@ -4,7 +4,7 @@ import type { Frame } from '../protocol/frames';
 import type { Connection, Host } from '../protocol/host';
 import type { Address } from '../protocol/profile';
 
-/** The wait after each attempt. It costs extra SYNs, but the kernel would wait 1 s to resend one. */
+/** The wait after each dial. Redialling costs packets, but the kernel takes 1 s to resend a SYN. */
 const WAITS_MS = [100, 150, 250, 500, 500, 500, 1000];
 
 /** If this many callbacks were announced and none arrived, the cause is a firewall and not loss. */

@@ -12,7 +12,7 @@ import { Tunnels } from './tunnels';
 /** The wait for an announced connection. With less, lost SYNs would look like a firewall. */
 const ARRIVAL_MS = 3000;
 
-/** Most silent nodes are only busy. So a node that can be dialled waits longer before it tunnels. */
+/** Most silent nodes are only busy, so a node that others can dial waits longer to tunnel. */
 const TUNNEL_AFTER_MS = { soon: 250, late: 1500 };
 
 const MAX_CALLBACKS = 2 * MAX_MEMBERS;

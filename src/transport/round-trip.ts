@@ -1,6 +1,6 @@
 import type { Clock } from '../base/clock';
 
-/** Assumed until the first answer. It is high, because a slow verdict is better than a wrong one. */
+/** Assumed until the first answer. It is high, since a late eviction is better than a wrong one. */
 const UNMEASURED_MS = 50;
 
 /** More samples would hide more outliers, but would follow a real change later. */

@@ -11,7 +11,7 @@ const REDIAL_MS = 3000;
 /** A tunnel that is silent this long is closed: a new one is quicker than TCP's back-off. */
 const STALE_MS = 3500;
 
-/** A node pings the peers that it has evicted in turn, so its pings can be this far apart. */
+/** A node takes turns to ping its evicted peers, so its pings to one can be this far apart. */
 const STILL_SENDING_MS = 20_000;
 
 const MAX_REMOTES = 4 * MAX_MEMBERS;

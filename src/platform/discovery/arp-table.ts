@@ -6,7 +6,7 @@ import { promisify } from 'node:util';
 const MAX_NEIGHBOURS = 128;
 
 /**
- * The PCs in the system's ARP table. A firewall that keeps mDNS out cannot keep out ARP. So the table
+ * The PCs in the system's ARP table. A firewall that blocks mDNS cannot block ARP. So the table
  * lists the PCs that heard this node's announcement, even though their answers were dropped.
  */
 export async function neighbours(): Promise<string[]> {

@@ -84,7 +84,7 @@ export class Adapters {
     if (text(before) !== text(this.connected)) this.changed.emit();
   }
 
-  /** Replaces an address of this PC with loopback. Other PCs may have the same one, as with Docker. */
+  /** Replaces this PC's own address with loopback. With Docker, other PCs may have it too. */
   localised(host: string): string {
     const own = this.#all.some(({ address, internal }) => !internal && address === host);
     return own ? LOOPBACK : host;

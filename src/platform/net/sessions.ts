@@ -43,7 +43,7 @@ export class Sessions {
     this.#sendEncrypted(to, session, body);
   }
 
-  /** Returns the body, null if there is none to deliver, or 'forged' if the key is not this lab's. */
+  /** Returns the body, null if there is none to deliver, or 'forged' if the key is wrong. */
   receive(bytes: Buffer, source: Address): Buffer | null | 'forged' {
     if (bytes.length < SESSION_BYTES + COUNTER_BYTES) return null;
     const session = Buffer.from(bytes.subarray(0, SESSION_BYTES));

@@ -97,7 +97,7 @@ export class Sockets implements Network {
   }
 
   send(to: Address, packet: Packet): void {
-    // Without a link, the kernel's ARP request would fail, and delay the cable's return by 1 s.
+    // Without a link, ARP would fail, and the kernel would retry up to 1 s after the link is back.
     if (this.options.adapters.canReach(to.host)) this.#codec.send(to, packet);
   }
 

@@ -18,10 +18,10 @@ const MAX_FIRST_FRAME_BYTES = 2048;
 /** More than this unsent means that the other end has stopped reading. */
 const MAX_UNSENT_BYTES = 16 * 1024 * 1024;
 
-/** The time to connect, or to send the first frame. It allows for a lost SYN, and ends idle ones. */
+/** The time to connect or send a first frame: enough for a lost SYN, too short for idle floods. */
 const OPENING_MS = 3000;
 
-/** Closes with a TCP reset. The kernel would keep resending a FIN, which delays a cable's return. */
+/** Closes with a TCP reset. A FIN would be resent, which delays recovery from a pulled cable. */
 export function reset(socket: Socket): void {
   if (socket.connecting || !socket.writable) socket.destroy();
   else socket.resetAndDestroy();

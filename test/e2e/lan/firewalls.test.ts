@@ -85,8 +85,8 @@ it('the doctor tells the causes apart, and the lab does not notice it', async ()
   expect(await kindsOf('firewalled')).toEqual(['inbound-blocked']);
   expect(await kindsOf('lab')).toEqual(['wrong-lab']);
 
-  const sealed = await doctor(await lan.pc(6), [], { RINGLEADER_PASSPHRASE: 'x' });
-  expect(sealed.kinds).toEqual(['wrong-passphrase']);
+  const encrypted = await doctor(await lan.pc(6), [], { RINGLEADER_PASSPHRASE: 'x' });
+  expect(encrypted.kinds).toEqual(['wrong-passphrase']);
   expect(await member.warning('wrong-passphrase')).toMatch(/198.18.0.6.* has a passphrase/);
   expect(member.all('joined')).toEqual([]);
 });
