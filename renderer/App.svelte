@@ -2,26 +2,26 @@
   import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
   import { untrack } from 'svelte';
   import type { ScenarioFile } from '../src/scenario/scenario-file';
-  import type { Lab } from './bridge/lab.svelte';
+  import type { LabStore } from './bridge/lab-store.svelte';
   import CompareScreen from './compare/CompareScreen.svelte';
   import { Comparison } from './compare/comparison.svelte';
   import LockSwitch from './components/LockSwitch.svelte';
   import Notice from './components/Notice.svelte';
+  import { EditorSession } from './editor/editor-session.svelte';
   import EditorScreen from './editor/EditorScreen.svelte';
-  import { Workbench } from './editor/workbench.svelte';
   import icon from './icon.svg';
+  import { AlgorithmLibrary } from './jobs/algorithm-library';
   import LabScreen from './lab/LabScreen.svelte';
   import NetworkScreen from './network/NetworkScreen.svelte';
   import { Player } from './playback/player.svelte';
-  import { Forms } from './services/forms.svelte';
+  import { bridgeServiceClient } from './services/bridge-service-client';
+  import { ServiceForms } from './services/forms.svelte';
   import ServicesScreen from './services/ServicesScreen.svelte';
-  import { windowDesk } from './services/window-desk';
   import { Simulator } from './simulator/simulator.svelte';
   import SimulatorScreen from './simulator/SimulatorScreen.svelte';
   import TraceScreen from './trace/TraceScreen.svelte';
-  import { Library } from './work/library';
 
-  const { lab }: { lab: Lab } = $props();
+  const { lab }: { lab: LabStore } = $props();
 
   const SCREENS = [
     'Lab',
@@ -34,21 +34,21 @@
   ] as const;
   let screen = $state<(typeof SCREENS)[number]>('Lab');
 
-  // Kept here, so that work in progress outlasts a visit to another screen.
-  const { library, workbench, simulator, comparison, opened, forms } = untrack(() => {
-    const library = new Library(lab);
+  // Created here, so that work in progress survives a switch to another screen.
+  const { library, editor, simulator, comparison, opened, forms } = untrack(() => {
+    const library = new AlgorithmLibrary(lab);
     return {
       library,
-      workbench: new Workbench(lab, library),
+      editor: new EditorSession(lab, library),
       simulator: new Simulator(lab, library),
       comparison: new Comparison(lab, library),
       opened: new Player(),
-      forms: new Forms(windowDesk(lab)),
+      forms: new ServiceForms(bridgeServiceClient(lab)),
     };
   });
 
-  const troubled = $derived(lab.snapshot?.network.findings.some(({ serious }) => serious));
-  /** Another lab has other runs and another board, so its screens begin anew. */
+  const hasNetworkProblem = $derived(lab.snapshot?.network.findings.some(({ serious }) => serious));
+  /** Each lab has its own runs and board, so its screens are recreated when this changes. */
   const labKey = $derived(lab.snapshot?.labKey);
 
   async function explore(scenario: ScenarioFile) {
@@ -68,7 +68,7 @@
     {#each SCREENS as name (name)}
       <button aria-current={screen === name ? 'page' : undefined} onclick={() => (screen = name)}>
         {name}
-        {#if name === 'Network' && troubled}<TriangleAlert color="var(--caution)" />{/if}
+        {#if name === 'Network' && hasNetworkProblem}<TriangleAlert color="var(--caution)" />{/if}
       </button>
     {/each}
   </nav>
@@ -97,7 +97,7 @@
     <EditorScreen
       {lab}
       snapshot={lab.snapshot}
-      {workbench}
+      {editor}
       onexplore={explore}
       onrun={() => (screen = 'Lab')}
     />
@@ -109,7 +109,7 @@
       />{/key}
   {:else}
     <p class="empty">
-      Connecting to the node. If this lasts, open the address that Ringleader printed.
+      Connecting to the node. If this takes long, open the address that Ringleader printed.
     </p>
   {/if}
 </main>

@@ -3,7 +3,7 @@ import '@fontsource-variable/inter';
 import { mount } from 'svelte';
 import App from './App.svelte';
 import { openBridge } from './bridge/bridge';
-import { Lab } from './bridge/lab.svelte';
+import { LabStore } from './bridge/lab-store.svelte';
 import './theme.css';
 
-mount(App, { target: document.body, props: { lab: new Lab(openBridge()) } });
+mount(App, { target: document.body, props: { lab: new LabStore(openBridge()) } });

@@ -1,4 +1,4 @@
 import { z } from 'zod';
 
-// Zod tries `new Function` to speed itself up, which the content security policy reports.
+// Zod tries `new Function` for speed, which violates our content security policy.
 z.config({ jitless: true });

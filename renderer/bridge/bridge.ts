@@ -2,7 +2,7 @@ import type { DesktopPort } from '../../src/api/desktop-channel';
 
 const RECONNECT_MS = 1000;
 
-/** Carries the contract's JSON between the window and its node. */
+/** Carries JSON requests and updates between the window and its node. */
 export interface Bridge {
   open(receive: (json: string) => void, lost: () => void): void;
   send(json: string): void;
@@ -21,10 +21,7 @@ function overWebSocket(): Bridge {
   return { open, send: (json) => socket?.send(json) };
 }
 
-/** The desktop shell's preload script leaves its port on the window. A browser has none. */
+/** In Electron the preload script sets `window.ringleader`. A browser uses a WebSocket. */
 export function openBridge(): Bridge {
-  const desktop = (window as { ringleader?: DesktopPort }).ringleader;
-  return desktop
-    ? { open: (receive) => desktop.open(receive), send: (json) => desktop.send(json) }
-    : overWebSocket();
+  return (window as { ringleader?: DesktopPort }).ringleader ?? overWebSocket();
 }

@@ -8,13 +8,13 @@ export class Drafts {
   readonly sources = new SvelteMap<string, string>();
   /** Files in the folder that the node does not open as drafts. */
   readonly skipped = new SvelteSet<string>();
-  /** Whether the node has told of them yet. */
+  /** Whether the node has sent the list of drafts yet. */
   loaded = $state(false);
   folder = $state<string | null>(null);
   /** Why the latest save failed. */
-  trouble = $state<string | null>(null);
+  saveError = $state<string | null>(null);
   readonly #unsaved = new SvelteSet<string>();
-  /** Those of the unsaved drafts that the node has been sent and has not stored. */
+  /** The unsaved drafts that the node failed to store. */
   readonly #failed = new SvelteSet<string>();
   #saving = $state(false);
 
@@ -35,7 +35,7 @@ export class Drafts {
     return this.#failed.has(file) && this.sources.has(file);
   }
 
-  take({ folder, drafts }: Extract<Update, { type: 'drafts' }>): void {
+  receive({ folder, drafts }: Extract<Update, { type: 'drafts' }>): void {
     this.loaded = true;
     this.folder = folder;
     for (const draft of drafts) {
@@ -43,7 +43,7 @@ export class Drafts {
       else this.skipped.delete(draft.file);
       if (!this.#unsaved.has(draft.file) && !this.#failed.has(draft.file)) this.#apply(draft);
     }
-    // The node may be back, or a file may have made room.
+    // Retry: the node may have reconnected, or a deleted file may have freed space.
     if (this.#unsaved.size > 0 && !this.#saving) void this.#save();
   }
 
@@ -54,7 +54,7 @@ export class Drafts {
     if (!this.#saving) void this.#save();
   }
 
-  /** `stem`, with a number if a file has that name already. Some systems ignore case. */
+  /** Returns `stem`, plus a number if that name is taken. Some file systems ignore case. */
   freeStem(stem: string): string {
     const taken = [...this.sources.keys(), ...this.skipped].map((file) =>
       file.slice(0, -3).toLowerCase(),
@@ -69,11 +69,11 @@ export class Drafts {
     else this.sources.set(file, source);
   }
 
-  /** One at a time, so fast typing makes few writes. What fails is tried again at the next edit. */
+  /** Saves one draft at a time, so fast typing makes few writes. The next edit retries errors. */
   async #save(): Promise<void> {
     this.#saving = true;
-    let trouble: string | null = null;
-    // A set also visits what is added while it is walked.
+    let saveError: string | null = null;
+    // Iterating over a Set also visits the items added during the loop.
     for (const file of this.#unsaved) {
       this.#unsaved.delete(file);
       const source = this.sources.get(file) ?? null;
@@ -83,11 +83,11 @@ export class Drafts {
         this.#failed.delete(file);
       } catch (error) {
         this.#failed.add(file);
-        trouble = messageOf(error);
+        saveError = messageOf(error);
       }
     }
     for (const file of this.#failed) this.#unsaved.add(file);
-    this.trouble = trouble;
+    this.saveError = saveError;
     this.#saving = false;
   }
 }

@@ -2,17 +2,17 @@
   import Notice from '../components/Notice.svelte';
   import Tabs from '../components/Tabs.svelte';
   import Board from '../services/Board.svelte';
-  import { Forms } from '../services/forms.svelte';
+  import { ServiceForms } from '../services/forms.svelte';
   import Posts from '../services/Posts.svelte';
-  import { HttpDesk } from './http-desk.svelte';
+  import { HttpServiceClient } from './http-service-client.svelte';
 
   const TABS = ['Post office', 'Board'] as const;
 
   let tab = $state<(typeof TABS)[number]>('Post office');
 
-  const desk = new HttpDesk();
-  const forms = new Forms(desk);
-  void desk.follow();
+  const client = new HttpServiceClient();
+  const forms = new ServiceForms(client);
+  void client.follow();
 </script>
 
 <main class="stack">

@@ -1,15 +1,15 @@
-import { NO_ANSWER } from '../services/desk';
+import { NO_ANSWER } from '../services/service-client';
 
-/** A node that has crashed gets about a quarter of a minute to come back. */
+/** These add up to about 15 seconds, so that a crashed node has time to restart. */
 const RETRY_WAITS_MS = [500, 1000, 2000, 4000, 8000];
 
 const READ_MS = 15_000;
 
-/** Longer than a request may wait for the token. */
+/** Longer than the node lets a request wait for the post office's token. */
 const WRITE_MS = 30_000;
 
 /** The node has answered with an error. */
-export class Refused extends Error {
+export class HttpError extends Error {
   constructor(
     message: string,
     readonly status: number,
@@ -27,7 +27,7 @@ async function call(path: string, request: RequestInit, limitMs: number): Promis
   } catch (cause) {
     throw new Error(NO_ANSWER, { cause });
   }
-  if (!response.ok) throw new Refused((json as { error: string }).error, response.status);
+  if (!response.ok) throw new HttpError((json as { error: string }).error, response.status);
   return json;
 }
 
@@ -37,7 +37,7 @@ export function get(path: string, fields: object): Promise<unknown> {
   return call(given.length > 0 ? `${path}?${query.toString()}` : path, {}, READ_MS);
 }
 
-/** Repeats a request that got no answer, which its `requestId` makes safe. A refusal is final. */
+/** Retries only if there is no response. The `requestId` makes a retry safe. */
 export async function post(path: string, fields: object): Promise<unknown> {
   const request = {
     method: 'POST',
@@ -48,7 +48,7 @@ export async function post(path: string, fields: object): Promise<unknown> {
     try {
       return await call(path, request, WRITE_MS);
     } catch (error) {
-      if (error instanceof Refused) throw error;
+      if (error instanceof HttpError) throw error;
       const waitMs = RETRY_WAITS_MS[attempt];
       if (waitMs === undefined)
         throw new Error(`${NO_ANSWER}, so the outcome is unknown`, { cause: error });

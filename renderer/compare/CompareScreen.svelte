@@ -12,24 +12,24 @@
   import Screen from '../components/Screen.svelte';
   import Select from '../components/Select.svelte';
   import Tabs from '../components/Tabs.svelte';
-  import { SUBJECTS, type Comparison } from './comparison.svelte';
+  import { SWEEP_KINDS, type Comparison } from './comparison.svelte';
   import Plot from './Plot.svelte';
 
   let { comparison = $bindable() }: { comparison: Comparison } = $props();
 
-  const { findings, background, bySize, byRange, form, offered } = $derived(comparison);
+  const { results, runner, bySize, byRange, form, offered } = $derived(comparison);
 
   onMount(() => {
-    if (!findings) comparison.run();
+    if (!results) comparison.run();
   });
 </script>
 
 <Screen>
-  {#if findings}
-    {const { chart, header, cells } = $derived(findings)}
+  {#if results}
+    {const { chart, header, cells } = $derived(results)}
     <!-- It scrolls, so the keyboard has to be able to reach it. -->
     <!-- svelte-ignore a11y_no_noninteractive_tabindex -->
-    <section class="findings stack" aria-label="Findings" tabindex="0">
+    <section class="results stack" aria-label="Results" tabindex="0">
       <ul class="row wrap" aria-label="Legend">
         {#each chart.legend as { name, colour } (name)}
           <li class="row"><span style:border-color={colour}></span>{name}</li>
@@ -61,11 +61,11 @@
       </table>
     </section>
   {:else}
-    <p class="empty">{background.busy ? 'Measuring…' : 'Choose algorithms and click Measure.'}</p>
+    <p class="empty">{runner.busy ? 'Measuring…' : 'Choose algorithms and click Measure.'}</p>
   {/if}
 
   {#snippet side()}
-    <Tabs label="What to vary" names={SUBJECTS} bind:selected={comparison.subject}>
+    <Tabs label="What to vary" names={SWEEP_KINDS} bind:selected={comparison.kind}>
       <fieldset>
         <legend>Algorithms</legend>
         <div class="algorithms">
@@ -76,34 +76,19 @@
           {/each}
         </div>
       </fieldset>
-      {#if comparison.subject === 'Size'}
+      {#if comparison.kind === 'Size'}
         <Field label="Numbers of nodes">
           {#snippet children(id)}<input {id} bind:value={bySize.sizes} />{/snippet}
         </Field>
         <div class="row even">
-          <Select
-            label="Order of ids"
-            value={bySize.order}
-            options={ORDERS}
-            onchange={(order: string) => (bySize.order = order)}
-          />
-          <Select
-            label="Initiators"
-            value={bySize.initiators}
-            options={STARTS}
-            onchange={(initiators: string) => (bySize.initiators = initiators)}
-          />
+          <Select label="Order of ids" bind:value={bySize.order} options={ORDERS} />
+          <Select label="Initiators" bind:value={bySize.initiators} options={STARTS} />
         </div>
       {:else}
         <Field label="Radio ranges, m, in a field of 500 m">
           {#snippet children(id)}<input {id} bind:value={byRange.ranges} />{/snippet}
         </Field>
-        <Select
-          label="Movement"
-          value={byRange.model}
-          options={MOVING_MODELS}
-          onchange={(model: string) => (byRange.model = model)}
-        />
+        <Select label="Movement" bind:value={byRange.model} options={MOVING_MODELS} />
         <div class="row even">
           <NumberField
             label="Nodes"
@@ -121,28 +106,25 @@
           />
         </div>
       {/if}
-      <button
-        class="primary"
-        onclick={() => (background.busy ? background.stop() : comparison.run())}
-      >
-        {background.busy ? 'Stop' : 'Measure'}
+      <button class="primary" onclick={() => (runner.busy ? runner.stop() : comparison.run())}>
+        {runner.busy ? 'Stop' : 'Measure'}
       </button>
       <p class="hint" role="status">
-        {findings
-          ? `${findings.rows.length} of ${findings.total} points measured, each the mean of three seeds.`
+        {results
+          ? `${results.rows.length} of ${results.total} points measured, each the mean of three seeds.`
           : ''}
       </p>
     </Tabs>
     <div class="row even">
       <button
-        disabled={!findings}
-        onclick={() => findings && download('sweep.csv', csv(findings.rows))}
+        disabled={!results}
+        onclick={() => results && download('sweep.csv', csv(results.rows))}
       >
         <Download />Save as CSV
       </button>
       <button
-        disabled={!findings}
-        onclick={() => findings && download('sweep.svg', chartSvg(findings.chart))}
+        disabled={!results}
+        onclick={() => results && download('sweep.svg', chartSvg(results.chart))}
       >
         <Download />Save as SVG
       </button>
@@ -151,7 +133,7 @@
 </Screen>
 
 <style>
-  .findings {
+  .results {
     padding: var(--gap-4);
     overflow-y: auto;
     outline-offset: -2px;

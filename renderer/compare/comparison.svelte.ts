@@ -1,14 +1,14 @@
 import { rangeChart, sizeChart, type Chart } from '../../src/sweeps/chart';
 import { RANGE_COLUMNS, SIZE_COLUMNS, type Column } from '../../src/sweeps/columns';
 import type { RangeRow, SizeRow } from '../../src/sweeps/sweep';
-import type { Lab } from '../bridge/lab.svelte';
+import type { LabStore } from '../bridge/lab-store.svelte';
 import { notice } from '../components/notice.svelte';
-import { Background } from '../work/background.svelte';
-import type { Library } from '../work/library';
+import type { AlgorithmLibrary } from '../jobs/algorithm-library';
+import { JobRunner } from '../jobs/job-runner.svelte';
 
-export const SUBJECTS = ['Size', 'Mobility'] as const;
+export const SWEEP_KINDS = ['Size', 'Mobility'] as const;
 
-interface Findings {
+interface Results {
   chart: Chart;
   rows: object[];
   header: string[];
@@ -24,8 +24,8 @@ const numbers = (text: string) =>
 
 /** What is being compared, and what has been measured so far. */
 export class Comparison {
-  readonly background: Background;
-  subject = $state<(typeof SUBJECTS)[number]>('Size');
+  readonly runner: JobRunner;
+  kind = $state<(typeof SWEEP_KINDS)[number]>('Size');
   bySize = $state({
     algorithms: ['chang-roberts', 'hirschberg-sinclair'],
     sizes: '4, 8, 16, 32, 64, 128',
@@ -39,32 +39,32 @@ export class Comparison {
     nodes: 20,
     seconds: 30,
   });
-  findings = $state.raw<Findings | null>(null);
+  results = $state.raw<Results | null>(null);
 
   constructor(
-    lab: Lab,
-    private readonly library: Library,
+    lab: LabStore,
+    private readonly library: AlgorithmLibrary,
   ) {
-    this.background = new Background(lab);
+    this.runner = new JobRunner(lab);
   }
 
-  /** The labels of the algorithms that suit the subject. Only running a draft would tell. */
+  /** The algorithms that suit the sweep. Drafts are always offered: their overlay is not known. */
   get offered(): string[] {
-    const { library, subject } = this;
+    const { library, kind } = this;
     return library.labels.filter(
-      (label) => subject === 'Size' || (library.traitsOf(label)?.overlay ?? 'any') === 'any',
+      (label) => kind === 'Size' || (library.traitsOf(label)?.overlay ?? 'any') === 'any',
     );
   }
 
   get form() {
-    return this.subject === 'Size' ? this.bySize : this.byRange;
+    return this.kind === 'Size' ? this.bySize : this.byRange;
   }
 
   run(): void {
     void notice.attempt(async () => {
       const chosen = this.form.algorithms.filter((label) => this.offered.includes(label));
       const algorithms = await Promise.all(chosen.map((label) => this.library.referenceTo(label)));
-      if (this.subject === 'Size') {
+      if (this.kind === 'Size') {
         const { sizes, order, initiators } = $state.snapshot(this.bySize);
         const sweep = {
           algorithms,
@@ -72,23 +72,23 @@ export class Comparison {
           orders: [order],
           initiators: [initiators],
         };
-        return this.background.run('sizes', sweep, this.#gather<SizeRow>(SIZE_COLUMNS, sizeChart));
+        return this.runner.run('sizes', sweep, this.#collector<SizeRow>(SIZE_COLUMNS, sizeChart));
       }
       const { ranges, ...rest } = $state.snapshot(this.byRange);
-      return this.background.run(
+      return this.runner.run(
         'ranges',
         { ...rest, algorithms, ranges: numbers(ranges) },
-        this.#gather<RangeRow>(RANGE_COLUMNS, rangeChart),
+        this.#collector<RangeRow>(RANGE_COLUMNS, rangeChart),
       );
     });
   }
 
-  #gather<Row extends object>(columns: Column<Row>[], chart: (rows: Row[]) => Chart) {
+  #collector<Row extends object>(columns: Column<Row>[], chart: (rows: Row[]) => Chart) {
     const rows: Row[] = [];
     return ({ row, total }: { row: Row; total: number }) => {
       rows.push(row);
       const cells = rows.map((one) => columns.map(([, cell]) => cell(one)));
-      this.findings = {
+      this.results = {
         chart: chart(rows),
         rows,
         total,

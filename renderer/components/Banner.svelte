@@ -3,7 +3,7 @@
   import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
   import type { Snippet } from 'svelte';
 
-  /** What is not serious may be just what the user wants, and so does not interrupt. */
+  /** Only a serious banner is an alert, which interrupts a screen reader. */
   const { serious, children }: { serious: boolean; children: Snippet } = $props();
 </script>
 

@@ -3,11 +3,11 @@
 
   interface Props {
     label: string;
-    /** For a toolbar: the label is read out but not shown. */
+    /** For toolbars: only screen readers get the label. */
     bare?: boolean;
-    /** In an even row, it takes the larger share. */
+    /** Takes extra width inside a `.row.even`. */
     wide?: boolean;
-    /** Gets the id that its control must have. */
+    /** Receives the id that the input must have. */
     children: Snippet<[string]>;
   }
 

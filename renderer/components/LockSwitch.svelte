@@ -2,16 +2,16 @@
   import Lock from '@lucide/svelte/icons/lock';
   import LockOpen from '@lucide/svelte/icons/lock-open';
   import type { Snapshot } from '../../src/api/contract';
-  import type { Lab } from '../bridge/lab.svelte';
+  import type { LabStore } from '../bridge/lab-store.svelte';
 
-  const { lab, snapshot }: { lab: Lab; snapshot: Snapshot } = $props();
+  const { lab, snapshot }: { lab: LabStore; snapshot: Snapshot } = $props();
   const holder = $derived(snapshot.nodes.find(({ id }) => id === snapshot.lockedBy));
 </script>
 
 {#if holder && lab.lockedOut}
   <p
     class="badge caution row"
-    title="{holder.name} alone can change settings, faults and scripts. You can still elect, collect and post."
+    title="Only {holder.name} can change settings, faults and scripts. You can still elect, collect and post."
   >
     <Lock />Locked by node {holder.id}
   </p>
@@ -20,7 +20,7 @@
     class="small"
     aria-pressed={holder !== undefined}
     title="Keeps other PCs from changing settings, faults and scripts"
-    onclick={() => lab.do({ type: 'lock', on: !holder })}
+    onclick={() => lab.send({ type: 'lock', on: !holder })}
   >
     {#if holder}<Lock />{:else}<LockOpen />{/if}Lock the lab
   </button>

@@ -1,9 +1,9 @@
 <script lang="ts">
   import type { Snippet } from 'svelte';
-  import type { Lab } from '../bridge/lab.svelte';
+  import type { LabStore } from '../bridge/lab-store.svelte';
 
-  const { lab, children }: { lab: Lab; children: Snippet } = $props();
+  const { lab, children }: { lab: LabStore; children: Snippet } = $props();
 </script>
 
-<!-- Controls that another node's lock takes away. -->
+<!-- Disables its controls while another node holds the instructor's lock. -->
 <fieldset class="stack" disabled={lab.lockedOut}>{@render children()}</fieldset>

@@ -3,7 +3,7 @@
 
   interface Props {
     legend: string;
-    /** What pressing one does, for those who cannot see the legend. */
+    /** The action of a button, such as "Crash", for screen readers. */
     verb: string;
     ids: readonly Id[];
     pressed: readonly Id[];

@@ -13,7 +13,7 @@
 {/if}
 
 <style>
-  /* It takes room of its own in the page, so that it covers nothing. */
+  /* It is part of the page's flow, so that it covers nothing. */
   div {
     flex: none;
     padding: var(--gap-2) var(--gap-3);

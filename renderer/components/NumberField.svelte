@@ -26,7 +26,7 @@
 
   async function commit({ currentTarget: input }: { currentTarget: HTMLInputElement }) {
     const [typed, valid] = [input.valueAsNumber, input.validity.valid];
-    // The field shows the number in force. An accepted number comes back as `value`.
+    // Show the old number again. If the parent accepts the new one, it comes back as `value`.
     input.value = String(value);
     await notice.attempt(() => {
       if (valid) return;

@@ -16,13 +16,13 @@
 {#if params.length > 0}
   <div class="row even">
     {#each params as [name, value] (name)}
-      {const facts = $derived(isBuiltIn(algorithm.name) ? PARAMS[name] : undefined)}
+      {const known = $derived(isBuiltIn(algorithm.name) ? PARAMS[name] : undefined)}
       <NumberField
-        label={facts?.label ?? name}
+        label={known?.label ?? name}
         {value}
-        min={facts?.least}
-        max={facts?.most}
-        step={facts?.step ?? 'any'}
+        min={known?.least}
+        max={known?.most}
+        step={known?.step ?? 'any'}
         onchange={(chosen: number) => onchange({ ...overrides, [name]: chosen })}
       />
     {/each}

@@ -4,11 +4,11 @@
   const { children, side }: { children: Snippet; side: Snippet } = $props();
 </script>
 
-<div class="stage">{@render children()}</div>
+<div class="content">{@render children()}</div>
 <section class="side stack" aria-label="Controls">{@render side()}</section>
 
 <style>
-  .stage {
+  .content {
     display: flex;
     flex: 1;
     flex-direction: column;

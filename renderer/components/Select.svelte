@@ -7,30 +7,31 @@
     value: Value;
     options: readonly Value[];
     text?: (option: Value) => string;
-    /** Gives each option a heading. Options under one heading must stand together. */
+    /** Gives each option a heading. Options with the same heading must be adjacent. */
     group?: (option: Value) => string;
     bare?: boolean;
     wide?: boolean;
     disabled?: boolean;
-    onchange: (value: Value) => void;
+    /** Leave it out to use `bind:value`. */
+    onchange?: (value: Value) => void;
   }
 
-  const {
+  let {
     label,
-    value,
+    value = $bindable(),
     options,
     text = String,
     group,
     bare,
     wide,
     disabled,
-    onchange,
+    onchange = (chosen) => (value = chosen),
   }: Props = $props();
   const sections = $derived(group ? groups(options, group) : []);
 
   function choose({ currentTarget: select }: { currentTarget: HTMLSelectElement }) {
     const chosen = options[select.selectedIndex];
-    // It shows what is in force, which a refused choice never comes to be.
+    // Keep the old value on screen until the parent accepts the new one.
     select.selectedIndex = options.indexOf(value);
     if (chosen !== undefined) onchange(chosen);
   }

@@ -5,7 +5,7 @@
     label: string;
     names: readonly Name[];
     selected: Name;
-    /** The panel reaches to the edges, and lays out its contents itself. */
+    /** The panel has no padding, and lays out its own contents. */
     flush?: boolean;
     children: Snippet;
   }

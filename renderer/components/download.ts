@@ -1,6 +1,6 @@
 import { forSpreadsheet } from '../../src/base/markup';
 
-/** The browser reads a download's address some time after the click. */
+/** The browser reads the object URL some time after the click, so it must stay valid. */
 const KEEP_MS = 60_000;
 
 export function download(name: string, text: string): void {

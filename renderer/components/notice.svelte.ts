@@ -1,10 +1,10 @@
 import { messageOf } from '../../src/base/errors';
 import { capitalise } from '../../src/base/words';
 
-/** A file's or a script's name keeps its case. */
+/** A message that begins with the name of a file or script is not capitalised. */
 const BEGINS_WITH_NAME = /^\S+[.-]\w/;
 
-/** The latest refusal. It stays until it is dismissed, or something else succeeds. */
+/** The latest error message. It stays until it is dismissed or another action succeeds. */
 class Notice {
   text = $state<string | null>(null);
 

@@ -1,7 +1,7 @@
 <script lang="ts" module>
-  /** Where each text was left, so that its cursor and its undo outlast a look elsewhere. */
+  /** The editor's state for each file, so that the cursor and undo history survive switching. */
   // eslint-disable-next-line svelte/prefer-svelte-reactivity -- nothing is drawn from it
-  const left = new Map<string, EditorState>();
+  const savedStates = new Map<string, EditorState>();
 </script>
 
 <script lang="ts">
@@ -14,18 +14,18 @@
   import { MAX_SOURCE_LENGTH, type ScriptFailure } from '../../src/runtime/script';
   import { notice } from '../components/notice.svelte';
   import { completeApi } from './completion';
-  import { faultMark, lineOf, showFault } from './fault-mark';
-  import { look } from './look';
+  import { errorMarker, lineOf, showError } from './error-marker';
+  import { editorTheme } from './theme';
 
   interface Props {
     label: string;
     source: string;
     readonly: boolean;
-    fault: ScriptFailure | null;
+    error: ScriptFailure | null;
     onchange: (source: string) => void;
   }
 
-  const { label, source, readonly, fault, onchange }: Props = $props();
+  const { label, source, readonly, error, onchange }: Props = $props();
 
   const fromOutside = Annotation.define<true>();
   let view = $state.raw<EditorView>();
@@ -42,8 +42,8 @@
     basicSetup,
     javascript({ typescript: true }),
     javascriptLanguage.data.of({ autocomplete: completeApi }),
-    look,
-    faultMark,
+    editorTheme,
+    errorMarker,
     EditorView.lineWrapping,
     EditorView.contentAttributes.of({ 'aria-label': `Source of ${label}`, tabindex: '0' }),
     EditorState.readOnly.of(readonly),
@@ -58,19 +58,19 @@
     }),
   ];
 
-  /** In a shadow root CodeMirror constructs its style sheets, which the security policy allows. */
+  /** In a shadow root, CodeMirror adds its styles in a way that our CSP allows. */
   function edit(host: HTMLElement) {
     const root = host.attachShadow({ mode: 'open' });
     const [key, { state }] = untrack(() => {
-      const before = left.get(label) ?? EditorState.create({ doc: source });
+      const before = savedStates.get(label) ?? EditorState.create({ doc: source });
       return [label, before.update({ effects: StateEffect.reconfigure.of(extensions()) })] as const;
     });
     const scrollTo = EditorView.scrollIntoView(state.selection.main, { y: 'center' });
-    const made = new EditorView({ state, scrollTo, parent: root, root });
-    view = made;
+    const created = new EditorView({ state, scrollTo, parent: root, root });
+    view = created;
     return () => {
-      if (!made.state.readOnly) left.set(key, made.state);
-      made.destroy();
+      if (!created.state.readOnly) savedStates.set(key, created.state);
+      created.destroy();
     };
   }
 
@@ -81,7 +81,7 @@
       annotations: fromOutside.of(true),
     });
   });
-  $effect(() => view?.dispatch({ effects: showFault.of(fault) }));
+  $effect(() => view?.dispatch({ effects: showError.of(error) }));
 </script>
 
 <div {@attach edit}></div>

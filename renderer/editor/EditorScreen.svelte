@@ -5,29 +5,29 @@
   import { untrack } from 'svelte';
   import type { Snapshot } from '../../src/api/contract';
   import type { ScenarioFile } from '../../src/scenario/scenario-file';
-  import type { Lab } from '../bridge/lab.svelte';
+  import type { LabStore } from '../bridge/lab-store.svelte';
   import { notice } from '../components/notice.svelte';
   import Select from '../components/Select.svelte';
   import Tabs from '../components/Tabs.svelte';
+  import { API, EFFORTS, type Effort, type EditorSession } from './editor-session.svelte';
+  import ResultPane from './ResultPane.svelte';
   import SharedScripts from './SharedScripts.svelte';
-  import TrialPane from './TrialPane.svelte';
-  import { API, EFFORTS, type Effort, type Workbench } from './workbench.svelte';
 
   interface Props {
-    lab: Lab;
+    lab: LabStore;
     snapshot: Snapshot;
-    workbench: Workbench;
-    /** Takes a scenario to the Simulator screen. */
+    editor: EditorSession;
+    /** Opens a scenario on the Simulator screen. */
     onexplore: (scenario: ScenarioFile) => Promise<void>;
-    /** The lab has begun to run what is open. */
+    /** Called when the lab starts to run the open algorithm. */
     onrun: () => void;
   }
 
-  let { lab, snapshot, workbench = $bindable(), onexplore, onrun }: Props = $props();
+  let { lab, snapshot, editor = $bindable(), onexplore, onrun }: Props = $props();
 
   const TABS = ['Result', 'The lab’s scripts'] as const;
   let tab = $state<(typeof TABS)[number]>('Result');
-  const { label } = $derived(workbench);
+  const { label } = $derived(editor);
 
   function attempt(action: (label: string) => Promise<void>) {
     tab = 'Result';
@@ -35,49 +35,48 @@
   }
 
   $effect(() => {
-    if (label === undefined && lab.drafts.loaded) untrack(() => workbench.copy());
+    if (label === undefined && lab.drafts.loaded) untrack(() => editor.copy());
   });
-  $effect(() => () => workbench.simulator.player.pause());
+  $effect(() => () => editor.simulator.player.pause());
 </script>
 
 <section class="source" aria-label="Source">
-  <!-- CodeMirror is as large as all the rest of the window. -->
+  <!-- Loaded on demand: CodeMirror is as large as the rest of the window's code. -->
   {#await import('./SourcePane.svelte')}
     <p class="empty">Opening the editor…</p>
   {:then { default: SourcePane }}
-    {#if label !== undefined}<SourcePane {lab} {workbench} {label} />{/if}
+    {#if label !== undefined}<SourcePane {lab} {editor} {label} />{/if}
   {:catch}
     <p class="empty">The editor could not be loaded. Reload the window.</p>
   {/await}
 </section>
 
-<section class="trial" aria-label="Trial">
+<section class="test" aria-label="Test">
   <fieldset class="row wrap" aria-label="Try it" disabled={label === API}>
-    <button onclick={() => attempt((open) => workbench.simulate(open))}>
+    <button onclick={() => attempt((open) => editor.simulate(open))}>
       <FlaskConical />Simulate
     </button>
-    <button class="primary" onclick={() => attempt((open) => workbench.check(open))}>
+    <button class="primary" onclick={() => attempt((open) => editor.check(open))}>
       <SearchCheck />Check
     </button>
     <Select
       bare
       label="Effort"
-      value={workbench.effort}
+      bind:value={editor.effort}
       options={Object.keys(EFFORTS) as Effort[]}
-      onchange={(effort: Effort) => (workbench.effort = effort)}
     />
     <button
       disabled={lab.lockedOut}
-      onclick={() => attempt((open) => workbench.runOnLab(open).then(onrun))}
+      onclick={() => attempt((open) => editor.runOnLab(open).then(onrun))}
     >
       <Network />Run on the lab
     </button>
   </fieldset>
-  <Tabs flush label="Trial" names={TABS} bind:selected={tab}>
+  <Tabs flush label="Test" names={TABS} bind:selected={tab}>
     {#if tab === 'Result'}
-      <TrialPane {lab} {workbench} {onexplore} />
+      <ResultPane {lab} {editor} {onexplore} />
     {:else}
-      <SharedScripts {lab} {snapshot} onread={(name: string) => workbench.open(name)} />
+      <SharedScripts {lab} {snapshot} onread={(name: string) => editor.open(name)} />
     {/if}
   </Tabs>
 </section>
@@ -94,7 +93,7 @@
     border-right: 1px solid var(--rule);
     background: var(--surface);
   }
-  .trial {
+  .test {
     --drawer-height: 28vh;
   }
   fieldset {

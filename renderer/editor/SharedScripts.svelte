@@ -1,10 +1,10 @@
 <script lang="ts">
   import type { Snapshot } from '../../src/api/contract';
-  import type { Lab } from '../bridge/lab.svelte';
-  import Check from '../components/Check.svelte';
+  import type { LabStore } from '../bridge/lab-store.svelte';
+  import Checkbox from '../components/Checkbox.svelte';
 
   interface Props {
-    lab: Lab;
+    lab: LabStore;
     snapshot: Snapshot;
     onread: (name: string) => void;
   }
@@ -32,7 +32,7 @@
               <button
                 aria-label="Withdraw {name}"
                 disabled={lab.lockedOut}
-                onclick={() => lab.do({ type: 'withdraw', name })}
+                onclick={() => lab.send({ type: 'withdraw', name })}
               >
                 Withdraw
               </button>
@@ -42,10 +42,10 @@
       </tbody>
     </table>
   {/if}
-  <Check
+  <Checkbox
     label="Run other PCs’ scripts on this one"
     checked={acceptsScripts}
-    onchange={(on: boolean) => lab.do({ type: 'accept-scripts', on })}
+    onchange={(on: boolean) => lab.send({ type: 'accept-scripts', on })}
   />
   <p class="hint">
     A script runs in a sandbox, with no files or network and with limits on time and memory.

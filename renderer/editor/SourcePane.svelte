@@ -6,60 +6,60 @@
   import { messageOf } from '../../src/base/errors';
   import { capitalise, count, list, shorten } from '../../src/base/words';
   import { MAX_SOURCE_LENGTH, ScriptError, type ScriptFailure } from '../../src/runtime/script';
-  import type { Lab } from '../bridge/lab.svelte';
+  import type { LabStore } from '../bridge/lab-store.svelte';
+  import Dialog from '../components/Dialog.svelte';
   import { download } from '../components/download';
   import { notice } from '../components/notice.svelte';
   import OpenFile from '../components/OpenFile.svelte';
-  import Question from '../components/Question.svelte';
   import Select from '../components/Select.svelte';
-  import { Background } from '../work/background.svelte';
+  import { JobRunner } from '../jobs/job-runner.svelte';
+  import { builtInSource } from './built-in-sources';
   import Code from './Code.svelte';
-  import { builtInSource } from './readings';
-  import { API, type Workbench } from './workbench.svelte';
+  import { API, type EditorSession } from './editor-session.svelte';
 
-  const { lab, workbench, label }: { lab: Lab; workbench: Workbench; label: string } = $props();
+  const { lab, editor, label }: { lab: LabStore; editor: EditorSession; label: string } = $props();
 
-  /** A draft is read for errors when typing has paused for this long. */
+  /** A draft is checked for errors when typing has paused for this long. */
   const PAUSE_MS = 600;
   const MAX_FILE_BYTES = 2 ** 20;
 
   const id = $props.id();
   const { drafts } = $derived(lab);
-  const { library, trial } = $derived(workbench);
-  const shelfOf = (one: string) => (one === API ? 'Reference' : library.shelfOf(one));
-  const shelf = $derived(shelfOf(label));
+  const { library, lastRun } = $derived(editor);
+  const categoryOf = (one: string) => (one === API ? 'Reference' : library.categoryOf(one));
+  const category = $derived(categoryOf(label));
   const digest = $derived(lab.snapshot?.scripts.find(({ name }) => name === label)?.digest);
 
   let code = $state<{ goToLine(number: number): void }>();
   let fetched = $state.raw<{ digest: string; source: string } | null>(null);
-  /** What the user asked for, while the question about unsaved text is open. */
-  let leaving = $state.raw<(() => void) | null>(null);
-  let unreadable = $state.raw<ScriptFailure | null>(null);
+  /** The action that waits while the dialog about unsaved text is open. */
+  let pendingAction = $state.raw<(() => void) | null>(null);
+  let loadError = $state.raw<ScriptFailure | null>(null);
 
   const source = $derived.by(() => {
-    if (shelf === 'Drafts') return drafts.sources.get(label) ?? '';
-    if (shelf !== 'The lab’s scripts') return builtInSource(label === API ? 'api' : label);
+    if (category === 'Drafts') return drafts.sources.get(label) ?? '';
+    if (category !== 'The lab’s scripts') return builtInSource(label === API ? 'api' : label);
     return fetched && fetched.digest === digest ? fetched.source : '';
   });
-  const fault = $derived(unreadable ?? (trial?.source === source ? workbench.failure : null));
+  const scriptError = $derived(loadError ?? (lastRun?.source === source ? editor.failure : null));
 
   $effect(() => {
     const [name, version] = [label, digest];
     if (version === undefined) return;
     void notice.attempt(async () => {
-      fetched = { digest: version, source: await lab.ask({ type: 'source', name }) };
+      fetched = { digest: version, source: await lab.request({ type: 'source', name }) };
     });
   });
 
   $effect(() => {
-    unreadable = null;
-    if (shelf !== 'Drafts') return;
-    const [reader, text] = [new Background(lab), source];
+    loadError = null;
+    if (category !== 'Drafts') return;
+    const [reader, text] = [new JobRunner(lab), source];
     const timer = setTimeout(() => {
       library
         .read(text, reader)
-        .then((reading) => (unreadable = reading?.fault ?? null))
-        .catch((error: unknown) => (unreadable = { cause: messageOf(error) }));
+        .then((result) => (loadError = result?.fault ?? null))
+        .catch((error: unknown) => (loadError = { cause: messageOf(error) }));
     }, PAUSE_MS);
     return () => {
       clearTimeout(timer);
@@ -68,23 +68,23 @@
   });
 
   function leave(action: () => void) {
-    if (drafts.isAtRisk(label)) leaving = action;
+    if (drafts.isAtRisk(label)) pendingAction = action;
     else action();
   }
 
-  function goOn() {
-    const action = leaving;
-    leaving = null;
+  function proceed() {
+    const action = pendingAction;
+    pendingAction = null;
     if (action) void notice.attempt(action);
   }
 
-  function saveAndGoOn() {
+  function saveAndProceed() {
     download(label, source);
-    goOn();
+    proceed();
   }
 
   function write(text: string) {
-    workbench.open(label);
+    editor.open(label);
     drafts.write(label, text);
   }
 </script>
@@ -96,46 +96,55 @@
     label="File"
     value={label}
     options={[...library.labels, API]}
-    group={shelfOf}
-    onchange={(chosen: string) => leave(() => workbench.open(chosen))}
+    group={categoryOf}
+    onchange={(chosen: string) => leave(() => editor.open(chosen))}
   />
-  <button onclick={() => leave(() => workbench.copy())}><FilePlus />New</button>
+  <button onclick={() => leave(() => editor.copy())}><FilePlus />New</button>
   <OpenFile
     label="Open"
     maxBytes={MAX_FILE_BYTES}
-    onopen={(text: string, name: string) => leave(() => workbench.adopt(name, text))}
+    onopen={(text: string, name: string) => leave(() => editor.importFile(name, text))}
   />
   {#if label !== API}
-    <button onclick={() => workbench.copy(label, source)}><Copy />Copy</button>
+    <button onclick={() => editor.copy(label, source)}><Copy />Copy</button>
   {/if}
-  {#if shelf === 'Drafts'}
+  {#if category === 'Drafts'}
     <button onclick={() => download(label, source)}><Save />Save as</button>
     <button class="delete" popovertarget={id} aria-label="Delete" title="Delete"><Trash /></button>
     <div {id} popover="auto">
       <button popovertarget={id} onclick={() => drafts.write(label, null)}>
-        Delete {label} for good
+        Delete {label} permanently
       </button>
     </div>
   {/if}
 </div>
 
 {#key label}
-  <Code bind:this={code} {label} {source} {fault} readonly={shelf !== 'Drafts'} onchange={write} />
+  <Code
+    bind:this={code}
+    {label}
+    {source}
+    error={scriptError}
+    readonly={category !== 'Drafts'}
+    onchange={write}
+  />
 {/key}
 
 <footer class="row hint" aria-live="polite">
-  {#if drafts.trouble !== null}
-    <p class="caution">Not saved: {drafts.trouble}. Save as gives you a copy.</p>
-  {:else if fault}
-    {const { line } = $derived(fault)}
-    <p class="caution">{capitalise(new ScriptError(fault).message)}</p>
+  {#if drafts.saveError !== null}
+    <p class="caution">Not saved: {drafts.saveError}. Save as gives you a copy.</p>
+  {:else if scriptError}
+    {const { line } = $derived(scriptError)}
+    <p class="caution">{capitalise(new ScriptError(scriptError).message)}</p>
     {#if line !== undefined}
       <button onclick={() => code?.goToLine(line)}>Go to line {line}</button>
     {/if}
-  {:else if shelf === 'Drafts'}
+  {:else if category === 'Drafts'}
     <p aria-busy={!drafts.saved}>Saved as you type, in {drafts.folder}</p>
   {:else}
-    <p>{label === API ? 'All that a script can use.' : 'To change this, click Copy.'}</p>
+    <p>
+      {label === API ? 'Everything that a script can use.' : 'To change this, click Copy.'}
+    </p>
   {/if}
 </footer>
 {#if drafts.skipped.size > 0}
@@ -145,19 +154,19 @@
   </p>
 {/if}
 
-{#if leaving}
-  <Question
+{#if pendingAction}
+  <Dialog
     title="{label} is not saved"
     answers={[
-      { label: 'Stay here', action: () => (leaving = null) },
-      { label: 'Leave it unsaved', action: goOn },
-      { label: 'Save a copy', primary: true, action: saveAndGoOn },
+      { label: 'Stay here', action: () => (pendingAction = null) },
+      { label: 'Leave it unsaved', action: proceed },
+      { label: 'Save a copy', primary: true, action: saveAndProceed },
     ]}
-    oncancel={() => (leaving = null)}
+    oncancel={() => (pendingAction = null)}
   >
     <p>Its latest text is only in this window, and is lost when the window closes.</p>
-    <p class="hint">{drafts.trouble}</p>
-  </Question>
+    <p class="hint">{drafts.saveError}</p>
+  </Dialog>
 {/if}
 
 <style>

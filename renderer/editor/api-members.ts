@@ -1,4 +1,4 @@
-// The script API, read from its own declaration, so that completion cannot fall behind it.
+// Parses the script API's own declarations, so that autocompletion is never out of date.
 import { javascriptLanguage } from '@codemirror/lang-javascript';
 import api from '../../src/sdk/api.ts?raw';
 
@@ -13,7 +13,7 @@ export interface Member {
 
 const parser = javascriptLanguage.parser.configure({ dialect: 'ts' });
 
-/** The members of the interface or object type that has this name in a source. */
+/** The members of the interface or object type called `type` in `source`. */
 export function membersOf(type: string, source = api): Member[] {
   const text = (node: { from: number; to: number } | null | undefined) =>
     node ? source.slice(node.from, node.to) : '';

@@ -18,14 +18,14 @@ function option({ name, signature, parameters, comment }: Member): Completion {
   };
 }
 
-/** A use of a member: `send(to, message)`, with a stop at each argument. */
+/** Completes a call such as `send(to, message)`, with a tab stop at each argument. */
 function use(member: Member): Completion {
   const stops = member.parameters?.map((name) => `\${${name}}`).join(', ');
   if (stops === undefined) return option(member);
   return snippetCompletion(`${member.name}(${stops})`, option(member));
 }
 
-/** A definition of a member: a handler with its parameters, or a field. */
+/** Completes a definition: a handler with its parameters, or a field. */
 function definition(member: Member): Completion {
   const { name, parameters } = member;
   const text = parameters ? `${name}(${parameters.join(', ')}) {\n\t\${}\n},` : `${name}: \${},`;
@@ -35,7 +35,7 @@ function definition(member: Member): Completion {
 const NODE = membersOf('Node').map(use);
 const ALGORITHM = membersOf('Algorithm').map(definition);
 
-/** Whether a position is directly inside the object that is exported, and in none of its values. */
+/** Whether the cursor is directly inside the exported object, and not in one of its values. */
 function amongHandlers({ state, pos }: CompletionContext): boolean {
   let node = syntaxTree(state).resolveInner(pos, -1);
   if (node.name === 'PropertyDefinition') node = node.parent?.parent ?? node;
@@ -43,7 +43,7 @@ function amongHandlers({ state, pos }: CompletionContext): boolean {
   return [node.parent, node.parent?.parent].some((outer) => outer?.name === 'ExportDeclaration');
 }
 
-/** What may follow `node.` or `node.state.`, and the handlers that an algorithm may have. */
+/** Completes after `node.` and `node.state.`, and offers the handlers of an algorithm. */
 export function completeApi(context: CompletionContext): CompletionResult | null {
   const word = context.matchBefore(/\w*/);
   if (!word || /Comment|String/.test(syntaxTree(context.state).resolveInner(word.to, -1).name))

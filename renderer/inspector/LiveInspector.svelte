@@ -3,15 +3,15 @@
   import { messageOf } from '../../src/base/errors';
   import type { Id } from '../../src/base/id';
   import { capitalise, duration } from '../../src/base/words';
-  import type { Lab } from '../bridge/lab.svelte';
+  import type { LabStore } from '../bridge/lab-store.svelte';
   import Select from '../components/Select.svelte';
-  import NodeFacts from './NodeFacts.svelte';
+  import NodeDetails from './NodeDetails.svelte';
 
   let {
     lab,
     snapshot,
     selected = $bindable(),
-  }: { lab: Lab; snapshot: Snapshot; selected: Id | null } = $props();
+  }: { lab: LabStore; snapshot: Snapshot; selected: Id | null } = $props();
 
   const REFRESH_MS = 700;
 
@@ -21,17 +21,17 @@
   $effect(() => {
     const asked = id;
     let timer: number | undefined;
-    let wanted = true;
-    const look = async () => {
-      const answer = await lab.ask({ type: 'inspect', id: asked }).catch(messageOf);
-      if (!wanted) return;
+    let active = true;
+    const refresh = async () => {
+      const answer = await lab.request({ type: 'inspect', id: asked }).catch(messageOf);
+      if (!active) return;
       found = answer;
-      timer = window.setTimeout(() => void look(), REFRESH_MS);
+      timer = window.setTimeout(() => void refresh(), REFRESH_MS);
     };
     found = null;
-    void look();
+    void refresh();
     return () => {
-      wanted = false;
+      active = false;
       clearTimeout(timer);
     };
   });
@@ -49,7 +49,7 @@
   <p class="hint">{capitalise(found)}. Choose another node.</p>
 {:else}
   {const { chunk, state, sent, received } = $derived(found)}
-  <NodeFacts
+  <NodeDetails
     {id}
     overlay={snapshot.overlay}
     facts={[

@@ -3,12 +3,12 @@
   import { trafficOf } from '../../src/trace/frame';
   import Select from '../components/Select.svelte';
   import type { Player } from '../playback/player.svelte';
-  import NodeFacts from './NodeFacts.svelte';
+  import NodeDetails from './NodeDetails.svelte';
 
   let { player, selected = $bindable() }: { player: Player; selected: Id | null } = $props();
 
   const node = $derived(
-    player.frame?.nodes.find(({ id }) => id === selected) ?? player.frame?.nodes[0],
+    player.runState?.nodes.find(({ id }) => id === selected) ?? player.runState?.nodes[0],
   );
   const facts = $derived.by(() => {
     const { name = '', address = '' } = player.trace?.nodes.find(({ id }) => id === node?.id) ?? {};
@@ -22,16 +22,16 @@
   });
 </script>
 
-{#if node && player.timeline && player.frame}
+{#if node && player.timeline && player.runState}
   <Select
     label="Node, at this point of the playback"
     value={node.id}
     options={player.timeline.lanes}
     onchange={(id: Id) => (selected = id)}
   />
-  <NodeFacts
+  <NodeDetails
     id={node.id}
-    overlay={player.frame.overlay}
+    overlay={player.runState.overlay}
     {facts}
     state={node.state}
     {...trafficOf(player.timeline, node.id, player.x)}

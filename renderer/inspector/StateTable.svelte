@@ -4,7 +4,7 @@
 
   const { state }: { state: unknown } = $props();
 
-  const LIFE = 2 ** 32;
+  const INCARNATION_STEP = 2 ** 32;
 
   type Rows = Record<string, Record<string, unknown>>;
 
@@ -14,9 +14,9 @@
   }
 
   function text(key: string, value: unknown): string {
-    // A clock that starts each life at a multiple of 2³² is unreadable as one number.
-    if (key === 'clock' && typeof value === 'number' && value >= LIFE)
-      return `${Math.floor(value / LIFE)}·2³² + ${value % LIFE}`;
+    // Some clocks hold the incarnation in their high bits. Show the two parts separately.
+    if (key === 'clock' && typeof value === 'number' && value >= INCARNATION_STEP)
+      return `${Math.floor(value / INCARNATION_STEP)}·2³² + ${value % INCARNATION_STEP}`;
     if (value === null || value === undefined || (Array.isArray(value) && value.length === 0))
       return '–';
     if (Array.isArray(value) && value.every((item) => typeof item === 'number'))
@@ -28,7 +28,7 @@
 </script>
 
 {#if state === null || state === undefined}
-  <p class="hint">It has none: it is not taking part in a run.</p>
+  <p class="hint">This node has no state, because it is not in a run.</p>
 {:else}
   <table aria-label="Algorithm state">
     <tbody>

@@ -3,10 +3,10 @@
   import { nodes } from '../../src/base/words';
   import DataTable from './DataTable.svelte';
 
-  /** `earlier` says that an earlier run is shown, to which the data does not belong. */
+  /** `earlier` is true while an earlier run is shown. The collected data is not from that run. */
   const { snapshot, earlier }: { snapshot: Snapshot; earlier: boolean } = $props();
 
-  /** More rows than this are set closer, in two tables side by side, so that a class fits. */
+  /** With more rows than this, two compact tables are shown, so that a whole class fits. */
   const MAX_ROOMY_ROWS = 5;
 
   const { collected, collecting } = $derived(snapshot);
@@ -30,7 +30,7 @@
   <p class={['row', { dense }]}>
     <strong>Sum {collected.sum}</strong>
     {#if collected.missing.length > 0}<span class="missing">
-        Nothing came from {nodes(collected.missing)}.
+        No data came from {nodes(collected.missing)}.
       </span>{/if}
   </p>
   <div>

@@ -9,7 +9,7 @@
     label: string;
     chunks: Chunk[];
     leader: Id;
-    /** The number whose bar is full. */
+    /** The value that fills a bar completely. */
     largest: number;
     dense: boolean;
   }
@@ -88,7 +88,7 @@
   .dense .bar {
     display: none;
   }
-  /* On an old projector a class has room for its names or its addresses, but not for both. */
+  /* A narrow screen has room for names or addresses, but not for both. */
   @media (width < 1150px) {
     .dense .address {
       display: none;

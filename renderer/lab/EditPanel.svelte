@@ -5,14 +5,14 @@
   import type { Id } from '../../src/base/id';
   import { count } from '../../src/base/words';
   import { showsDrawing } from '../../src/topology/plan';
-  import type { Lab } from '../bridge/lab.svelte';
-  import Check from '../components/Check.svelte';
+  import type { LabStore } from '../bridge/lab-store.svelte';
+  import Checkbox from '../components/Checkbox.svelte';
   import NumberField from '../components/NumberField.svelte';
   import Select from '../components/Select.svelte';
   import RoutingEditor from './RoutingEditor.svelte';
 
   interface Props {
-    lab: Lab;
+    lab: LabStore;
     snapshot: Snapshot;
     selected: Id | null;
     /** While links are being drawn, the weight that new ones get. */
@@ -21,7 +21,7 @@
 
   let { lab, snapshot, selected = $bindable(), drawing = $bindable() }: Props = $props();
 
-  // Drawing goes on while another tab is open, so the weight in use may be older than this panel.
+  // Drawing mode survives a switch of tabs, so start with the weight that is in use.
   let weight = $state(drawing ?? 1);
   const { status, nodes, locals, settings } = $derived(snapshot);
   const id = $derived(
@@ -82,17 +82,17 @@
     value={node?.parent ?? null}
     options={parents}
     text={(parent: Id | null) => String(parent ?? 'automatic')}
-    onchange={(parent: Id | null) => lab.do({ type: 'edit-node', id, parent })}
+    onchange={(parent: Id | null) => lab.send({ type: 'edit-node', id, parent })}
   />
 </div>
 <div class="row even">
-  <Check
+  <Checkbox
     label="Observer only"
     checked={node?.observer ?? false}
-    onchange={(observer: boolean) => lab.do({ type: 'edit-node', id, observer })}
+    onchange={(observer: boolean) => lab.send({ type: 'edit-node', id, observer })}
   />
   {#if locals.includes(id)}
-    <button onclick={() => lab.do({ type: 'remove-local', id })}>Remove node {id}</button>
+    <button onclick={() => lab.send({ type: 'remove-local', id })}>Remove node {id}</button>
   {/if}
 </div>
 

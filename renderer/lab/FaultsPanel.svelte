@@ -6,12 +6,12 @@
   import { nodes as named } from '../../src/base/words';
   import { PATIENCE } from '../../src/protocol/settings';
   import { survivesCuts } from '../../src/topology/requirements';
-  import type { Lab } from '../bridge/lab.svelte';
+  import type { LabStore } from '../bridge/lab-store.svelte';
   import LinkPicker from '../components/LinkPicker.svelte';
   import NodeToggles from '../components/NodeToggles.svelte';
   import NumberField from '../components/NumberField.svelte';
 
-  const { lab, snapshot }: { lab: Lab; snapshot: Snapshot } = $props();
+  const { lab, snapshot }: { lab: LabStore; snapshot: Snapshot } = $props();
 
   const { nodes, settings, overlay, cuts } = $derived(snapshot);
   const ids = $derived(
@@ -33,12 +33,12 @@
   verb="Switch off"
   {ids}
   pressed={off}
-  ontoggle={(id: Id, pressed: boolean) => lab.do({ type: 'switch', id, on: !pressed })}
+  ontoggle={(id: Id, pressed: boolean) => lab.send({ type: 'switch', id, on: !pressed })}
 />
 
 {#if apart.length > 0}
   <h2>The lab is split: {named(apart)} on one side</h2>
-  <button onclick={() => lab.do({ type: 'heal' })}>Heal the lab</button>
+  <button onclick={() => lab.send({ type: 'heal' })}>Heal the lab</button>
 {:else}
   <NodeToggles
     legend="Choose one side of a split"
@@ -49,25 +49,25 @@
   />
   <button
     disabled={leaving.length === 0 || leaving.length === ids.length}
-    onclick={() => lab.do({ type: 'split', ids: leaving })}
+    onclick={() => lab.send({ type: 'split', ids: leaving })}
   >
     Split the lab
   </button>
 {/if}
 
 {#if survivesCuts(snapshot.algorithm)}
-  <LinkPicker links={overlay.links} onpick={(a: Id, b: Id) => lab.do({ type: 'cut', a, b })}>
+  <LinkPicker links={overlay.links} onpick={(a: Id, b: Id) => lab.send({ type: 'cut', a, b })}>
     <Scissors />Cut
   </LinkPicker>
   {#if cuts.length > 0}
     <div class="row wrap">
       {#each cuts as [a, b] (`${a}-${b}`)}
-        <button onclick={() => lab.do({ type: 'mend', a, b })}>Mend {a}–{b}</button>
+        <button onclick={() => lab.send({ type: 'mend', a, b })}>Mend {a}–{b}</button>
       {/each}
     </div>
   {/if}
 {:else}
-  <p class="hint">No link can be cut: {settings.algorithm} needs its whole overlay.</p>
+  <p class="hint">No link can be cut: {settings.algorithm} needs all its links.</p>
 {/if}
 
 <NumberField

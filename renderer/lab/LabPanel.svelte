@@ -1,5 +1,6 @@
 <script lang="ts">
   import Plus from '@lucide/svelte/icons/plus';
+  import { range } from 'd3-array';
   import type { Snapshot } from '../../src/api/contract';
   import { list } from '../../src/base/words';
   import { ALGORITHM_NAMES, isBuiltIn } from '../../src/catalogue/built-ins';
@@ -7,14 +8,14 @@
   import type { Settings } from '../../src/protocol/settings';
   import { OVERLAY_NAMES } from '../../src/topology/overlay';
   import { MAX_MEMBERS, RING_ORDERS } from '../../src/topology/plan';
-  import type { Lab } from '../bridge/lab.svelte';
-  import Check from '../components/Check.svelte';
+  import type { LabStore } from '../bridge/lab-store.svelte';
+  import Checkbox from '../components/Checkbox.svelte';
   import Lockable from '../components/Lockable.svelte';
   import NumberField from '../components/NumberField.svelte';
   import Params from '../components/Params.svelte';
   import Select from '../components/Select.svelte';
 
-  const { lab, snapshot }: { lab: Lab; snapshot: Snapshot } = $props();
+  const { lab, snapshot }: { lab: LabStore; snapshot: Snapshot } = $props();
 
   const { settings, status, scripts } = $derived(snapshot);
   const script = $derived(scripts.find(({ name }) => name === settings.algorithm));
@@ -30,13 +31,8 @@
       .filter(Boolean)
       .join('; ');
   });
-  const widths = $derived([
-    ...new Set([
-      null,
-      ...Array.from({ length: Math.min(MAX_MEMBERS, status.members.length) }, (_, at) => at + 1),
-      settings.meshColumns,
-    ]),
-  ]);
+  const maxWidth = $derived(Math.min(MAX_MEMBERS, status.members.length));
+  const widths = $derived([...new Set([null, ...range(1, maxWidth + 1), settings.meshColumns])]);
 </script>
 
 <Lockable {lab}>
@@ -76,7 +72,7 @@
     label="This node's number"
     value={snapshot.value}
     step="any"
-    onchange={(value: number) => lab.do({ type: 'value', value })}
+    onchange={(value: number) => lab.send({ type: 'value', value })}
   />
   {#if settings.overlay === 'ring'}
     <Select
@@ -101,18 +97,18 @@
 <p><span class="hint">Neighbours:</span> {neighbours}</p>
 
 <div class="row even" role="group" aria-label="Elect from elsewhere">
-  <button onclick={() => lab.do({ type: 'elect', algorithm: null, from: 'random' })}>
+  <button onclick={() => lab.send({ type: 'elect', algorithm: null, from: 'random' })}>
     Elect from any
   </button>
-  <button onclick={() => lab.do({ type: 'elect', algorithm: null, from: 'all' })}>
+  <button onclick={() => lab.send({ type: 'elect', algorithm: null, from: 'all' })}>
     Elect from all
   </button>
 </div>
 <Lockable {lab}>
-  <Check
+  <Checkbox
     label="Elect only when asked"
     checked={settings.manual}
     onchange={(manual: boolean) => lab.configure({ manual })}
   />
 </Lockable>
-<button onclick={() => lab.do({ type: 'add-local' })}><Plus />Add a node on this PC</button>
+<button onclick={() => lab.send({ type: 'add-local' })}><Plus />Add a node on this PC</button>

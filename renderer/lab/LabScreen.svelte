@@ -5,15 +5,15 @@
   import type { Id } from '../../src/base/id';
   import type { AgreementState } from '../../src/diagnosis/agreement';
   import { joins } from '../../src/topology/overlay';
-  import type { Lab } from '../bridge/lab.svelte';
+  import type { LabStore } from '../bridge/lab-store.svelte';
   import Lockable from '../components/Lockable.svelte';
   import Screen from '../components/Screen.svelte';
   import Select from '../components/Select.svelte';
-  import Standing from '../components/Standing.svelte';
+  import Stat from '../components/Stat.svelte';
   import Tabs from '../components/Tabs.svelte';
   import LiveInspector from '../inspector/LiveInspector.svelte';
   import Picture from '../picture/Picture.svelte';
-  import { fullestOf, inLab, liveScene, replayScene } from '../picture/scene';
+  import { largestOverlay, withLiveState, liveScene, replayScene } from '../picture/scene';
   import Viewer from '../playback/Viewer.svelte';
   import DataPane from './DataPane.svelte';
   import EditPanel from './EditPanel.svelte';
@@ -26,7 +26,7 @@
   import Warnings from './Warnings.svelte';
 
   interface Props {
-    lab: Lab;
+    lab: LabStore;
     snapshot: Snapshot;
     /** Goes to the Network screen. */
     onnetwork: () => void;
@@ -35,8 +35,8 @@
   const { lab, snapshot, onnetwork }: Props = $props();
 
   const TABS = ['Lab', 'Slow', 'Faults', 'Edit', 'Inspect'] as const;
-  /** Stands under this node's leader, while that is not the whole lab's. */
-  const DOUBTS: Partial<Record<AgreementState, string>> = {
+  /** Shown under this node's leader while the lab has not agreed on it. */
+  const CAVEATS: Partial<Record<AgreementState, string>> = {
     electing: 'for now',
     tentative: 'for now',
     disagreed: 'others disagree',
@@ -62,16 +62,16 @@
   const replaying = $derived(
     tab !== 'Edit' &&
       (replays.earlier ||
-        (isLatest && (!player.atEnd || (live && (player.frame?.flights.length ?? 0) > 0)))),
+        (isLatest && (!player.atEnd || (live && (player.runState?.transfers.length ?? 0) > 0)))),
   );
   const earlierTrace = $derived(replaying && replays.earlier ? player.trace : null);
   const scene = $derived.by(() => {
-    const { timeline, frame, x, atEnd } = player;
-    if (replaying && timeline && frame)
-      return inLab(replayScene(timeline, frame, x), snapshot, isLatest);
-    // Between two steps of slow motion the live picture shows, and it must keep the replay's zoom.
-    const fullest = live && timeline ? fullestOf(timeline) : null;
-    return { ...liveScene(snapshot, isLatest && atEnd ? frame : null), fullest };
+    const { timeline, runState, x, atEnd } = player;
+    if (replaying && timeline && runState)
+      return withLiveState(replayScene(timeline, runState, x), snapshot, isLatest);
+    // In slow motion the live picture is shown between steps. It must keep the replay's zoom.
+    const largest = live && timeline ? largestOverlay(timeline) : null;
+    return { ...liveScene(snapshot, isLatest && atEnd ? runState : null), largest };
   });
   const latestTrace = $derived(
     replays.latest?.run === runs[0]?.name ? replays.latest?.trace : undefined,
@@ -85,7 +85,7 @@
     const linked = [...snapshot.overlay.links, ...snapshot.cuts].some(
       (link) => joins(link, [a, id]) && link[2] === weight,
     );
-    lab.do(linked ? { type: 'unlink', a, b: id } : { type: 'link', a, b: id, weight });
+    lab.send(linked ? { type: 'unlink', a, b: id } : { type: 'link', a, b: id, weight });
     selected = null;
   }
 
@@ -95,7 +95,7 @@
   }
 
   function collect() {
-    lab.do({ type: 'collect' });
+    lab.send({ type: 'collect' });
     if (replays.earlier) replays.backToLive();
     drawer = 'Data';
   }
@@ -113,7 +113,7 @@
           earlierTrace,
         )
       : headline(snapshot, lab.log, latestTrace)}
-    witness={{ id: status.id, name: 'this node' }}
+    focusNode={{ id: status.id, name: 'this node' }}
     panes={{ Data: data, Log: log }}
     bind:drawer
   >
@@ -144,20 +144,19 @@
 
   {#snippet side()}
     <div class="row even">
-      <Standing
-        label="This node"
-        value={status.id}
-        details={[self?.name ?? '', self?.address ?? '']}
-      />
-      <Standing
+      <Stat label="This node" value={status.id} details={[self?.name ?? '', self?.address ?? '']} />
+      <Stat
         label="Leader"
         value={status.leader ?? (agreement.state === 'electing' ? 'electing' : 'none')}
-        details={[leader?.name ?? '', (leader && DOUBTS[agreement.state]) ?? leader?.address ?? '']}
+        details={[
+          leader?.name ?? '',
+          (leader && CAVEATS[agreement.state]) ?? leader?.address ?? '',
+        ]}
         crowned={status.leader !== null}
       />
     </div>
     <div class="row even">
-      <button class="main primary" onclick={() => lab.do({ type: 'elect', algorithm: null })}>
+      <button class="main primary" onclick={() => lab.send({ type: 'elect', algorithm: null })}>
         <Vote />Elect
       </button>
       <button class="main" onclick={collect}><Download />Collect</button>

@@ -3,30 +3,30 @@
   import { capitalise, nodes } from '../../src/base/words';
   import { routingTableOf, type RoutingTable } from '../../src/topology/plan';
   import { ringTableProblem } from '../../src/topology/ring-table';
-  import type { Lab } from '../bridge/lab.svelte';
+  import type { LabStore } from '../bridge/lab-store.svelte';
   import Banner from '../components/Banner.svelte';
   import Field from '../components/Field.svelte';
   import { notice } from '../components/notice.svelte';
   import { readTable, tableOf, writeTable } from './routing-text';
 
-  const { lab, snapshot }: { lab: Lab; snapshot: Snapshot } = $props();
+  const { lab, snapshot }: { lab: LabStore; snapshot: Snapshot } = $props();
 
   const algorithm = $derived(snapshot.settings.algorithm);
   const need = $derived(snapshot.algorithm.overlay);
   const own = $derived(routingTableOf(snapshot.settings, algorithm));
-  /** The node refuses such a table, but one may come from a file or from stored settings. */
+  /** The node rejects an invalid table, but one can still come from a file or stored settings. */
   const problem = $derived(own && ringTableProblem(snapshot.algorithm, own));
   const unlisted = $derived(
     own ? snapshot.overlay.order.filter((id) => !own.some((row) => row.id === id)) : [],
   );
-  const inForce = $derived(writeTable(own ?? tableOf(snapshot.overlay)));
-  /** What is being typed. It outlasts changes in the lab, and a refusal. */
+  const currentText = $derived(writeTable(own ?? tableOf(snapshot.overlay)));
+  /** The text being typed. It is kept if the lab changes or the node rejects it. */
   let draft = $state<{ algorithm: string; text: string } | null>(null);
-  const text = $derived(draft?.algorithm === algorithm ? draft.text : inForce);
+  const text = $derived(draft?.algorithm === algorithm ? draft.text : currentText);
 
   function route(table: () => RoutingTable | null) {
     void notice.attempt(async () => {
-      await lab.ask({ type: 'route', algorithm, table: table() });
+      await lab.request({ type: 'route', algorithm, table: table() });
       draft = null;
     });
   }

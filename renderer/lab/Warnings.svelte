@@ -5,7 +5,7 @@
   const { snapshot, onnetwork }: { snapshot: Snapshot; onnetwork: () => void } = $props();
 
   const { failure, network, status } = $derived(snapshot);
-  // A user with company, if only on this PC, is not nagged about what may be as intended.
+  // Minor findings are shown only to a node that is alone. Otherwise they may be intended.
   const finding = $derived(
     network.findings.find(({ serious }) => serious) ??
       (status.members.length === 1 ? network.findings[0] : undefined),

@@ -1,4 +1,4 @@
-// What the Undo button needs: the states of the custom overlay's drawing, as this window saw them.
+// The undo history of the custom overlay's links, as this window saw them change.
 import type { Command, NodeSnapshot } from '../../src/api/contract';
 import { digest } from '../../src/base/digest';
 import { isBuiltIn } from '../../src/catalogue/built-ins';

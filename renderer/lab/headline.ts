@@ -5,7 +5,7 @@ import { capitalise, count, duration, nodes as named } from '../../src/base/word
 import { totalsOf, winnerOf } from '../../src/trace/frame';
 import { isNetworkEvent, type Trace } from '../../src/trace/trace';
 
-/** A departure this shortly before a decision is told as its cause. */
+/** If a node left at most this long before a decision, the headline names that as the cause. */
 const CAUSE_MS = 5000;
 
 /** What has just happened, or what the lab is waiting for. `trace` is of the latest run. */
@@ -15,7 +15,7 @@ export function headline(
   trace: Trace | undefined,
 ): string {
   const { status, nodes, settings, agreement, failure } = snapshot;
-  // What happened in an earlier lab is no news, and neither is what has a banner of its own.
+  // Skip entries from a previous lab, and those that already have a banner.
   const log = wholeLog
     .slice(wholeLog.findLastIndex(({ kind }) => kind === 'ready') + 1)
     .filter(
@@ -37,7 +37,7 @@ export function headline(
         ? `${cause}An election is under way.`
         : `${cause}All follow ${named(agreement.leaders.map(({ leader }) => leader))} for now. Messages are still on their way.`;
     default:
-      return newsIn(log, snapshot) ?? outcome(snapshot, cause, trace);
+      return latestNotice(log, snapshot) ?? outcome(snapshot, cause, trace);
   }
 }
 
@@ -54,7 +54,7 @@ export function timeOf({ startedAt }: RunSummary): string {
 }
 
 /** The last entry of the log, if it is worth the headline and no election has begun since. */
-function newsIn(log: readonly LogEntry[], { runs, collected }: Snapshot): string | undefined {
+function latestNotice(log: readonly LogEntry[], { runs, collected }: Snapshot): string | undefined {
   const last = log.findLast(({ kind }) => kind !== 'members');
   if (last?.kind === 'collected') return collected ? last.text : undefined;
   const fresh = last && last.at >= (runs[0]?.startedAt ?? 0);
@@ -63,12 +63,12 @@ function newsIn(log: readonly LogEntry[], { runs, collected }: Snapshot): string
     : undefined;
 }
 
-/** The departure that led to the latest election, with a space after it; or else nothing. */
+/** A sentence and a space about the departure that caused the latest election, or else "". */
 function causeIn(log: readonly LogEntry[]): string {
   const change = log.findLast(({ kind }) => kind === 'left' || kind === 'joined');
   if (change?.kind !== 'left') return '';
   if (log.some(({ kind, at }) => kind === 'leader' && at > change.at + CAUSE_MS)) return '';
-  // Nodes that go together are found one after another, so count back along the chain.
+  // Nodes that fail together are detected one by one, so count departures close in time.
   let [gone, since] = [0, change.at];
   for (const { kind, at } of log.toReversed()) {
     if (kind === 'joined' || at < since - CAUSE_MS) break;
@@ -92,14 +92,14 @@ function outcome(snapshot: Snapshot, cause: string, trace: Trace | undefined): s
   }
   if (status.members.length === 1) {
     return cause
-      ? 'Nobody else answers, so this node leads a lab of one.'
+      ? 'No other node answers, so this node leads a lab of one.'
       : 'A lab of one. Start Ringleader on another PC, or add a node on this one.';
   }
-  // All that is certain until the others have reported, or their records have come.
+  // This is all that we know until the other nodes report, or their trace records arrive.
   const ownView = `${cause}This node follows ${leader === status.id ? 'itself' : `node ${leader}`}.`;
   if (agreement.state === 'unknown') return ownView;
   if (component.length < overlay.order.length) {
-    return `${cause}The overlay is in components. Node ${leader} leads this one, of ${count(component.length, 'node')}.`;
+    return `${cause}The overlay is disconnected. Node ${leader} leads this connected component of ${count(component.length, 'node')}.`;
   }
   const leaderless = nodes
     .filter(({ id, follows }) => follows === null && component.includes(id))
@@ -107,7 +107,7 @@ function outcome(snapshot: Snapshot, cause: string, trace: Trace | undefined): s
   if (leaderless.length > 0)
     return `${cause}Node ${leader} leads, but ${nodesThat(leaderless, 'has', 'have')} no leader yet.`;
   if (!trace) return ownView;
-  return !isWhole(trace) || winnerOf(trace) === leader
+  return !isComplete(trace) || winnerOf(trace) === leader
     ? `${cause}${elected(leader, trace)}`
     : ownView;
 }
@@ -118,13 +118,13 @@ function leadersAmong(ids: readonly Id[], { nodes }: Snapshot): string {
   return leaders.length === 0 ? 'nobody leads' : nodesThat(leaders, 'leads', 'lead');
 }
 
-/** Totals mean one election only if the record is whole, and nothing befell the lab in it. */
-function isWhole({ missing, truncated, events }: Trace): boolean {
+/** Totals describe one election only if the trace is complete and has no network events. */
+function isComplete({ missing, truncated, events }: Trace): boolean {
   return missing.length === 0 && !truncated && !events.some(isNetworkEvent);
 }
 
 function elected(leader: Id, trace: Trace): string {
-  if (!isWhole(trace)) return `Node ${leader} was elected.`;
+  if (!isComplete(trace)) return `Node ${leader} was elected.`;
   const { messages, decidedMs } = totalsOf(trace);
   return `Node ${leader} was elected in ${duration(decidedMs)} with ${count(messages, 'message')}.`;
 }

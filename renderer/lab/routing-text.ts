@@ -1,4 +1,4 @@
-// A routing table as the editor shows it: "1: 2, 3 (5)" gives node 1 a link to 2, and one of weight 5 to 3.
+// Routing tables as text: "1: 2, 3 (5)" links node 1 to 2, and to 3 with weight 5.
 import { UserError } from '../../src/base/errors';
 import type { Overlay } from '../../src/topology/overlay';
 import { placesOf } from '../../src/topology/places';

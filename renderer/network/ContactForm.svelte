@@ -1,16 +1,16 @@
 <script lang="ts">
-  import type { Lab } from '../bridge/lab.svelte';
+  import type { LabStore } from '../bridge/lab-store.svelte';
   import Field from '../components/Field.svelte';
   import { notice } from '../components/notice.svelte';
 
-  const { lab, contacts }: { lab: Lab; contacts: string[] } = $props();
+  const { lab, contacts }: { lab: LabStore; contacts: string[] } = $props();
 
   let address = $state('');
 
   function onsubmit(event: SubmitEvent) {
     event.preventDefault();
     void notice.attempt(async () => {
-      await lab.ask({ type: 'contact', address: address.trim() });
+      await lab.request({ type: 'contact', address: address.trim() });
       address = '';
     });
   }
@@ -36,7 +36,7 @@
           type="button"
           class="small"
           aria-label="Remove {contact}"
-          onclick={() => lab.do({ type: 'forget', address: contact })}
+          onclick={() => lab.send({ type: 'forget', address: contact })}
         >
           Remove
         </button>

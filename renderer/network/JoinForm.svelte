@@ -2,25 +2,27 @@
   import type { Snapshot } from '../../src/api/contract';
   import type { NearbyLab } from '../../src/diagnosis/network';
   import { MAX_NAME_LENGTH } from '../../src/protocol/limits';
-  import type { Lab } from '../bridge/lab.svelte';
+  import type { LabStore } from '../bridge/lab-store.svelte';
   import Field from '../components/Field.svelte';
   import { notice } from '../components/notice.svelte';
-  import LeaveQuestion from './LeaveQuestion.svelte';
+  import LeaveDialog from './LeaveDialog.svelte';
 
-  const { lab, snapshot }: { lab: Lab; snapshot: Snapshot } = $props();
+  const { lab, snapshot }: { lab: LabStore; snapshot: Snapshot } = $props();
 
-  // Two steps, so that only a change of lab, and not every snapshot, replaces what was typed.
-  const present = $derived(snapshot.lab);
-  let name = $derived(present);
+  // Derived in two steps, so that typed text is reset only when the lab's name changes.
+  const currentName = $derived(snapshot.lab);
+  let name = $derived(currentName);
   let passphrase = $state('');
   let joining = $state(false);
   let passphraseField = $state<HTMLInputElement>();
 
-  /** The lab that waits for the user's answer to the question. */
+  /** The lab to join, while the confirmation dialog is open. */
   let next = $state<{ lab: string; passphrase: string } | null>(null);
 
-  /** Without a passphrase, joining one's own open lab would change nothing. */
-  const isPresent = $derived(name.trim() === present && !passphrase && !snapshot.network.sealed);
+  /** Whether the form names the current lab, so that joining would change nothing. */
+  const isCurrent = $derived(
+    name.trim() === currentName && !passphrase && !snapshot.network.sealed,
+  );
 
   export function switchTo({ name: wanted, sealed }: NearbyLab): void {
     name = wanted;
@@ -40,7 +42,7 @@
     next = null;
     joining = true;
     await notice.attempt(async () => {
-      await lab.ask(command);
+      await lab.request(command);
       passphrase = '';
     });
     joining = false;
@@ -50,9 +52,9 @@
 <form class="stack" aria-label="Join a lab" {onsubmit}>
   <p>
     {#if snapshot.network.sealed}
-      The lab “{present}” has a passphrase. Without it nobody can join, read or disturb it.
+      The lab “{currentName}” has a passphrase. Without it nobody can join, read or disturb it.
     {:else}
-      The lab “{present}” has no passphrase, so anyone on this network can join and change it.
+      The lab “{currentName}” has no passphrase, so anyone on this network can join and change it.
     {/if}
   </p>
   <Field label="Lab name">
@@ -71,14 +73,14 @@
       />
     {/snippet}
   </Field>
-  <button class="primary" disabled={joining || isPresent}>{joining ? 'Joining…' : 'Join'}</button>
+  <button class="primary" disabled={joining || isCurrent}>{joining ? 'Joining…' : 'Join'}</button>
   <p class="hint">
-    PCs with the same name and passphrase form one lab. A new name begins a new one.
+    PCs with the same name and passphrase form one lab. A new name starts a new lab.
   </p>
 </form>
 
 {#if next}
-  <LeaveQuestion {snapshot} {next} onleave={() => void join()} onstay={() => (next = null)} />
+  <LeaveDialog {snapshot} {next} onleave={() => void join()} onstay={() => (next = null)} />
 {/if}
 
 <style>

@@ -4,20 +4,20 @@
   import type { Snapshot } from '../../src/api/contract';
   import { count } from '../../src/base/words';
   import type { NearbyLab } from '../../src/diagnosis/network';
-  import type { Lab } from '../bridge/lab.svelte';
+  import type { LabStore } from '../bridge/lab-store.svelte';
   import Banner from '../components/Banner.svelte';
   import Screen from '../components/Screen.svelte';
   import Address from './Address.svelte';
   import ContactForm from './ContactForm.svelte';
   import JoinForm from './JoinForm.svelte';
 
-  const { lab, snapshot }: { lab: Lab; snapshot: Snapshot } = $props();
+  const { lab, snapshot }: { lab: LabStore; snapshot: Snapshot } = $props();
 
   const DISCOVERY = {
     off: 'Switched off',
-    nothing: 'Hears nothing',
-    itself: 'Hears only this PC',
-    others: 'Hears other PCs',
+    nothing: 'Finds nothing',
+    itself: 'Finds only this PC',
+    others: 'Finds other PCs',
   };
   const INBOUND = { open: 'Open', blocked: 'Blocked', untried: 'Not yet tried by another PC' };
 
@@ -27,9 +27,9 @@
     status.members.filter((id) => id !== status.id && !locals.includes(id)).length,
   );
   const headline = $derived.by(() => {
-    if (network.findings.some(({ serious }) => serious)) return 'Something keeps nodes apart.';
-    if (others > 0) return `This PC is in touch with ${count(others, 'other node')}.`;
-    return network.findings.length > 0 ? 'This PC is on its own.' : 'Looking for other PCs…';
+    if (network.findings.some(({ serious }) => serious)) return 'Some nodes cannot connect.';
+    if (others > 0) return `This PC is connected to ${count(others, 'other node')}.`;
+    return network.findings.length > 0 ? 'No other PC is connected.' : 'Looking for other PCs…';
   });
 </script>
 
@@ -37,7 +37,7 @@
   <div class="report stack">
     <div class="row">
       <p class="headline" role="status">{headline}</p>
-      <button onclick={() => lab.do({ type: 'search' })}><RefreshCw />Look again</button>
+      <button onclick={() => lab.send({ type: 'search' })}><RefreshCw />Look again</button>
     </div>
     {#each network.findings as { kind, serious, message, remedy } (kind)}
       <Banner {serious}>
@@ -78,7 +78,7 @@
       <h2>Other labs nearby</h2>
       {#if network.labs.length === 0}
         <p class="hint">
-          {network.discovery === 'off' ? 'None can be heard with discovery off.' : 'None is heard.'}
+          {network.discovery === 'off' ? 'Discovery is switched off.' : 'None found.'}
         </p>
       {:else}
         <table aria-label="Other labs nearby">

@@ -1,6 +1,6 @@
 <script lang="ts">
   import type { Link, Pair } from '../../src/topology/overlay';
-  import type { Spot } from './arrangements';
+  import type { PlacedNode } from './arrangements';
   import type { Caption } from './captions';
   import type { Layout } from './layout';
   import type { Scene } from './scene';
@@ -9,38 +9,41 @@
 
   /** With more links than this, they are drawn thin. */
   const MANY = 120;
-  /** Any deeper, and a ray along the top row would leave the picture. */
-  const DEEPEST_BOW = 80;
+  /** If a leader's line curved more than this, it could leave the top of the picture. */
+  const MAX_BEND = 80;
 
   const links = $derived(scene.links);
   const dense = $derived(links.length > MANY);
-  const { spots, scale } = $derived(layout);
+  const { positions, scale } = $derived(layout);
   const isRing = $derived(scene.shape.kind === 'ring' && links.length > 2);
 
-  function path(pairs: readonly (Link | Pair)[], draw: (a: Spot, b: Spot) => string): string {
+  function path(
+    pairs: readonly (Link | Pair)[],
+    draw: (a: PlacedNode, b: PlacedNode) => string,
+  ): string {
     return pairs
       .map(([from, to]) => {
-        const [a, b] = [spots.get(from), spots.get(to)];
+        const [a, b] = [positions.get(from), positions.get(to)];
         return a && b ? draw(a, b) : '';
       })
       .join('');
   }
 
-  const straight = (a: Spot, b: Spot) => `M${a.x} ${a.y}L${b.x} ${b.y}`;
+  const straight = (a: PlacedNode, b: PlacedNode) => `M${a.x} ${a.y}L${b.x} ${b.y}`;
 
-  /** Bowed, so that a ray of the star does not hide the link beneath it. */
-  function bowed(a: Spot, b: Spot): string {
-    const bow = Math.min(1 / 9, DEEPEST_BOW / Math.hypot(b.x - a.x, b.y - a.y));
-    return `M${a.x} ${a.y}Q${(a.x + b.x) / 2 + (b.y - a.y) * bow} ${(a.y + b.y) / 2 - (b.x - a.x) * bow} ${b.x} ${b.y}`;
+  /** Curved, so that a line from the leader does not hide the overlay's link. */
+  function curved(a: PlacedNode, b: PlacedNode): string {
+    const bend = Math.min(1 / 9, MAX_BEND / Math.hypot(b.x - a.x, b.y - a.y));
+    return `M${a.x} ${a.y}Q${(a.x + b.x) / 2 + (b.y - a.y) * bend} ${(a.y + b.y) / 2 - (b.x - a.x) * bend} ${b.x} ${b.y}`;
   }
 
-  function chevron(a: Spot, b: Spot): string {
+  function chevron(a: PlacedNode, b: PlacedNode): string {
     const length = Math.hypot(b.x - a.x, b.y - a.y) || 1;
     const [dx, dy] = [(6 * (b.x - a.x)) / length, (6 * (b.y - a.y)) / length];
     return `M${(a.x + b.x - dx) / 2 - dy} ${(a.y + b.y - dy) / 2 + dx}l${dx + dy} ${dy - dx}l${dy - dx} ${-dx - dy}`;
   }
 
-  const cross = (a: Spot, b: Spot) =>
+  const cross = (a: PlacedNode, b: PlacedNode) =>
     `M${(a.x + b.x) / 2 - 8} ${(a.y + b.y) / 2 - 8}l16 16m0 -16l-16 16`;
 </script>
 
@@ -50,7 +53,7 @@
     stroke-opacity={dense ? Math.min(0.55, 300 / links.length) : 1}
     d={path(links, straight) + (isRing ? path(links, chevron) : '')}
   />
-  <path class={['star', { many: scene.star.length > 10 }]} d={path(scene.star, bowed)} />
+  <path class={['star', { many: scene.star.length > 10 }]} d={path(scene.star, curved)} />
   <path class={['marked', { many: scene.marked.length > 10 }]} d={path(scene.marked, straight)} />
   <path class="cut" d={path(scene.cuts, straight)} />
   <path class="cross" d={path(scene.cuts, cross)} />

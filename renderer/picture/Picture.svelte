@@ -8,11 +8,11 @@
   import { captionsOf } from './captions';
   import { FieldView } from './field-view';
   import { labelWidths } from './labels';
-  import { figureOf, glide, layOut, styleOf } from './layout';
-  import Letters from './Letters.svelte';
+  import { figureOf, interpolateLayouts, layOut, styleOf } from './layout';
   import Links from './Links.svelte';
-  import NodeMark from './NodeMark.svelte';
-  import { outsiders, type Scene } from './scene';
+  import Messages from './Messages.svelte';
+  import NodeView from './NodeView.svelte';
+  import { outsideOverlay, type Scene } from './scene';
 
   interface Props {
     scene: Scene;
@@ -24,7 +24,7 @@
 
   const { scene, selected, onselect, onmove }: Props = $props();
 
-  const GLIDE_MS = 450;
+  const TRANSITION_MS = 450;
   const KEY_STEPS: Record<string, Point> = {
     ArrowLeft: [-1, 0],
     ArrowRight: [1, 0],
@@ -37,12 +37,12 @@
   let height = $state(0);
   let drag = $state<{ id: Id; to: Point | null } | null>(null);
 
-  // The scene is new at every frame. These are plain values, so they change only when they differ.
+  // Each animation frame has a new scene. These strings trigger a layout only if they change.
   const shapeJson = $derived(JSON.stringify(scene.shape));
   const otherSideJson = $derived(JSON.stringify(scene.otherSide));
-  const othersJson = $derived(JSON.stringify(outsiders(scene)));
+  const othersJson = $derived(JSON.stringify(outsideOverlay(scene)));
   const widthsJson = $derived(JSON.stringify(labelWidths(scene.nodes)));
-  const fullestOverlay = $derived(scene.fullest);
+  const largestShape = $derived(scene.largest);
   const metres = $derived(scene.field?.size);
   const size = $derived(scene.nodes.length);
 
@@ -51,7 +51,7 @@
       .flatMap((json) => (JSON.parse(json) as Overlay | null) ?? [])
       .map(figureOf),
   );
-  const fullest = $derived(fullestOverlay && figureOf(fullestOverlay));
+  const largest = $derived(largestShape && figureOf(largestShape));
   const fieldView = $derived(
     metres === undefined ? null : new FieldView(metres, { width, height }, size),
   );
@@ -62,17 +62,17 @@
     }
     const [others, widths] = [JSON.parse(othersJson) as Id[], JSON.parse(widthsJson) as number[]];
     const zoom = parseFloat(getComputedStyle(document.documentElement).fontSize) / 15;
-    return layOut({ figures, fullest, others, widths }, { width, height }, zoom);
+    return layOut({ figures, largest, others, widths }, { width, height }, zoom);
   });
   const tween = Tween.of(() => target, {
     duration: (from) =>
-      prefersReducedMotion.current || fieldView || from.spots.size === 0 ? 0 : GLIDE_MS,
+      prefersReducedMotion.current || fieldView || from.positions.size === 0 ? 0 : TRANSITION_MS,
     easing: cubicInOut,
-    interpolate: glide,
+    interpolate: interpolateLayouts,
   });
   const layout = $derived(fieldView ? target : tween.current);
   const captions = $derived(captionsOf(scene, layout, { width, height }));
-  const ranged = $derived(layout.spots.get(drag?.id ?? selected ?? 0));
+  const rangeCentre = $derived(layout.positions.get(drag?.id ?? selected ?? 0));
 
   function onpointermove({ clientX, clientY }: PointerEvent) {
     if (!drag || !fieldView) return;
@@ -128,20 +128,20 @@
           height={side}
           rx="12"
         />
-        {#if ranged}<circle
+        {#if rangeCentre}<circle
             class="range"
-            cx={ranged.x}
-            cy={ranged.y}
+            cx={rangeCentre.x}
+            cy={rangeCentre.y}
             r={scene.field.range * fieldView.metre}
           />{/if}
       {/if}
       <Links {scene} {layout} weights={captions.weights} />
       {#each scene.nodes as node (node.id)}
-        {const spot = $derived(layout.spots.get(node.id))}
-        {#if spot}
-          <NodeMark
+        {const position = $derived(layout.positions.get(node.id))}
+        {#if position}
+          <NodeView
             {node}
-            {spot}
+            {position}
             style={styleOf(layout, node.id)}
             scale={layout.scale}
             selected={node.id === selected}
@@ -153,9 +153,9 @@
       {/each}
     </g>
   </svg>
-  <!-- A layer of their own, so that their flight does not have every link painted again. -->
-  <svg class="air" aria-hidden="true">
-    <Letters marks={captions.messages} scale={layout.scale} />
+  <!-- Messages have their own layer, so that moving them does not repaint every link. -->
+  <svg class="message-layer" aria-hidden="true">
+    <Messages marks={captions.messages} scale={layout.scale} />
   </svg>
 </div>
 
@@ -171,7 +171,7 @@
     height: 100%;
     user-select: none;
   }
-  .air {
+  .message-layer {
     pointer-events: none;
     will-change: transform;
   }

@@ -1,13 +1,13 @@
-// Where the nodes of each overlay stand, in a box from (0, 0) to (width, height).
-import { extent, group, mean } from 'd3-array';
+// Positions the nodes of each kind of overlay in a box from (0, 0) to (width, height).
+import { extent, group, mean, sum } from 'd3-array';
 import type { Id } from '../../src/base/id';
 import type { Overlay } from '../../src/topology/overlay';
+import { forceLayout, type Points } from './force-layout';
 import type { Size } from './geometry';
-import { untangled, type Sketch } from './springs';
 
 export type Side = 'above' | 'below' | 'left' | 'right' | 'corner';
 
-export interface Spot {
+export interface PlacedNode {
   id: Id;
   x: number;
   y: number;
@@ -16,36 +16,36 @@ export interface Spot {
 }
 
 /**
- * Gives the spots for a box. `cell` is the room that a node needs with its label. `tight` says that
- * the picture cannot shrink any further without losing some of its labels.
+ * Returns the node positions in a box. `cell` is the space that a node needs with its label.
+ * `tight` means that the picture cannot shrink any further without losing labels.
  */
-export type Arrangement = (box: Size, cell: Size, tight: boolean) => Spot[];
+export type Arrangement = (box: Size, cell: Size, tight: boolean) => PlacedNode[];
 
-/** A few nodes on a large screen stay this many cells apart at most. */
-const LOOSEST = 2.2;
+/** The largest distance between nodes, in cells. It keeps a small lab together on a big screen. */
+const MAX_SPACING = 2.2;
 
-/** Up to this many leaves, a smaller tree is clearer than one whose bottom level is bent. */
+/** Up to this many leaves, shrinking the tree is clearer than splitting its bottom row. */
 const LONGEST_ROW = 11;
 
-/** Stretches a sketch to fill the box, or its middle if a unit would get more than `most`. */
-function spread(sketch: Sketch, box: Size, most: Size): Spot[] {
+/** Scales the points to fill the box, but by no more than `high`, and centres them. */
+function spread(points: Points, box: Size, maxScale: Size): PlacedNode[] {
   const axis = (key: 'x' | 'y', room: number, unit: number) => {
-    const [least = 0, greatest = 0] = extent(sketch, (point) => point[key]);
-    const factor = Math.min(unit, room / (greatest - least || 1));
-    return (value: number) => room / 2 + (value - (least + greatest) / 2) * factor;
+    const [low = 0, high = 0] = extent(points, (point) => point[key]);
+    const factor = Math.min(unit, room / (high - low || 1));
+    return (value: number) => room / 2 + (value - (low + high) / 2) * factor;
   };
-  const [toX, toY] = [axis('x', box.width, most.width), axis('y', box.height, most.height)];
-  return sketch.map(({ id, x, y }) => ({ id, x: toX(x), y: toY(y), side: 'below' }));
+  const [toX, toY] = [axis('x', box.width, maxScale.width), axis('y', box.height, maxScale.height)];
+  return points.map(({ id, x, y }) => ({ id, x: toX(x), y: toY(y), side: 'below' }));
 }
 
-function loosely(cell: Size): Size {
-  return { width: cell.width * LOOSEST, height: cell.height * LOOSEST };
+function maxSpacing(cell: Size): Size {
+  return { width: cell.width * MAX_SPACING, height: cell.height * MAX_SPACING };
 }
 
 function tree({ order, links }: Overlay): Arrangement {
   const children = group(links, ([parent]) => parent);
   const hasParent = new Set(links.map(([, child]) => child));
-  const sketch: Sketch = [];
+  const points: Points = [];
   const seen = new Set<Id>();
   let leaves = 0;
   const visit = (id: Id, depth: number): number[] => {
@@ -53,46 +53,57 @@ function tree({ order, links }: Overlay): Arrangement {
     seen.add(id);
     const below = (children.get(id) ?? []).flatMap(([, child]) => visit(child, depth + 1));
     const x = mean(below) ?? leaves++;
-    sketch.push({ id, x, y: depth });
+    points.push({ id, x, y: depth });
     return [x];
   };
   for (const id of [...order.filter((root) => !hasParent.has(root)), ...order]) visit(id, 0);
 
   return (box, cell, tight) => {
-    const levels = group(sketch, ({ y }) => y);
+    const levels = group(points, ({ y }) => y);
     const last = levels.size - 1;
     const crowded = (count: number) =>
       (tight || count > LONGEST_ROW) && (count - 1) * cell.width > box.width;
-    // A bottom level that is too long for one row takes two, zigzag.
+    // If the bottom level is too long for one row, its nodes alternate between two rows.
     const zigzag = crowded(levels.get(last)?.length ?? 0);
-    const bent = sketch.map((point) => ({
+    const staggered = points.map((point) => ({
       ...point,
       y: point.y + (zigzag && point.y === last ? point.x % 2 : 0),
     }));
-    const spots = spread(bent, box, { width: cell.width * 2.4, height: cell.height * 1.6 });
-    for (const row of group(spots, ({ y }) => y).values()) {
+    const positions = spread(staggered, box, {
+      width: cell.width * 2.4,
+      height: cell.height * 1.6,
+    });
+    for (const row of group(positions, ({ y }) => y).values()) {
       row.sort((a, b) => a.x - b.x);
-      row.reduce((least, spot) => (spot.x = Math.max(spot.x, least)) + cell.width, 0);
-      row.reduceRight((most, spot) => (spot.x = Math.min(spot.x, most)) - cell.width, box.width);
-      for (const spot of row) spot.x = Math.max(0, spot.x);
+      row.reduce((low, node) => (node.x = Math.max(node.x, low)) + cell.width, 0);
+      row.reduceRight((high, node) => (node.x = Math.min(node.x, high)) - cell.width, box.width);
+      for (const node of row) node.x = Math.max(0, node.x);
     }
-    return spots.map((spot) => {
-      const below = spots.filter(({ id }) => children.get(spot.id)?.some((link) => link[1] === id));
-      return { ...spot, side: sideInTree(spot, below, spots, box, cell) };
+    return positions.map((node) => {
+      const below = positions.filter(({ id }) =>
+        children.get(node.id)?.some((link) => link[1] === id),
+      );
+      return { ...node, side: sideInTree(node, below, positions, box, cell) };
     });
   };
 }
 
-/** Links to children would cross a label below, so it stands beside the node where there is room. */
-function sideInTree(spot: Spot, children: Spot[], all: Spot[], box: Size, cell: Size): Side {
-  const steep = children.every(({ x, y }) => y - spot.y > 0.6 * Math.abs(x - spot.x));
-  const outwards = spot.x < box.width / 2 - 1 ? -1 : 1;
-  const reach = spot.x + outwards * cell.width;
+/** Links to children would cross a label below the node, so put it at the side if it fits. */
+function sideInTree(
+  node: PlacedNode,
+  children: PlacedNode[],
+  all: PlacedNode[],
+  box: Size,
+  cell: Size,
+): Side {
+  const steep = children.every(({ x, y }) => y - node.y > 0.6 * Math.abs(x - node.x));
+  const outwards = node.x < box.width / 2 - 1 ? -1 : 1;
+  const reach = node.x + outwards * cell.width;
   const free =
     reach > 0 &&
     reach < box.width &&
     !all.some(
-      (other) => other !== spot && other.y === spot.y && Math.abs(other.x - reach) < cell.width,
+      (other) => other !== node && other.y === node.y && Math.abs(other.x - reach) < cell.width,
     );
   if (children.length === 0 || !steep || !free) return 'below';
   return outwards < 0 ? 'left' : 'right';
@@ -100,14 +111,10 @@ function sideInTree(spot: Spot, children: Spot[], all: Spot[], box: Size, cell: 
 
 function ring({ order }: Overlay): Arrangement {
   const SAMPLES = 720;
+  const row = order.map((id, x) => ({ id, x, y: 0 }));
   return (box, cell) => {
-    if (order.length < 3)
-      return spread(
-        order.map((id, x) => ({ id, x, y: 0 })),
-        box,
-        loosely(cell),
-      );
-    // Labels go outside the ring: above it, they take room that the box gives only below.
+    if (order.length < 3) return spread(row, box, maxSpacing(cell));
+    // Labels go outside the ring. The box reserves space for them only below, so add some above.
     const top = cell.height - 74;
     const ry = Math.min((box.height - top) / 2, cell.height * Math.max(1.4, order.length / 3));
     const rx = Math.min(
@@ -138,12 +145,12 @@ function ring({ order }: Overlay): Arrangement {
 }
 
 function mesh({ order, columns = Math.ceil(Math.sqrt(order.length)) }: Overlay): Arrangement {
-  const sketch = order.map((id, at) => ({ id, x: at % columns, y: Math.floor(at / columns) }));
+  const points = order.map((id, at) => ({ id, x: at % columns, y: Math.floor(at / columns) }));
   // Labels go in the corner between a node's links, so the grid shifts left to make room.
   return (box, cell) =>
-    spread(sketch, { ...box, width: box.width - 40 }, loosely(cell)).map((spot) => ({
-      ...spot,
-      x: spot.x - cell.width / 2 + 26,
+    spread(points, { ...box, width: box.width - 40 }, maxSpacing(cell)).map((node) => ({
+      ...node,
+      x: node.x - cell.width / 2 + 26,
       side: 'corner',
     }));
 }
@@ -161,23 +168,19 @@ const DIMENSIONS = [
 ] as const;
 
 function hypercube({ order }: Overlay): Arrangement {
-  const sketch = order.map((id, address) => {
+  const points = order.map((id, address) => {
     const steps = DIMENSIONS.filter((_, bit) => address & (1 << bit));
-    return {
-      id,
-      x: steps.reduce((x, [dx]) => x + dx, 0),
-      y: steps.reduce((y, [, dy]) => y + dy, 0),
-    };
+    return { id, x: sum(steps, ([dx]) => dx), y: sum(steps, ([, dy]) => dy) };
   });
-  return (box, cell) => spread(sketch, box, { width: cell.width * 1.2, height: cell.height * 1.2 });
+  return (box, cell) => spread(points, box, { width: cell.width * 1.2, height: cell.height * 1.2 });
 }
 
 /** Nudges nodes whose cells overlap, along whichever axis needs less. */
-function separate(spots: Spot[], box: Size, cell: Size): Spot[] {
+function separate(positions: PlacedNode[], box: Size, cell: Size): PlacedNode[] {
   for (let round = 0, moved = true; round < 120 && moved; round++) {
     moved = false;
-    for (const [index, a] of spots.entries()) {
-      for (const b of spots.slice(index + 1)) {
+    for (const [index, a] of positions.entries()) {
+      for (const b of positions.slice(index + 1)) {
         const [dx, dy] = [cell.width - Math.abs(a.x - b.x), cell.height - Math.abs(a.y - b.y)];
         if (dx <= 0 || dy <= 0) continue;
         const [key, room, push] =
@@ -191,18 +194,18 @@ function separate(spots: Spot[], box: Size, cell: Size): Spot[] {
       }
     }
   }
-  return spots;
+  return positions;
 }
 
 function custom(overlay: Overlay): Arrangement {
   const { order } = overlay;
-  const sketch = untangled(overlay);
+  const points = forceLayout(overlay);
   return (box, cell) => {
-    const spots = spread(sketch, box, { width: cell.width / 22, height: cell.height / 26 });
+    const positions = spread(points, box, { width: cell.width / 22, height: cell.height / 26 });
     const hasRoom =
       order.length * cell.width * cell.height <
       (box.width + cell.width) * (box.height + cell.height) * 0.8;
-    return hasRoom ? separate(spots, box, cell) : spots;
+    return hasRoom ? separate(positions, box, cell) : positions;
   };
 }
 

@@ -1,7 +1,8 @@
-// Finds room for the texts that stand on links, weights and messages, so that none covers another.
+// Places the captions of link weights and messages so that none overlaps another.
 import { cross, range } from 'd3-array';
 import type { Id } from '../../src/base/id';
 import type { Link } from '../../src/topology/overlay';
+import { MIN_FONT_PX } from '../../src/trace/diagram-layout';
 import {
   around,
   isInside,
@@ -11,15 +12,15 @@ import {
   type Rectangle,
   type Size,
 } from './geometry';
-import { CIRCLE, CROWN_BOX, emsOf, labelOf, MIN_TEXT_PX, RADIUS } from './labels';
+import { CIRCLE, CROWN_BOX, emsOf, labelOf, RADIUS } from './labels';
 import { styleOf, type Layout } from './layout';
-import type { Letter, Scene } from './scene';
+import type { SceneMessage, Scene } from './scene';
 
 /** With more than these, weights are left out and messages become dots. */
 const MAX_WEIGHTS = 60;
 const MAX_LABELLED_MESSAGES = 30;
 
-/** A caption may move by these pixels along its link and across it. The best come first. */
+/** Offsets to try for a caption, in pixels along and across its link, nearest first. */
 const SHIFTS = cross(range(-96, 97, 8), range(-48, 49, 8)).sort(
   ([along1, across1], [along2, across2]) =>
     Math.hypot(along1, 2 * across1) - Math.hypot(along2, 2 * across2),
@@ -31,7 +32,7 @@ export interface Caption extends Position, Size {
   font: number;
 }
 
-export interface MessageMark extends Position {
+export interface PlacedMessage extends Position {
   ref: string;
   colour: string;
   /** Null if there is no room for it, and the message is a dot. */
@@ -41,7 +42,7 @@ export interface MessageMark extends Position {
 /** A point of a link, and the link's direction. */
 interface Anchor extends Position {
   direction: Position;
-  /** How far it is from either end. */
+  /** The distances to the start and the end of the link. */
   behind: number;
   ahead: number;
 }
@@ -56,21 +57,21 @@ class FreeSpace {
     private readonly size: Size,
   ) {
     this.#taken = nodes.flatMap((node) => {
-      const spot = layout.spots.get(node.id);
-      if (!spot) return [];
+      const position = layout.positions.get(node.id);
+      if (!position) return [];
       const style = styleOf(layout, node.id);
-      const { lines, box } = labelOf(node, spot.side, style);
+      const { lines, box } = labelOf(node, position.side, style);
       const parts = [
         CIRCLE,
         ...(node.leader ? [CROWN_BOX] : []),
         ...(lines.length > 0 ? [box] : []),
       ];
-      const centre = { x: spot.x * layout.scale, y: spot.y * layout.scale };
+      const centre = { x: position.x * layout.scale, y: position.y * layout.scale };
       return parts.map((part) => transformed(part, style.scale, centre));
     });
   }
 
-  /** Takes the free place nearest to the anchor. It has to touch the link, or it would mislead. */
+  /** Reserves the free space nearest to the anchor. The caption must still touch its link. */
   take({ x, y, direction, behind, ahead }: Anchor, size: Size): Position | null {
     const leeway = Math.min(
       size.width / 2 / Math.abs(direction.y),
@@ -92,13 +93,13 @@ class FreeSpace {
 }
 
 /** `share` is 0 just outside the first node, and 1 just outside the second. */
-function anchorOn({ spots, scale }: Layout, from: Id, to: Id, share: number): Anchor | null {
-  const [a, b] = [spots.get(from), spots.get(to)];
+function anchorOn({ positions, scale }: Layout, from: Id, to: Id, fraction: number): Anchor | null {
+  const [a, b] = [positions.get(from), positions.get(to)];
   if (!a || !b) return null;
   const length = Math.hypot(b.x - a.x, b.y - a.y) || 1;
   const direction = { x: (b.x - a.x) / length, y: (b.y - a.y) / length };
   const clear = Math.min(length / 2, RADIUS + 22);
-  const along = clear + (length - 2 * clear) * share;
+  const along = clear + (length - 2 * clear) * fraction;
   return {
     x: (a.x + direction.x * along) * scale,
     y: (a.y + direction.y * along) * scale,
@@ -109,39 +110,43 @@ function anchorOn({ spots, scale }: Layout, from: Id, to: Id, share: number): An
 }
 
 function weightOf([from, to, weight]: Link, layout: Layout, free: FreeSpace): Caption[] {
-  const [text, font] = [String(weight), Math.max(MIN_TEXT_PX, 15 * layout.scale)];
+  const [text, font] = [String(weight), Math.max(MIN_FONT_PX, 15 * layout.scale)];
   const size = { width: emsOf(text) * font + 2, height: 1.25 * font };
   const anchor = anchorOn(layout, from, to, 0.5);
   const centre = anchor && free.take(anchor, size);
   return centre ? [{ ...centre, ...size, text, font }] : [];
 }
 
-function markOf(letter: Letter, layout: Layout, free: FreeSpace | null): MessageMark[] {
-  const { flight, share, label, colour } = letter;
-  const anchor = anchorOn(layout, flight.from, flight.to, share);
+function placeMessage(
+  message: SceneMessage,
+  layout: Layout,
+  free: FreeSpace | null,
+): PlacedMessage[] {
+  const { transfer, fraction, label, colour } = message;
+  const anchor = anchorOn(layout, transfer.from, transfer.to, fraction);
   if (!anchor) return [];
-  // Each keeps to its right, so that messages in opposite directions pass each other.
+  // Messages keep to the right, so that those in opposite directions pass each other.
   anchor.x -= 8 * layout.scale * anchor.direction.y;
   anchor.y += 8 * layout.scale * anchor.direction.x;
-  const text = flight.fate === 'lost' && share > 0.5 ? `× ${label}` : label;
-  const font = Math.max(MIN_TEXT_PX, 10 * layout.scale);
+  const text = transfer.status === 'lost' && fraction > 0.5 ? `× ${label}` : label;
+  const font = Math.max(MIN_FONT_PX, 10 * layout.scale);
   const size = { width: (emsOf(text) + 1) * font, height: 1.8 * font };
   const centre = free?.take(anchor, size);
   const caption = centre ? { ...centre, ...size, text, font } : null;
-  return [{ x: anchor.x, y: anchor.y, ref: flight.ref, colour, caption }];
+  return [{ x: anchor.x, y: anchor.y, ref: transfer.ref, colour, caption }];
 }
 
 export function captionsOf(
   scene: Scene,
   layout: Layout,
   size: Size,
-): { weights: Caption[]; messages: MessageMark[] } {
-  const { links, letters } = scene;
+): { weights: Caption[]; messages: PlacedMessage[] } {
+  const { links, messages } = scene;
   const free = new FreeSpace(scene, layout, size);
   const weighted = links.length <= MAX_WEIGHTS && links.some(([, , weight]) => weight !== 1);
-  const labelled = letters.length <= MAX_LABELLED_MESSAGES;
+  const labelled = messages.length <= MAX_LABELLED_MESSAGES;
   return {
     weights: weighted ? links.flatMap((link) => weightOf(link, layout, free)) : [],
-    messages: letters.flatMap((letter) => markOf(letter, layout, labelled ? free : null)),
+    messages: messages.flatMap((message) => placeMessage(message, layout, labelled ? free : null)),
   };
 }

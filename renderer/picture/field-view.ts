@@ -1,14 +1,14 @@
 import type { Id } from '../../src/base/id';
 import type { Point } from '../../src/trace/trace';
-import type { Spot } from './arrangements';
+import type { PlacedNode } from './arrangements';
 import type { Size } from './geometry';
 import { CROWN, RADIUS } from './labels';
 import { EMPTY_LAYOUT, type Layout } from './layout';
 
-/** Maps the square in which mobile nodes roam onto the picture, and back. */
+/** Converts between the picture and the square field in which mobile nodes move. */
 export class FieldView {
   readonly scale: number;
-  /** The picture's units to a metre. */
+  /** Picture units per metre. */
   readonly metre: number;
   readonly origin: Point;
 
@@ -26,7 +26,7 @@ export class FieldView {
   }
 
   layout(positions: ReadonlyMap<Id, Point>): Layout {
-    const spot = (id: Id, [x, y]: Point): Spot => ({
+    const position = (id: Id, [x, y]: Point): PlacedNode => ({
       id,
       x: this.origin[0] + x * this.metre,
       y: this.origin[1] + y * this.metre,
@@ -35,11 +35,11 @@ export class FieldView {
     return {
       ...EMPTY_LAYOUT,
       scale: this.scale,
-      spots: new Map([...positions].map(([id, point]) => [id, spot(id, point)])),
+      positions: new Map([...positions].map(([id, point]) => [id, position(id, point)])),
     };
   }
 
-  /** The whole metres nearest to a point, kept inside the field. */
+  /** Rounds a point to whole metres, and keeps it inside the field. */
   clamp([x, y]: Point): Point {
     const inside = (value: number) => Math.round(Math.min(this.metres, Math.max(0, value)));
     return [inside(x), inside(y)];

@@ -1,14 +1,12 @@
 // What is written in and beside a node, and how much room it takes.
 import { sum } from 'd3-array';
 import type { Id } from '../../src/base/id';
+import { MIN_FONT_PX } from '../../src/trace/diagram-layout';
 import type { Side } from './arrangements';
 import { around, type Rectangle, type Size } from './geometry';
 import type { SceneNode } from './scene';
 
-/** No text in the picture is drawn smaller, so that it can be read on a projector. */
-export const MIN_TEXT_PX = 11;
-
-/** These are in the node's own units, which `scale` turns into pixels. */
+/** These sizes are in picture units. Multiply by `scale` to get pixels. */
 export const RADIUS = 24;
 export const CROWN = 18;
 const LABEL_FONT = 13.5;
@@ -20,9 +18,9 @@ export const CROWN_BOX = { x: -15, y: -RADIUS - CROWN - 2, width: 30, height: CR
 
 /** How nodes are drawn. */
 export interface NodeStyle {
-  /** Pixels to a unit. */
+  /** Pixels per picture unit. */
   scale: number;
-  /** Of the label: 0, 1 or 2. */
+  /** The number of lines in the label: 0, 1 or 2. */
   lines: number;
   /** The width that a label may take, as a multiple of its font size. */
   ems: number;
@@ -39,13 +37,13 @@ export function emsOf(text: string): number {
   });
 }
 
-/** The font size, in units, at which a text of this natural size can still be read. */
+/** Raises a font size, in picture units, if the text would be too small to read. */
 export function legible(font: number, scale: number): number {
-  return Math.max(font, MIN_TEXT_PX / scale);
+  return Math.max(font, MIN_FONT_PX / scale);
 }
 
-/** Leaves out the middle of a text that is too long: the names of a room's PCs differ at the end. */
-function abridged(text: string, ems: number): string {
+/** Shortens a text in the middle, because PCs' names usually differ at the end. */
+function ellipsise(text: string, ems: number): string {
   const characters = Array.from(text);
   let shown = text;
   for (let keep = characters.length - 1; keep > 1 && emsOf(shown) > ems; keep--) {
@@ -57,10 +55,10 @@ function abridged(text: string, ems: number): string {
 
 /** A state such as "round 2 · asking" first loses its second part. */
 function fitted(text: string, ems: number): string {
-  return abridged(emsOf(text) > ems ? text.replace(/ · .*/, '') : text, ems);
+  return ellipsise(emsOf(text) > ems ? text.replace(/ · .*/, '') : text, ems);
 }
 
-/** The id as its circle can hold it: whole, or its last digits, or not at all. */
+/** As much of the id as fits in its circle: all of it, its last digits, or nothing. */
 export function idLabel(id: Id, scale: number): { text: string; font: number } {
   const digits = String(id);
   const font = legible(Math.min(ID_FONT, (3 * ID_FONT) / digits.length), scale);
@@ -69,7 +67,7 @@ export function idLabel(id: Id, scale: number): { text: string; font: number } {
   return { text: room > 3 ? `…${digits.slice(2 - room)}` : '', font };
 }
 
-/** The room that is kept for every label, whatever it says at the moment. */
+/** The space reserved for every label, whatever its current text. */
 export function labelSize({ scale, lines, ems }: NodeStyle): Size {
   const font = legible(LABEL_FONT, scale);
   return { width: lines > 0 ? ems * font : 0, height: lines * LINE_HEIGHT * font };
@@ -121,8 +119,8 @@ export function labelOf(node: SceneNode, side: Side, style: NodeStyle): Label {
   return { lines, font, box };
 }
 
-/** A label has at least the width of a usual state, and at most that of a long host name. */
-const LABEL_EMS = { least: [0, 6, 8.5], most: [0, 8.5, 12] };
+/** By number of lines: wide enough for a typical state, and no wider than a long host name. */
+const LABEL_EMS = { min: [0, 6, 8.5], max: [0, 8.5, 12] };
 
 /**
  * The label widths for one line and for two. They depend only on names and addresses, which do
@@ -135,6 +133,6 @@ export function labelWidths(nodes: readonly SceneNode[]): number[] {
     ? [0, widest('name'), Math.max(widest('name'), widest('address'))]
     : [0, Infinity];
   return needed.map((ems, lines) =>
-    Math.min(LABEL_EMS.most[lines] ?? 0, Math.max(LABEL_EMS.least[lines] ?? 0, ems)),
+    Math.min(LABEL_EMS.max[lines] ?? 0, Math.max(LABEL_EMS.min[lines] ?? 0, ems)),
   );
 }

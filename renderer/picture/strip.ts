@@ -1,6 +1,6 @@
 // The strip along the bottom of the picture, for the nodes that are in no overlay.
 import type { Id } from '../../src/base/id';
-import type { Spot } from './arrangements';
+import type { PlacedNode } from './arrangements';
 import type { Size } from './geometry';
 import { labelSize, RADIUS, type NodeStyle } from './labels';
 
@@ -10,11 +10,11 @@ const MARGIN = 12;
 const ROOM_FOR_COUNT = 70;
 
 export interface Strip {
-  /** In pixels, as are the spots. */
+  /** In pixels, like the positions. */
   top: number;
   style: NodeStyle;
-  spots: Spot[];
-  /** How many nodes found no room. */
+  positions: PlacedNode[];
+  /** How many nodes did not fit. */
   more: number;
 }
 
@@ -22,7 +22,7 @@ export function stripHeight(zoom: number): number {
   return HEIGHT * Math.max(1, zoom);
 }
 
-/** One row, however many nodes there are: first their labels go, and then the last nodes. */
+/** Always one row. If the nodes do not fit, it drops their labels, and then the last nodes. */
 export function stripOf(
   ids: readonly Id[],
   size: Size,
@@ -38,11 +38,11 @@ export function stripOf(
     .findLast((one) => ids.length * pitchOf(one) <= room) ?? { scale: 0.5, lines: 0, ems: 0 };
   const pitch = pitchOf(style);
   const shown = ids.length * pitch <= room ? ids.length : (room - ROOM_FOR_COUNT) / pitch;
-  const spots = ids.slice(0, Math.max(0, Math.floor(shown))).map((id, at): Spot => ({
+  const positions = ids.slice(0, Math.max(0, Math.floor(shown))).map((id, at): PlacedNode => ({
     id,
     x: MARGIN + at * pitch + (RADIUS + 4) * style.scale,
     y: size.height - height / 2,
     side: 'right',
   }));
-  return { top: size.height - height, style, spots, more: ids.length - spots.length };
+  return { top: size.height - height, style, positions, more: ids.length - positions.length };
 }

@@ -9,7 +9,7 @@
   import type { Id } from '../../src/base/id';
   import { colour } from '../../src/base/palette';
   import { count, duration, shorten } from '../../src/base/words';
-  import type { Axis, Flight, Timeline } from '../../src/trace/timeline';
+  import type { Axis, Transfer, Timeline } from '../../src/trace/timeline';
   import Select from '../components/Select.svelte';
   import { DiagramPainter } from './diagram-painter';
   import { diagramSizes } from './diagram-sizes';
@@ -29,7 +29,7 @@
 
   const AXES: Axis[] = ['logical', 'clock'];
   const MAX_TYPES = 12;
-  /** In rem. A run too long for the narrowest hops opens zoomed in. */
+  /** Hop widths in rem. If a run does not fit at the narrowest width, it opens zoomed in. */
   const NARROWEST_HOP = 0.9;
   const ZOOMED_HOP = 2;
 
@@ -63,11 +63,11 @@
   );
   const shows = $derived.by(() => {
     const [types, node] = [[...hidden], only];
-    return ({ message, from, to }: Flight) =>
+    return ({ message, from, to }: Transfer) =>
       !types.includes(message.type) && (node === null || from === node || to === node);
   });
-  const shown = $derived(timeline.flights.filter(shows));
-  const chosen = $derived(timeline.flights.find(({ ref }) => ref === chosenRef) ?? null);
+  const shown = $derived(timeline.transfers.filter(shows));
+  const chosen = $derived(timeline.transfers.find(({ ref }) => ref === chosenRef) ?? null);
   const laneHeight = $derived(
     Math.max(sizes.thinnestLane, (height - sizes.top - 1) / timeline.lanes.length),
   );
@@ -107,7 +107,7 @@
     informingD3 = false;
   });
 
-  // The view turns the page when the playback leaves it.
+  // Scroll the view when the playback position leaves it.
   const measured = $derived(width > 0);
   $effect(() => {
     const { x } = player;
@@ -124,7 +124,7 @@
   });
 
   function onclick({ offsetX, offsetY }: MouseEvent) {
-    chosenRef = painter.flightAt([offsetX, offsetY])?.ref ?? null;
+    chosenRef = painter.transferAt([offsetX, offsetY])?.ref ?? null;
     if (chosenRef === null) player.seek(toPixel.invert(offsetX));
   }
 
@@ -152,10 +152,9 @@
     <Select
       bare
       label="Messages of"
-      value={only}
+      bind:value={only}
       options={[null, ...timeline.lanes]}
       text={(id: Id | null) => (id === null ? 'All nodes' : `Node ${id}`)}
-      onchange={(id: Id | null) => (only = id)}
     />
     <Select
       bare
@@ -163,7 +162,7 @@
       value={player.axis}
       options={AXES}
       text={(axis: Axis) => (axis === 'clock' ? 'Clock time' : 'Logical time')}
-      onchange={(axis: Axis) => player.look({ axis })}
+      onchange={(axis: Axis) => player.setView({ axis })}
     />
     <button aria-label="Zoom out" onclick={() => zooming.scaleBy(select(canvas), 1 / 2)}>
       <ZoomOut />
@@ -197,7 +196,7 @@
     ></canvas>
   </div>
 
-  <MessageDetails {timeline} flight={chosen} onbrowse={browse} />
+  <MessageDetails {timeline} transfer={chosen} onbrowse={browse} />
 </div>
 
 <style>

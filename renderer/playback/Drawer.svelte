@@ -1,9 +1,10 @@
 <script lang="ts">
   import type { Snippet } from 'svelte';
+  import { readStored, writeStored } from '../components/browser-storage';
 
   interface Props {
     label: string;
-    /** The height in pixels that its contents would like. It counts until the user chooses one. */
+    /** The preferred height of the contents, in pixels. Used until the user resizes the drawer. */
     wanted: number;
     /** How many pixels more it could take from the picture. */
     spare: number;
@@ -17,34 +18,26 @@
   const KEY_STEP_PX = 24;
 
   const id = $props.id();
-  /** The chosen height as a share of the window's, so that it also suits another screen. */
-  let share = $state(stored());
+  /** The user's height as a fraction of the window's, so that it also suits another screen. */
+  let fraction = $state(stored());
   let height = $state(0);
-  /** During a drag, the pointer's y plus the height. Their sum stays the same. */
-  let grip: number | null = null;
+  /** The pointer's y plus the height, which stays constant during a drag. */
+  let dragOrigin: number | null = null;
   const largest = $derived(Math.max(MIN_PX, Math.round(height + spare)));
 
   function stored(): number | null {
-    try {
-      const value = Number(localStorage.getItem(STORAGE_KEY));
-      return value > 0 && value <= 1 ? value : null;
-    } catch {
-      return null;
-    }
+    const value = readStored<number>('localStorage', STORAGE_KEY, 0);
+    return value > 0 && value <= 1 ? value : null;
   }
 
   /** Null goes back to the automatic height. */
   function resize(pixels: number | null) {
-    share = pixels === null ? null : Math.min(largest, Math.max(MIN_PX, pixels)) / innerHeight;
-    try {
-      localStorage.setItem(STORAGE_KEY, String(share));
-    } catch {
-      // A browser may forbid storage. The size then lasts until the drawer is closed.
-    }
+    fraction = pixels === null ? null : Math.min(largest, Math.max(MIN_PX, pixels)) / innerHeight;
+    writeStored('localStorage', STORAGE_KEY, fraction);
   }
 
   function onkeydown(event: KeyboardEvent) {
-    const from = share === null ? height : Math.min(largest, share * innerHeight);
+    const from = fraction === null ? height : Math.min(largest, fraction * innerHeight);
     const target = {
       ArrowUp: from + KEY_STEP_PX,
       ArrowDown: from - KEY_STEP_PX,
@@ -60,7 +53,7 @@
   function onpointerdown(event: PointerEvent & { currentTarget: HTMLElement }) {
     if (event.button !== 0) return;
     event.currentTarget.setPointerCapture(event.pointerId);
-    grip = event.clientY + height;
+    dragOrigin = event.clientY + height;
   }
 </script>
 
@@ -77,8 +70,8 @@
   title="Drag to resize. Double-click for the automatic size."
   {onkeydown}
   {onpointerdown}
-  onpointermove={({ clientY }) => grip !== null && resize(grip - clientY)}
-  onlostpointercapture={() => (grip = null)}
+  onpointermove={({ clientY }) => dragOrigin !== null && resize(dragOrigin - clientY)}
+  onlostpointercapture={() => (dragOrigin = null)}
   ondblclick={() => resize(null)}
 ></div>
 <!-- It scrolls, so the keyboard has to be able to reach it. -->
@@ -87,9 +80,9 @@
   {id}
   aria-label={label}
   tabindex="0"
-  style:height={share === null
+  style:height={fraction === null
     ? `clamp(var(--drawer-height, 36vh), ${wanted}px + 2 * var(--gap-1), 62vh)`
-    : `${share * 100}vh`}
+    : `${fraction * 100}vh`}
   style:min-height="{MIN_PX}px"
   bind:offsetHeight={height}
 >

@@ -18,7 +18,7 @@
 
   let { player, headline, selected = $bindable(), onmove, panes }: Props = $props();
 
-  const witness = $derived(
+  const focusNode = $derived(
     player.timeline?.lanes.find((id) => id === selected) ?? player.timeline?.lanes[0],
   );
 </script>
@@ -27,11 +27,11 @@
   {player}
   {headline}
   {panes}
-  witness={witness === undefined ? null : { id: witness, name: `node ${witness}` }}
+  focusNode={focusNode === undefined ? null : { id: focusNode, name: `node ${focusNode}` }}
 >
-  {#if player.timeline && player.frame}
+  {#if player.timeline && player.runState}
     <Picture
-      scene={replayScene(player.timeline, player.frame, player.x)}
+      scene={replayScene(player.timeline, player.runState, player.x)}
       {selected}
       onselect={(id: Id) => (selected = id)}
       {onmove}

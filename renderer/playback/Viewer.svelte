@@ -9,20 +9,20 @@
   import { fittingHeight } from './diagram-sizes';
   import Diagram from './Diagram.svelte';
   import Drawer from './Drawer.svelte';
+  import PlaybackControls from './PlaybackControls.svelte';
   import type { Player } from './player.svelte';
   import SaveTrace from './SaveTrace.svelte';
-  import Transport from './Transport.svelte';
 
   interface Props {
     player: Player;
     /** What has just happened, in a sentence. */
     headline?: string;
-    /** The node whose own view can be chosen, and what to call it. */
-    witness: { id: Id; name: string } | null;
+    /** The node that the View menu offers as a viewpoint, and its name there. */
+    focusNode: { id: Id; name: string } | null;
     /** The picture. */
     children: Snippet;
     badge?: Snippet;
-    /** Goes before the choice of view. */
+    /** Extra controls, placed before the View menu. */
     tools?: Snippet;
     /** Further contents for the drawer, by name. */
     panes?: Record<string, Snippet>;
@@ -32,7 +32,7 @@
   let {
     player,
     headline,
-    witness,
+    focusNode,
     children,
     badge,
     tools,
@@ -54,7 +54,7 @@
   const wanted = $derived(
     fittingHeight(player.timeline?.lanes ?? [], rem) + Math.max(toolsHeight, 2.4 * rem),
   );
-  const viewers = $derived([...new Set([null, player.viewer, witness?.id ?? null])]);
+  const viewpoints = $derived([...new Set([null, player.viewpoint, focusNode?.id ?? null])]);
   const gaps = $derived.by(() => {
     const { missing = [], truncated = false } = player.trace ?? {};
     const absent = missing.length > 6 ? count(missing.length, 'node') : nodes(missing);
@@ -69,7 +69,7 @@
   function viewName(id: Id | null): string {
     return id === null
       ? 'The whole lab'
-      : `What ${id === witness?.id ? witness.name : `node ${id}`} saw`;
+      : `What ${id === focusNode?.id ? focusNode.name : `node ${id}`} saw`;
   }
 </script>
 
@@ -84,8 +84,8 @@
   {@render children()}
 </div>
 
-<div class="deck">
-  <Transport {player} />
+<div class="footer">
+  <PlaybackControls {player} />
   <div class="bar row">
     {#each [DIAGRAM, ...Object.keys(panes)] as name (name)}
       <button
@@ -100,10 +100,10 @@
     <Select
       bare
       label="View"
-      value={player.viewer}
-      options={viewers}
+      value={player.viewpoint}
+      options={viewpoints}
       text={viewName}
-      onchange={(viewer: Id | null) => player.look({ viewer })}
+      onchange={(viewpoint: Id | null) => player.setView({ viewpoint })}
     />
     <SaveTrace trace={player.trace} />
   </div>
@@ -144,7 +144,7 @@
     flex: 1;
     flex-direction: column;
   }
-  .deck {
+  .footer {
     display: flex;
     flex-direction: column;
     min-height: 0;

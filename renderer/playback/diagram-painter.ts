@@ -11,19 +11,20 @@ import {
   type Segment,
   type Xy,
 } from '../../src/trace/diagram-layout';
-import type { Flight, Timeline } from '../../src/trace/timeline';
+import type { Transfer, Timeline } from '../../src/trace/timeline';
 import type { DiagramSizes } from './diagram-sizes';
 
-/** Past these counts, arrows lose their labels, then their heads, and then only a sample is drawn. */
+/** Above these counts, arrows lose their labels, then their heads, and then are sampled. */
 const MAX_LABELLED = 60;
 const MAX_HEADED = 600;
 const MAX_DRAWN = 2500;
 
-/** In pixels: lanes begin this far before the axis does, so that the first marks are whole. */
+/** Lanes start this many pixels before the axis, so that the first marks are not clipped. */
 const OVERHANG = 10;
+const ORIGIN: Xy = [0, 0];
 
 /** Gives the theme's colour of this name. */
-type Tone = (name: string) => string;
+type ThemeColour = (name: string) => string;
 
 export interface DiagramView {
   timeline: Timeline;
@@ -31,14 +32,14 @@ export interface DiagramView {
   width: number;
   laneHeight: number;
   sizes: DiagramSizes;
-  shows(flight: Flight): boolean;
+  shows: (transfer: Transfer) => boolean;
 }
 
-/** Draws the part of a timeline that is in view. A canvas stays quick where SVG would not. */
+/** Draws the visible part of a timeline. It uses a canvas, because SVG would be too slow. */
 export class DiagramPainter {
   readonly #rows: Map<Id, number>;
   readonly #span: [number, number];
-  readonly #flights: Flight[];
+  readonly #transfers: Transfer[];
 
   constructor(private readonly view: DiagramView) {
     const { timeline, toPixel, laneHeight, sizes, width } = view;
@@ -46,9 +47,9 @@ export class DiagramPainter {
       timeline.lanes.map((id, row) => [id, sizes.top + (row + 0.5) * laneHeight]),
     );
     this.#span = [toPixel.invert(sizes.left - OVERHANG), toPixel.invert(width)];
-    const flights = timeline.flightsBetween(...this.#span).filter((flight) => view.shows(flight));
-    const stride = Math.ceil(flights.length / MAX_DRAWN);
-    this.#flights = flights.filter((_, index) => index % stride === 0);
+    const transfers = timeline.transfersBetween(...this.#span).filter(view.shows);
+    const stride = Math.ceil(transfers.length / MAX_DRAWN);
+    this.#transfers = transfers.filter((_, index) => index % stride === 0);
   }
 
   get height(): number {
@@ -56,154 +57,152 @@ export class DiagramPainter {
   }
 
   /** The arrow under a point, if there is one. */
-  flightAt([x, y]: Xy): Flight | null {
-    let nearest = { flight: null as Flight | null, distance: 8 };
-    for (const flight of this.#flights) {
-      const [[x0, y0], [x1, y1]] = this.#ends(flight);
-      const share =
+  transferAt([x, y]: Xy): Transfer | null {
+    let nearest = { transfer: null as Transfer | null, distance: 8 };
+    for (const transfer of this.#transfers) {
+      const [[x0, y0], [x1, y1]] = this.#ends(transfer);
+      const fraction =
         ((x - x0) * (x1 - x0) + (y - y0) * (y1 - y0)) / ((x1 - x0) ** 2 + (y1 - y0) ** 2 || 1);
-      const along = Math.min(1, Math.max(0, share));
+      const along = Math.min(1, Math.max(0, fraction));
       const distance = Math.hypot(x - x0 - along * (x1 - x0), y - y0 - along * (y1 - y0));
-      if (distance < nearest.distance) nearest = { flight, distance };
+      if (distance < nearest.distance) nearest = { transfer, distance };
     }
-    return nearest.flight;
+    return nearest.transfer;
   }
 
-  paint(canvas: HTMLCanvasElement, chosen: Flight | null): void {
+  paint(canvas: HTMLCanvasElement, chosen: Transfer | null): void {
     const { width, sizes } = this.view;
     canvas.width = width * devicePixelRatio;
     canvas.height = this.height * devicePixelRatio;
-    const pen = canvas.getContext('2d');
-    if (!pen) return;
+    const ctx = canvas.getContext('2d');
+    if (!ctx) return;
     const style = getComputedStyle(canvas);
-    const tone = (name: string) => style.getPropertyValue(`--${name}`);
-    pen.scale(devicePixelRatio, devicePixelRatio);
-    pen.font = `600 ${sizes.font}px ${style.fontFamily}`;
-    pen.textBaseline = 'middle';
+    const theme = (name: string) => style.getPropertyValue(`--${name}`);
+    ctx.scale(devicePixelRatio, devicePixelRatio);
+    ctx.font = `600 ${sizes.font}px ${style.fontFamily}`;
+    ctx.textBaseline = 'middle';
 
-    this.#paintGrid(pen, tone);
-    pen.beginPath();
-    pen.rect(sizes.left - OVERHANG, 0, width, this.height);
-    pen.clip();
-    for (const flight of this.#flights)
-      this.#paintArrow(pen, tone, flight, flight.ref === chosen?.ref);
-    const marks = this.#paintMarks(pen, tone);
-    if (this.#flights.length <= MAX_LABELLED) this.#paintLabels(pen, tone, marks);
+    this.#paintGrid(ctx, theme);
+    ctx.beginPath();
+    ctx.rect(sizes.left - OVERHANG, 0, width, this.height);
+    ctx.clip();
+    for (const transfer of this.#transfers)
+      this.#paintArrow(ctx, theme, transfer, transfer.ref === chosen?.ref);
+    const marks = this.#paintMarks(ctx, theme);
+    if (this.#transfers.length <= MAX_LABELLED) this.#paintLabels(ctx, theme, marks);
   }
 
   #point(x: number, node: Id): Xy {
     return [this.view.toPixel(x), this.#rows.get(node) ?? 0];
   }
 
-  #ends({ from, to, x0, x1, fate }: Flight): Segment {
-    return arrowOf(fate, [this.#point(x0, from), this.#point(x1, to)], this.view.laneHeight);
+  #ends({ from, to, x0, x1, status }: Transfer): Segment {
+    return arrowOf(status, [this.#point(x0, from), this.#point(x1, to)], this.view.laneHeight);
   }
 
-  #paintGrid(pen: CanvasRenderingContext2D, tone: Tone): void {
+  #paintGrid(ctx: CanvasRenderingContext2D, theme: ThemeColour): void {
     const { timeline, toPixel, width, sizes } = this.view;
     const { left, top, rem, font } = sizes;
     const y = top / 2;
-    const axis = new LabelPlacer({ x: width / 2, y, width, height: top });
-    pen.textAlign = 'center';
-    pen.fillStyle = tone('quiet');
+    const axis = new LabelPlacer([ORIGIN, [width, top]]);
+    ctx.textAlign = 'center';
+    ctx.fillStyle = theme('quiet');
     for (const tick of toPixel.ticks(width / (6 * rem))) {
       if (tick < 0 || (timeline.axis === 'logical' && !Number.isInteger(tick))) continue;
       const text = timeline.axis === 'clock' ? clockTick(tick) : String(tick);
-      const box = { x: toPixel(tick), y, width: pen.measureText(text).width + 4, height: font };
-      if (axis.place([box])) pen.fillText(text, box.x, y);
+      const box = { x: toPixel(tick), y, width: ctx.measureText(text).width + 4, height: font };
+      if (axis.place([box])) ctx.fillText(text, box.x, y);
     }
-    pen.textAlign = 'right';
-    pen.fillStyle = tone('ink');
+    ctx.textAlign = 'right';
+    ctx.fillStyle = theme('ink');
     for (const [id, row] of this.#rows) {
-      pen.fillText(String(id), left - rem, row);
-      const begins = timeline.recordBeginsAt(id);
+      ctx.fillText(String(id), left - rem, row);
+      const begins = timeline.inference.recordBeginsAt(id);
       const edge = left - OVERHANG;
       const solid =
         begins === 0
           ? edge
           : Math.max(edge, Math.min(width, toPixel(Math.min(begins, this.#span[1]))));
-      pen.strokeStyle = tone('link');
-      pen.setLineDash([2, 6]);
-      stroke(pen, [edge, row], [solid, row]);
-      pen.strokeStyle = tone('rule');
-      pen.setLineDash([]);
-      stroke(pen, [solid, row], [width, row]);
+      ctx.strokeStyle = theme('link');
+      ctx.setLineDash([2, 6]);
+      stroke(ctx, [edge, row], [solid, row]);
+      ctx.strokeStyle = theme('rule');
+      ctx.setLineDash([]);
+      stroke(ctx, [solid, row], [width, row]);
     }
   }
 
-  #paintArrow(pen: CanvasRenderingContext2D, tone: Tone, flight: Flight, chosen: boolean): void {
+  #paintArrow(
+    ctx: CanvasRenderingContext2D,
+    theme: ThemeColour,
+    transfer: Transfer,
+    chosen: boolean,
+  ): void {
     const { timeline, laneHeight } = this.view;
-    const ends = this.#ends(flight);
-    pen.strokeStyle = pen.fillStyle = colour(timeline.types.indexOf(flight.message.type));
-    pen.lineWidth = chosen ? 4 : this.#flights.length > MAX_HEADED ? 1 : 1.6;
-    pen.setLineDash(flight.fate === 'unknown' || !flight.send ? [5, 4] : []);
-    stroke(pen, ...ends);
-    pen.setLineDash([]);
+    const ends = this.#ends(transfer);
+    ctx.strokeStyle = ctx.fillStyle = colour(timeline.types.indexOf(transfer.message.type));
+    ctx.lineWidth = chosen ? 4 : this.#transfers.length > MAX_HEADED ? 1 : 1.6;
+    ctx.setLineDash(transfer.status === 'unknown' || !transfer.send ? [5, 4] : []);
+    stroke(ctx, ...ends);
+    ctx.setLineDash([]);
     // A cross that touched a lane would look like a crash.
-    if (flight.fate === 'lost') return cross(pen, ends[1], Math.min(5, laneHeight / 4));
-    if (this.#flights.length > MAX_HEADED) return;
-    pen.beginPath();
-    for (const corner of arrowhead(ends, chosen ? 13 : 9)) pen.lineTo(...corner);
-    pen.closePath();
-    if (flight.fate === 'pending') pen.fillStyle = tone('surface');
-    pen.fill();
-    if (flight.fate === 'pending') pen.stroke();
+    if (transfer.status === 'lost') return cross(ctx, ends[1], Math.min(5, laneHeight / 4));
+    if (this.#transfers.length > MAX_HEADED) return;
+    ctx.beginPath();
+    for (const corner of arrowhead(ends, chosen ? 13 : 9)) ctx.lineTo(...corner);
+    ctx.closePath();
+    if (transfer.status === 'pending') ctx.fillStyle = theme('surface');
+    ctx.fill();
+    if (transfer.status === 'pending') ctx.stroke();
   }
 
   /** A label that finds no free place is left out; its arrow can still be clicked. */
-  #paintLabels(pen: CanvasRenderingContext2D, tone: Tone, marks: Box[]): void {
+  #paintLabels(ctx: CanvasRenderingContext2D, theme: ThemeColour, marks: Box[]): void {
     const { width, sizes } = this.view;
-    const [left, top] = [sizes.left - OVERHANG, sizes.top];
-    const arrows = this.#flights.map((flight) => ({ flight, ends: this.#ends(flight) }));
+    const topLeft: Xy = [sizes.left - OVERHANG, sizes.top];
+    const arrows = this.#transfers.map((transfer) => ({ transfer, ends: this.#ends(transfer) }));
     const placer = new LabelPlacer(
-      {
-        x: (left + width) / 2,
-        y: (top + this.height) / 2,
-        width: width - left,
-        height: this.height - top,
-      },
+      [topLeft, [width, this.height]],
       marks,
       arrows.map(({ ends }) => ends),
     );
-    pen.textAlign = 'center';
-    for (const { flight, ends } of arrows) {
-      const text = messageLabel(flight.message);
-      const box = placer.placeOn(ends, pen.measureText(text).width + 4, sizes.font + 1);
+    ctx.textAlign = 'center';
+    for (const { transfer, ends } of arrows) {
+      const text = messageLabel(transfer.message);
+      const box = placer.placeOn(ends, ctx.measureText(text).width + 4, sizes.font + 1);
       if (!box) continue;
-      pen.fillStyle = tone('surface');
-      pen.fillRect(box.x - box.width / 2, box.y - box.height / 2, box.width, box.height);
-      pen.fillStyle = tone('ink');
-      pen.fillText(text, box.x, box.y);
+      ctx.fillStyle = theme('surface');
+      ctx.fillRect(box.x - box.width / 2, box.y - box.height / 2, box.width, box.height);
+      ctx.fillStyle = theme('ink');
+      ctx.fillText(text, box.x, box.y);
     }
   }
 
-  /** Gives the places that the marks take. */
-  #paintMarks(pen: CanvasRenderingContext2D, tone: Tone): Box[] {
+  /** Returns the boxes that the marks cover, so that labels can avoid them. */
+  #paintMarks(ctx: CanvasRenderingContext2D, theme: ThemeColour): Box[] {
     const { timeline, laneHeight } = this.view;
     const radius = Math.min(6, laneHeight / 3);
     const inView = ({ x }: { x: number }) => x >= this.#span[0] && x <= this.#span[1];
     const decisions = timeline.of('decide').filter(inView).slice(0, MAX_DRAWN);
-    const [crashes, restarts] = [
-      timeline.of('crash').filter(inView),
-      timeline.of('restart').filter(inView),
-    ];
-    pen.lineWidth = 2.5;
+    const crashes = timeline.of('crash').filter(inView);
+    const restarts = timeline.of('restart').filter(inView);
+    ctx.lineWidth = 2.5;
     for (const { event, x } of decisions) {
       const [cx, cy] = this.#point(x, event.node);
       const won = event.leader === event.node;
-      pen.fillStyle = tone(won ? 'leader' : 'ink');
-      pen.beginPath();
+      ctx.fillStyle = theme(won ? 'leader' : 'ink');
+      ctx.beginPath();
       if (won)
-        for (const [dx, dy] of CROWN) pen.lineTo(cx + dx * radius * 1.5, cy + dy * radius * 1.5);
-      else pen.arc(cx, cy, radius * 0.8, 0, 2 * Math.PI);
-      pen.fill();
+        for (const [dx, dy] of CROWN) ctx.lineTo(cx + dx * radius * 1.5, cy + dy * radius * 1.5);
+      else ctx.arc(cx, cy, radius * 0.8, 0, 2 * Math.PI);
+      ctx.fill();
     }
-    pen.strokeStyle = tone('ink');
-    for (const { event, x } of crashes) cross(pen, this.#point(x, event.node), radius + 2);
+    ctx.strokeStyle = theme('ink');
+    for (const { event, x } of crashes) cross(ctx, this.#point(x, event.node), radius + 2);
     for (const { event, x } of restarts) {
-      pen.beginPath();
-      pen.arc(...this.#point(x, event.node), radius, 0, 2 * Math.PI);
-      pen.stroke();
+      ctx.beginPath();
+      ctx.arc(...this.#point(x, event.node), radius, 0, 2 * Math.PI);
+      ctx.stroke();
     }
     return [...decisions, ...crashes, ...restarts].map(({ event, x }) =>
       squareAt(this.#point(x, event.node), radius + 2),
@@ -227,15 +226,15 @@ const CROWN: Xy[] = [
   [0.8, 0.7],
 ];
 
-function stroke(pen: CanvasRenderingContext2D, from: Xy, to: Xy): void {
-  pen.beginPath();
-  pen.moveTo(...from);
-  pen.lineTo(...to);
-  pen.stroke();
+function stroke(ctx: CanvasRenderingContext2D, from: Xy, to: Xy): void {
+  ctx.beginPath();
+  ctx.moveTo(...from);
+  ctx.lineTo(...to);
+  ctx.stroke();
 }
 
-function cross(pen: CanvasRenderingContext2D, [x, y]: Xy, size: number): void {
-  pen.lineWidth = 2.5;
-  stroke(pen, [x - size, y - size], [x + size, y + size]);
-  stroke(pen, [x - size, y + size], [x + size, y - size]);
+function cross(ctx: CanvasRenderingContext2D, [x, y]: Xy, size: number): void {
+  ctx.lineWidth = 2.5;
+  stroke(ctx, [x - size, y - size], [x + size, y + size]);
+  stroke(ctx, [x - size, y + size], [x + size, y - size]);
 }

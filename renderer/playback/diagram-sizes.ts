@@ -2,13 +2,13 @@ import { max } from 'd3-array';
 import type { Id } from '../../src/base/id';
 import { MIN_FONT_PX } from '../../src/trace/diagram-layout';
 
-/** The measures of the window's time diagram, in pixels. */
+/** The sizes in the window's time diagram, in pixels. */
 export interface DiagramSizes {
   rem: number;
   font: number;
   /** Lanes that would be thinner than this scroll instead. */
   thinnestLane: number;
-  /** The column of ids, the axis, and the room after the last event. */
+  /** Margins: for the ids on the left, the axis on top, and free space on the right. */
   left: number;
   top: number;
   right: number;
@@ -17,7 +17,7 @@ export interface DiagramSizes {
 /** In ems. */
 const DIGIT_WIDTH = 0.68;
 
-/** More lanes than a class has would not fit anyway, so the picture keeps its room. */
+/** More lanes than this have to scroll anyway, so the drawer does not grow for them. */
 const MAX_FITTED_LANES = 32;
 
 export function diagramSizes(lanes: readonly Id[], rem: number): DiagramSizes {
@@ -33,7 +33,7 @@ export function diagramSizes(lanes: readonly Id[], rem: number): DiagramSizes {
   };
 }
 
-/** The height at which a class's lanes need no scrolling, or 0 if there are too many to try. */
+/** The height at which all lanes fit without scrolling, or 0 if there are too many. */
 export function fittingHeight(lanes: readonly Id[], rem: number): number {
   const { top, thinnestLane } = diagramSizes(lanes, rem);
   return lanes.length > MAX_FITTED_LANES ? 0 : Math.ceil(top + lanes.length * thinnestLane) + 2;

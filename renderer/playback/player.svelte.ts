@@ -6,15 +6,17 @@ import type { Trace } from '../../src/trace/trace';
 
 export const SPEEDS = [0.25, 0.5, 1, 2, 4, 8];
 
-/** Slow enough to read a label, unless the whole run would then take longer than the other. */
+/** A hop lasts long enough to read a label, unless the run would exceed LONGEST_SECONDS. */
 const HOP_SECONDS = 0.75;
 const LONGEST_SECONDS = 30;
 
-/** Plays a trace: where the playback stands, and how it moves. */
+type View = Pick<Player, 'axis' | 'viewpoint'>;
+
+/** Plays a trace. `x` is the playback position on the chosen time axis. */
 export class Player {
   trace = $state.raw<Trace | null>(null);
-  /** Whose view is shown; null for the whole lab's. */
-  viewer = $state<Id | null>(null);
+  /** The node whose own events are shown, or null for the whole lab. */
+  viewpoint = $state<Id | null>(null);
   axis = $state<Axis>('logical');
   x = $state(0);
   playing = $state(false);
@@ -25,13 +27,16 @@ export class Player {
 
   readonly timeline = $derived(
     this.trace &&
-      new Timeline(this.viewer === null ? this.trace : seenBy(this.trace, this.viewer), this.axis),
+      new Timeline(
+        this.viewpoint === null ? this.trace : seenBy(this.trace, this.viewpoint),
+        this.axis,
+      ),
   );
-  readonly frame = $derived(this.timeline && stateAt(this.timeline, this.x));
+  readonly runState = $derived(this.timeline && stateAt(this.timeline, this.x));
   readonly length = $derived(this.timeline?.length ?? 0);
   readonly atEnd = $derived(this.x >= this.length);
 
-  /** Shows another run: playing from its start, or else standing at its end. */
+  /** Opens a trace, and either plays it from the start or shows its end. */
   open(trace: Trace, play: boolean): void {
     this.pause();
     this.trace = trace;
@@ -41,7 +46,7 @@ export class Player {
     else this.x = this.length;
   }
 
-  /** Shows more of the same run. A playback that had caught up goes on into the new part. */
+  /** Takes a longer trace of the same run. If playback was at the end, it continues. */
   extend(trace: Trace): void {
     const following = this.x >= this.length;
     this.trace = trace;
@@ -50,7 +55,7 @@ export class Player {
     if (following && !this.atEnd) this.play();
   }
 
-  /** Plays on from here, into a run whose future has changed. */
+  /** Continues from the current position with a trace whose later events have changed. */
   resume(trace: Trace): void {
     this.trace = trace;
     this.x =
@@ -89,24 +94,24 @@ export class Player {
     this.seek(this.timeline?.stopFrom(this.x, direction) ?? 0);
   }
 
-  /** Changes the axis or the viewer, and stays at the same moment of the run. */
-  look({ axis = this.axis, viewer = this.viewer }: { axis?: Axis; viewer?: Id | null }): void {
+  /** Changes the axis or the viewpoint, and stays at the same moment of the run. */
+  setView({ axis = this.axis, viewpoint = this.viewpoint }: Partial<View>): void {
     const { atEnd } = this;
-    const time = latest(this.timeline?.moments, this.x)?.event.time ?? 0;
+    const time = latest(this.timeline?.entries, this.x)?.event.time ?? 0;
     if (axis !== this.axis) this.span = null;
     this.axis = axis;
-    this.viewer = viewer;
+    this.viewpoint = viewpoint;
     this.x = atEnd
       ? this.length
-      : (this.timeline?.moments.findLast(({ event }) => event.time <= time)?.x ?? 0);
+      : (this.timeline?.entries.findLast(({ event }) => event.time <= time)?.x ?? 0);
   }
 
-  /** Units of the axis a second. */
+  /** The playback speed, in axis units per second. */
   #rate(): number {
     if (!this.timeline) return 0;
     const { trace, hop, length } = this.timeline;
     if (trace.field && this.axis === 'clock') return 1000 * this.speed;
-    // A run that is still going must not be fallen behind.
+    // Speed up to keep pace with a run that is still in progress.
     const catchingUp = trace.source === 'lab' && trace.unfinished ? length - this.x : 0;
     return Math.max(hop / HOP_SECONDS, length / LONGEST_SECONDS, catchingUp) * this.speed;
   }

@@ -2,10 +2,10 @@
   import { MAX_TEXT_LENGTH } from '../../src/protocol/limits';
   import Field from '../components/Field.svelte';
   import Entries from './Entries.svelte';
-  import type { Forms } from './forms.svelte';
+  import type { ServiceForms } from './forms.svelte';
 
-  const { forms }: { forms: Forms } = $props();
-  const { entry, desk } = $derived(forms);
+  const { forms }: { forms: ServiceForms } = $props();
+  const { entry, client } = $derived(forms);
 
   function onsubmit(event: SubmitEvent) {
     event.preventDefault();
@@ -29,10 +29,10 @@
   <button class="primary">{entry.sending ? 'Adding…' : 'Add'}</button>
 </form>
 {#if entry.hasFailed()}
-  <p class="hint">This entry is not confirmed. Press Add again: it will not be doubled.</p>
+  <p class="hint">This entry is not confirmed. Press Add again: it will not be added twice.</p>
 {/if}
 
-{#key desk.state?.labKey}<Entries {forms} />{/key}
+{#key client.state?.labKey}<Entries {forms} />{/key}
 
 <style>
   form {

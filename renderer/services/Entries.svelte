@@ -1,18 +1,18 @@
 <script lang="ts">
   import { count } from '../../src/base/words';
-  import type { Forms } from './forms.svelte';
+  import type { ServiceForms } from './forms.svelte';
   import { PagedList } from './paged-list.svelte';
   import Pager from './Pager.svelte';
   import ReadState from './ReadState.svelte';
   import { timeOf } from './time';
 
-  const { forms }: { forms: Forms } = $props();
-  const { desk } = $derived(forms);
+  const { forms }: { forms: ServiceForms } = $props();
+  const { client } = $derived(forms);
 
   const list = new PagedList(
-    () => desk,
-    (until) => desk.ask({ type: 'board-page', until }),
-    () => [desk.state?.board.sum, forms.ended],
+    () => client,
+    (until) => client.request({ type: 'board-page', until }),
+    () => [client.state?.board.sum, forms.finishedRequests],
   );
   const { page, error } = $derived(list);
 

@@ -1,6 +1,6 @@
 <script lang="ts">
   import { PAGE_SIZE } from '../../src/protocol/limits';
-  import type { Forms } from './forms.svelte';
+  import type { ServiceForms } from './forms.svelte';
   import { oldPostsFor } from './old-inbox';
   import { PagedList } from './paged-list.svelte';
   import Pager from './Pager.svelte';
@@ -8,17 +8,17 @@
   import { timeOf } from './time';
 
   /** The name and the lab must not change while this is shown. */
-  const { forms, name }: { forms: Forms; name: string } = $props();
-  const { desk } = $derived(forms);
+  const { forms, name }: { forms: ServiceForms; name: string } = $props();
+  const { client } = $derived(forms);
 
   const list = new PagedList(
-    () => desk,
-    (until) => desk.ask({ type: 'received-posts', to: name, until }),
-    () => [desk.state?.posts.sum, forms.ended],
+    () => client,
+    (until) => client.request({ type: 'received-posts', to: name, until }),
+    () => [client.state?.posts.sum, forms.finishedRequests],
   );
   const { page, error } = $derived(list);
 
-  /** Those that only this browser has are older than the node's, so they follow its oldest page. */
+  /** Posts stored only in this browser are older than the node's, so they go on the last page. */
   const posts = $derived.by(() => {
     const onNode = page?.items.toReversed() ?? [];
     if (page && page.until > PAGE_SIZE) return onNode;
@@ -30,12 +30,6 @@
   $effect(() => {
     if (forms.waitingForToken) list.until = undefined;
   });
-
-  const clear = () =>
-    forms.clear(
-      name,
-      posts.map(({ id }) => id),
-    );
 </script>
 
 <ReadState what="your posts" loaded={page !== null} {error} />
@@ -43,7 +37,7 @@
 {#if posts.length > 0}
   <div class="row">
     <h2>Received by {name}</h2>
-    <button class="small" onclick={clear}>
+    <button class="small" onclick={() => forms.clear(name, posts)}>
       {page && page.total > PAGE_SIZE ? 'Clear this page' : 'Clear'}
     </button>
   </div>

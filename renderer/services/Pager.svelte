@@ -8,7 +8,7 @@
 
   interface Props {
     page: Page<unknown>;
-    /** Gets the position at which the chosen page ends, or nothing for the latest page. */
+    /** Receives the position at which the chosen page ends, or undefined for the latest page. */
     onturn: (until: number | undefined) => void;
   }
 
@@ -21,36 +21,17 @@
   const turn = (to: number) => onturn(to < total ? to : undefined);
 </script>
 
+{#snippet pageButton(label: string, Icon: typeof ChevronLeft, to: number, disabled: boolean)}
+  <button aria-label={label} title={label} {disabled} onclick={() => turn(to)}><Icon /></button>
+{/snippet}
+
 {#if total > PAGE_SIZE}
   <div class="row" role="group" aria-label="Pages">
-    <button
-      aria-label="Latest"
-      title="Latest"
-      disabled={until === total}
-      onclick={() => turn(total)}
-    >
-      <ChevronsLeft />
-    </button>
-    <button
-      aria-label="Newer"
-      title="Newer"
-      disabled={until === total}
-      onclick={() => turn(until + PAGE_SIZE)}
-    >
-      <ChevronLeft />
-    </button>
+    {@render pageButton('Latest', ChevronsLeft, total, until === total)}
+    {@render pageButton('Newer', ChevronLeft, until + PAGE_SIZE, until === total)}
     <p class="hint">{number(first)}–{number(until)} of&nbsp;{number(total)}</p>
-    <button aria-label="Older" title="Older" disabled={first === 1} onclick={() => turn(first - 1)}>
-      <ChevronRight />
-    </button>
-    <button
-      aria-label="Oldest"
-      title="Oldest"
-      disabled={first === 1}
-      onclick={() => turn(PAGE_SIZE)}
-    >
-      <ChevronsRight />
-    </button>
+    {@render pageButton('Older', ChevronRight, first - 1, first === 1)}
+    {@render pageButton('Oldest', ChevronsRight, PAGE_SIZE, first === 1)}
   </div>
 {/if}
 

@@ -1,19 +1,19 @@
 <script lang="ts">
   import { MAX_NAME_LENGTH, MAX_TEXT_LENGTH } from '../../src/protocol/limits';
   import Field from '../components/Field.svelte';
-  import type { Forms } from './forms.svelte';
+  import type { ServiceForms } from './forms.svelte';
   import Inbox from './Inbox.svelte';
 
-  const { forms }: { forms: Forms } = $props();
-  const { post, names, desk } = $derived(forms);
+  const { forms }: { forms: ServiceForms } = $props();
+  const { post, names, client } = $derived(forms);
 
   const name = $derived(names.from.trim());
-  const news = $derived.by(() => {
+  const statusText = $derived.by(() => {
     if (forms.waitingForToken)
-      return desk.offline ? 'Waiting for the PC…' : 'Waiting for the token…';
-    if (forms.news !== null) return forms.news;
+      return client.offline ? 'Waiting for the PC…' : 'Waiting for the token…';
+    if (forms.statusText !== null) return forms.statusText;
     return post.hasFailed(names)
-      ? 'This post is not confirmed. Press Send again: it will not be doubled.'
+      ? 'This post is not confirmed. Press Send again: it will not be sent twice.'
       : 'Receive takes the oldest post for your name off the queue.';
   });
 
@@ -57,8 +57,8 @@
     <button type="button" onclick={() => forms.receive()}>Receive</button>
   </div>
 </form>
-<p class="hint" aria-live="polite">{news}</p>
+<p class="hint" aria-live="polite">{statusText}</p>
 
 {#if name !== ''}
-  {#key JSON.stringify([name, desk.state?.labKey])}<Inbox {forms} {name} />{/key}
+  {#key JSON.stringify([name, client.state?.labKey])}<Inbox {forms} {name} />{/key}
 {/if}

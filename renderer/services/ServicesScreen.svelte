@@ -1,7 +1,7 @@
 <script lang="ts" module>
   const TABS = ['Board', 'Post office'] as const;
 
-  // In the module, so that the screen comes back on the tab on which it was left.
+  // Module state, so that the selected tab survives a switch to another screen.
   let tab = $state<(typeof TABS)[number]>('Board');
 </script>
 
@@ -14,10 +14,10 @@
   import Picture from '../picture/Picture.svelte';
   import { liveScene } from '../picture/scene';
   import Board from './Board.svelte';
-  import type { Forms } from './forms.svelte';
+  import type { ServiceForms } from './forms.svelte';
   import Posts from './Posts.svelte';
 
-  const { forms, snapshot }: { forms: Forms; snapshot: Snapshot } = $props();
+  const { forms, snapshot }: { forms: ServiceForms; snapshot: Snapshot } = $props();
 
   const { board, token, status, clientUrl } = $derived(snapshot);
   const scene = $derived.by(() => {
@@ -28,18 +28,18 @@
     return { ...live, shape: ring, links: ring.links, cuts: [], star: [], nodes };
   });
   const headline = $derived.by(() => {
-    if (forms.desk.offline) return 'This is how the lab looked when the node last answered.';
+    if (forms.client.offline) return 'This is how the lab looked when the node last answered.';
     if (tab === 'Post office') {
       return token.holder === null
         ? 'There is no token. The leader makes one when a post is sent or received.'
-        : `Node ${token.holder} has the token, and alone may touch the queue.`;
+        : `Node ${token.holder} has the token, so only it may change the queue.`;
     }
     const waiting =
-      board.unplaced > 0 ? ` Waiting for a place: ${count(board.unplaced, 'new item')}.` : '';
+      board.unplaced > 0 ? ` Waiting to be ordered: ${count(board.unplaced, 'new item')}.` : '';
     return (
       (status.leader === null
         ? 'There is no leader to order the board. Click Elect on the Lab screen.'
-        : `Entries go through node ${status.leader}, which gives them one order.`) + waiting
+        : `Entries go through node ${status.leader}, which puts them in order.`) + waiting
     );
   });
 </script>

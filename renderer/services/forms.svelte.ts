@@ -1,31 +1,32 @@
 import { PAGE_SIZE } from '../../src/protocol/limits';
+import { readStored, writeStored } from '../components/browser-storage';
 import { notice } from '../components/notice.svelte';
-import { recall, remember } from './browser-storage';
-import type { Desk } from './desk';
-import { Draft, newRequestId } from './draft.svelte';
+import { FormDraft, newRequestId } from './form-draft.svelte';
 import { forgetOldPosts } from './old-inbox';
+import type { ServiceClient } from './service-client';
 import { timeOf } from './time';
 
-/** What the user has typed and asked for. It outlasts a visit to another tab or screen. */
-export class Forms {
-  readonly entry: Draft;
-  readonly post: Draft;
+/** The state of the board and post office forms. It survives a switch of tab or screen. */
+export class ServiceForms {
+  readonly entry: FormDraft;
+  readonly post: FormDraft;
   waitingForToken = $state(false);
-  /** Rises when a request ends, so that the lists are read again at once. */
-  ended = $state(0);
-  #news = $state.raw<{ text: string; labKey: string } | null>(null);
+  /** Counts finished requests. The lists reload whenever it changes. */
+  finishedRequests = $state(0);
+  #statusText = $state.raw<{ text: string; labKey: string } | null>(null);
   #names = $state.raw(
-    recall('sessionStorage', 'names', { from: recall('localStorage', 'name', ''), to: '' }),
+    readStored('sessionStorage', 'names', { from: readStored('localStorage', 'name', ''), to: '' }),
   );
 
-  constructor(readonly desk: Desk) {
-    this.entry = new Draft('entry', desk);
-    this.post = new Draft('post', desk);
+  constructor(readonly client: ServiceClient) {
+    this.entry = new FormDraft('entry', client);
+    this.post = new FormDraft('post', client);
   }
 
-  /** What became of the latest Send or Receive in this lab. */
-  get news(): string | null {
-    return this.#news && this.#news.labKey === this.desk.state?.labKey ? this.#news.text : null;
+  /** The outcome of the latest Send or Receive in this lab. */
+  get statusText(): string | null {
+    const status = this.#statusText;
+    return status && status.labKey === this.client.state?.labKey ? status.text : null;
   }
 
   get names(): { from: string; to: string } {
@@ -34,24 +35,24 @@ export class Forms {
 
   setName(field: 'from' | 'to', name: string): void {
     this.#names = { ...this.#names, [field]: name };
-    remember('sessionStorage', 'names', this.#names);
-    this.#news = null;
+    writeStored('sessionStorage', 'names', this.#names);
+    this.#statusText = null;
   }
 
   async add(): Promise<void> {
     if (this.entry.sending) return;
     await this.#attempt(() =>
-      this.entry.send({}, (write) => this.desk.ask({ type: 'add-entry', ...write })),
+      this.entry.send({}, (write) => this.client.request({ type: 'add-entry', ...write })),
     );
   }
 
   send(): Promise<void> {
     return this.#withToken(async () => {
       const { names } = this;
-      if (names.to.trim() === '') throw new Error('type whom the post is for');
+      if (names.to.trim() === '') throw new Error('type the recipient’s name first');
       const isRepeat = this.post.hasFailed(names);
       const { to, at } = await this.post.send(names, (write) =>
-        this.desk.ask({ type: 'send-post', ...names, ...write }),
+        this.client.request({ type: 'send-post', ...names, ...write }),
       );
       // An earlier attempt may have queued it, and it may have been received since.
       return `Your post to ${to} ${isRepeat ? `was queued once, on ${timeOf(at)}` : 'is queued'}.`;
@@ -62,43 +63,44 @@ export class Forms {
   receive(): Promise<void> {
     return this.#withToken(async () => {
       const to = this.names.from;
-      const write = { requestId: newRequestId(), labKey: await this.desk.labKey() };
-      const post = await this.desk.ask({ type: 'receive-post', to, ...write });
-      return post ? `A post from ${post.from} has come.` : `Nothing is waiting for ${to}.`;
+      const write = { requestId: newRequestId(), labKey: await this.client.labKey() };
+      const post = await this.client.request({ type: 'receive-post', to, ...write });
+      return post ? `A post from ${post.from} has arrived.` : `Nothing is waiting for ${to}.`;
     });
   }
 
-  clear(to: string, ids: string[]): Promise<void> {
+  clear(to: string, posts: readonly { id: string }[]): Promise<void> {
+    const ids = posts.map(({ id }) => id);
     return this.#attempt(async () => {
-      const labKey = await this.desk.labKey();
-      // With the posts that only this browser has, there may be more than one request can name.
+      const labKey = await this.client.labKey();
+      // Posts stored only in this browser can make the list too long for one request.
       for (let at = 0; at < ids.length; at += PAGE_SIZE)
-        await this.desk.ask({
+        await this.client.request({
           type: 'clear-posts',
           to,
           ids: ids.slice(at, at + PAGE_SIZE),
           labKey,
         });
       forgetOldPosts(ids);
-      this.#news = null;
+      this.#statusText = null;
     });
   }
 
   async #withToken(action: () => Promise<string>): Promise<void> {
     if (this.waitingForToken) return;
     this.waitingForToken = true;
-    this.#news = null;
+    this.#statusText = null;
     await this.#attempt(async () => {
       if (this.names.from.trim() === '') throw new Error('type your name first');
-      remember('localStorage', 'name', this.names.from);
-      const labKey = await this.desk.labKey();
-      this.#news = { text: await action(), labKey };
+      writeStored('localStorage', 'name', this.names.from);
+      const labKey = await this.client.labKey();
+      this.#statusText = { text: await action(), labKey };
     });
     this.waitingForToken = false;
   }
 
   async #attempt(action: () => Promise<unknown>): Promise<void> {
     await notice.attempt(action);
-    this.ended++;
+    this.finishedRequests++;
   }
 }

@@ -1,10 +1,10 @@
-// Version 0.1 kept received posts in the browser. Some may be of a lab that this node has never
-// seen, so they are shown from there until their addressee clears them.
+// Version 0.1 stored received posts in the browser. The node may never have seen some of them, so
+// they are still read from there until their recipient clears them.
 import { addressee } from '../../src/protocol/addressee';
 import type { ShownPost } from '../../src/services/post-office';
-import { recall, remember } from './browser-storage';
+import { readStored, writeStored } from '../components/browser-storage';
 
-const all = () => recall<ShownPost[]>('localStorage', 'inbox', []);
+const all = () => readStored<ShownPost[]>('localStorage', 'inbox', []);
 
 /** The latest first. */
 export function oldPostsFor(name: string): ShownPost[] {
@@ -13,5 +13,5 @@ export function oldPostsFor(name: string): ShownPost[] {
 
 export function forgetOldPosts(ids: readonly string[]): void {
   const kept = all().filter(({ id }) => !ids.includes(id));
-  remember('localStorage', 'inbox', kept);
+  writeStored('localStorage', 'inbox', kept);
 }

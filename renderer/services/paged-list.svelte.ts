@@ -1,11 +1,11 @@
 import { untrack } from 'svelte';
 import { messageOf } from '../../src/base/errors';
 import type { Page } from '../../src/services/page';
-import { NO_ANSWER, type Desk } from './desk';
+import { NO_ANSWER, type ServiceClient } from './service-client';
 
 const RETRY_MS = 2000;
 
-/** One page of a list that the node keeps, read again as the list changes. Make it in a component. */
+/** One page of a list on the node, reloaded when the list changes. Create it in a component. */
 export class PagedList<P extends Page<unknown>> {
   /** Null until the node has answered. That is not the same as an empty list. */
   page = $state.raw<P | null>(null);
@@ -18,11 +18,11 @@ export class PagedList<P extends Page<unknown>> {
   #retry: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
-    private readonly desk: () => Desk,
+    private readonly client: () => ServiceClient,
     private readonly read: (until: number | undefined) => Promise<P>,
     version: () => unknown,
   ) {
-    const wanted = $derived(JSON.stringify([version(), desk().offline, this.until]));
+    const wanted = $derived(JSON.stringify([version(), client().offline, this.until]));
     $effect(() => {
       if (wanted) untrack(() => void this.#refresh());
     });
@@ -34,7 +34,7 @@ export class PagedList<P extends Page<unknown>> {
 
   /** Why the page may be missing or out of date. */
   get error(): string | null {
-    return this.#failure ?? (this.desk().offline ? NO_ANSWER : null);
+    return this.#failure ?? (this.client().offline ? NO_ANSWER : null);
   }
 
   /** Only one read is under way at a time, and its answer is used however late it comes. */

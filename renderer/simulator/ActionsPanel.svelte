@@ -20,8 +20,10 @@
   const { file, player } = $derived(simulator);
   const ids = $derived(ascending(idsOf(file)));
   const events = $derived(file.events ?? []);
-  const down = $derived(player.frame?.nodes.filter((node) => node.down).map(({ id }) => id) ?? []);
-  const links = $derived(player.frame?.overlay.links ?? []);
+  const down = $derived(
+    player.runState?.nodes.filter((node) => node.down).map(({ id }) => id) ?? [],
+  );
+  const links = $derived(player.runState?.overlay.links ?? []);
   const leaving = $derived(ids.filter((id) => side.has(id)));
   const split = $derived(
     events.findLast(({ partition, heal }) => partition ?? heal)?.partition !== undefined,
@@ -43,7 +45,7 @@
   }
 </script>
 
-<p class="hint">Each of these happens where the playback stands.</p>
+<p class="hint">Each action happens at the current playback position.</p>
 <div class="row even">
   <Select label="Node" value={initiator} options={ids} onchange={(id: Id) => (selected = id)} />
   <button class="primary" onclick={() => simulator.act({ elect: initiator })}>

@@ -7,15 +7,15 @@
   import NumberField from '../components/NumberField.svelte';
   import Params from '../components/Params.svelte';
   import Select from '../components/Select.svelte';
+  import type { AlgorithmLibrary } from '../jobs/algorithm-library';
   import { MAX_DRAWN_NODES } from '../picture/scene';
-  import type { Library } from '../work/library';
   import {
-    groundOf,
-    GROUNDS,
+    topologyOf,
+    TOPOLOGIES,
     idsOf,
     isModel,
     orderOf,
-    withGround,
+    withTopology,
     withOrder,
     withSize,
     type Order,
@@ -25,13 +25,13 @@
 
   interface Props {
     simulator: Simulator;
-    library: Library;
+    library: AlgorithmLibrary;
   }
 
   const { simulator, library }: Props = $props();
 
   const { file, algorithm } = $derived(simulator);
-  const ground = $derived(groundOf(file));
+  const topologyName = $derived(topologyOf(file));
   const example = $derived(
     [...EXAMPLES].find(([, { description }]) => description === file.description)?.[0] ?? null,
   );
@@ -61,7 +61,7 @@
     options={library.labels.includes(file.algorithm)
       ? library.labels
       : [file.algorithm, ...library.labels]}
-    group={library.shelfOf}
+    group={library.categoryOf}
     onchange={(label: string) => simulator.choose(label)}
   />
   <NumberField
@@ -76,11 +76,11 @@
   <Select
     wide
     label="Overlay"
-    value={ground}
-    options={GROUNDS.includes(ground) ? GROUNDS : [ground, ...GROUNDS]}
+    value={topologyName}
+    options={TOPOLOGIES.includes(topologyName) ? TOPOLOGIES : [topologyName, ...TOPOLOGIES]}
     text={(name: string) => (name === 'still' ? 'moved by hand' : name)}
     group={(name: string) => (isModel(name) ? 'Mobile' : 'Fixed')}
-    onchange={(name: string) => simulator.edit(withGround(file, algorithm, name))}
+    onchange={(name: string) => simulator.edit(withTopology(file, algorithm, name))}
   />
   <NumberField
     label="Seed"

@@ -7,18 +7,18 @@
   import { download } from '../components/download';
   import OpenFile from '../components/OpenFile.svelte';
   import Screen from '../components/Screen.svelte';
-  import Standing from '../components/Standing.svelte';
+  import Stat from '../components/Stat.svelte';
   import Tabs from '../components/Tabs.svelte';
   import ReplayInspector from '../inspector/ReplayInspector.svelte';
-  import LeaderStanding from '../playback/LeaderStanding.svelte';
+  import type { AlgorithmLibrary } from '../jobs/algorithm-library';
+  import LeaderStat from '../playback/LeaderStat.svelte';
   import Replay from '../playback/Replay.svelte';
-  import type { Library } from '../work/library';
   import ActionsPanel from './ActionsPanel.svelte';
-  import { ending } from './ending';
+  import { outcomeSentence } from './outcome-sentence';
   import ScenarioPanel from './ScenarioPanel.svelte';
   import type { Simulator } from './simulator.svelte';
 
-  const { simulator, library }: { simulator: Simulator; library: Library } = $props();
+  const { simulator, library }: { simulator: Simulator; library: AlgorithmLibrary } = $props();
 
   const TABS = ['Scenario', 'Faults', 'Inspect'] as const;
   const MAX_SCENARIO_BYTES = 2 ** 20;
@@ -27,7 +27,7 @@
   let selected = $state<Id | null>(null);
 
   const { player, file, result } = $derived(simulator);
-  const headline = $derived(result ? ending(result.outcome) : 'Simulating…');
+  const headline = $derived(result ? outcomeSentence(result.outcome) : 'Simulating…');
   const theory = $derived(
     result?.theory
       ? `theory: ${result.theory.exact ? 'exactly' : 'at most'} ${result.theory.messages.toLocaleString('en')}`
@@ -50,8 +50,8 @@
 
   {#snippet side()}
     <div class="row even">
-      <LeaderStanding {player} />
-      <Standing
+      <LeaderStat {player} />
+      <Stat
         label="Messages"
         value={result?.outcome.messages.toLocaleString('en') ?? '…'}
         details={['in the whole run', theory]}

@@ -1,4 +1,4 @@
-// The simulator's controls, each as a change to the scenario. The scenario is all the state there is.
+// Each control of the simulator is a function from one scenario to the next.
 import { must } from '../../src/base/errors';
 import { ascending } from '../../src/base/id';
 import { Random } from '../../src/base/random';
@@ -9,25 +9,25 @@ import type { Traits } from '../../src/sdk/traits';
 import { OVERLAY_KINDS, overlayNamed } from '../../src/topology/overlay';
 import type { RING_ORDERS } from '../../src/topology/plan';
 import { runsOn, usualOverlay } from '../../src/topology/requirements';
-import type { Choice } from '../work/library';
+import type { LoadedAlgorithm } from '../jobs/algorithm-library';
 
 export type Order = (typeof RING_ORDERS)[number];
 
-/** What the nodes can stand on: an overlay, or a field in which they move by a model. */
-export const GROUNDS: readonly string[] = [
+/** The choices of topology: a fixed overlay, or a mobility model. */
+export const TOPOLOGIES: readonly string[] = [
   ...OVERLAY_KINDS.filter((kind) => kind !== 'custom'),
   ...MODELS,
 ];
 
-export function isModel(ground: string): ground is MobilityModel {
-  return MODELS.some((model) => model === ground);
+export function isModel(choice: string): choice is MobilityModel {
+  return MODELS.some((model) => model === choice);
 }
 
 export function idsOf({ nodes }: ScenarioFile): number[] {
   return typeof nodes === 'number' ? Array.from({ length: nodes }, (_, at) => at + 1) : nodes;
 }
 
-export function groundOf({ mobility, topology }: ScenarioFile): string {
+export function topologyOf({ mobility, topology }: ScenarioFile): string {
   return mobility?.model ?? must(topology);
 }
 
@@ -41,8 +41,8 @@ export function orderOf(file: ScenarioFile): Order {
       : 'shuffled';
 }
 
-/** Without what was written for particular nodes and links, which a new shape may not have. */
-function bare(file: ScenarioFile): ScenarioFile {
+/** Removes the fields that name particular nodes or links, which a new topology may lack. */
+function withoutSpecifics(file: ScenarioFile): ScenarioFile {
   const {
     description,
     edges,
@@ -55,13 +55,13 @@ function bare(file: ScenarioFile): ScenarioFile {
     mobility,
     ...rest
   } = file;
-  const ground = groundOf(file);
+  const choice = topologyOf(file);
   return {
     ...rest,
     initiators: initiators === 'all' ? 'all' : 'random',
     ...(mobility
       ? { mobility: { ...mobility, positions: undefined } }
-      : { topology: ground === 'custom' ? 'mesh' : ground }),
+      : { topology: choice === 'custom' ? 'mesh' : choice }),
   };
 }
 
@@ -76,30 +76,33 @@ export function withOrder(file: ScenarioFile, order: Order, ids = idsOf(file)): 
 }
 
 export function withSize(file: ScenarioFile, size: number): ScenarioFile {
-  return withOrder(bare(file), orderOf(file), idsOf({ ...file, nodes: size }));
+  return withOrder(withoutSpecifics(file), orderOf(file), idsOf({ ...file, nodes: size }));
 }
 
-/** `present` is the scenario's algorithm, which gives way to a built-in if it cannot stand there. */
-export function withGround(file: ScenarioFile, present: Traits, ground: string): ScenarioFile {
-  const { topology, mobility, params, source, ...rest } = bare(file);
-  if (isModel(ground)) {
+/** If the `current` algorithm cannot run on the new topology, a built-in replaces it. */
+export function withTopology(file: ScenarioFile, current: Traits, choice: string): ScenarioFile {
+  const { topology, mobility, params, source, ...rest } = withoutSpecifics(file);
+  if (isModel(choice)) {
     return {
       ...rest,
-      ...(present.overlay === 'any' ? { source } : { algorithm: 'topology-aware' }),
-      mobility: { range: 180, durationMs: 30_000, ...mobility, model: ground },
+      ...(current.overlay === 'any' ? { source } : { algorithm: 'topology-aware' }),
+      mobility: { range: 180, durationMs: 30_000, ...mobility, model: choice },
     };
   }
-  if (runsOn(present, overlayNamed(ground))) return { ...rest, source, topology: ground };
-  const { algorithm } = pair({ algorithm: present.name, overlay: 'tree' }, { overlay: ground }, [
-    present,
+  if (runsOn(current, overlayNamed(choice))) return { ...rest, source, topology: choice };
+  const { algorithm } = pair({ algorithm: current.name, overlay: 'tree' }, { overlay: choice }, [
+    current,
   ]);
-  return { ...rest, algorithm, topology: ground };
+  return { ...rest, algorithm, topology: choice };
 }
 
-export function withAlgorithm(file: ScenarioFile, { label, traits, source }: Choice): ScenarioFile {
+export function withAlgorithm(
+  file: ScenarioFile,
+  { label, traits, source }: LoadedAlgorithm,
+): ScenarioFile {
   const { params, description, schedule, ...rest } = file;
   const chosen = { ...rest, algorithm: label, source };
-  const ground = groundOf(file);
-  const fits = runsOn(traits, isModel(ground) ? 'custom' : overlayNamed(ground));
-  return fits ? chosen : withGround(chosen, traits, usualOverlay(traits));
+  const choice = topologyOf(file);
+  const fits = runsOn(traits, isModel(choice) ? 'custom' : overlayNamed(choice));
+  return fits ? chosen : withTopology(chosen, traits, usualOverlay(traits));
 }

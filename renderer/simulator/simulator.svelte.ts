@@ -8,15 +8,15 @@ import {
   type ScenarioFile,
 } from '../../src/scenario/scenario-file';
 import type { Traits } from '../../src/sdk/traits';
-import type { Lab } from '../bridge/lab.svelte';
+import type { LabStore } from '../bridge/lab-store.svelte';
 import { notice } from '../components/notice.svelte';
+import type { AlgorithmLibrary } from '../jobs/algorithm-library';
+import { JobRunner } from '../jobs/job-runner.svelte';
 import { MAX_DRAWN_NODES } from '../picture/scene';
 import { Player } from '../playback/player.svelte';
-import { Background } from '../work/background.svelte';
-import type { Library } from '../work/library';
 import { idsOf, withAlgorithm } from './edits';
 
-/** What is done after a run has ended comes this much later, so that it reads as a new episode. */
+/** An action after the end of a run is delayed by this, to separate it from that run. */
 const AFTERWARDS_MS = 200;
 
 /** A trace holds no more than this many steps anyway. */
@@ -27,8 +27,8 @@ type Result = YieldOf<'simulate'>;
 /** A simulated lab. Every control edits its scenario, which is then simulated again. */
 export class Simulator {
   readonly player = new Player();
-  readonly background: Background;
-  /** It always names its topology or its mobility, and holds its script. */
+  readonly runner: JobRunner;
+  /** The scenario. It always has a topology or mobility, and includes its script's source. */
   file = $state.raw<ScenarioFile>({
     algorithm: 'chang-roberts',
     topology: 'ring',
@@ -37,20 +37,20 @@ export class Simulator {
     seed: 1,
   });
   result = $state.raw<Result | null>(null);
-  /** What the scenario's script says of itself. */
+  /** The traits that the scenario's script declares. */
   #script = $state.raw<Traits | null>(null);
   readonly algorithm: Traits = $derived(
     this.file.source === undefined ? algorithmNamed(this.file.algorithm) : must(this.#script),
   );
 
   constructor(
-    lab: Lab,
-    private readonly library: Library,
+    lab: LabStore,
+    private readonly library: AlgorithmLibrary,
   ) {
-    this.background = new Background(lab);
+    this.runner = new JobRunner(lab);
   }
 
-  /** Runs a scenario from its start. A bad one is refused, and the present one stays. */
+  /** Runs a scenario from its start. If it is invalid, this throws and keeps the current one. */
   async open(input: unknown): Promise<void> {
     const file = validate(scenarioFileSchema, input);
     if (idsOf(file).length > MAX_DRAWN_NODES) {
@@ -58,7 +58,7 @@ export class Simulator {
         `the window draws at most ${MAX_DRAWN_NODES} nodes; run larger scenarios with "ringleader sim"`,
       );
     }
-    const choice = await this.library.choose(await this.#scriptOf(file), this.background);
+    const choice = await this.library.choose(await this.#scriptOf(file), this.runner);
     if (!choice) return;
     const { label, traits, source } = choice;
     const whole = { ...(input as ScenarioFile), algorithm: label, source };
@@ -69,11 +69,11 @@ export class Simulator {
     });
   }
 
-  /** Changes the algorithm, and with it the overlay if it must. */
+  /** Changes the algorithm, and also the overlay if the algorithm needs another. */
   choose(label: string): void {
     void notice.attempt(async () => {
       const reference = await this.library.referenceTo(label);
-      const choice = await this.library.choose(reference, this.background);
+      const choice = await this.library.choose(reference, this.runner);
       if (choice) await this.open(withAlgorithm(this.file, choice));
     });
   }
@@ -82,21 +82,21 @@ export class Simulator {
     this.#change(file, (result) => this.#play(result));
   }
 
-  /** Makes something happen where the playback stands. What was to happen later is dropped. */
+  /** Adds an event at the playback position, and removes all later events. */
   act(action: Omit<ScenarioEvent, 'at'>): void {
-    const { frame, atEnd } = this.player;
-    const now = frame?.timeMs ?? 0;
+    const { runState, atEnd } = this.player;
+    const now = runState?.timeMs ?? 0;
     const earlier = (this.file.events ?? []).filter(({ at }) => atEnd || at <= now);
     const at =
       Math.ceil(Math.max(now, ...earlier.map((event) => event.at))) + (atEnd ? AFTERWARDS_MS : 1);
     const { description, schedule, ...rest } = this.file;
     const file = { ...rest, events: [...earlier, { at, ...action }] };
-    // The past is the same as before, since the seed is, so the playback can simply go on.
+    // The seed is the same, so the run so far is too, and playback can continue.
     if (schedule) this.edit(file);
     else this.#change(file, ({ trace }) => this.player.resume(must(trace)));
   }
 
-  /** A page cannot read a script by its path, so the draft of that name stands in for it. */
+  /** A browser cannot read a script by its path, so use the draft with the same file name. */
   async #scriptOf({ algorithm, source }: ScenarioFile) {
     if (source !== undefined) return { label: algorithm, source };
     const label = algorithm.replace(/^.*[/\\]/, '');
@@ -118,7 +118,7 @@ export class Simulator {
 
   #simulate(file: ScenarioFile, show: (result: Result) => void): Promise<void> {
     const input = { file, trace: true, budget: WINDOW_BUDGET };
-    return this.background.run('simulate', input, (result) => {
+    return this.runner.run('simulate', input, (result) => {
       this.result = result;
       show(result);
     });
@@ -126,7 +126,7 @@ export class Simulator {
 
   #play({ trace }: Result): void {
     const { mobility } = this.file;
-    this.player.viewer = null;
+    this.player.viewpoint = null;
     this.player.axis = mobility && mobility.model !== 'still' ? 'clock' : 'logical';
     this.player.open(must(trace), true);
   }

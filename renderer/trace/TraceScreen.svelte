@@ -9,10 +9,10 @@
   import { readTrace } from '../../src/trace/trace-file';
   import OpenFile from '../components/OpenFile.svelte';
   import Screen from '../components/Screen.svelte';
-  import Standing from '../components/Standing.svelte';
+  import Stat from '../components/Stat.svelte';
   import ReplayInspector from '../inspector/ReplayInspector.svelte';
   import { MAX_DRAWN_NODES } from '../picture/scene';
-  import LeaderStanding from '../playback/LeaderStanding.svelte';
+  import LeaderStat from '../playback/LeaderStat.svelte';
   import type { Player } from '../playback/player.svelte';
   import Replay from '../playback/Replay.svelte';
 
@@ -28,7 +28,7 @@
         `the window draws at most ${MAX_DRAWN_NODES} nodes; convert this one with "ringleader export"`,
       );
     }
-    player.viewer = null;
+    player.viewpoint = null;
     player.axis = opened.field ? 'clock' : 'logical';
     player.open(opened, true);
   }
@@ -49,8 +49,8 @@
     />
     {#snippet side()}
       <div class="row even">
-        <LeaderStanding {player} />
-        <Standing
+        <LeaderStat {player} />
+        <Stat
           label="Messages"
           value={messages.toLocaleString('en')}
           details={['in the whole run', `decided in ${duration(decidedMs)}`]}

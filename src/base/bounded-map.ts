@@ -1,8 +1,8 @@
-/** A map of bounded size, which makes room by dropping what was set longest ago. */
+/** A map with a size limit. When it is full, it evicts the least recently set entry. */
 export class BoundedMap<Key, Value> extends Map<Key, Value> {
   constructor(
-    private readonly most: number,
-    private readonly dropped?: (value: Value) => void,
+    private readonly capacity: number,
+    private readonly onEvict?: (value: Value) => void,
   ) {
     super();
   }
@@ -10,9 +10,9 @@ export class BoundedMap<Key, Value> extends Map<Key, Value> {
   override set(key: Key, value: Value): this {
     this.delete(key);
     const [oldest] = this;
-    if (oldest && this.size >= this.most) {
+    if (oldest && this.size >= this.capacity) {
       this.delete(oldest[0]);
-      this.dropped?.(oldest[1]);
+      this.onEvict?.(oldest[1]);
     }
     return super.set(key, value);
   }

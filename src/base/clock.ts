@@ -19,7 +19,7 @@ export class Timer {
     return this.#cancel !== undefined;
   }
 
-  /** Starts the wait, from the beginning if it has begun. */
+  /** Starts the timer, or restarts it if it is pending. */
   set(ms: number): void {
     this.clear();
     this.#cancel = this.clock.after(ms, () => {
@@ -28,7 +28,7 @@ export class Timer {
     });
   }
 
-  /** Starts the wait unless it has begun, so that a burst of calls acts once. */
+  /** Starts the timer unless it is pending, so that a burst of calls runs the action once. */
   ensure(ms: number): void {
     if (!this.pending) this.set(ms);
   }

@@ -1,8 +1,8 @@
 const FNV_PRIME = 16_777_619;
 
 /**
- * A short fingerprint of a JSON value, by which nodes notice that they differ.
- * It is FNV-1a run twice with different mixing, and no defence against a forger.
+ * A short hash of a JSON value. Nodes compare hashes to find out whether their data differs. It is
+ * FNV-1a run twice with different mixing, and is not cryptographically secure.
  */
 export function digest(value: unknown): string {
   const text = JSON.stringify(value);

@@ -1,13 +1,13 @@
-/** Bad input or an impossible request. Its message is for the user, who never sees a stack. */
+/** Bad input or an impossible request. The user sees its message, and no stack trace. */
 export class UserError extends Error {}
 
-/** A sound request that cannot be met just now. */
+/** A valid request that cannot be served right now. */
 export class Unavailable extends UserError {}
 
-/** A request that contradicts what has happened, so that repeating it cannot help. */
+/** A request that conflicts with the current state, so that retrying cannot help. */
 export class Conflict extends UserError {}
 
-/** Unwraps a value whose absence would be our own mistake. */
+/** Asserts that a value is present. If it is not, that is a bug in Ringleader. */
 export function must<T>(value: T | null | undefined): T {
   if (value === null || value === undefined) throw new Error('a required value is missing');
   return value;
@@ -22,7 +22,7 @@ export function errorCode(error: unknown): string | undefined {
   return error instanceof Error ? (error as { code?: string }).code : undefined;
 }
 
-/** Runs `action`, and says where the input came from if it is refused. */
+/** Runs `action`. If it throws a UserError, this puts `place` before the message. */
 export function within<T>(place: string, action: () => T): T {
   try {
     return action();

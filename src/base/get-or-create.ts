@@ -1,10 +1,10 @@
-/** The value that a map has for a key, which is made and kept if it has none. */
+/** Returns the map's value for a key. If there is none, it creates and stores one. */
 export function getOrCreate<Key, Value>(
-  made: { get(key: Key): Value | undefined; set(key: Key, value: Value): unknown },
+  map: { get(key: Key): Value | undefined; set(key: Key, value: Value): unknown },
   key: Key,
-  make: () => Value,
+  create: () => Value,
 ): Value {
-  let value = made.get(key);
-  if (value === undefined) made.set(key, (value = make()));
+  let value = map.get(key);
+  if (value === undefined) map.set(key, (value = create()));
   return value;
 }

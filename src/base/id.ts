@@ -11,7 +11,7 @@ export function ascending(numbers: Iterable<number>): number[] {
   return [...numbers].sort((a, b) => a - b);
 }
 
-/** Names an unordered pair, so that a link has one key whichever end is asked. */
+/** A key for an unordered pair, so that both ends of a link get the same key. */
 export function pairKey(a: Id, b: Id): string {
   return a < b ? `${a}-${b}` : `${b}-${a}`;
 }

@@ -1,7 +1,7 @@
 import { parse, printParseErrorCode, visit } from 'jsonc-parser';
 import { UserError } from './errors';
 
-/** Code that reads a value calls itself for each level, and deeper nesting could use up its stack. */
+/** Values are processed recursively, so deeper nesting could overflow the stack. */
 const MAX_DEPTH = 200;
 
 const CAUSES: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
@@ -13,7 +13,7 @@ const CAUSES: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = 
   UnexpectedEndOfString: 'a closing " is missing',
 };
 
-/** How an editor saved a text file: as UTF-8, UTF-16 with or without a mark, or Windows' own. */
+/** Detects a text file's encoding. UTF-16 is recognised with or without a byte order mark. */
 export function encodingOf(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' | 'windows-1252' {
   const [first, second] = bytes;
   if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
@@ -75,14 +75,11 @@ function endOfString(text: string, start: number): number {
   return at;
 }
 
+/** If the slash at `start` begins no comment, this returns `start`. */
 function endOfComment(text: string, start: number): number {
-  if (text[start + 1] === '*') {
-    const end = text.indexOf('*/', start + 2);
-    return end < 0 ? text.length : end + 1;
-  }
-  let at = start;
-  if (text[start + 1] === '/') while (!endsLine(text[at])) at++;
-  return at;
+  const comment = /\/\/[^\r\n]*|\/\*[^]*?(?:\*\/|$)/y;
+  comment.lastIndex = start;
+  return comment.test(text) ? comment.lastIndex - 1 : start;
 }
 
 function parseLeniently(text: string): unknown {

@@ -1,7 +1,7 @@
 import Papa from 'papaparse';
 import { oneLine } from './words';
 
-/** Markup that is safe as it stands. */
+/** Markup that is already escaped. */
 export class Markup {
   constructor(readonly text: string) {}
 }
@@ -22,7 +22,7 @@ function rendered(content: Content): string {
   return content instanceof Markup ? content.text : escaped(content);
 }
 
-/** An XML element. Strings in it stay text, whoever wrote them. */
+/** An XML element. All strings in it are escaped. */
 export function element(
   name: string,
   attributes: Record<string, string | number | undefined>,
@@ -34,7 +34,7 @@ export function element(
   return new Markup(`<${name}${listed.join('')}>${rendered(content)}</${name}>`);
 }
 
-/** A picture of its own, dark on white. */
+/** A complete SVG document, dark on white. */
 export function svg(width: number, height: number, title: string, ...content: Content[]): string {
   const attributes = {
     xmlns: 'http://www.w3.org/2000/svg',
@@ -45,13 +45,13 @@ export function svg(width: number, height: number, title: string, ...content: Co
     'font-size': 13,
     fill: '#1c2330',
   };
-  const paper = element('rect', { width, height, fill: '#fff' });
-  return `${element('svg', attributes, element('title', {}, title), paper, content).text}\n`;
+  const background = element('rect', { width, height, fill: '#fff' });
+  return `${element('svg', attributes, element('title', {}, title), background, content).text}\n`;
 }
 
-/** A table for a spreadsheet, in which no text can run as a formula. */
+/** A CSV table. Cells are escaped so that a spreadsheet cannot run them as formulas. */
 export function csv(rows: readonly object[], columns?: string[]): string {
-  // The library's own pattern misses a formula that spans lines.
+  // Papa Parse's default pattern misses a formula that spans lines.
   const options = { escapeFormulae: /^\s*[=+\-@]|^[\t\r]/, newline: '\n', columns };
   return `${Papa.unparse([...rows], options)}\n`;
 }

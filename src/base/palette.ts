@@ -1,4 +1,4 @@
-/** Told apart by colour-blind eyes too, and readable on light and dark. Red is the leader's. */
+/** Distinct for colour-blind readers, in light and dark themes. Red is reserved for the leader. */
 const COLOURS = [
   '#2f7de1',
   '#0f9d78',

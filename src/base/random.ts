@@ -1,3 +1,4 @@
+import { sort } from 'd3-array';
 import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64';
 import { uniformInt } from 'pure-rand/distribution/uniformInt';
 import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus';
@@ -9,7 +10,7 @@ export class Random {
 
   constructor(seed: number) {
     this.#generator = xoroshiro128plus(seed);
-    // The first outputs of neighbouring seeds resemble each other.
+    // Similar seeds give similar first outputs, so skip ahead.
     this.#generator.jump();
   }
 
@@ -19,12 +20,12 @@ export class Random {
   }
 
   /** Both bounds are included. */
-  integer(least: number, most: number): number {
-    return uniformInt(this.#generator, least, most);
+  integer(min: number, max: number): number {
+    return uniformInt(this.#generator, min, max);
   }
 
-  between(least: number, most: number): number {
-    return least + this.fraction() * (most - least);
+  between(min: number, max: number): number {
+    return min + this.fraction() * (max - min);
   }
 
   pick<T>(items: readonly T[]): T {
@@ -32,13 +33,10 @@ export class Random {
   }
 
   shuffle<T>(items: readonly T[]): T[] {
-    return items
-      .map((item) => ({ item, rank: this.fraction() }))
-      .sort((a, b) => a.rank - b.rank)
-      .map(({ item }) => item);
+    return sort(items, () => this.fraction());
   }
 
-  /** A generator whose use does not disturb this one. */
+  /** An independent generator, seeded from this one. */
   fork(): Random {
     return new Random(this.integer(0, 2 ** 31 - 1));
   }

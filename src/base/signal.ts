@@ -1,6 +1,6 @@
-/** Something that happens, and those who want to hear of it. */
+/** An event emitter for one kind of event. */
 export class Signal<T = void> {
-  /** Replaced and never changed, so that whoever subscribes during an event does not get it. */
+  /** Copied on write, so that a listener added during an event does not receive that event. */
   #listeners: readonly ((value: T) => void)[] = [];
 
   /** Returns the function that ends the subscription. */

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { UserError } from './errors';
 import { unknown } from './words';
 
-/** An object that refuses a field it does not know, and suggests the nearest one it does. */
+/** An object schema that rejects unknown fields, and suggests the nearest known one. */
 export function fields<Shape extends z.ZodRawShape>(shape: Shape) {
   return z.strictObject(shape, {
     error: (issue) =>
@@ -16,14 +16,14 @@ export function oneOf<const Names extends readonly string[]>(what: string, names
   return z.enum(names, { error: ({ input }) => unknown(what, String(input), names) });
 }
 
-export function wholeNumber(least: number, most: number) {
-  const error = `must be a whole number from ${least} to ${most}`;
-  return z.int({ error, abort: true }).min(least, { error }).max(most, { error });
+export function wholeNumber(min: number, max: number) {
+  const error = `must be a whole number from ${min} to ${max}`;
+  return z.int({ error, abort: true }).min(min, { error }).max(max, { error });
 }
 
-export function numberBetween(least: number, most: number) {
-  const error = `must be a number from ${least} to ${most}`;
-  return z.number({ error }).min(least, { error }).max(most, { error });
+export function numberBetween(min: number, max: number) {
+  const error = `must be a number from ${min} to ${max}`;
+  return z.number({ error }).min(min, { error }).max(max, { error });
 }
 
 /**
@@ -44,7 +44,7 @@ export function failFast<Schema extends z.ZodArray | z.ZodRecord>(schema: Schema
   return z.preprocess<unknown, Schema, z.input<Schema>>(upToFirstBad, schema);
 }
 
-/** Of a union's alternatives, the one that got deepest is the one that the user meant. */
+/** For a union, reports an alternative that failed on an inner field: the user likely meant it. */
 function explain(issue: z.core.$ZodIssue): { path: PropertyKey[]; message: string } {
   if (issue.code !== 'invalid_union') return issue;
   const inner = issue.errors.flat().find((candidate) => candidate.path.length > 0);
@@ -53,19 +53,19 @@ function explain(issue: z.core.$ZodIssue): { path: PropertyKey[]; message: strin
   return { path: [...issue.path, ...path], message };
 }
 
-/** A refusal of one field of the input. */
+/** An error in one field of the input. */
 export class BadField extends UserError {
   constructor(
     readonly path: readonly PropertyKey[],
     cause: string,
-    /** The field of the object at `path` that should not be there. */
+    /** The unknown field in the object at `path`, if that is the error. */
     readonly stray?: string,
   ) {
     super(path.length > 0 ? `${z.core.toDotPath(path)}: ${cause}` : cause);
   }
 }
 
-/** Checks a user's input, and refuses it with the field and the cause. */
+/** Validates a user's input. The error names the field and the cause. */
 export function validate<T>(schema: z.ZodType<T>, input: unknown): T {
   const result = schema.safeParse(input);
   if (result.success) return result.data;
@@ -73,9 +73,6 @@ export function validate<T>(schema: z.ZodType<T>, input: unknown): T {
   const { issues } = result.error;
   const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
   const { path, message } = issue ? explain(issue) : { path: [], message: 'is not valid' };
-  throw new BadField(
-    path,
-    message,
-    issue?.code === 'unrecognized_keys' ? issue.keys[0] : undefined,
-  );
+  const unknownField = issue?.code === 'unrecognized_keys' ? issue.keys[0] : undefined;
+  throw new BadField(path, message, unknownField);
 }

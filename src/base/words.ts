@@ -31,15 +31,15 @@ export function duration(ms: number): string {
   return ms < 7_200_000 ? `${Math.round(ms / 60_000)} min` : `${(ms / 3_600_000).toFixed(1)} h`;
 }
 
-/** Complains of a word that is none of `known`: suggests the nearest, or else lists them all. */
+/** The error message for an unknown word. It suggests the nearest known one, or lists them all. */
 export function unknown(what: string, word: string, known: readonly string[]): string {
   const shown = shorten(word, 40);
-  const complaint = `unknown ${what} "${shown}"`;
-  if (known.length === 0) return `${complaint}; there are none`;
+  const message = `unknown ${what} "${shown}"`;
+  if (known.length === 0) return `${message}; there are none`;
   const nearest = closest(shown, known);
   return distance(shown, nearest) <= Math.max(2, shown.length / 3)
-    ? `${complaint}; did you mean "${nearest}"?`
-    : `${complaint}; choose from ${list(known, 'or')}`;
+    ? `${message}; did you mean "${nearest}"?`
+    : `${message}; choose from ${list(known, 'or')}`;
 }
 
 /** Names are read without regard to case, and `_` equals `-`. */
@@ -47,7 +47,7 @@ export function canonical(name: string): string {
   return name.trim().toLowerCase().replaceAll('_', '-');
 }
 
-/** Others' text must not move a terminal's cursor or break a line-based format. */
+/** Replaces control characters, which could move a terminal's cursor or break a line format. */
 export function oneLine(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029\ufffe\uffff]+/gu, ' ');
 }

@@ -6,16 +6,19 @@ import type { RangeRow, SizeRow } from './sweep';
 
 export const PANEL = { width: 520, height: 340, left: 68, right: 500, top: 44, bottom: 290 };
 
-/** Values that span more than this factor get a logarithmic axis. */
-const LOG_SPAN = { x: 25, y: 60 };
+/** An axis is logarithmic if its largest value is over `logSpan` times its smallest. */
+const AXES = {
+  x: { coordinate: 0, from: PANEL.left, to: PANEL.right, logSpan: 25 },
+  y: { coordinate: 1, from: PANEL.bottom, to: PANEL.top, logSpan: 60 },
+} as const;
 
-type Values = [x: number, y: number][];
+type Points = [x: number, y: number][];
 
 interface Series {
   name: string;
   colour: string;
-  measured: Values;
-  theory: Values;
+  measured: Points;
+  theory: Points;
 }
 
 /** One plot, in pixels. The window and the SVG file both draw from this. */
@@ -33,43 +36,34 @@ export interface Chart {
   hasTheory: boolean;
 }
 
-function axis(values: number[], from: number, to: number, logSpan: number) {
-  const [least, most] = [Math.min(...values), max(values) ?? 1];
-  const logarithmic = least > 0 && most / least > logSpan;
+function axis(points: Points, name: keyof typeof AXES) {
+  const { coordinate, from, to, logSpan } = AXES[name];
+  const values = points.map((point) => point[coordinate]);
+  const [smallest, largest] = [Math.min(...values), max(values) ?? 1];
+  const logarithmic = smallest > 0 && largest / smallest > logSpan;
   const scale = logarithmic
-    ? scaleLog([least / 1.3, most * 1.3], [from, to])
-    : scaleLinear([0, most || 1], [from, to]).nice(5);
-  const round = most / least > 1000 ? /^[0.]*10*$/ : /^[0.]*[125]0*$/;
+    ? scaleLog([smallest / 1.3, largest * 1.3], [from, to])
+    : scaleLinear([0, largest || 1], [from, to]).nice(5);
+  const round = largest / smallest > 1000 ? /^[0.]*10*$/ : /^[0.]*[125]0*$/;
   const ticks = logarithmic
     ? scale.ticks().filter((tick) => round.test(String(tick)))
     : scale.ticks(5);
   return {
     scale,
-    logarithmic,
+    note: logarithmic ? ' (log scale)' : '',
     ticks: ticks.map((tick) => ({ at: scale(tick), label: tick.toLocaleString('en') })),
   };
 }
 
 function panel(title: string, xLabel: string, series: Series[]): Panel {
   const all = series.flatMap(({ measured, theory }) => [...measured, ...theory]);
-  const x = axis(
-    all.map(([value]) => value),
-    PANEL.left,
-    PANEL.right,
-    LOG_SPAN.x,
-  );
-  const y = axis(
-    all.map(([, value]) => value),
-    PANEL.bottom,
-    PANEL.top,
-    LOG_SPAN.y,
-  );
-  const place = (values: Values): Values =>
+  const [x, y] = [axis(all, 'x'), axis(all, 'y')];
+  const place = (values: Points): Points =>
     values.toSorted((a, b) => a[0] - b[0]).map(([a, b]) => [x.scale(a), y.scale(b)]);
-  const note = ({ logarithmic }: typeof x) => (logarithmic ? ' (log scale)' : '');
+
   return {
-    title: title + note(y),
-    xLabel: xLabel + note(x),
+    title: title + y.note,
+    xLabel: xLabel + x.note,
     xTicks: x.ticks,
     yTicks: y.ticks,
     series: series.map((one) => ({
@@ -80,40 +74,31 @@ function panel(title: string, xLabel: string, series: Series[]): Panel {
   };
 }
 
-type Reading<Row> = (row: Row) => number | null;
+type Accessor<Row> = (row: Row) => number | null;
 
 function chart<Row>(
   rows: readonly Row[],
   nameOf: (row: Row) => string,
-  x: [label: string, of: (row: Row) => number],
-  plots: [title: string, measured: Reading<Row>, theory?: Reading<Row>][],
+  [xLabel, xOf]: [label: string, of: (row: Row) => number],
+  plots: [title: string, measured: Accessor<Row>, theory?: Accessor<Row>][],
 ): Chart {
-  const lines = [...group(rows, nameOf)].map(([name, own], index) => ({
-    name,
-    own,
-    colour: colour(index),
-  }));
-  const values = (own: Row[], read?: Reading<Row>): Values =>
-    own.flatMap((row) => {
-      const value = read?.(row) ?? null;
-      return value === null ? [] : [[x[1](row), value]];
+  const byName = group(rows, nameOf);
+  const legend = [...byName.keys()].map((name, index) => ({ name, colour: colour(index) }));
+  const values = (name: string, yOf?: Accessor<Row>): Points =>
+    (byName.get(name) ?? []).flatMap((row) => {
+      const y = yOf?.(row) ?? null;
+      return y === null ? [] : [[xOf(row), y]];
     });
-  const panels = plots.map(([title, measured, theory]) =>
-    panel(
-      title,
-      x[0],
-      lines.map(({ own, ...line }) => ({
-        ...line,
-        measured: values(own, measured),
-        theory: values(own, theory),
-      })),
-    ),
-  );
-  return {
-    panels,
-    legend: lines.map(({ own, ...line }) => line),
-    hasTheory: panels.some(({ series }) => series.some(({ theory }) => theory.length > 0)),
-  };
+  const panels = plots.map(([title, measured, theory]) => {
+    const series = legend.map((line) => ({
+      ...line,
+      measured: values(line.name, measured),
+      theory: values(line.name, theory),
+    }));
+    return panel(title, xLabel, series);
+  });
+  const hasTheory = panels.some(({ series }) => series.some(({ theory }) => theory.length > 0));
+  return { panels, legend, hasTheory };
 }
 
 export function sizeChart(rows: readonly SizeRow[]): Chart {
@@ -148,7 +133,10 @@ export function rangeChart(rows: readonly RangeRow[]): Chart {
 
 export const THEORY_KEY = 'theory: the exact count, or else its upper bound';
 
-export function polyline(values: Values): string {
+const DASHES = '3 5';
+const THEORY_STYLE = { 'stroke-width': 6, 'stroke-dasharray': DASHES, opacity: 0.45 };
+
+export function polyline(values: Points): string {
   return values.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join(' ');
 }
 
@@ -165,14 +153,7 @@ function panelMarkup({ title, xLabel, xTicks, yTicks, series }: Panel): Markup[]
       element('text', { x: left - 8, y: at + 4, 'text-anchor': 'end' }, label),
     ]),
     ...series.flatMap(({ colour: stroke, measured, theory }) => [
-      element('polyline', {
-        points: polyline(theory),
-        fill: 'none',
-        stroke,
-        'stroke-width': 6,
-        'stroke-dasharray': '3 5',
-        opacity: 0.45,
-      }),
+      element('polyline', { points: polyline(theory), fill: 'none', stroke, ...THEORY_STYLE }),
       element('polyline', { points: polyline(measured), fill: 'none', stroke, 'stroke-width': 2 }),
       ...measured.map(([cx, cy]) => element('circle', { cx, cy, r: 4, fill: stroke })),
     ]),
@@ -186,28 +167,16 @@ export function chartSvg({ panels, legend, hasTheory }: Chart): string {
     2 * PANEL.width,
     plotsHeight + 22 * keys.length + 24,
     panels.map(({ title }) => title).join('; '),
-    panels.map((one, index) =>
-      element(
-        'g',
-        {
-          transform: `translate(${(index % 2) * PANEL.width} ${Math.floor(index / 2) * PANEL.height})`,
-        },
-        panelMarkup(one),
-      ),
-    ),
+    panels.map((one, index) => {
+      const [x, y] = [(index % 2) * PANEL.width, Math.floor(index / 2) * PANEL.height];
+      return element('g', { transform: `translate(${x} ${y})` }, panelMarkup(one));
+    }),
     keys.map(({ name, colour: stroke }, index) => {
       const y = plotsHeight + 16 + 22 * index;
-      const dashes = name === THEORY_KEY ? '3 5' : undefined;
+      const dashes = name === THEORY_KEY ? DASHES : undefined;
+      const style = { stroke, 'stroke-width': 4, 'stroke-dasharray': dashes };
       return [
-        element('line', {
-          x1: PANEL.left,
-          x2: PANEL.left + 28,
-          y1: y,
-          y2: y,
-          stroke,
-          'stroke-width': 4,
-          'stroke-dasharray': dashes,
-        }),
+        element('line', { x1: PANEL.left, x2: PANEL.left + 28, y1: y, y2: y, ...style }),
         element('text', { x: PANEL.left + 38, y: y + 4 }, name),
       ];
     }),

@@ -1,6 +1,6 @@
 import type { RangeRow, SizeRow } from './sweep';
 
-/** A column of a sweep's table for people, in the console and in the window. */
+/** A column of a sweep's table, as shown in the console and in the window. */
 export type Column<Row> = [title: string, cell: (row: Row) => string | number | null];
 
 const tenths = (value: number | null) => (value === null ? null : Math.round(value * 10) / 10);

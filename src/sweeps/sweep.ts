@@ -1,4 +1,4 @@
-import { mean } from 'd3-array';
+import { cross, mean } from 'd3-array';
 import { z } from 'zod';
 import { must, UserError, within } from '../base/errors';
 import type { Id } from '../base/id';
@@ -21,7 +21,7 @@ export const STARTS = ['one', 'all'] as const;
 export const MAX_SECONDS = 7200;
 const MAX_POINTS = 100;
 
-function some<Item extends z.ZodType>(item: Item) {
+function listOf<Item extends z.ZodType>(item: Item) {
   return z
     .array(item)
     .min(1, { error: 'needs at least one value' })
@@ -29,7 +29,7 @@ function some<Item extends z.ZodType>(item: Item) {
 }
 
 const common = {
-  algorithms: some(z.string()),
+  algorithms: listOf(z.string()),
   /** Each point is the mean of this many seeds. */
   runs: wholeNumber(1, 1000).default(3),
   seed: seedSchema.default(1),
@@ -38,15 +38,15 @@ const common = {
 
 export const sizeSweepSchema = fields({
   ...common,
-  sizes: some(wholeNumber(1, SCENARIO_LIMITS.nodes)).default([4, 8, 16, 32, 64]),
-  orders: some(oneOf('order', ORDERS)).default(['random']),
-  initiators: some(oneOf('choice of initiators', STARTS)).default(['all']),
+  sizes: listOf(wholeNumber(1, SCENARIO_LIMITS.nodes)).default([4, 8, 16, 32, 64]),
+  orders: listOf(oneOf('order', ORDERS)).default(['random']),
+  initiators: listOf(oneOf('choice of initiators', STARTS)).default(['all']),
   topology: z.string().optional(),
 });
 
 export const rangeSweepSchema = fields({
   ...common,
-  ranges: some(numberBetween(0, 100_000)),
+  ranges: listOf(numberBetween(0, 100_000)),
   model: oneOf('model', MOVING_MODELS).default('random-waypoint'),
   nodes: wholeNumber(1, SCENARIO_LIMITS.mobileNodes).default(20),
   field: numberBetween(1, 100_000).default(500),
@@ -67,7 +67,7 @@ export interface SizeRow {
 
 export type RangeRow = { algorithm: string; model: string; n: number; range: number } & Metrics;
 
-/** One point of a sweep. All are checked before any is measured. */
+/** One point of a sweep. All points are validated before any is measured. */
 export interface SweepPoint<Row> {
   label: string;
   measure(): Row;
@@ -78,7 +78,7 @@ function average(values: readonly (number | null | undefined)[]): number | null 
   return value === undefined ? null : rounded(value);
 }
 
-/** Ids so spread that as many candidates as possible survive each doubling of the distance. */
+/** The worst case for Hirschberg-Sinclair: as many candidates as possible survive each round. */
 function bitReversed(ids: readonly Id[]): Id[] {
   const bits = dimensions(ids.length);
   const rank = (at: number) =>
@@ -100,34 +100,32 @@ function arrange(
   return { nodes, initiators: all ? 'all' : [1] };
 }
 
-function requireAffordable(scenario: Scenario): void {
+function requireWithinBudget(scenario: Scenario): void {
   const { initiators, overlay, budget } = scenario;
-  const theory =
-    initiators === 'random'
-      ? null
-      : predict(scenario, initiators === 'all' ? overlay.order : initiators);
+  if (initiators === 'random') return;
+  const theory = predict(scenario, initiators === 'all' ? overlay.order : initiators);
   if (!theory?.exact || theory.messages <= budget) return;
   throw new UserError(
     `it takes ${count(theory.messages, 'message')}, and the budget is ${count(budget, 'step')}`,
   );
 }
 
-function job<Row>(
+function sweepPoint<Row>(
   label: string,
   { runs, seed }: { runs: number; seed: number },
   scripts: readonly Program[],
   file: (seed: number) => ScenarioFile,
   row: (results: (Simulated & { theory: ReturnType<typeof predict> })[]) => Row,
 ): SweepPoint<Row> {
-  within(label, () => requireAffordable(readScenario(file(seed), scripts)));
-  const once = (run: number) => {
+  within(label, () => requireWithinBudget(readScenario(file(seed), scripts)));
+  const runOnce = (run: number) => {
     const scenario = readScenario(file((seed + run) % 2 ** 32), scripts);
     const result = simulate(scenario);
     if (result.outcome.stopped)
       throw new UserError(`${label}: stopped, because ${result.outcome.stopped}`);
     return { ...result, theory: predict(scenario, result.initiators) };
   };
-  return { label, measure: () => row(Array.from({ length: runs }, (_, run) => once(run))) };
+  return { label, measure: () => row(Array.from({ length: runs }, (_, run) => runOnce(run))) };
 }
 
 /** Messages and time against the number of nodes. */
@@ -136,24 +134,15 @@ export function sizeSweep(
   scripts: readonly Program[] = [],
 ): SweepPoint<SizeRow>[] {
   const { topology, budget } = sweep;
-  const points = sweep.algorithms.flatMap((name) =>
-    sweep.orders.flatMap((order) =>
-      sweep.initiators.flatMap((initiators) =>
-        sweep.sizes.map((n) => ({
-          algorithm: algorithmNamed(name, scripts).name,
-          order,
-          initiators,
-          n,
-        })),
-      ),
-    ),
-  );
-  return points.map((point) =>
-    job(
-      `${point.algorithm} on ${count(point.n, 'node')}`,
+  const algorithms = sweep.algorithms.map((name) => algorithmNamed(name, scripts).name);
+  const combinations = cross(cross(algorithms, sweep.orders), cross(sweep.initiators, sweep.sizes));
+  return combinations.map(([[algorithm, order], [initiators, n]]) => {
+    const point = { algorithm, order, initiators, n };
+    return sweepPoint(
+      `${algorithm} on ${count(n, 'node')}`,
       sweep,
       scripts,
-      (seed) => ({ algorithm: point.algorithm, topology, budget, seed, ...arrange(point, seed) }),
+      (seed) => ({ algorithm, topology, budget, seed, ...arrange(point, seed) }),
       (results) => ({
         ...point,
         messages: must(average(results.map(({ outcome }) => outcome.messages))),
@@ -163,8 +152,8 @@ export function sizeSweep(
           ? results.every(({ theory }) => theory?.exact)
           : null,
       }),
-    ),
-  );
+    );
+  });
 }
 
 /** The mobility metrics against the radio range. */
@@ -173,28 +162,15 @@ export function rangeSweep(
   scripts: readonly Program[] = [],
 ): SweepPoint<RangeRow>[] {
   const { model, nodes, field: size, seconds, budget } = sweep;
-  const points = sweep.algorithms.flatMap((name) =>
-    sweep.ranges.map((range) => ({
-      algorithm: algorithmNamed(name, scripts).name,
-      model,
-      n: nodes,
-      range,
-    })),
-  );
-  return points.map((point) => {
-    const { algorithm, range } = point;
-    return job(
+  const algorithms = sweep.algorithms.map((name) => algorithmNamed(name, scripts).name);
+  return cross(algorithms, sweep.ranges).map(([algorithm, range]) => {
+    const point = { algorithm, model, n: nodes, range };
+    const mobility = { model, size, range, durationMs: seconds * 1000 };
+    return sweepPoint(
       `${algorithm} at a range of ${range} m`,
       sweep,
       scripts,
-      (seed) => ({
-        algorithm,
-        nodes,
-        seed,
-        budget,
-        initiators: 'all',
-        mobility: { model, size, range, durationMs: seconds * 1000 },
-      }),
+      (seed) => ({ algorithm, nodes, seed, budget, initiators: 'all', mobility }),
       (results) => {
         const of = (metric: keyof Metrics) =>
           average(results.map(({ outcome }) => outcome.metrics?.[metric]));

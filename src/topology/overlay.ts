@@ -6,7 +6,7 @@ import { canonical, unknown } from '../base/words';
 export const OVERLAY_KINDS = ['tree', 'ring', 'hypercube', 'mesh', 'complete', 'custom'] as const;
 export type OverlayKind = (typeof OVERLAY_KINDS)[number];
 
-/** What a lab can choose. The managed ring is a ring whose order a coordinator keeps. */
+/** The overlays that a lab can use. In a managed ring, a coordinator keeps the order. */
 export const OVERLAY_NAMES = [
   'tree',
   'ring',
@@ -31,10 +31,10 @@ export type Pair = [Id, Id];
 
 export const overlaySchema = z.object({
   kind: z.enum(OVERLAY_KINDS),
-  /** The way round a ring, the addresses of a hypercube, the rows of a mesh. */
+  /** The nodes in order: around a ring, by address in a hypercube, or row by row in a mesh. */
   order: z.array(idSchema),
   links: z.array(linkSchema),
-  /** Of a mesh. */
+  /** Only for a mesh. */
   columns: z.int().positive().optional(),
 });
 

@@ -16,7 +16,7 @@ export interface Place {
   parent: Id | null;
   children: readonly Id[];
   address: number;
-  /** By dimension. */
+  /** In a hypercube, the neighbour in each dimension. */
   across: readonly (Id | null)[];
 }
 
@@ -30,7 +30,7 @@ export function weightsOf({ order, links }: Overlay): Map<Id, Map<Id, number>> {
   return weights;
 }
 
-/** The connected parts of an overlay. Each elects a leader of its own. */
+/** The connected components of an overlay. Each elects its own leader. */
 export function componentsOf(overlay: Overlay, weights = weightsOf(overlay)): Id[][] {
   const placed = new Set<Id>();
   const components: Id[][] = [];
@@ -43,15 +43,12 @@ export function componentsOf(overlay: Overlay, weights = weightsOf(overlay)): Id
   return components;
 }
 
-/** What each node may know of the overlay. With `only`, just that node is worked out. */
+/** Each node's local view of the overlay. With `only`, just that node's is computed. */
 export function placesOf(overlay: Overlay, only?: Id): Map<Id, Place> {
   const { kind, order, links } = overlay;
   const weights = weightsOf(overlay);
-  const sizes = new Map(
-    componentsOf(overlay, weights).flatMap((component) =>
-      component.map((id) => [id, component.length]),
-    ),
-  );
+  const components = componentsOf(overlay, weights);
+  const sizes = new Map(components.flatMap((ids) => ids.map((id) => [id, ids.length])));
   const parents = new Map(kind === 'tree' ? links.map(([parent, child]) => [child, parent]) : []);
   const cube = { length: kind === 'hypercube' ? dimensions(order.length) : 0 };
 

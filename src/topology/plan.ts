@@ -35,12 +35,12 @@ export const planSchema = z.object({
   /** The links of the custom overlay. */
   edges: z.array(linkSchema).max(MAX_LINKS),
   cuts: z.array(z.tuple([idSchema, idSchema])).max(MAX_LINKS),
-  /** By algorithm. A table takes the place of the overlay's own links. */
+  /** Routing tables, by algorithm. A table replaces the overlay's own links. */
   routing: z.record(z.string().max(64), routingTableSchema),
 });
-export type Plan = z.infer<typeof planSchema>;
+type Plan = z.infer<typeof planSchema>;
 
-/** A script may have a name that every object has as a property, such as "constructor". */
+/** Uses `hasOwn`, because a script may be named like an inherited property ("constructor"). */
 export function routingTableOf(
   { routing }: Pick<Plan, 'routing'>,
   algorithm: string,
@@ -48,12 +48,12 @@ export function routingTableOf(
   return Object.hasOwn(routing, algorithm) ? routing[algorithm] : undefined;
 }
 
-/** Whether the links in force are those of `edges`. If not, a drawn link starts a new drawing. */
+/** Whether the overlay in use is `edges`. If not, drawing a link starts a new drawing. */
 export function showsDrawing(settings: Plan & { algorithm: string }): boolean {
   return settings.overlay === 'custom' && !routingTableOf(settings, settings.algorithm);
 }
 
-export interface Participant {
+interface Participant {
   id: Id;
   parent: Id | null;
 }
@@ -65,7 +65,7 @@ export function parentsOf(participants: readonly Participant[]): Map<Id, Id> {
 function ringOrder(ids: Id[], plan: Plan): Id[] {
   if (plan.ringOrder === 'ascending') return ids;
   if (plan.ringOrder === 'descending') return ids.toReversed();
-  // Ranking each id by itself keeps the others in place when one comes or goes.
+  // Each rank depends on one id only, so the order is stable when a node joins or leaves.
   const rank = (id: Id) => digest([id, plan.shuffleSeed]).slice(-6);
   return ids.toSorted((a, b) => (rank(a) < rank(b) ? -1 : 1));
 }
@@ -81,40 +81,38 @@ function linksOf(table: RoutingTable): Link[] {
   return links;
 }
 
-/** A table is bent to the shape that the algorithm needs, whoever is missing from it. */
-function routed(algorithm: Traits, ids: Id[], table: RoutingTable): Overlay {
+/** A ring of `ids` in the preferred order. Those that it does not list come last. */
+function ringOf(ids: Id[], preferred: readonly Id[]): Overlay {
+  return shape('ring', [...new Set([...preferred.filter((id) => ids.includes(id)), ...ids])]);
+}
+
+/** Builds the kind of overlay that the algorithm needs, even if the table omits some nodes. */
+function overlayFromTable(algorithm: Traits, ids: Id[], table: RoutingTable): Overlay {
   if (algorithm.overlay === 'ring') {
     const successors = new Map(table.map(({ id, neighbours }) => [id, neighbours[0]?.id ?? id]));
-    const laps = ids.flatMap((start) => [
-      ...distances((id) => [successors.get(id) ?? id], start).keys(),
-    ]);
-    return shape(
-      'ring',
-      [...new Set(laps)].filter((id) => ids.includes(id)),
-    );
+    const follow = (start: Id) => [...distances((id) => [successors.get(id) ?? id], start).keys()];
+    return ringOf(ids, ids.flatMap(follow));
   }
   const drawn = graph('custom', ids, linksOf(table));
   if (algorithm.overlay !== 'tree') return drawn;
 
   const weights = weightsOf(drawn);
   const neighbours = (id: Id) => ascending(weights.get(id)?.keys() ?? []);
-  const reached = new Set<Id>();
   const parents = new Map<Id, Id>();
   for (const root of ids) {
-    if (reached.has(root)) continue;
+    if (parents.has(root)) continue;
     const depths = distances(neighbours, root);
     for (const [id, depth] of depths) {
-      // The top of a separate part names itself, which hangs it from the root.
+      // The root of each connected component is its own parent. `tree` then joins these roots.
       parents.set(id, neighbours(id).find((other) => depths.get(other) === depth - 1) ?? id);
-      reached.add(id);
     }
   }
   return tree(ids, parents);
 }
 
 /**
- * The overlay before any link is cut. It depends on nothing but the arguments, so nodes that
- * agree on members and settings agree on it without talking.
+ * The overlay before any link is cut. It is a pure function, so nodes with the same member list and
+ * settings compute the same overlay without exchanging messages.
  */
 export function plannedOverlay(
   algorithm: Traits,
@@ -124,16 +122,14 @@ export function plannedOverlay(
 ): Overlay {
   const ids = ascending(participants.map(({ id }) => id));
   const table = routingTableOf(plan, algorithm.name);
-  if (table) return routed(algorithm, ids, table);
+  if (table) return overlayFromTable(algorithm, ids, table);
   switch (plan.overlay) {
     case 'tree':
       return tree(ids, parentsOf(participants));
     case 'ring':
       return shape('ring', ringOrder(ids, plan));
     case 'managed-ring':
-      return shape('ring', [
-        ...new Set([...managedOrder.filter((id) => ids.includes(id)), ...ids]),
-      ]);
+      return ringOf(ids, managedOrder);
     case 'custom':
       return graph('custom', ids, plan.edges);
     default:

@@ -22,7 +22,7 @@ export function requireTakesTable({ name, overlay }: Traits): void {
     throw new UserError(`${name} takes no routing table: the ${overlay} overlay fixes its links`);
 }
 
-/** What is left of a cut ring or hypercube is no ring or hypercube; a cut tree is two trees. */
+/** A tree with a cut link is two trees, but a cut ring or hypercube has lost its shape. */
 export function survivesCuts(algorithm: Traits): boolean {
   return algorithm.overlay === 'any' || algorithm.overlay === 'tree';
 }

@@ -1,5 +1,6 @@
 import type { Id } from '../base/id';
 import { nodes } from '../base/words';
+import { distances } from '../sdk/graphs';
 import type { Traits } from '../sdk/traits';
 import type { RoutingTable } from './plan';
 
@@ -20,10 +21,8 @@ function whyNoRing(table: RoutingTable): string | null {
     predecessors.set(next, id);
   }
 
-  const lap = new Set<Id>();
-  for (let at: Id | undefined = first.id; at !== undefined && !lap.has(at); at = successors.get(at))
-    lap.add(at);
-  const outside = table.find(({ id }) => !lap.has(id));
+  const reached = distances((id) => [successors.get(id) ?? id], first.id);
+  const outside = table.find(({ id }) => !reached.has(id));
   return outside ? `the way round from node ${first.id} never reaches node ${outside.id}` : null;
 }
 

@@ -1,3 +1,4 @@
+import { range } from 'd3-array';
 import type { Id } from '../base/id';
 import type { Link, Overlay, OverlayKind } from './overlay';
 
@@ -8,7 +9,6 @@ const FAN_OUT = 2;
 type Rule = (position: number) => number[];
 
 function ruleOf(kind: OverlayKind, size: number, columns: number): Rule {
-  const range = (length: number) => Array.from({ length }, (_, index) => index);
   switch (kind) {
     case 'tree':
       return (at) => range(FAN_OUT).map((child) => at * FAN_OUT + child + 1);
@@ -23,7 +23,7 @@ function ruleOf(kind: OverlayKind, size: number, columns: number): Rule {
     case 'mesh':
       return (at) => ((at + 1) % columns === 0 ? [at + columns] : [at + 1, at + columns]);
     case 'complete':
-      return (at) => range(size).slice(at + 1);
+      return (at) => range(at + 1, size);
     case 'custom':
       return () => [];
   }
@@ -34,7 +34,7 @@ export function dimensions(size: number): number {
   return size < 2 ? 0 : 32 - Math.clz32(size - 1);
 }
 
-/** The regular shape of a kind on these ids, in this order. A mesh is near square unless told. */
+/** Builds a regular overlay on these ids, in this order. By default a mesh is nearly square. */
 export function shape(
   kind: OverlayKind,
   order: readonly Id[],
@@ -51,12 +51,9 @@ export function shape(
   return { kind, order: [...order], links, ...(kind === 'mesh' && { columns }) };
 }
 
-/** Any graph, cut down to the ids that are there. */
+/** An overlay with the given links, except those to nodes that are not in `order`. */
 export function graph(kind: OverlayKind, order: readonly Id[], links: readonly Link[]): Overlay {
   const present = new Set(order);
-  return {
-    kind,
-    order: [...order],
-    links: links.filter(([a, b]) => present.has(a) && present.has(b)),
-  };
+  const kept = links.filter(([a, b]) => present.has(a) && present.has(b));
+  return { kind, order: [...order], links: kept };
 }

@@ -1,11 +1,8 @@
-import type { Id } from '../base/id';
+import { ascending, type Id } from '../base/id';
 import type { Link, Overlay } from './overlay';
 import { shape } from './shapes';
 
-/**
- * Finds each cycle among nodes that name their parents, as its lowest id.
- * `parents` maps a child to its parent.
- */
+/** Returns the lowest id of each cycle in `parents`, which maps a child to its parent. */
 export function cyclesOf(parents: ReadonlyMap<Id, Id>): Id[] {
   const reachedFrom = new Map<Id, Id>();
   const lowest: Id[] = [];
@@ -23,22 +20,22 @@ export function cyclesOf(parents: ReadonlyMap<Id, Id>): Id[] {
 }
 
 /**
- * A tree that honours the parents that nodes name. The root is the lowest id that names no
- * living parent. An orphan hangs from the root, and so does the lowest id of a cycle. Nodes
- * that name no parent fill a binary tree below the root.
+ * Builds a tree that respects `parents`. The root is the lowest id without a parent among `ids`. A
+ * node whose parent is absent becomes a child of the root, and so does the lowest id of a cycle.
+ * Nodes that name no parent form a binary tree below the root.
  */
 export function tree(ids: readonly Id[], parents: ReadonlyMap<Id, Id>): Overlay {
-  const living = new Set(ids);
+  const present = new Set(ids);
   const named = new Map(
-    [...parents].filter(([id, parent]) => living.has(id) && living.has(parent)),
+    [...parents].filter(([id, parent]) => present.has(id) && present.has(parent)),
   );
   for (const id of cyclesOf(named)) named.delete(id);
 
-  const [root, ...loose] = ids.filter((id) => !named.has(id)).sort((a, b) => a - b);
+  const [root, ...parentless] = ascending(ids.filter((id) => !named.has(id)));
   if (root === undefined) return shape('tree', []);
   const links: Link[] = [
-    ...shape('tree', [root, ...loose.filter((id) => !parents.has(id))]).links,
-    ...loose.filter((id) => parents.has(id)).map((id): Link => [root, id, 1]),
+    ...shape('tree', [root, ...parentless.filter((id) => !parents.has(id))]).links,
+    ...parentless.filter((id) => parents.has(id)).map((id): Link => [root, id, 1]),
     ...[...named].map(([id, parent]): Link => [parent, id, 1]),
   ];
   return { kind: 'tree', order: [...ids], links };

@@ -28,7 +28,7 @@ export function messageLabel({ type, ...content }: Message): string {
   return shorten(bare ? `${type} ${detail}` : `${type} ${name} ${detail}`, MAX_LABEL);
 }
 
-/** A node's state in a few words: the flags that are set, its words, and its small numbers. */
+/** A short summary of a node's state, from its true flags, strings and numbers. */
 export function stateLabel(state: unknown): string {
   if (typeof state !== 'object' || state === null) return brief(state) ?? '';
   const parts = Object.entries(state).flatMap(([key, value]: [string, unknown]) => {
@@ -45,7 +45,7 @@ function exportedLabel({ type, ...content }: Message): string {
   return shorten(detail === null ? type : `${type} ${detail}`, 28);
 }
 
-/** One stable line for an event, after its node: "sends ELECTION to 3". */
+/** Describes an event, without its node: "sends ELECTION to 3". Exports rely on this wording. */
 export function describe(event: TraceEvent, label = exportedLabel): string {
   switch (event.kind) {
     case 'send':

@@ -1,5 +1,5 @@
 // The geometry that the window's time diagram and the exported one share.
-import type { Flight } from './timeline';
+import type { Transfer } from './timeline';
 
 /** The smallest text that can be read on a projector. */
 export const MIN_FONT_PX = 11;
@@ -15,30 +15,37 @@ export interface Box {
   height: number;
 }
 
-/** The share of its time for which a message that has not arrived is drawn. */
-const SHARE_DRAWN = { received: 1, unknown: 1, lost: 0.7, pending: 0.5 };
+/** How much of an arrow's duration is drawn, by the status of its message. */
+const FRACTION_DRAWN = { received: 1, unknown: 1, lost: 0.7, pending: 0.5 };
 
-/** Where along its arrow a label may stand, the best place first. */
-const LABEL_SHARES = [0.5, 0.35, 0.65, 0.2, 0.8];
+/** Positions to try for a label, as fractions of its arrow, best first. */
+const LABEL_FRACTIONS = [0.5, 0.35, 0.65, 0.2, 0.8];
 
 /**
  * The ends of a message's arrow. If the message has not arrived, the arrow stops half a lane short
  * of its recipient. It then touches no lane, and still shows where it was going.
  */
-export function arrowOf(fate: Flight['fate'], [start, aim]: Segment, laneHeight: number): Segment {
-  const share = SHARE_DRAWN[fate];
-  if (share === 1) return [start, aim];
-  const direction = aim[1] < start[1] ? -1 : 1;
-  return [start, [start[0] + (aim[0] - start[0]) * share, aim[1] - (direction * laneHeight) / 2]];
+export function arrowOf(
+  status: Transfer['status'],
+  [start, target]: Segment,
+  laneHeight: number,
+): Segment {
+  const fraction = FRACTION_DRAWN[status];
+  if (fraction === 1) return [start, target];
+  const direction = target[1] < start[1] ? -1 : 1;
+  return [
+    start,
+    [start[0] + (target[0] - start[0]) * fraction, target[1] - (direction * laneHeight) / 2],
+  ];
 }
 
 export function arrowhead([[x0, y0], [x1, y1]]: Segment, size = 9): Xy[] {
   const angle = Math.atan2(y1 - y0, x1 - x0);
-  const barb = (turn: number): Xy => [
+  const corner = (turn: number): Xy => [
     x1 - size * Math.cos(angle + turn),
     y1 - size * Math.sin(angle + turn),
   ];
-  return [[x1, y1], barb(0.4), barb(-0.4)];
+  return [[x1, y1], corner(0.4), corner(-0.4)];
 }
 
 export function squareAt([x, y]: Xy, radius: number): Box {
@@ -51,11 +58,9 @@ function overlap(a: Box, b: Box): boolean {
   );
 }
 
-function contains(outer: Box, inner: Box): boolean {
-  return (
-    Math.abs(outer.x - inner.x) <= (outer.width - inner.width) / 2 &&
-    Math.abs(outer.y - inner.y) <= (outer.height - inner.height) / 2
-  );
+function contains([[left, top], [right, bottom]]: Segment, { x, y, width, height }: Box): boolean {
+  const [dx, dy] = [width / 2, height / 2];
+  return x - dx >= left && x + dx <= right && y - dy >= top && y + dy <= bottom;
 }
 
 function crosses([[x0, y0], [x1, y1]]: Segment, box: Box): boolean {
@@ -67,12 +72,13 @@ function crosses([[x0, y0], [x1, y1]]: Segment, box: Box): boolean {
   return overlap(bounds, box) && distance < extent;
 }
 
-/** Gives labels places where they are whole and cover nothing. A label with no place is left out. */
+/** Positions labels so that none is clipped or covers anything. Some may not fit at all. */
 export class LabelPlacer {
   readonly #taken: Box[];
 
   constructor(
-    private readonly frame: Box,
+    /** The top left and bottom right corners of the area that labels must stay in. */
+    private readonly area: Segment,
     marks: readonly Box[] = [],
     private readonly arrows: readonly Segment[] = [],
   ) {
@@ -80,15 +86,15 @@ export class LabelPlacer {
   }
 
   /**
-   * Takes the first of these places that is free. Only its `own` arrow may cross a label, and
-   * arrows that lie exactly on that one. Any other could be taken for the arrow that it names.
+   * Reserves the first free candidate. Only the label's `own` arrow, or one with the same ends, may
+   * cross it. Otherwise a reader could not tell which arrow the label belongs to.
    */
   place(candidates: readonly Box[], own?: Segment): Box | undefined {
     const ownEnds = own?.flat() ?? [];
     const isOwn = (arrow: Segment) => arrow.flat().every((value, at) => value === ownEnds[at]);
     const found = candidates.find(
       (box) =>
-        contains(this.frame, box) &&
+        contains(this.area, box) &&
         !this.#taken.some((other) => overlap(box, other)) &&
         !this.arrows.some((arrow) => crosses(arrow, box) && !isOwn(arrow)),
     );
@@ -96,14 +102,14 @@ export class LabelPlacer {
     return found;
   }
 
-  /** Takes a place on an arrow. */
+  /** Reserves a box on an arrow. */
   placeOn(arrow: Segment, width: number, height: number): Box | undefined {
     const [[x0, y0], [x1, y1]] = arrow;
-    // The label may stand to one side, as long as its arrow still passes through it.
+    // The label may shift to one side, as long as its arrow still passes through it.
     const candidates = [0, 0.4, -0.4].flatMap((aside) =>
-      LABEL_SHARES.map((share) => ({
-        x: x0 + (x1 - x0) * share + aside * width,
-        y: y0 + (y1 - y0) * share,
+      LABEL_FRACTIONS.map((fraction) => ({
+        x: x0 + (x1 - x0) * fraction + aside * width,
+        y: y0 + (y1 - y0) * fraction,
         width,
         height,
       })),

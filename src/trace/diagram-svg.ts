@@ -14,23 +14,23 @@ import {
   type Segment,
   type Xy,
 } from './diagram-layout';
-import { Timeline, type Flight } from './timeline';
+import { Timeline, type Transfer } from './timeline';
 import type { Trace } from './trace';
 
 const [MARGIN, TOP, LANE, HOP] = [16, 84, 56, 150];
 const [TITLE_PX, TEXT_PX] = [16, 13];
 const MAX_WIDTH = 20_000;
-const [INK, LEADER, PAPER] = ['#1c2330', '#d42a35', '#fff'];
+const [DARK, RED, WHITE, GREY] = ['#1c2330', '#d42a35', '#fff', '#b8bfcc'];
 
 /** With more messages than this, labels would only hide the arrows. */
 const MAX_LABELS = 60;
-/** Finding places takes quadratic time, so more decisions than this are only dots. */
+/** Placing labels takes quadratic time, so above this count decisions are only dots. */
 const MAX_LABELLED_DECISIONS = 1000;
 
-/** The reader's font is not known here, so this errs on the wide side. */
+/** Estimates a text's width generously, because the reader's font is not known. */
 function textWidth(text: string, fontPx: number): number {
-  const ems = (letter: string) =>
-    /[MWmw@%]|[^ -~]/.test(letter) ? 1.05 : /[A-Z]/.test(letter) ? 0.76 : 0.64;
+  const ems = (character: string) =>
+    /[MWmw@%]|[^ -~]/.test(character) ? 1.05 : /[A-Z]/.test(character) ? 0.76 : 0.64;
   return sum(text, ems) * fontPx;
 }
 
@@ -44,24 +44,22 @@ function line([[x1, y1], [x2, y2]]: Segment, stroke: string, thickness: number, 
   return element('line', { x1, y1, x2, y2, ...style });
 }
 
-function arrow({ from, to, fate, message, send }: Flight, ends: Segment, stroke: string) {
-  const points = arrowhead(ends)
-    .flat()
-    .map((value) => value.toFixed(1))
-    .join(' ');
+function arrow({ from, to, status, message, send }: Transfer, ends: Segment, stroke: string) {
+  const points = arrowhead(ends).map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`);
+  const hollow = status === 'pending' && { fill: WHITE, stroke };
   return element(
     'g',
     { fill: stroke },
     element('title', {}, `${from} → ${to}: ${messageLabel(message)}`),
-    line(ends, stroke, 1.5, fate === 'unknown' || !send ? '5 4' : undefined),
-    fate === 'lost'
+    line(ends, stroke, 1.5, status === 'unknown' || !send ? '5 4' : undefined),
+    status === 'lost'
       ? cross(ends[1], 5, stroke)
-      : element('polygon', { points, ...(fate === 'pending' && { fill: PAPER, stroke }) }),
+      : element('polygon', { points: points.join(' '), ...hollow }),
   );
 }
 
 function label(text: string, box: Box | undefined, fill: string) {
-  const halo = { stroke: PAPER, 'stroke-width': 4, 'paint-order': 'stroke' };
+  const halo = { stroke: WHITE, 'stroke-width': 4, 'paint-order': 'stroke' };
   const style = { fill, 'font-size': MIN_FONT_PX, 'text-anchor': 'middle', ...halo };
   return box && element('text', { x: box.x, y: box.y + 4, ...style }, text);
 }
@@ -69,8 +67,8 @@ function label(text: string, box: Box | undefined, fill: string) {
 /** The time diagram, in logical time. */
 export function diagramSvg(trace: Trace): string {
   const timeline = new Timeline(trace, 'logical');
-  const { lanes, flights, types, length } = timeline;
-  const title = `${trace.algorithm}: ${count(lanes.length, 'node')}, ${count(flights.length, 'message')}`;
+  const { lanes, transfers, types, length } = timeline;
+  const title = `${trace.algorithm}: ${count(lanes.length, 'node')}, ${count(transfers.length, 'message')}`;
   const names = new Map(trace.nodes.map(({ id, name }) => [id, name]));
   const laneName = (id: Id) => shorten(`${id} ${names.get(id) ?? ''}`, 18);
   const legend = types.map((type) => `● ${shorten(type, 20)}`);
@@ -89,26 +87,25 @@ export function diagramSvg(trace: Trace): string {
   const rows = new Map(lanes.map((id, row) => [id, TOP + row * LANE]));
   const at = (x: number, node: Id): Xy => [left + x * hop, rows.get(node) ?? 0];
 
-  const arrows = flights.map((flight) => ({
-    flight,
-    ends: arrowOf(flight.fate, [at(flight.x0, flight.from), at(flight.x1, flight.to)], LANE),
-    stroke: colour(types.indexOf(flight.message.type)),
+  const arrows = transfers.map((transfer) => ({
+    transfer,
+    ends: arrowOf(
+      transfer.status,
+      [at(transfer.x0, transfer.from), at(transfer.x1, transfer.to)],
+      LANE,
+    ),
+    stroke: colour(types.indexOf(transfer.message.type)),
   }));
   const labelled = arrows.length <= MAX_LABELS ? arrows : [];
   const decisions = timeline.of('decide').map(({ event, x }) => ({
     centre: at(x, event.node),
     text: `leader ${event.leader}`,
-    fill: event.leader === event.node ? LEADER : INK,
+    fill: event.leader === event.node ? RED : DARK,
   }));
   const [crashes, restarts] = [timeline.of('crash'), timeline.of('restart')];
-  const [frameLeft, frameTop] = [left - MARGIN, TOP - LANE / 2];
+  const topLeft: Xy = [left - MARGIN, TOP - LANE / 2];
   const placer = new LabelPlacer(
-    {
-      x: (frameLeft + width) / 2,
-      y: (frameTop + height) / 2,
-      width: width - frameLeft,
-      height: height - frameTop,
-    },
+    [topLeft, [width, height]],
     [
       ...decisions.map(({ centre }) => squareAt(centre, 5)),
       ...[...crashes, ...restarts].map(({ event, x }) => squareAt(at(x, event.node), 8)),
@@ -133,37 +130,29 @@ export function diagramSvg(trace: Trace): string {
       element('text', { x: MARGIN + index * legendStep, y: 50, fill: colour(index) }, text),
     ),
     [...rows].map(([id, y]) => {
-      const right = width - MARGIN;
-      const begins = Math.min(right, at(timeline.recordBeginsAt(id), id)[0]);
-      const part = (from: number, to: number, dashes?: string) =>
-        from < to &&
-        line(
-          [
-            [from, y],
-            [to, y],
-          ],
-          '#b8bfcc',
-          1,
-          dashes,
-        );
+      const [start, end]: Segment = [at(0, id), [width - MARGIN, y]];
+      const recordStart: Xy = [
+        Math.min(end[0], at(timeline.inference.recordBeginsAt(id), id)[0]),
+        y,
+      ];
       return [
         element('text', { x: MARGIN, y: y + 4 }, laneName(id)),
-        part(left, begins, '2 5'),
-        part(begins, right),
+        start[0] < recordStart[0] && line([start, recordStart], GREY, 1, '2 5'),
+        recordStart[0] < end[0] && line([recordStart, end], GREY, 1),
       ];
     }),
-    arrows.map(({ flight, ends, stroke }) => arrow(flight, ends, stroke)),
+    arrows.map(({ transfer, ends, stroke }) => arrow(transfer, ends, stroke)),
     decisions.map(({ centre: [cx, cy], text, fill }) =>
       element('circle', { cx, cy, r: 5, fill }, element('title', {}, text)),
     ),
-    crashes.map(({ event, x }) => cross(at(x, event.node), 8, INK)),
+    crashes.map(({ event, x }) => cross(at(x, event.node), 8, DARK)),
     restarts.map(({ event, x }) => {
       const [cx, cy] = at(x, event.node);
-      return element('circle', { cx, cy, r: 7, fill: 'none', stroke: INK, 'stroke-width': 2.5 });
+      return element('circle', { cx, cy, r: 7, fill: 'none', stroke: DARK, 'stroke-width': 2.5 });
     }),
     decisions.length <= MAX_LABELLED_DECISIONS && decisions.map(decisionLabel),
-    labelled.map(({ flight, ends, stroke }) => {
-      const text = messageLabel(flight.message);
+    labelled.map(({ transfer, ends, stroke }) => {
+      const text = messageLabel(transfer.message);
       return label(text, placer.placeOn(ends, textWidth(text, MIN_FONT_PX), labelHeight), stroke);
     }),
   );

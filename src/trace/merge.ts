@@ -1,3 +1,4 @@
+import { minIndex } from 'd3-array';
 import { must } from '../base/errors';
 import { isNetworkEvent, type TraceEvent } from './trace';
 
@@ -8,9 +9,9 @@ export interface NodeRecord {
 }
 
 /**
- * Weaves nodes' records into one history. Each keeps its own order, and however wrong the offsets
- * are, no message arrives before it is sent. Only the first record says what befell the lab,
- * as every node notes the same deaths at slightly different times.
+ * Merges the nodes' records into one history. Each record keeps its order, and no message is
+ * received before it is sent, even if the offsets are wrong. Network events come from the first
+ * record only, because every node records the same crashes at slightly different times.
  */
 export function merge(records: readonly NodeRecord[]): TraceEvent[] {
   const cursors = records.map(({ events, offsetMs }, index) => ({
@@ -18,30 +19,26 @@ export function merge(records: readonly NodeRecord[]): TraceEvent[] {
     offsetMs,
     at: 0,
   }));
-  const unsent = new Set(
-    cursors.flatMap(({ events }) =>
-      events.flatMap((event) => (event.kind === 'send' ? [event.ref] : [])),
-    ),
-  );
+  const all = cursors.flatMap(({ events }) => events);
+  const unsent = new Set(all.filter((event) => event.kind === 'send').map(({ ref }) => ref));
+  /** The time of a record's next event, unless that is a receipt that has to wait for its send. */
+  const nextTime = ({ events, at, offsetMs }: (typeof cursors)[number]) => {
+    const event = events[at];
+    if (!event || (event.kind === 'receive' && unsent.has(event.ref))) return undefined;
+    return event.time + offsetMs;
+  };
   const merged: TraceEvent[] = [];
   let origin: number | undefined;
   let now = -Infinity;
 
   for (;;) {
-    let earliest: (typeof cursors)[number] | undefined;
-    let earliestTime = Infinity;
-    for (const cursor of cursors) {
-      const event = cursor.events[cursor.at];
-      if (!event || (event.kind === 'receive' && unsent.has(event.ref))) continue;
-      if (event.time + cursor.offsetMs >= earliestTime) continue;
-      earliest = cursor;
-      earliestTime = event.time + cursor.offsetMs;
-    }
+    const earliest = cursors[minIndex(cursors, nextTime)];
     if (!earliest) return merged;
+    const earliestTime = must(nextTime(earliest));
 
     const event = must(earliest.events[earliest.at++]);
     if (event.kind === 'send') unsent.delete(event.ref);
-    // Having had to wait proves this node's clock behind, for its later events too.
+    // If this event had to wait, its node's clock is behind. Correct its later events too.
     if (earliestTime < now) earliest.offsetMs += now - earliestTime;
     now = Math.max(now, earliestTime);
     origin ??= now;

@@ -8,15 +8,15 @@ type TracedInput =
   | { kind: 'timer'; name: string }
   | { kind: 'neighbour'; id: Id; up: boolean };
 
-export interface RecorderLimits {
+interface RecorderLimits {
   events: number;
   /** Characters of JSON. */
   size: number;
-  /** Which end survives when a limit is reached. */
+  /** Which events are kept when a limit is reached. */
   keep: 'first' | 'last';
 }
 
-/** Records events within limits. It keeps them as JSON, so later changes cannot reach them. */
+/** Records events within limits. They are stored as JSON, so later mutations cannot alter them. */
 export class TraceRecorder {
   truncated = false;
   #lines: string[] = [];
@@ -45,7 +45,7 @@ export class TraceRecorder {
     this.#size += line.length;
   }
 
-  /** Takes only the fields that a trace has. */
+  /** Records an input, without the fields that do not belong in a trace. */
   input(node: Id, input: TracedInput): void {
     if (input.kind === 'timer') return this.add({ node, kind: 'timer', name: input.name });
     if (input.kind !== 'receive') return this.add({ node, ...input });
@@ -62,10 +62,10 @@ export class TraceRecorder {
   }
 
   /** Records a node's state if it has changed, or has just been made. */
-  state(node: Id, state: unknown, made = false): void {
+  state(node: Id, state: unknown, isInitial = false): void {
     if (this.full) return;
     const json = JSON.stringify(state);
-    if (!made && this.#states.get(node) === json) return;
+    if (!isInitial && this.#states.get(node) === json) return;
     this.#states.set(node, json);
     this.add({ node, kind: 'state', state });
   }

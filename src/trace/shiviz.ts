@@ -10,8 +10,8 @@ const MAX_CLOCK_ENTRIES = 20_000_000;
 
 const PATTERN = String.raw`(?<host>\S*) (?<clock>{.*})\n(?<event>.*)`;
 
-/** What a node knows of the others' counters. Only a receipt changes it, so events share one. */
-interface Others {
+/** A vector clock's entries for other nodes. Only a receipt changes them, so events share them. */
+interface OtherEntries {
   /** Nodes by their index, in the order in which they were first heard of. */
   nodes: Int32Array;
   counters: Int32Array;
@@ -21,17 +21,17 @@ interface Others {
 interface VectorClock {
   node: number;
   counter: number;
-  others: Others;
+  others: OtherEntries;
 }
 
-const NOBODY: Others = { nodes: new Int32Array(), counters: new Int32Array(), json: '' };
+const NO_ENTRIES: OtherEntries = { nodes: new Int32Array(), counters: new Int32Array(), json: '' };
 
 /** The vector clocks of a run. Nodes are numbered from 0, in the order of `ids`. */
 class VectorClocks {
   readonly #indexOf: Map<Id, number>;
   readonly #keys: string[];
   readonly #latest = new Map<Id, VectorClock>();
-  /** By node, the highest counter in the merge that is under way. Between merges it is all 0. */
+  /** Scratch space for `merge`: the highest counter of each node. It is all 0 between merges. */
   readonly #highest: Int32Array;
 
   constructor(ids: readonly Id[]) {
@@ -43,7 +43,7 @@ class VectorClocks {
   /** Counts an event of this node. For a receipt, `sent` is the clock of the send. */
   tick(id: Id, sent?: VectorClock): VectorClock {
     const node = this.#indexOf.get(id) ?? 0;
-    const { counter = 0, others = NOBODY } = this.#latest.get(id) ?? {};
+    const { counter = 0, others = NO_ENTRIES } = this.#latest.get(id) ?? {};
     const clock = {
       node,
       counter: counter + 1,
@@ -53,7 +53,7 @@ class VectorClocks {
     return clock;
   }
 
-  #merge(receiver: number, known: Others, sent: VectorClock): Others {
+  #merge(receiver: number, known: OtherEntries, sent: VectorClock): OtherEntries {
     const highest = this.#highest;
     const nodes: number[] = [];
     const raise = (node: number, counter = 0) => {
@@ -73,7 +73,7 @@ class VectorClocks {
   }
 }
 
-/** Clocks are worked out afresh, as ShiViz wants them gapless and about events in the file only. */
+/** Computes the vector clocks here, because ShiViz needs them to count only the logged events. */
 export function toShiviz(trace: Trace): string {
   const events = trace.events
     .filter((event) => 'node' in event)
@@ -103,9 +103,9 @@ export function toShiviz(trace: Trace): string {
 
   for (const event of events) {
     if (event.kind === 'receive') {
-      const standIn = () =>
+      const logMissingSend = () =>
         log(event.from, `${describe({ ...event, kind: 'send', to: event.node })} (not recorded)`);
-      log(event.node, describe(event), sends.get(event.ref) ?? standIn());
+      log(event.node, describe(event), sends.get(event.ref) ?? logMissingSend());
       sends.delete(event.ref);
     } else {
       const clock = log(event.node, describe(event));

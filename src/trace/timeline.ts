@@ -1,20 +1,21 @@
-import { bisector, group } from 'd3-array';
+import { bisectLeft, bisector, bisectRight, group } from 'd3-array';
 import { must } from '../base/errors';
+import { getOrCreate } from '../base/get-or-create';
 import { ascending, type Id } from '../base/id';
-import { Fates } from './fate';
-import { isNetworkEvent, type EventOf, type Trace, type TraceEvent } from './trace';
+import { DeliveryInference } from './delivery-inference';
+import { isAction, isNetworkEvent, type EventOf, type Trace, type TraceEvent } from './trace';
 
 /** Logical time counts hops; clock time counts milliseconds. */
 export type Axis = 'logical' | 'clock';
 
-/** An event with its place on the axis, and its index in the trace. */
-export interface Moment<Event extends TraceEvent = TraceEvent> {
+/** An event with its position `x` on the time axis, and its index in the trace. */
+export interface TimelineEntry<Event extends TraceEvent = TraceEvent> {
   event: Event;
   x: number;
   index: number;
 }
 
-export interface Flight {
+export interface Transfer {
   ref: string;
   from: Id;
   to: Id;
@@ -22,34 +23,39 @@ export interface Flight {
   x0: number;
   x1: number;
   /** Either is null if its node's record is missing. */
-  send: Moment<EventOf<'send'>> | null;
-  receipt: Moment<EventOf<'receive'>> | null;
-  /** `unknown` if the recipient's record does not reach that far; `pending` in a run still going. */
-  fate: 'received' | 'lost' | 'unknown' | 'pending';
+  send: TimelineEntry<EventOf<'send'>> | null;
+  receipt: TimelineEntry<EventOf<'receive'>> | null;
+  /** `unknown` if the recipient's record is incomplete; `pending` if the run is in progress. */
+  status: 'received' | 'lost' | 'unknown' | 'pending';
 }
 
-/** Nodes notice one death, or time out on it, within about this of each other. That is one hop. */
+/** A message's send and receipt, before they are placed on the axis. */
+type MatchedEvents = Omit<Transfer, 'x0' | 'x1' | 'status'>;
+
+/** Nodes detect the same crash within about this time of each other. It is drawn as one hop. */
 const BURST_MS = 60;
+/** The key under which events of the whole network are grouped. Ids start at 1. */
+const NO_NODE = 0;
 
 const byX = bisector<{ x: number }, number>(({ x }) => x);
-const byDeparture = bisector<Flight, number>(({ x0 }) => x0);
+const byDeparture = bisector<Transfer, number>(({ x0 }) => x0);
 
-/** The last of some moments that lies at or before `x`. */
-export function latest<M extends { x: number }>(
-  moments: readonly M[] | undefined,
+/** The last entry at or before `x`. */
+export function latest<E extends TimelineEntry>(
+  entries: readonly E[] = [],
   x: number,
-): M | undefined {
-  return moments?.[byX.right(moments, x) - 1];
+): E | undefined {
+  return entries[byX.right(entries, x) - 1];
 }
 
 /**
- * Places events by causality: a receipt one hop after its send. What no message caused, such as
- * a timer or a crash, comes after all that went before it, so quiet stretches take one hop.
+ * Gives each event a logical time. A receipt is one hop after its send. An event that no message
+ * caused, such as a timer or a crash, comes after all earlier events, so an idle period is one hop.
  */
-function logicalPlaces(events: readonly TraceEvent[]): number[] {
+function logicalTimes(events: readonly TraceEvent[]): number[] {
   const atNode = new Map<Id, number>();
   const sentAt = new Map<string, number>();
-  /** By sender and recipient, the place of the latest message between them. */
+  /** The logical time of the latest send, by sender and recipient. */
   const lastSentAt = new Map<string, number>();
   let furthest = 0;
   let floor = 0;
@@ -64,13 +70,12 @@ function logicalPlaces(events: readonly TraceEvent[]): number[] {
       }
     }
     const own = 'node' in event ? (atNode.get(event.node) ?? floor) : floor;
-    const caused =
-      kind === 'send' || kind === 'decide' || kind === 'state' || kind === 'mark' || kind === 'log';
+    const caused = isAction(event) || kind === 'state';
     let x = caused ? own : Math.max(own, floor);
     if (event.kind === 'receive') {
-      // A message whose send is not recorded may be an answer, so it leaves after the question came.
-      const asked = lastSentAt.get(`${event.node} ${event.from}`) ?? -1;
-      x = Math.max(x, (sentAt.get(event.ref) ?? Math.max(x, asked + 1)) + 1);
+      // A message whose send is not recorded may be a reply, so start it after the request arrived.
+      const requestSent = lastSentAt.get(`${event.node} ${event.from}`) ?? -1;
+      x = Math.max(x, (sentAt.get(event.ref) ?? Math.max(x, requestSent + 1)) + 1);
     }
     if (event.kind === 'send') {
       sentAt.set(event.ref, x);
@@ -82,12 +87,12 @@ function logicalPlaces(events: readonly TraceEvent[]): number[] {
   });
 }
 
-/** A trace laid out along one axis, with an index for looking things up by place. */
+/** A trace laid out on one time axis, with indexes for finding events by position. */
 export class Timeline {
-  /** By place; those at one place keep their order. */
-  readonly moments: Moment[];
-  /** By departure. */
-  readonly flights: Flight[];
+  /** Sorted by `x`. Entries with the same `x` keep their order in the trace. */
+  readonly entries: TimelineEntry[];
+  /** Sorted by `x0`. */
+  readonly transfers: Transfer[];
   /** Node ids in overlay order. */
   readonly lanes: Id[];
   /** Message types in order of first use. */
@@ -95,114 +100,91 @@ export class Timeline {
   readonly length: number;
   /** How long a message usually takes, on this axis. */
   readonly hop: number;
-  /** The places at which something happens, ascending. */
-  readonly stops: { x: number }[];
-  readonly #fates: Fates;
-  readonly #longestFlight: number;
-  readonly #byKind: Map<string, Moment[]>;
-  readonly #byNode: Map<Id, Map<string, Moment[]>>;
+  readonly inference: DeliveryInference;
+  /** The values of `x` at which something happens, in ascending order. */
+  readonly #stops: number[];
+  readonly #longestTransfer: number;
+  readonly #byKind: Map<string, TimelineEntry[]>;
+  readonly #byNode: Map<Id, Map<string, TimelineEntry[]>>;
 
   constructor(
     readonly trace: Trace,
     readonly axis: Axis,
   ) {
     const { events, overlay } = trace;
-    const places = axis === 'logical' ? logicalPlaces(events) : events.map(({ time }) => time);
-    const inOrder = events.map((event, index) => ({ event, index, x: must(places[index]) }));
-    this.moments = inOrder.toSorted((a, b) => a.x - b.x);
-    this.#byKind = group(this.moments, ({ event }) => event.kind as string);
+    const xs = axis === 'logical' ? logicalTimes(events) : events.map(({ time }) => time);
+    const inOrder = events.map((event, index) => ({ event, index, x: must(xs[index]) }));
+    this.entries = inOrder.toSorted((a, b) => a.x - b.x);
+    this.#byKind = group(this.entries, ({ event }) => event.kind as string);
     this.#byNode = group(
-      this.moments,
-      ({ event }) => ('node' in event ? event.node : 0),
+      this.entries,
+      ({ event }) => ('node' in event ? event.node : NO_NODE),
       ({ event }): string =>
-        event.kind === 'crash' || event.kind === 'restart' ? 'life' : event.kind,
+        event.kind === 'crash' || event.kind === 'restart' ? 'upOrDown' : event.kind,
     );
 
-    const flights = pairUp(inOrder);
-    const spans = ascending(
-      flights.flatMap(({ send, receipt }) => (send && receipt ? [receipt.x - send.x] : [])),
+    const matched = matchEvents(inOrder);
+    const durations = ascending(
+      matched.flatMap(({ send, receipt }) => (send && receipt ? [receipt.x - send.x] : [])),
     );
-    this.hop = axis === 'logical' ? 1 : spans[spans.length >> 1] || 1;
-    this.#fates = new Fates(trace, inOrder, flights);
-    for (const flight of flights) this.#complete(flight);
-    this.flights = flights.sort((a, b) => a.x0 - b.x0);
-    this.#longestFlight = Math.max(this.hop, spans.at(-1) ?? 0);
-    this.types = [...new Set(flights.map(({ message }) => message.type))];
+    this.hop = axis === 'logical' ? 1 : durations[durations.length >> 1] || 1;
+    this.inference = new DeliveryInference(trace, inOrder, matched);
+    const transfers = matched.map((pair) => this.#place(pair));
+    this.transfers = transfers.sort((a, b) => a.x0 - b.x0);
+    this.#longestTransfer = Math.max(this.hop, durations.at(-1) ?? 0);
+    this.types = [...new Set(transfers.map(({ message }) => message.type))];
 
-    // A message still under way is shown half way, where it can be read.
-    const ends = flights.map(({ x0, x1, fate }) => (fate === 'pending' ? (x0 + x1) / 2 : x1));
-    this.stops = ascending(new Set([0, ...places, ...ends])).map((x) => ({ x }));
-    this.length = must(this.stops.at(-1)).x;
-    const others = [
-      ...this.#byNode.keys(),
-      ...flights.flatMap(({ from, to }) => [from, to]),
-    ].filter((id) => id > 0);
-    this.lanes = [...new Set([...overlay.order, ...ascending(new Set(others))])];
+    // A pending message is shown half way, where its label can be read.
+    const ends = transfers.map(({ x0, x1, status }) => (status === 'pending' ? (x0 + x1) / 2 : x1));
+    this.#stops = ascending(new Set([0, ...xs, ...ends]));
+    this.length = must(this.#stops.at(-1));
+    const endpoints = transfers.flatMap(({ from, to }) => [from, to]);
+    const ids = [...this.#byNode.keys(), ...endpoints].filter((id) => id !== NO_NODE);
+    this.lanes = [...new Set([...overlay.order, ...ascending(new Set(ids))])];
   }
 
-  of<Kind extends TraceEvent['kind']>(kind: Kind, node?: Id): Moment<EventOf<Kind>>[] {
-    const moments = node === undefined ? this.#byKind.get(kind) : this.#byNode.get(node)?.get(kind);
-    return (moments ?? []) as Moment<EventOf<Kind>>[];
+  of<Kind extends TraceEvent['kind']>(kind: Kind, node?: Id): TimelineEntry<EventOf<Kind>>[] {
+    const entries = node === undefined ? this.#byKind.get(kind) : this.#byNode.get(node)?.get(kind);
+    return (entries ?? []) as TimelineEntry<EventOf<Kind>>[];
   }
 
   /** A node's last crash or restart up to `x`. */
-  life(node: Id, x: number): Moment | undefined {
-    return latest(this.#byNode.get(node)?.get('life'), x);
+  lastUpOrDown(node: Id, x: number): TimelineEntry | undefined {
+    return latest(this.#byNode.get(node)?.get('upOrDown'), x);
   }
 
-  /** The place before which we do not know what a node did. Infinity if it left no record. */
-  recordBeginsAt(node: Id): number {
-    return this.#fates.recordBeginsAt(node);
-  }
-
-  /** The flights that are under way at some point between two places. */
-  flightsBetween(from: number, to: number): Flight[] {
-    const first = byDeparture.left(this.flights, from - this.#longestFlight);
-    return this.flights
-      .slice(first, byDeparture.right(this.flights, to))
+  /** The messages that are in flight at some point between `from` and `to`. */
+  transfersBetween(from: number, to: number): Transfer[] {
+    const first = byDeparture.left(this.transfers, from - this.#longestTransfer);
+    return this.transfers
+      .slice(first, byDeparture.right(this.transfers, to))
       .filter(({ x1 }) => x1 >= from);
   }
 
-  momentsBetween(from: number, to: number): Moment[] {
-    return this.moments.slice(byX.left(this.moments, from), byX.right(this.moments, to));
-  }
-
-  /** The next place at which something happens, in either direction. */
+  /** The nearest position after or before `x` at which something happens. */
   stopFrom(x: number, direction: 1 | -1): number {
-    const index = direction === 1 ? byX.right(this.stops, x) : byX.left(this.stops, x) - 1;
-    return this.stops[index]?.x ?? (direction === 1 ? this.length : 0);
+    const stops = this.#stops;
+    if (direction === 1) return stops[bisectRight(stops, x)] ?? this.length;
+    return stops[bisectLeft(stops, x) - 1] ?? 0;
   }
 
-  #complete(flight: Flight): void {
-    const { send, receipt } = flight;
-    flight.x0 = send?.x ?? Math.max(0, must(receipt).x - this.hop);
-    flight.x1 = receipt?.x ?? flight.x0 + this.hop;
-    if (send && !receipt) flight.fate = this.#fates.of(send);
+  #place({ ref, from, to, message, send, receipt }: MatchedEvents): Transfer {
+    const x0 = send?.x ?? Math.max(0, must(receipt).x - this.hop);
+    const status = send && !receipt ? this.inference.statusOf(send) : 'received';
+    return { ref, from, to, message, send, receipt, x0, x1: receipt?.x ?? x0 + this.hop, status };
   }
 }
 
-function pairUp(moments: readonly Moment[]): Flight[] {
-  const flights = new Map<string, Flight>();
-  for (const { event, x, index } of moments) {
+function matchEvents(entries: readonly TimelineEntry[]): MatchedEvents[] {
+  const byRef = new Map<string, MatchedEvents>();
+  for (const { event, x, index } of entries) {
     if (event.kind !== 'send' && event.kind !== 'receive') continue;
-    const { ref, message } = event;
-    const ends =
-      event.kind === 'send'
-        ? { from: event.node, to: event.to }
-        : { from: event.from, to: event.node };
-    const flight = flights.get(ref) ?? {
-      ref,
-      message,
-      ...ends,
-      x0: 0,
-      x1: 0,
-      send: null,
-      receipt: null,
-      fate: 'received',
-    };
-    if (event.kind === 'send') flight.send = { event, x, index };
-    else flight.receipt = { event, x, index };
-    flights.set(ref, flight);
+    const { ref, message, node } = event;
+    const [from, to] = event.kind === 'send' ? [node, event.to] : [event.from, node];
+    const unmatched = () => ({ ref, message, from, to, send: null, receipt: null });
+    const pair = getOrCreate<string, MatchedEvents>(byRef, ref, unmatched);
+    if (event.kind === 'send') pair.send = { event, x, index };
+    else pair.receipt = { event, x, index };
   }
-  return [...flights.values()];
+  return [...byRef.values()];
 }

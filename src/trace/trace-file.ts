@@ -6,7 +6,7 @@ import { TRACE_FORMAT, TRACE_VERSION, traceSchema, type Trace } from './trace';
 
 const headSchema = z.object({ format: z.literal(TRACE_FORMAT), version: z.int() });
 
-/** An event to a line, so that the file suits `grep` and `diff`. */
+/** Writes one event per line, so that the file suits `grep` and `diff`. */
 export function writeTrace({ events, ...head }: Trace): string {
   const lines = events.map((event) => JSON.stringify(event));
   return `${JSON.stringify(head).slice(0, -1)},"events":[\n${lines.join(',\n')}\n]}\n`;
@@ -28,13 +28,13 @@ function requireOrder(trace: Trace): Trace {
   const [sent, received] = [new Set<string>(), new Set<string>()];
   let now = 0;
   for (const [index, event] of trace.events.entries()) {
-    const fault = (cause: string) => new UserError(`events[${index}]: ${cause}`);
-    if (event.time < now) throw fault('time runs backwards');
+    const invalid = (cause: string) => new UserError(`events[${index}]: ${cause}`);
+    if (event.time < now) throw invalid('time runs backwards');
     now = event.time;
     if (event.kind !== 'send' && event.kind !== 'receive') continue;
-    if (received.has(event.ref)) throw fault(`message ${event.ref} has been received already`);
+    if (received.has(event.ref)) throw invalid(`message ${event.ref} has been received already`);
     if (event.kind === 'send' && sent.has(event.ref))
-      throw fault(`message ${event.ref} is sent twice`);
+      throw invalid(`message ${event.ref} is sent twice`);
     (event.kind === 'send' ? sent : received).add(event.ref);
   }
   return trace;

@@ -10,10 +10,10 @@ export const MAX_TRACE_BYTES = 128 * 1024 * 1024;
 
 export const messageSchema = z.looseObject({ type: z.string().max(64) });
 
-/** A message's name, which its send and its receipt share. */
+/** A message's unique id, which its send and its receipt share. */
 const ref = z.string().max(64);
 
-/** Begins the names of messages that are no part of the election, and do not count for it. */
+/** The `ref` prefix of messages that maintain the ring. They do not count as election messages. */
 export const SIDE_REF = 'ring.';
 
 /** Milliseconds since the run began. */
@@ -40,7 +40,7 @@ export const traceEventSchema = z.discriminatedUnion('kind', [
   z.object({ ...onNode, kind: z.literal('state'), state: z.unknown() }),
   z.object({ ...onNode, kind: z.literal('crash') }),
   z.object({ ...onNode, kind: z.literal('restart') }),
-  // `afresh` says that the algorithm starts over on it.
+  // `afresh` is true if the algorithm restarts on the new overlay.
   z.object({ time, kind: z.literal('overlay'), overlay, afresh: z.boolean() }),
   z.object({
     time,
@@ -51,9 +51,13 @@ export const traceEventSchema = z.discriminatedUnion('kind', [
 
 export type TraceEvent = z.infer<typeof traceEventSchema>;
 export type EventOf<Kind extends TraceEvent['kind']> = Extract<TraceEvent, { kind: Kind }>;
-export type NodeTraceEvent = Extract<TraceEvent, { node: number }>;
 
-/** What happened to the lab, as opposed to what an algorithm did. */
+/** Whether an algorithm did this while it handled an input. */
+export function isAction({ kind }: TraceEvent): boolean {
+  return kind === 'send' || kind === 'decide' || kind === 'mark' || kind === 'log';
+}
+
+/** Whether an event changed the network, as opposed to being a step of the algorithm. */
 export function isNetworkEvent({ kind }: TraceEvent): boolean {
   return kind === 'crash' || kind === 'restart' || kind === 'overlay' || kind === 'positions';
 }
@@ -68,9 +72,9 @@ export const traceSchema = z.object({
   ),
   /** As it was when the run began. */
   overlay,
-  /** Where mobile nodes roam, in metres. */
+  /** The square in which mobile nodes move, and their radio range, in metres. */
   field: z.object({ size: z.number().positive(), range: z.number().min(0) }).optional(),
-  /** Nodes whose own record could not be had. */
+  /** Nodes whose record of events could not be fetched. */
   missing: failFast(z.array(idSchema)),
   /** Whether events were dropped to keep within the limits. */
   truncated: z.boolean(),

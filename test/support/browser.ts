@@ -12,14 +12,14 @@ const OFFLINE = [
   '--disable-background-networking',
 ];
 
-/** Where there is none, Chromium would emulate one, at great cost. */
+/** Without a GPU, Chromium would emulate one, which is slow. */
 const NO_GPU = '--disable-gpu';
 
 export const MOTION = { reducedMotion: 'no-preference' };
 
 /**
  * Gives a file's tests a way to open pages. A page that logs an error fails its test.
- * Nothing glides or plays by itself, unless a test asks with `MOTION`.
+ * Nothing is animated or plays automatically, unless a test asks with `MOTION`.
  */
 export function useBrowser() {
   let browser;
@@ -85,9 +85,9 @@ export async function openFile(page, label, file) {
 }
 
 async function violations(page, options) {
-  // Loading axe takes longer than a look, so a page that has it is given an empty script instead.
+  // Loading axe takes longer than a scan, so a page that has it is given an empty script instead.
   const axeSource = (await page.evaluate(() => 'axe' in window)) ? ';' : undefined;
-  // The other mode opens a second page for each look, to reach into frames, and there are none.
+  // The other mode opens a second page for each scan, to reach into iframes, and there are none.
   const { violations } = await new AxeBuilder({ page, axeSource })
     .setLegacyMode()
     .options({ ...options, preload: false, resultTypes: ['violations'] })
@@ -95,7 +95,7 @@ async function violations(page, options) {
   return violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
 }
 
-/** Looks in both themes. They differ in colour alone, so the dark one needs only those rules. */
+/** Scans in both themes. They differ in colour alone, so the dark one needs only those rules. */
 export async function expectAccessible(page) {
   expect(await violations(page, {})).toEqual([]);
   await page.emulateMedia({ colorScheme: 'dark' });

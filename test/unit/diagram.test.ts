@@ -6,11 +6,11 @@ import { Timeline } from '../../src/trace/timeline';
 import { traceOf } from '../support/simulate';
 import { VirtualLab } from '../support/virtual-lab';
 
-const flightsOf = (trace) => new Timeline(trace, 'logical').flights;
-const fates = (trace, from, to) =>
-  flightsOf(trace)
-    .filter((flight) => flight.from === from && flight.to === to)
-    .map(({ message, fate }) => `${message.type} ${fate}`);
+const transfersOf = (trace) => new Timeline(trace, 'logical').transfers;
+const statuses = (trace, from, to) =>
+  transfersOf(trace)
+    .filter((transfer) => transfer.from === from && transfer.to === to)
+    .map(({ message, status }) => `${message.type} ${status}`);
 
 /** The elements of one name in an SVG, each with its attributes and its text. */
 const elements = (svg, name) =>
@@ -41,15 +41,15 @@ describe('a message whose receipt is not in the trace', () => {
     [3, 3000],
   ])('is not lost if a restart erased the receipt (node %i looks, %i ms down)', async (pc, ms) => {
     const trace = await (await afterRestart(ms)).do(pc, { type: 'trace' });
-    expect(fates(trace, 3, 1)).toContain('OK received');
-    expect(fates(trace, 1, 3)[0]).toBe('ELECTION unknown');
-    expect(fates(trace, 4, 3)).toContain('COORDINATOR unknown');
-    expect(flightsOf(trace).filter(({ fate }) => fate === 'lost')).toEqual([]);
+    expect(statuses(trace, 3, 1)).toContain('OK received');
+    expect(statuses(trace, 1, 3)[0]).toBe('ELECTION unknown');
+    expect(statuses(trace, 4, 3)).toContain('COORDINATOR unknown');
+    expect(transfersOf(trace).filter(({ status }) => status === 'lost')).toEqual([]);
   });
 
   it('reaches its recipient before the answer leaves', async () => {
-    const flights = flightsOf(await (await afterRestart(3000)).do(1, { type: 'trace' }));
-    const first = (a, b) => flights.find(({ from, to }) => from === a && to === b);
+    const transfers = transfersOf(await (await afterRestart(3000)).do(1, { type: 'trace' }));
+    const first = (a, b) => transfers.find(({ from, to }) => from === a && to === b);
     expect(first(3, 1).x0).toBeGreaterThanOrEqual(first(1, 3).x1);
   });
 
@@ -70,7 +70,7 @@ describe('a message whose receipt is not in the trace', () => {
     const lab = VirtualLab.of(4, { election: 'bully' });
     await lab.do(1, { type: 'elect' });
     for (const on of [false, true]) await lab.do(1, { type: 'switch', id: 3, on }, 3000);
-    expect(fates(await lab.do(1, { type: 'trace' }), 1, 3)[0]).toBe('ELECTION unknown');
+    expect(statuses(await lab.do(1, { type: 'trace' }), 1, 3)[0]).toBe('ELECTION unknown');
   });
 
   it('is not lost if its recipient died before the node that looks had joined', async () => {
@@ -80,14 +80,14 @@ describe('a message whose receipt is not in the trace', () => {
     lab.run(3000);
     lab.start(4, { election: 'bully' });
     lab.run(5000);
-    expect(fates(await lab.do(4, { type: 'trace' }), 1, 2)[0]).toBe('ELECTION unknown');
+    expect(statuses(await lab.do(4, { type: 'trace' }), 1, 2)[0]).toBe('ELECTION unknown');
   });
 
   it('is lost if a simulated node crashed before it came, also in an unfinished run', () => {
     const events = [{ at: 1, crash: 3 }];
     const trace = traceOf({ algorithm: 'bully', nodes: 3, initiators: [1], events });
     for (const unfinished of [false, true])
-      expect(fates({ ...trace, unfinished }, 1, 3)[0]).toBe('ELECTION lost');
+      expect(statuses({ ...trace, unfinished }, 1, 3)[0]).toBe('ELECTION lost');
   });
 });
 
@@ -97,13 +97,13 @@ describe('the exported diagram', () => {
     await lab.do(1, { type: 'configure', paused: true });
     await lab.do(1, { type: 'elect' });
     const trace = await lab.do(1, { type: 'trace' });
-    const flights = flightsOf(trace);
-    expect(flights.map(({ fate }) => fate)).toEqual(Array(size - 1).fill('pending'));
+    const transfers = transfersOf(trace);
+    expect(transfers.map(({ status }) => status)).toEqual(Array(size - 1).fill('pending'));
 
     const lines = elements(diagramSvg(trace), 'line');
     const lanes = lines.filter(({ y1, y2 }) => y1 === y2).map(({ y1 }) => y1);
     expect(lines.filter(({ y1, y2 }) => y1 !== y2).map(({ y2 }) => y2)).toEqual(
-      flights.map(({ to }) => (lanes[to - 2] + lanes[to - 1]) / 2),
+      transfers.map(({ to }) => (lanes[to - 2] + lanes[to - 1]) / 2),
     );
   });
 
@@ -141,11 +141,11 @@ describe("a message's label", () => {
 
   it.each(ALGORITHM_NAMES)('under %s has no bare number but an id', (algorithm) => {
     const nodes = [101, 102, 103, 104, 105];
-    const flights = flightsOf(traceOf({ algorithm, nodes, initiators: 'all' }));
-    const bare = flights.flatMap(
+    const transfers = transfersOf(traceOf({ algorithm, nodes, initiators: 'all' }));
+    const bare = transfers.flatMap(
       ({ message }) => /^\S+ \[?(\d+)/.exec(messageLabel(message))?.[1] ?? [],
     );
-    expect(flights.length).toBeGreaterThan(0);
+    expect(transfers.length).toBeGreaterThan(0);
     expect(bare.filter((number) => !nodes.includes(Number(number)))).toEqual([]);
   });
 });

@@ -25,7 +25,7 @@ describe("a lab's trace", () => {
       const trace = readTrace(writeTrace(await lab.do(3, { type: 'trace' })));
       expect(totalsOf(trace).messages).toBe(sent);
       expect(
-        new Timeline(trace, 'logical').flights.filter(({ send, receipt }) => send && receipt),
+        new Timeline(trace, 'logical').transfers.filter(({ send, receipt }) => send && receipt),
       ).toHaveLength(sent);
       expect(lab.sent()).toBe(sent);
       expectValidShiviz(exporter('shiviz')(trace));
@@ -39,14 +39,14 @@ describe("a lab's trace", () => {
     lab.run(2000);
     const trace = await lab.do(1, { type: 'trace' });
     expect(trace.missing).toEqual([3]);
-    const toThree = new Timeline(trace, 'logical').flights.filter(
+    const toThree = new Timeline(trace, 'logical').transfers.filter(
       ({ from, to }) => from === 1 && to === 3,
     );
-    expect(toThree.map(({ fate }) => fate)).toEqual(['unknown', 'lost']);
+    expect(toThree.map(({ status }) => status)).toEqual(['unknown', 'lost']);
   });
 });
 
-it('merging never turns an arrow backwards, with clocks minutes apart', () => {
+it('merging never puts a receipt before its send, with clocks minutes apart', () => {
   forAll(seeds, 100, (seed) => {
     const random = new Random(seed);
     const trace = traceOf({ algorithm: 'ghs', nodes: 6, seed });
@@ -57,12 +57,12 @@ it('merging never turns an arrow backwards, with clocks minutes apart', () => {
     const merged = readTrace(writeTrace({ ...trace, events: merge(records) }));
     expect(merged.events).toHaveLength(trace.events.length);
     for (const axis of ['clock', 'logical'])
-      for (const { x0, x1 } of new Timeline(merged, axis).flights)
+      for (const { x0, x1 } of new Timeline(merged, axis).transfers)
         expect(x1).toBeGreaterThanOrEqual(x0);
   });
 });
 
-it('a journal stays within its limits, keeping the latest', () => {
+it('a recorder stays within its limits, keeping the latest', () => {
   const journal = new TraceRecorder(() => 0, { events: 100, size: 2000, keep: 'last' });
   for (const at of upTo(10_000)) journal.add({ kind: 'log', node: 1, text: String(at) });
   expect(JSON.stringify(journal.events()).length).toBeLessThan(2100);
@@ -76,14 +76,14 @@ describe('a timeline', () => {
     expect(timeline.length).toBe(6);
     expect(stateAt(timeline, 3.5)).toMatchObject({
       nodes: [{ leader: null, state: { participant: true } }, { leader: null }, { leader: 3 }],
-      flights: [{ from: 3, to: 1, message: { type: 'COORDINATOR' } }],
+      transfers: [{ from: 3, to: 1, message: { type: 'COORDINATOR' } }],
     });
   });
 
   it('says what a message changed', () => {
-    expect(consequences(timeline, timeline.flights[0])).toMatchObject({
+    expect(consequences(timeline, timeline.transfers[0])).toMatchObject({
       changes: [{ path: 'participant', before: false, after: true }],
-      acts: [{ kind: 'send', to: 2 }],
+      actions: [{ kind: 'send', to: 2 }],
     });
   });
 });
@@ -94,7 +94,7 @@ describe('export', () => {
   hostile.nodes[1].name = '</text><script>&';
   hostile.events.push({ time: 99, node: 1, kind: 'log', text: 'x\nn9 {"n9":1}\r\u0000' });
 
-  it('gives a stand-in send where the sender left no record', () => {
+  it('adds a placeholder send where the sender left no record', () => {
     const events = expectValidShiviz(exporter('shiviz')(seenBy(hostile, 1)));
     expect(events[0]).toMatchObject({ host: 'n3', event: 'sends ELECTION 3 to 1 (not recorded)' });
     expect(events[1].clock).toEqual({ n1: 1, n3: 1 });
@@ -125,13 +125,13 @@ describe('export', () => {
     );
   });
 
-  it('lets no formula into a spreadsheet', () => {
+  it('escapes formulas in CSV', () => {
     const { data } = Papa.parse(exporter('csv')(hostile).trim(), { header: true });
     expect(data).toHaveLength(hostile.events.length);
     expect(data.find(({ node }) => node === '1').name).toBe(`'=cmd|"/c calc"!A1`);
   });
 
-  it('lets no markup into a picture', () => {
+  it('escapes markup in SVG', () => {
     const svg = exporter('svg')(hostile);
     expect(svg).toContain('&#60;/text&#62;&#60;script&#62;');
     expect(svg).not.toContain('<script');

@@ -21,13 +21,13 @@ import { scratch, scratchFile } from '../../support/scratch';
 const open = useBrowser();
 
 const TEMPLATE = readFileSync(inCheckout('renderer/editor/template.ts'), 'utf8');
-const MENDED = readFileSync(inCheckout('src/algorithms/election/chang-roberts.ts'), 'utf8').replace(
+const FIXED = readFileSync(inCheckout('src/algorithms/election/chang-roberts.ts'), 'utf8').replace(
   "name: 'chang-roberts'",
   "name: 'my-ring'",
 );
 
 const code = (page) => page.getByRole('textbox', { name: /^Source of/ });
-const faultyLine = (page) => text(page.locator('.cm-faulty, .cm-fault'));
+const errorLine = (page) => text(page.locator('.cm-error-line, .cm-error'));
 
 async function editorOf(node) {
   const page = await open(node.ui);
@@ -55,7 +55,7 @@ it('goes from the template through a failure, its replay and a fix to a run on t
   await headline(page).toMatch(/^Failed: validity.*chose 1, but the highest id is 2/);
   await page.getByLabel('Position').fill('0');
   await expect
-    .poll(() => page.locator('.letters text').allTextContents())
+    .poll(() => page.locator('.messages text').allTextContents())
     .toEqual(['COORDINATOR 1']);
   await page.getByLabel('Position').fill('1000');
   await button(page, 'Inspect').click();
@@ -63,7 +63,7 @@ it('goes from the template through a failure, its replay and a fix to a run on t
   await text(page.getByRole('table', { name: 'Algorithm state' })).toBe('leader 1');
   await expectAccessible(page);
 
-  await pasteOver(page, MENDED);
+  await pasteOver(page, FIXED);
   await headline(page).toContain('my-ring.ts has changed since');
   await button(page, 'Check').click();
   await headline(page).toMatch(/^my-ring: /);
@@ -98,7 +98,7 @@ it('goes from the template through a failure, its replay and a fix to a run on t
   await agree(nodes, 3);
 });
 
-it('completes the API, shows errors on their line, and outlives an endless loop', async () => {
+it('completes the API, shows errors on their line, and survives an endless loop', async () => {
   const [node] = await loopbackLab(1, () => ['--ui-port', 0]);
   const page = await editorOf(node);
   await page.getByText('node.decide(node.id);').click();
@@ -108,11 +108,11 @@ it('completes the API, shows errors on their line, and outlives an endless loop'
   await text(code(page)).toContain('node.setTimer(name, ms)');
 
   await pasteOver(page, TEMPLATE.replace('node.decide(node.id);', 'node.decide(node.id;'));
-  await faultyLine(page).toMatch(/^node\.decide\(node\.id; Syntax error/);
+  await errorLine(page).toMatch(/^node\.decide\(node\.id; Syntax error/);
 
   await pasteOver(page, TEMPLATE.replace('node.decide(node.id);', 'node.send(99, { type: "X" });'));
   await button(page, 'Simulate').click();
-  await faultyLine(page).toMatch(/^node\.send\(99.*not .*neighbour/);
+  await errorLine(page).toMatch(/^node\.send\(99.*not .*neighbour/);
 
   await pasteOver(page, TEMPLATE.replace('node.decide(node.id);', 'for (;;);'));
   await button(page, 'Simulate').click();
@@ -145,12 +145,12 @@ it('keeps drafts over a restart, follows edits made elsewhere, and opens and sav
   writeFileSync(join(folder, 'my-bully.ts'), '// from elsewhere\r\n');
   await text(code(page)).toBe('// from elsewhere');
   await button(page, 'Delete').click();
-  await button(page, 'Delete my-bully.ts for good').click();
+  await button(page, 'Delete my-bully.ts permanently').click();
   await expect.poll(() => readdirSync(folder)).toEqual(['my-ring.ts']);
 
-  await openFile(page, 'Open', scratchFile('Zoë’s ring (1).ts', MENDED));
+  await openFile(page, 'Open', scratchFile('Zoë’s ring (1).ts', FIXED));
   await page.getByRole('textbox', { name: 'Source of Zoë-s-ring-1.ts' }).waitFor();
-  expect(await saved(page, () => button(page, 'Save as').click())).toBe(MENDED);
+  expect(await saved(page, () => button(page, 'Save as').click())).toBe(FIXED);
 
   await button(page, 'Simulator').click();
   await choose(page, 'Algorithm', 'my-ring.ts');
@@ -182,14 +182,14 @@ it('gives a new draft another name than a file that is too long to open', async 
   await text(page.getByText('Not opened:')).toContain('my-ring-3.ts');
 });
 
-it('asks before text that could not be saved is left', async () => {
+it('asks before leaving text that could not be saved', async () => {
   const [node] = await loopbackLab(1, () => ['--ui-port', 0]);
   const folder = join(node.dataDir, 'drafts');
   const page = await editorOf(node);
   await expect.poll(() => readdirSync(folder)).toEqual(['my-ring.ts']);
   await button(page, 'New').click();
   await expect.poll(() => readdirSync(folder)).toContain('my-ring-2.ts');
-  // The folder goes, and cannot be made again.
+  // Remove the folder, and make sure that it cannot be created again.
   renameSync(folder, `${folder}-moved`);
   writeFileSync(folder, '');
   await pasteOver(page, '// precious');

@@ -25,7 +25,7 @@ function hearLabs(page, labs) {
   );
 }
 
-it('says why a named PC stays apart, and joins it by lab name and passphrase', async () => {
+it('says why a named PC cannot connect, and joins it by lab name and passphrase', async () => {
   const [own, other] = await Promise.all([
     new NodeProcess([...ON_LOOPBACK, '--id', 1, '--ui-port', 0]).ready(),
     new NodeProcess([...ON_LOOPBACK, '--id', 2, '--lab', 'exam'], {
@@ -59,7 +59,7 @@ it('says why a named PC stays apart, and joins it by lab name and passphrase', a
   await fill(page, 'Passphrase, if it has one', 'open sesame');
   await button(page, 'Leave and join').click();
   await agree([own, other], 2);
-  await headline(page).toBe('This PC is in touch with 1 other node.');
+  await headline(page).toBe('This PC is connected to 1 other node.');
   await text(page.getByRole('alert')).toBe('');
 
   // A second press of Join would lead into the open lab of the same name.

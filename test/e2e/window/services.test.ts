@@ -51,7 +51,7 @@ it('a phone and the window exchange posts and share the board', async () => {
   expect(await phone.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
 });
 
-it('the page repeats a request whose answer is lost, and so neither loses nor doubles a post', async () => {
+it('the page repeats a request whose answer is lost, and so neither loses nor duplicates a post', async () => {
   const [node] = await loopbackLab(1, () => ['--client-port', 0]);
   const phone = await open(node.events[0].client, PHONE);
   for (const path of ['**/posts', '**/posts/receive']) {
@@ -66,7 +66,7 @@ it('the page repeats a request whose answer is lost, and so neither loses nor do
   await fill(phone, 'Text', 'once');
   await phone.getByText('is queued').waitFor();
   await button(phone, 'Receive').click();
-  await phone.getByText('A post from Ada has come.').waitFor();
+  await phone.getByText('A post from Ada has arrived.').waitFor();
   await listed(phone).toBe('From Ada · date once');
   await button(phone, 'Receive').click();
   await phone.getByText('Nothing is waiting for Ada.').waitFor();
@@ -74,7 +74,7 @@ it('the page repeats a request whose answer is lost, and so neither loses nor do
   await listed(phone).toBe('From Ada · date once');
 });
 
-it('received posts stay on the node, for their addressee alone, until they are cleared', async () => {
+it('received posts stay on the node, only for their recipient, until they are cleared', async () => {
   const [node] = await loopbackLab(1, () => ['--client-port', 0, '--ui-port', 0]);
   const [phone, window] = [await open(node.events[0].client, PHONE), await open(node.ui)];
   await phone.evaluate(() => {
@@ -102,7 +102,7 @@ it('received posts stay on the node, for their addressee alone, until they are c
   await phone.getByLabel('Your name').fill('Cy');
   await listed(phone).toBe('From Old · date kept for Cy');
 
-  // Text outlasts a change of tab and of screen, and a notice does not cover it.
+  // Text survives a change of tab and of screen, and a notice does not cover it.
   await window.getByLabel('Text').fill('half a po');
   await tab(window, 'Board');
   await window.getByLabel('New entry').fill('half an en');

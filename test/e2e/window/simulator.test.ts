@@ -100,6 +100,6 @@ it('draws a bounded picture of a trace with 64 nodes and 100,000 events', async 
   await button(page, 'Time diagram').click();
   await leaderShown(page).toBe('60');
   await page.getByLabel('Position').fill('0');
-  await expect.poll(() => page.locator('.letters circle').count()).toBe(150);
+  await expect.poll(() => page.locator('.messages circle').count()).toBe(150);
   expect(await page.locator('*').count()).toBeLessThan(2500);
 });

@@ -20,7 +20,7 @@ import { expectValidShiviz } from '../../support/shiviz';
 
 const open = useBrowser();
 
-/** A manual lab of real nodes, with the window of node 1 and one election behind it. */
+/** Starts real nodes in manual mode, holds one election, and opens the window of node 1. */
 async function electedLab(size, args = [], options = {}) {
   const nodes = await loopbackLab(size, () => ['--ui-port', 0, '--manual', ...args]);
   const page = await open(nodes[0].ui, options);
@@ -35,7 +35,7 @@ const playback = (page) => text(page.getByRole('group', { name: 'Playback' }).lo
 const labelOf = (locator) => expect.poll(() => locator.getAttribute('aria-label'));
 const valueOf = (page, label) =>
   expect.poll(() => page.getByLabel(label, { exact: true }).inputValue());
-const letters = (page) => expect.poll(() => page.locator('.letters text').allTextContents());
+const messageLabels = (page) => expect.poll(() => page.locator('.messages text').allTextContents());
 
 describe('playback', () => {
   it('replays a run under the true leader, and steps, scrubs and picks earlier runs', async () => {
@@ -44,9 +44,9 @@ describe('playback', () => {
     await leaderShown(page).toBe('3');
 
     await page.getByLabel('Position').fill('0');
-    await letters(page).toEqual(['ELECTION 1']);
+    await messageLabels(page).toEqual(['ELECTION 1']);
     await button(page, 'Step forward').click();
-    await letters(page).toEqual(['ELECTION 2']);
+    await messageLabels(page).toEqual(['ELECTION 2']);
     await labelOf(nodeMark(page, 2)).toContain('participant');
     await button(page, 'Step back').click();
     await playback(page).toBe('hop 0 of 8');
@@ -110,7 +110,7 @@ describe('the time diagram', () => {
   it('fits 24 lanes on a projector, with labels that can be read', async () => {
     const [node] = await loopbackLab(1, () => ['--ui-port', 0]);
     const page = await open();
-    // Notes what is written on the canvas. Setting its width erases it.
+    // Records what is written on the canvas. Setting its width erases it.
     await page.addInitScript(() => {
       const { fillText, scale } = CanvasRenderingContext2D.prototype;
       CanvasRenderingContext2D.prototype.scale = function (...args) {
@@ -215,9 +215,9 @@ it('a real election is paused, stepped, loses a node midway, and finishes', asyn
   await button(page, 'Pause the lab').click();
   await button(page, 'Elect').click();
   await headline(page).toContain('The election is paused');
-  await letters(page).toEqual(['ELECTION 1']);
+  await messageLabels(page).toEqual(['ELECTION 1']);
   await button(page, 'Step the lab').click();
-  await letters(page).toEqual(['ELECTION 2']);
+  await messageLabels(page).toEqual(['ELECTION 2']);
   await expect.poll(() => totalSent(nodes)).toBe(2);
 
   await nodes.pop().kill();
@@ -248,7 +248,7 @@ it('faults switch a node off and on, split and heal the lab, and cut and mend a 
   await choose(page, 'Link', '1–2');
   await button(page, 'Cut').click();
   await expect.poll(() => nodes.map(({ leader }) => leader)).toEqual([3, 4, 3, 4]);
-  await headline(page).toContain('Node 3 leads this one, of 2 nodes');
+  await headline(page).toContain('Node 3 leads this connected component of 2 nodes');
   await expect.poll(() => page.getByRole('button', { name: /, leader/ }).count()).toBe(2);
   await button(page, 'Mend 1–2').click();
   await agree(nodes, 4);
@@ -296,7 +296,7 @@ it('edits reach every node: a parent, an observer, a routing table, a drawn link
   await status(2).toMatchObject({ overlay: 'ring', algorithm: 'ghs' });
 });
 
-it('a refused number leaves its field, and a configured table that is no ring is pointed out', async () => {
+it('a rejected number is cleared from its field, and a configured table that is no ring is pointed out', async () => {
   const routing = { ring: { 1: [2], 2: [] } };
   const config = scratchFile('lab.json', JSON.stringify({ election: 'ring', routing }));
   const [node] = await loopbackLab(1, () => ['--ui-port', 0, '--value', 5, '--config', config]);

@@ -3,8 +3,8 @@ import { javascript } from '@codemirror/lang-javascript';
 import { ensureSyntaxTree } from '@codemirror/language';
 import { EditorState } from '@codemirror/state';
 import { expect, it } from 'vitest';
+import { builtInSource } from '../../../renderer/editor/built-in-sources';
 import { completeApi } from '../../../renderer/editor/completion';
-import { builtInSource } from '../../../renderer/editor/readings';
 import template from '../../../renderer/editor/template.ts?raw';
 import { ALGORITHM_NAMES } from '../../../src/catalogue/built-ins';
 

@@ -3,7 +3,7 @@ import { captionsOf } from '../../../renderer/picture/captions';
 import { around, isInside, overlap, transformed } from '../../../renderer/picture/geometry';
 import { CIRCLE, idLabel, labelOf, labelWidths } from '../../../renderer/picture/labels';
 import { figureOf, layOut, styleOf } from '../../../renderer/picture/layout';
-import { outsiders, replayScene } from '../../../renderer/picture/scene';
+import { outsideOverlay, replayScene } from '../../../renderer/picture/scene';
 import { Random } from '../../../src/base/random';
 import { OVERLAY_KINDS } from '../../../src/topology/overlay';
 import { graph, shape } from '../../../src/topology/shapes';
@@ -27,15 +27,15 @@ function overlayOf(kind, ids) {
 
 function sceneOf(overlay, size, more = {}) {
   const nodes = upTo(size).map((id) => ({ id, name: `pc-${id}`, address: hostOf(id), note: '' }));
-  return { shape: overlay, links: overlay.links, nodes, letters: [], fullest: null, ...more };
+  return { shape: overlay, links: overlay.links, nodes, messages: [], largest: null, ...more };
 }
 
 /** Lays a scene out, and checks that all of its text is legible, whole and clear of other text. */
 function expectLegible(scene, screen) {
   const contents = {
     figures: [scene.shape, scene.otherSide ?? []].flat().map(figureOf),
-    fullest: scene.fullest && figureOf(scene.fullest),
-    others: outsiders(scene),
+    largest: scene.largest && figureOf(scene.largest),
+    others: outsideOverlay(scene),
     widths: labelWidths(scene.nodes),
   };
   const layout = layOut(contents, screen, screen.zoom);
@@ -46,8 +46,8 @@ function expectLegible(scene, screen) {
       font: caption.font,
     }),
   );
-  for (const node of scene.nodes.filter(({ id }) => layout.spots.has(id))) {
-    const [{ x, y, side }, style] = [layout.spots.get(node.id), styleOf(layout, node.id)];
+  for (const node of scene.nodes.filter(({ id }) => layout.positions.has(id))) {
+    const [{ x, y, side }, style] = [layout.positions.get(node.id), styleOf(layout, node.id)];
     const centre = { x: x * layout.scale, y: y * layout.scale };
     const add = (box, font) =>
       texts.push({ ...transformed(box, style.scale, centre), font: font * style.scale, of: node });
@@ -72,28 +72,30 @@ function expectLegible(scene, screen) {
 describe.each(Object.entries(PROJECTORS))('at %s', (_, screen) => {
   it.each(OVERLAY_KINDS)('a %s of 1 to 30 nodes is labelled and legible', (kind) => {
     for (const n of upTo(30)) {
-      const { spots, lines } = expectLegible(sceneOf(overlayOf(kind, upTo(n)), n), screen);
-      expect(spots.size).toBe(n);
+      const { positions, lines } = expectLegible(sceneOf(overlayOf(kind, upTo(n)), n), screen);
+      expect(positions.size).toBe(n);
       expect(lines, `${n} nodes`).toBeGreaterThanOrEqual(n <= 12 ? 2 : 1);
     }
   });
 
   it.each(OVERLAY_KINDS)('a %s of 24 is legible above an open drawer, and when split', (kind) => {
     const low = { ...screen, height: screen.height / 2 };
-    expect(expectLegible(sceneOf(overlayOf(kind, upTo(24)), 24), low).spots.size).toBe(24);
+    expect(expectLegible(sceneOf(overlayOf(kind, upTo(24)), 24), low).positions.size).toBe(24);
     for (const apart of [1, 5, 12]) {
       const otherSide = overlayOf(kind, upTo(apart));
       const scene = sceneOf(overlayOf(kind, upTo(24).slice(apart)), 24, { otherSide });
-      const { spots, scale, divider } = expectLegible(scene, screen);
-      const left = [...spots.values()].filter(({ x }) => x * scale < divider).map(({ id }) => id);
-      expect([spots.size, left.sort((a, b) => a - b)]).toEqual([24, upTo(apart)]);
+      const { positions, scale, divider } = expectLegible(scene, screen);
+      const left = [...positions.values()]
+        .filter(({ x }) => x * scale < divider)
+        .map(({ id }) => id);
+      expect([positions.size, left.sort((a, b) => a - b)]).toEqual([24, upTo(apart)]);
     }
   });
 
   it.each([1, 8, 23, 90])('%i dead nodes take one strip', (dead) => {
     const { strip } = expectLegible(sceneOf(shape('tree', [1]), 1 + dead), screen);
     expect(screen.height - strip.top).toBeLessThan(screen.height / 12);
-    expect(strip.spots.length + strip.more).toBe(dead);
+    expect(strip.positions.length + strip.more).toBe(dead);
     expect(strip.more > 0).toBe(dead > 23);
   });
 });

@@ -5,45 +5,45 @@ import type { Id } from '../../src/base/id';
 import { Random } from '../../src/base/random';
 import type { Overlay } from '../../src/topology/overlay';
 
-interface Dot {
+interface NodePoint {
   id: Id;
   x: number;
   y: number;
 }
 
 /** Positions in any unit. */
-export type Sketch = Dot[];
+export type Points = NodePoint[];
 
-/** Springs settle in a tangle as often as not, so a small graph gets several tries. */
+/** A force layout often ends with crossed links, so a small graph gets several tries. */
 const TRIES = 6;
 const MAX_LINKS_RETRIED = 60;
 
 function settle(order: readonly Id[], { links }: Overlay) {
   const turn = (2 * Math.PI) / order.length;
-  const dots = new Map(
+  const byId = new Map(
     order.map((id, at) => [
       id,
       { id, x: -100 * Math.cos(at * turn), y: -60 * Math.sin(at * turn) },
     ]),
   );
   const springs = links.flatMap(([a, b]) => {
-    const [source, target] = [dots.get(a), dots.get(b)];
+    const [source, target] = [byId.get(a), byId.get(b)];
     return source && target ? [{ source, target }] : [];
   });
-  const sketch = [...dots.values()];
-  forceSimulation(sketch)
+  const points = [...byId.values()];
+  forceSimulation(points)
     .force('link', forceLink(springs).distance(50))
     .force('charge', forceManyBody().strength(-260))
     .force('x', forceX().strength(0.04))
     .force('y', forceY().strength(0.1))
     .stop()
     .tick(200);
-  return { sketch, springs };
+  return { points, springs };
 }
 
 function crossings({ springs }: ReturnType<typeof settle>): number {
   type Spring = (typeof springs)[number];
-  const sideOf = ({ source: a, target: b }: Spring, c: Dot) =>
+  const sideOf = ({ source: a, target: b }: Spring, c: NodePoint) =>
     (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
   const parts = (one: Spring, other: Spring) =>
     sideOf(one, other.source) * sideOf(one, other.target) < 0;
@@ -53,12 +53,12 @@ function crossings({ springs }: ReturnType<typeof settle>): number {
   );
 }
 
-/** Lays out any graph with few links crossing, and alike on every PC. */
-export function untangled(overlay: Overlay): Sketch {
+/** Lays out any graph with few crossing links. Every PC gets the same result. */
+export function forceLayout(overlay: Overlay): Points {
   const { order, links } = overlay;
-  if (links.length > MAX_LINKS_RETRIED) return settle(order, overlay).sketch;
+  if (links.length > MAX_LINKS_RETRIED) return settle(order, overlay).points;
   const tries = Array.from({ length: TRIES }, (_, seed) =>
     settle(seed === 0 ? order : new Random(seed).shuffle(order), overlay),
   );
-  return must(least(tries, crossings)).sketch;
+  return must(least(tries, crossings)).points;
 }

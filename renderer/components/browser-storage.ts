@@ -1,8 +1,8 @@
 /** `sessionStorage` belongs to one tab. All tabs share `localStorage`. */
 type Area = 'localStorage' | 'sessionStorage';
 
-/** Browsers may forbid storage, and then a page simply forgets on reloading. */
-export function recall<T>(area: Area, key: string, otherwise: T): T {
+/** Returns `otherwise` if nothing is stored, or if the browser forbids storage. */
+export function readStored<T>(area: Area, key: string, otherwise: T): T {
   try {
     return (JSON.parse(window[area].getItem(key) ?? 'null') as T | null) ?? otherwise;
   } catch {
@@ -10,10 +10,10 @@ export function recall<T>(area: Area, key: string, otherwise: T): T {
   }
 }
 
-export function remember(area: Area, key: string, value: unknown): void {
+export function writeStored(area: Area, key: string, value: unknown): void {
   try {
     window[area].setItem(key, JSON.stringify(value));
   } catch {
-    // See `recall`.
+    // The browser forbids storage, so the value is lost on reload.
   }
 }

@@ -2,43 +2,43 @@ import type { Cancel } from '../../src/base/clock';
 import { UserError } from '../../src/base/errors';
 import { needsSandbox, type Job, type JobEvent } from '../../src/jobs/job';
 import type { InputOf, Task, YieldOf } from '../../src/jobs/tasks';
-import type { Lab } from '../bridge/lab.svelte';
+import type { LabStore } from '../bridge/lab-store.svelte';
 import TaskWorker from './worker?worker';
 
 /**
- * Does one task at a time, off the window's thread: in a worker, or by the node if it runs a script.
- * A new task ends the one before it.
+ * Runs one job at a time off the main thread: in a web worker, or on the node if the job needs the
+ * script sandbox. A new job cancels the previous one.
  */
-export class Background {
+export class JobRunner {
   busy = $state(false);
-  /** How far the task has come. */
+  /** The latest progress message. */
   progress = $state('');
   #worker: Worker | undefined;
-  #abandon: Cancel | undefined;
+  #cancel: Cancel | undefined;
 
-  constructor(private readonly lab: Lab) {}
+  constructor(private readonly lab: LabStore) {}
 
   run<T extends Task>(
     task: T,
     input: InputOf<T>,
-    take: (result: YieldOf<T>) => void,
+    onResult: (result: YieldOf<T>) => void,
   ): Promise<void> {
     this.stop();
     this.busy = true;
     this.progress = '';
     return new Promise((resolve, reject) => {
-      const hear = (jobEvent: JobEvent) => {
-        if (jobEvent.type === 'result') return take(JSON.parse(jobEvent.json) as YieldOf<T>);
+      const onEvent = (jobEvent: JobEvent) => {
+        if (jobEvent.type === 'result') return onResult(JSON.parse(jobEvent.json) as YieldOf<T>);
         if (jobEvent.type === 'progress') return void (this.progress = jobEvent.text);
         this.busy = false;
-        this.#abandon = undefined;
+        this.#cancel = undefined;
         if (jobEvent.type === 'done') resolve();
         else reject(new UserError(jobEvent.message));
       };
       const cancel = needsSandbox(task, input)
-        ? this.lab.runJob({ task, input }, hear)
-        : this.#inWorker({ task, input }, hear);
-      this.#abandon = () => {
+        ? this.lab.runJob({ task, input }, onEvent)
+        : this.#inWorker({ task, input }, onEvent);
+      this.#cancel = () => {
         cancel();
         resolve();
       };
@@ -46,16 +46,17 @@ export class Background {
   }
 
   stop(): void {
-    this.#abandon?.();
-    this.#abandon = undefined;
+    this.#cancel?.();
+    this.#cancel = undefined;
     this.busy = false;
   }
 
-  #inWorker(order: Job, hear: (jobEvent: JobEvent) => void): Cancel {
+  #inWorker(job: Job, onEvent: (jobEvent: JobEvent) => void): Cancel {
     const worker = (this.#worker ??= new TaskWorker());
-    worker.onerror = () => hear({ type: 'failed', message: 'the simulator could not be started' });
-    worker.onmessage = ({ data }: MessageEvent<JobEvent>) => hear(data);
-    worker.postMessage(order);
+    worker.onerror = () =>
+      onEvent({ type: 'failed', message: 'the simulator could not be started' });
+    worker.onmessage = ({ data }: MessageEvent<JobEvent>) => onEvent(data);
+    worker.postMessage(job);
     return () => {
       worker.terminate();
       this.#worker = undefined;

@@ -1,7 +1,7 @@
 import type { ResultOf } from '../../src/api/contract';
 import type { ServiceState } from '../../src/api/service-contract';
-import { NO_ANSWER, type Desk, type DeskCommand } from '../services/desk';
-import { get, post, Refused } from './http';
+import { NO_ANSWER, type ServiceClient, type ClientCommand } from '../services/service-client';
+import { get, post, HttpError } from './http';
 
 const POLL_MS = 2000;
 
@@ -12,14 +12,14 @@ const ROUTES = {
   'receive-post': [post, '/posts/receive'],
   'received-posts': [get, '/posts/received'],
   'clear-posts': [post, '/posts/clear'],
-} as const satisfies Record<DeskCommand['type'], unknown>;
+} as const satisfies Record<ClientCommand['type'], unknown>;
 
-/** A node as its client port shows it. */
-export class HttpDesk implements Desk {
+/** Reaches the board and the post office over HTTP, through the node's client port. */
+export class HttpServiceClient implements ServiceClient {
   state = $state.raw<ServiceState | null>(null);
   offline = $state(false);
 
-  /** Follows the node's state for as long as the page is open. */
+  /** Polls the node's state for as long as the page is open. */
   async follow(): Promise<void> {
     await this.#poll();
     setTimeout(() => void this.follow(), POLL_MS);
@@ -31,13 +31,13 @@ export class HttpDesk implements Desk {
     return this.state.labKey;
   }
 
-  async ask<C extends DeskCommand>({ type, ...fields }: C): Promise<ResultOf<C>> {
+  async request<C extends ClientCommand>({ type, ...fields }: C): Promise<ResultOf<C>> {
     const [method, path] = ROUTES[type];
     try {
       return (await method(path, fields)) as ResultOf<C>;
     } catch (error) {
       // The PC may have changed lab, and the caller has to know which one it is in now.
-      if (error instanceof Refused && error.status === 409) await this.#poll();
+      if (error instanceof HttpError && error.status === 409) await this.#poll();
       throw error;
     }
   }

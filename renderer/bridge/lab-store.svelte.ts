@@ -16,8 +16,8 @@ import type { Bridge } from './bridge';
 import { Drafts } from './drafts.svelte';
 import { Requests } from './requests';
 
-/** The window's node, as state that components can follow. */
-export class Lab {
+/** The state of this window's node as a reactive store, and the way to send it commands. */
+export class LabStore {
   snapshot = $state.raw<Snapshot | null>(null);
   log = $state.raw<LogEntry[]>([]);
   connected = $state(false);
@@ -33,7 +33,7 @@ export class Lab {
       (json) => this.#receive(JSON.parse(json) as Update),
       () => {
         this.connected = false;
-        this.#requests.abandon();
+        this.#requests.rejectAll();
       },
     );
   }
@@ -48,46 +48,46 @@ export class Lab {
     return this.#drawingHistory.length > 0;
   }
 
-  ask<C extends Command>(command: C): Promise<ResultOf<C>> {
+  request<C extends Command>(command: C): Promise<ResultOf<C>> {
     return this.#requests.send({ command }).answer as Promise<ResultOf<C>>;
   }
 
-  /** Has the node do a task that runs a script. Nothing is heard after it is cancelled. */
-  runJob(order: Job, hear: (jobEvent: JobEvent) => void): Cancel {
-    let wanted = true;
-    const pass = (jobEvent: JobEvent) => wanted && hear(jobEvent);
+  /** Runs a job on the node, which has the script sandbox. No events follow a cancellation. */
+  runJob(job: Job, onEvent: (jobEvent: JobEvent) => void): Cancel {
+    let active = true;
+    const forward = (jobEvent: JobEvent) => active && onEvent(jobEvent);
     const { serial, answer } = this.#requests.send(
-      { windowRequest: { type: 'work', ...order } },
-      pass,
+      { windowRequest: { type: 'work', ...job } },
+      forward,
     );
     answer.then(
-      () => pass({ type: 'done' }),
-      (error: unknown) => pass({ type: 'failed', message: messageOf(error) }),
+      () => forward({ type: 'done' }),
+      (error: unknown) => forward({ type: 'failed', message: messageOf(error) }),
     );
     return () => {
-      wanted = false;
-      // If the node is gone, so is its thread.
+      active = false;
+      // A failure is harmless: if the node has stopped, so has the job.
       this.#requests
         .send({ windowRequest: { type: 'stop-work', serial } })
         .answer.catch(() => null);
     };
   }
 
-  /** Gives a command on the user's behalf, and shows them the reason if it is refused. */
-  do(command: Command): void {
-    void notice.attempt(() => this.ask(command));
+  /** Sends a command, and shows the user the error if it fails. */
+  send(command: Command): void {
+    void notice.attempt(() => this.request(command));
   }
 
-  configure(choices: Omit<CommandOf<'configure'>, 'type'>): void {
-    this.do({ type: 'configure', ...choices });
+  configure(changes: Omit<CommandOf<'configure'>, 'type'>): void {
+    this.send({ type: 'configure', ...changes });
   }
 
-  /** Takes back the last change of the custom overlay's links. */
+  /** Undoes the last change to the custom overlay's links. */
   undoDrawing(): void {
     const step = this.#drawingHistory.at(-1);
     if (!step || !this.snapshot) return;
     const commands = undoCommands(step, this.snapshot);
-    void notice.attempt(() => Promise.all(commands.map((command) => this.ask(command))));
+    void notice.attempt(() => Promise.all(commands.map((command) => this.request(command))));
   }
 
   #followDrawing(after: Snapshot): void {
@@ -104,10 +104,10 @@ export class Lab {
       this.snapshot = update.snapshot;
       this.connected = true;
     } else if (update.type === 'log') {
-      // A session begins with the whole log.
+      // On each new connection the node sends its whole log again.
       this.log = [...(this.connected ? this.log : []), ...update.entries].slice(-MAX_LOG_ENTRIES);
     } else if (update.type === 'drafts') {
-      this.drafts.take(update);
+      this.drafts.receive(update);
     } else {
       this.#requests.receive(update);
     }

@@ -1,4 +1,4 @@
-// What the editor shows but does not let one change. Loaded with the editor.
+// The read-only sources that the editor shows. They are loaded together with the editor.
 import { must } from '../../src/base/errors';
 
 const files = import.meta.glob<string>(['../../src/sdk/api.ts', '../../src/algorithms/*/*.ts'], {
@@ -7,7 +7,7 @@ const files = import.meta.glob<string>(['../../src/sdk/api.ts', '../../src/algor
   eager: true,
 });
 
-/** The source of a built-in, or with `api` that of the types. */
+/** The source of a built-in algorithm, or of the script API if `name` is "api". */
 export function builtInSource(name: string): string {
   return must(Object.entries(files).find(([path]) => path.endsWith(`/${name}.ts`)))[1];
 }

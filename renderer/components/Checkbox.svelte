@@ -6,7 +6,7 @@
   }: { label: string; checked: boolean; onchange: (checked: boolean) => void } = $props();
 
   function toggle({ currentTarget: box }: { currentTarget: HTMLInputElement }) {
-    // It shows what is in force, which a refused choice never comes to be.
+    // Keep the old value on screen until the parent accepts the new one.
     box.checked = checked;
     onchange(!checked);
   }

@@ -1,13 +1,13 @@
 <script lang="ts">
-  import type { Spot } from './arrangements';
+  import type { PlacedNode } from './arrangements';
   import { idLabel, labelOf, legible, LINE_HEIGHT, RADIUS, type NodeStyle } from './labels';
   import type { SceneNode } from './scene';
 
   interface Props {
     node: SceneNode;
-    spot: Spot;
+    position: PlacedNode;
     style: NodeStyle;
-    /** That of the picture. A node in the strip has another one. */
+    /** The picture's scale. It differs from `style.scale` for a node in the bottom strip. */
     scale: number;
     selected: boolean;
     onselect: () => void;
@@ -15,7 +15,7 @@
     ongrab?: () => void;
   }
 
-  const { node, spot, style, scale, selected, onselect, onkey, ongrab }: Props = $props();
+  const { node, position, style, scale, selected, onselect, onkey, ongrab }: Props = $props();
 
   const ANCHORS = {
     left: 'end',
@@ -27,9 +27,9 @@
   const HEALTH = { alive: '', suspect: 'not answering', dead: 'gone' };
 
   const id = $derived(idLabel(node.id, style.scale));
-  const label = $derived(labelOf(node, spot.side, style));
+  const label = $derived(labelOf(node, position.side, style));
   const x = $derived(
-    label.box.x + label.box.width * { start: 0, middle: 0.5, end: 1 }[ANCHORS[spot.side]],
+    label.box.x + label.box.width * { start: 0, middle: 0.5, end: 1 }[ANCHORS[position.side]],
   );
   const description = $derived(
     [
@@ -65,7 +65,7 @@
       movable: ongrab,
     },
   ]}
-  transform="translate({spot.x} {spot.y}) scale({style.scale / scale})"
+  transform="translate({position.x} {position.y}) scale({style.scale / scale})"
   role="button"
   tabindex="0"
   aria-label={description}
@@ -89,7 +89,7 @@
       <circle r="13" /><text dy="0.36em" font-size={legible(16, style.scale)}>T</text>
     </g>
   {/if}
-  <g class="label" font-size={label.font} text-anchor={ANCHORS[spot.side]}>
+  <g class="label" font-size={label.font} text-anchor={ANCHORS[position.side]}>
     {#each label.lines as { text, isName }, line (line)}
       <text
         class={isName ? 'name' : 'note'}

@@ -7,7 +7,7 @@
   import Select from '../components/Select.svelte';
   import { SPEEDS, type Player } from './player.svelte';
 
-  const { player }: { player: Player } = $props();
+  let { player = $bindable() }: { player: Player } = $props();
 
   const NOTCHES = 1000;
   const empty = $derived(player.length === 0);
@@ -18,10 +18,14 @@
   );
 </script>
 
-<div class="row" role="group" aria-label="Playback">
-  <button aria-label="Step back" title="Step back" disabled={empty} onclick={() => player.step(-1)}>
-    <StepBack />
+{#snippet stepButton(label: string, Icon: typeof StepBack, direction: 1 | -1)}
+  <button aria-label={label} title={label} disabled={empty} onclick={() => player.step(direction)}>
+    <Icon />
   </button>
+{/snippet}
+
+<div class="row" role="group" aria-label="Playback">
+  {@render stepButton('Step back', StepBack, -1)}
   <button
     aria-label={player.playing ? 'Pause the replay' : 'Play'}
     disabled={empty}
@@ -29,14 +33,7 @@
   >
     {#if player.playing}<Pause fill="currentColor" />{:else}<Play fill="currentColor" />{/if}
   </button>
-  <button
-    aria-label="Step forward"
-    title="Step forward"
-    disabled={empty}
-    onclick={() => player.step(1)}
-  >
-    <StepForward />
-  </button>
+  {@render stepButton('Step forward', StepForward, 1)}
   <input
     type="range"
     aria-label="Position"
@@ -51,10 +48,9 @@
   <Select
     bare
     label="Speed"
-    value={player.speed}
+    bind:value={player.speed}
     options={SPEEDS}
     text={(speed: number) => `${speed}×`}
-    onchange={(speed: number) => (player.speed = speed)}
   />
 </div>
 

@@ -2,12 +2,12 @@ import { capitalise, count, duration } from '../../src/base/words';
 import type { Outcome } from '../../src/simulator/outcome';
 
 /** How a simulated run ends, in a sentence. */
-export function ending(outcome: Outcome): string {
-  // A cause may end in a question.
-  return `${tell(outcome)}.`.replace(/\?\.$/, '?');
+export function outcomeSentence(outcome: Outcome): string {
+  // The reason for stopping may already end in a question mark.
+  return `${summarise(outcome)}.`.replace(/\?\.$/, '?');
 }
 
-function tell(outcome: Outcome): string {
+function summarise(outcome: Outcome): string {
   const { leader, leaders, messages, time, stopped, violation, metrics } = outcome;
   if (stopped !== undefined) return `Stopped, because ${stopped}`;
   if (violation) return `${capitalise(violation.property)} is broken: ${violation.message}`;

@@ -6,35 +6,36 @@
   import { capitalise } from '../../src/base/words';
   import { election } from '../../src/problems/election';
   import type { ScenarioFile } from '../../src/scenario/scenario-file';
-  import type { Lab } from '../bridge/lab.svelte';
+  import type { LabStore } from '../bridge/lab-store.svelte';
   import { notice } from '../components/notice.svelte';
   import ReplayInspector from '../inspector/ReplayInspector.svelte';
   import Replay from '../playback/Replay.svelte';
-  import { ending } from '../simulator/ending';
-  import type { Workbench } from './workbench.svelte';
+  import { outcomeSentence } from '../simulator/outcome-sentence';
+  import type { EditorSession } from './editor-session.svelte';
 
   interface Props {
-    lab: Lab;
-    workbench: Workbench;
+    lab: LabStore;
+    editor: EditorSession;
     onexplore: (scenario: ScenarioFile) => Promise<void>;
   }
 
-  const { lab, workbench, onexplore }: Props = $props();
+  const { lab, editor, onexplore }: Props = $props();
 
   const ICONS = { passed: CircleCheck, failed: CircleX, inconclusive: CircleHelp };
-  const PROMISES: Record<string, string> = {
+  const MEANINGS: Record<string, string> = {
     ...election.properties,
     fault: 'the script must run without an error',
   };
 
   let selected = $state<Id | null>(null);
-  const { simulator, checker } = $derived(workbench);
-  // Beside another file, a verdict would be taken for that file's.
-  const trial = $derived(workbench.trial?.label === workbench.label ? workbench.trial : null);
+  const { simulator, checker } = $derived(editor);
+  // Hide the result while another file is open, or it would seem to belong to that file.
+  const lastRun = $derived(editor.lastRun?.label === editor.label ? editor.lastRun : null);
   const { player, result } = $derived(simulator);
-  const busy = $derived([checker, simulator.background].find((one) => one.busy));
+  const busy = $derived([checker, simulator.runner].find((one) => one.busy));
   const outdated = $derived(
-    trial !== null && (lab.drafts.sources.get(trial.label) ?? trial.source) !== trial.source,
+    lastRun !== null &&
+      (lab.drafts.sources.get(lastRun.label) ?? lastRun.source) !== lastRun.source,
   );
 </script>
 
@@ -44,10 +45,10 @@
   <div class="empty">
     <progress aria-label={busy === checker ? 'Checking' : 'Simulating'}></progress>
     <p role="status">{busy.progress || (busy === checker ? 'Checking…' : 'Simulating…')}</p>
-    <button onclick={() => workbench.stop()}>Stop</button>
+    <button onclick={() => editor.stop()}>Stop</button>
   </div>
-{:else if trial}
-  {const { report } = $derived(trial)}
+{:else if lastRun}
+  {const { report } = $derived(lastRun)}
   {const replayable = $derived(!report || report.scenario !== undefined)}
   <div class={['verdict stack tight', report?.verdict]} role="status">
     {#if report}
@@ -55,13 +56,15 @@
       <strong class="row">
         <Icon />{capitalise(report.verdict)}{report.property ? `: ${report.property}` : ''}
       </strong>
-      {#if report.property}<p class="hint">{capitalise(PROMISES[report.property] ?? '')}.</p>{/if}
+      {#if report.property}<p class="hint">
+          {capitalise(MEANINGS[report.property] ?? '')}.
+        </p>{/if}
       <p>{report.message}</p>
     {:else if result}
-      <p class="ending">{ending(result.outcome)}</p>
+      <p class="ending">{outcomeSentence(result.outcome)}</p>
     {/if}
     <p class="row hint">
-      <span>{outdated ? `${trial.label} has changed since.` : trial.label}</span>
+      <span>{outdated ? `${lastRun.label} has changed since this run.` : lastRun.label}</span>
       {#if replayable}
         <button onclick={() => notice.attempt(() => onexplore(simulator.file))}>
           Open in the Simulator
@@ -77,9 +80,9 @@
 {:else}
   <dl class="empty">
     <dt>Simulate</dt>
-    <dd>plays one election on a few nodes, another at each click.</dd>
+    <dd>plays an election on a few nodes. Each click plays a new one.</dd>
     <dt>Check</dt>
-    <dd>hunts for a run that goes wrong, and plays the smallest.</dd>
+    <dd>searches for a run that fails, and plays the smallest one.</dd>
     <dt>Run on the lab</dt>
     <dd>gives the script to every PC, and holds an election with it.</dd>
   </dl>

@@ -1,23 +1,23 @@
-// CodeMirror in the window's colours, which follow the system's theme by themselves.
+// A CodeMirror theme built on the window's CSS variables, so it follows light and dark mode.
 import { HighlightStyle, syntaxHighlighting } from '@codemirror/language';
 import { EditorView } from '@codemirror/view';
 import { tags } from '@lezer/highlight';
 
-const wash = (colour: string, percent: number) =>
+const tint = (colour: string, percent: number) =>
   `color-mix(in srgb, var(${colour}) ${percent}%, transparent)`;
 
-const frame = EditorView.theme({
+const baseTheme = EditorView.theme({
   '&': { height: '100%', background: 'var(--surface)', fontSize: 'var(--small)' },
   '&.cm-focused': { outline: 'none' },
   '.cm-scroller': { fontFamily: 'var(--code)', lineHeight: '1.55' },
   '.cm-gutters': { border: 'none', background: 'var(--surface)', color: 'var(--quiet)' },
   '.cm-activeLine, .cm-activeLineGutter': { background: 'none' },
-  '&.cm-focused .cm-activeLine': { background: wash('--accent', 7) },
+  '&.cm-focused .cm-activeLine': { background: tint('--accent', 7) },
   '.cm-cursor': { borderLeft: '2px solid var(--ink)' },
   '.cm-selectionLayer .cm-selectionBackground': {
-    background: `${wash('--accent', 25)} !important`,
+    background: `${tint('--accent', 25)} !important`,
   },
-  '.cm-selectionMatch, &.cm-focused .cm-matchingBracket': { background: wash('--marked', 18) },
+  '.cm-selectionMatch, &.cm-focused .cm-matchingBracket': { background: tint('--marked', 18) },
   '.cm-tooltip, .cm-panels, .cm-button, .cm-textfield, .cm-foldPlaceholder': {
     border: '1px solid var(--rule)',
     background: 'var(--surface)',
@@ -29,8 +29,8 @@ const frame = EditorView.theme({
     color: 'var(--ink)',
   },
   '.cm-completionDetail': { color: 'var(--quiet)', fontStyle: 'normal' },
-  '.cm-faulty': { background: 'var(--caution-wash) !important' },
-  '.cm-fault': {
+  '.cm-error-line': { background: 'var(--caution-wash) !important' },
+  '.cm-error': {
     padding: 'var(--gap-1) var(--gap-2)',
     borderLeft: '3px solid var(--caution)',
     background: 'var(--caution-wash)',
@@ -51,4 +51,4 @@ const colours = HighlightStyle.define([
   },
 ]);
 
-export const look = [frame, syntaxHighlighting(colours)];
+export const editorTheme = [baseTheme, syntaxHighlighting(colours)];

@@ -5,7 +5,7 @@
     title: string;
     /** What the user should know before answering. */
     children: Snippet;
-    /** The first has the focus, so put the harmless one first. */
+    /** The first button gets the focus, so put the harmless answer first. */
     answers: { label: string; primary?: boolean; action: () => void }[];
     /** Escape was pressed. */
     oncancel: () => void;

@@ -1,5 +1,5 @@
-import { recall, remember } from './browser-storage';
-import type { Desk } from './desk';
+import { readStored, writeStored } from '../components/browser-storage';
+import type { ServiceClient } from './service-client';
 
 interface Saved {
   text: string;
@@ -17,20 +17,20 @@ export function newRequestId(): string {
 }
 
 /**
- * The text of an entry or a post, until it is accepted. It survives a reload of its browser tab.
+ * The text of an entry or a post, until the node accepts it. It survives a reload of the tab.
  *
- * A requestId lives exactly as long as its text stays in the form. Sending that text again cannot
- * double it, and the same words typed afresh, or in another tab, are a new request.
+ * The requestId is kept as long as the text stays in the form, so sending it again creates no
+ * duplicate. The same words typed again, or in another tab, are a new request.
  */
-export class Draft {
+export class FormDraft {
   sending = $state(false);
   #saved = $state.raw(BLANK);
 
   constructor(
     private readonly name: string,
-    private readonly desk: Desk,
+    private readonly client: ServiceClient,
   ) {
-    this.#saved = recall('sessionStorage', name, BLANK);
+    this.#saved = readStored('sessionStorage', name, BLANK);
   }
 
   get text(): string {
@@ -38,7 +38,7 @@ export class Draft {
   }
 
   set text(text: string) {
-    const labKey = this.#saved.labKey ?? this.desk.state?.labKey ?? null;
+    const labKey = this.#saved.labKey ?? this.client.state?.labKey ?? null;
     this.#save(text === '' ? BLANK : { ...this.#saved, text, labKey });
   }
 
@@ -59,14 +59,14 @@ export class Draft {
     const requestId = attempt?.content === content ? attempt.requestId : newRequestId();
     this.sending = true;
     try {
-      const labKey = this.#saved.labKey ?? (await this.desk.labKey());
+      const labKey = this.#saved.labKey ?? (await this.client.labKey());
       this.#save({ text, labKey, attempt: { content, requestId } });
       const result = await request({ text, requestId, labKey });
       this.#save(BLANK);
       return result;
     } catch (error) {
-      // The error says that the PC has changed lab. The user's next press is meant for the new one.
-      const { state } = this.desk;
+      // If the PC has changed lab, the error says so, and the next attempt goes to the new lab.
+      const { state } = this.client;
       if (state && state.labKey !== this.#saved.labKey) this.#save({ ...BLANK, text });
       throw error;
     } finally {
@@ -80,6 +80,6 @@ export class Draft {
 
   #save(saved: Saved): void {
     this.#saved = saved;
-    remember('sessionStorage', this.name, saved);
+    writeStored('sessionStorage', this.name, saved);
   }
 }

@@ -1,8 +1,8 @@
 import { must } from '../../src/base/errors';
-import type { Lab } from '../bridge/lab.svelte';
-import type { Desk } from './desk';
+import type { LabStore } from '../bridge/lab-store.svelte';
+import type { ServiceClient } from './service-client';
 
-export function windowDesk(lab: Lab): Desk {
+export function bridgeServiceClient(lab: LabStore): ServiceClient {
   return {
     get state() {
       return lab.snapshot;
@@ -11,6 +11,6 @@ export function windowDesk(lab: Lab): Desk {
       return !lab.connected;
     },
     labKey: () => Promise.resolve(must(lab.snapshot).labKey),
-    ask: (command) => lab.ask(command),
+    request: (command) => lab.request(command),
   };
 }

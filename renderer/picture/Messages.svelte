@@ -1,11 +1,11 @@
 <script lang="ts">
-  import type { MessageMark } from './captions';
+  import type { PlacedMessage } from './captions';
 
-  /** `scale` is the picture's, in pixels to a unit. */
-  const { marks, scale }: { marks: MessageMark[]; scale: number } = $props();
+  /** `scale` is the number of pixels per unit of the picture. */
+  const { marks, scale }: { marks: PlacedMessage[]; scale: number } = $props();
 </script>
 
-<g class="letters">
+<g class="messages">
   {#each marks.filter(({ caption }) => !caption) as { ref, x, y, colour } (ref)}
     <circle cx={x} cy={y} r={Math.max(3.5, 7 * scale)} fill={colour} />
   {/each}

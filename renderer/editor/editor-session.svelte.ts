@@ -1,3 +1,4 @@
+import { range } from 'd3-array';
 import { UserError } from '../../src/base/errors';
 import { Random } from '../../src/base/random';
 import { count } from '../../src/base/words';
@@ -5,68 +6,69 @@ import type { Report } from '../../src/checker/report';
 import type { Reference } from '../../src/jobs/tasks';
 import { MAX_SOURCE_LENGTH, type ScriptFailure } from '../../src/runtime/script';
 import type { ScenarioFile } from '../../src/scenario/scenario-file';
-import type { Lab } from '../bridge/lab.svelte';
+import type { LabStore } from '../bridge/lab-store.svelte';
+import type { AlgorithmLibrary } from '../jobs/algorithm-library';
+import { JobRunner } from '../jobs/job-runner.svelte';
 import { Simulator } from '../simulator/simulator.svelte';
-import { Background } from '../work/background.svelte';
-import type { Library } from '../work/library';
 import template from './template.ts?raw';
 
-/** The label under which the API's types are read. No algorithm's name has a space. */
+/** The label of the API's types in the file list. Its space keeps it apart from algorithm names. */
 export const API = 'The API';
 
-/** As `--effort` of the command line. */
+/** Values for the checker's `--effort` option. */
 export const EFFORTS = { quick: 0.1, usual: 1, thorough: 5 };
 export type Effort = keyof typeof EFFORTS;
 
-const TRIAL_NODES = 5;
+const SIMULATED_NODES = 5;
 const NAME = /(?<=\bname:\s*['"`])[^'"`\n]*/;
 
-/** The latest simulation or check, and the text that it was of. */
-interface Trial {
+/** A simulation or check, with the source that it ran. */
+interface TestRun {
   label: string;
   source: string | null;
   /** Null for a simulation. */
   report: Report | null;
 }
 
-/** What is open in the editor, and what has been found out about it. */
-export class Workbench {
+/** The file that is open in the editor, and the result of simulating or checking it. */
+export class EditorSession {
   readonly simulator: Simulator;
-  readonly checker: Background;
-  trial = $state.raw<Trial | null>(null);
+  readonly checker: JobRunner;
+  lastRun = $state.raw<TestRun | null>(null);
   effort = $state<Effort>('usual');
-  #wanted = $state<string | null>(null);
+  #selected = $state<string | null>(null);
   #seed = 0;
 
   constructor(
-    private readonly lab: Lab,
-    readonly library: Library,
+    private readonly lab: LabStore,
+    readonly library: AlgorithmLibrary,
   ) {
     this.simulator = new Simulator(lab, library);
-    this.checker = new Background(lab);
+    this.checker = new JobRunner(lab);
   }
 
-  /** What is open. At first it is the draft that was worked on last. */
+  /** The open file. At first it is the most recently edited draft. */
   get label(): string | undefined {
-    const wanted = this.#wanted;
-    const exists = wanted === API || (wanted !== null && this.library.labels.includes(wanted));
-    return exists ? wanted : [...this.lab.drafts.sources.keys()][0];
+    const selected = this.#selected;
+    const exists =
+      selected === API || (selected !== null && this.library.labels.includes(selected));
+    return exists ? selected : [...this.lab.drafts.sources.keys()][0];
   }
 
-  /** The fault that the latest trial ran into, which it tells as "line 7: cause". */
+  /** The script error of the last run, parsed from a message that ends in "line 7: cause". */
   get failure(): ScriptFailure | null {
-    const told = this.trial?.report
-      ? this.trial.report.property === 'fault' && this.trial.report.message
-      : this.trial && this.simulator.result?.outcome.stopped;
-    const [, line, cause] = /: line (\d+): (.*?)\.?$/s.exec(told || '') ?? [];
+    const message = this.lastRun?.report
+      ? this.lastRun.report.property === 'fault' && this.lastRun.report.message
+      : this.lastRun && this.simulator.result?.outcome.stopped;
+    const [, line, cause] = /: line (\d+): (.*?)\.?$/s.exec(message || '') ?? [];
     return cause === undefined ? null : { cause, line: Number(line) };
   }
 
   open(label: string): void {
-    this.#wanted = label;
+    this.#selected = label;
   }
 
-  /** Begins a draft, whose algorithm gets a name of its own. */
+  /** Creates a draft from `source`, and gives its algorithm a new name. */
   copy(name = 'ring', source = template): void {
     const stem = this.lab.drafts.freeStem(`my-${name.replace(/^my-|\.[jt]s$/g, '').slice(0, 50)}`);
     const start = Math.max(0, source.indexOf('export default'));
@@ -74,8 +76,8 @@ export class Workbench {
     this.#add(`${stem}.ts`, source.slice(0, start) + renamed);
   }
 
-  /** Begins a draft from a user's file, which is left as it is. */
-  adopt(fileName: string, source: string): void {
+  /** Creates a draft from a user's file. The file itself is not changed. */
+  importFile(fileName: string, source: string): void {
     if (source.length > MAX_SOURCE_LENGTH)
       throw new UserError(`a script may have at most ${count(MAX_SOURCE_LENGTH, 'character')}`);
     const words = fileName.replace(/\.\w+$/, '').match(/[\p{L}\d][\p{L}\p{M}\d]*/gu) ?? ['draft'];
@@ -89,7 +91,7 @@ export class Workbench {
     const reference = await this.library.referenceTo(label);
     const source = sourceOf(reference);
     const seed = ++this.#seed;
-    const nodes = new Random(seed).shuffle(Array.from({ length: TRIAL_NODES }, (_, at) => at + 1));
+    const nodes = new Random(seed).shuffle(range(1, SIMULATED_NODES + 1));
     await this.#show({ algorithm: label, nodes, seed }, { label, source, report: null });
   }
 
@@ -102,29 +104,29 @@ export class Workbench {
     );
     const [report] = reports;
     if (!report) return;
-    const trial = { label, source: sourceOf(algorithm), report };
-    if (report.scenario) await this.#show({ ...report.scenario, algorithm: label }, trial);
-    else this.trial = trial;
+    const lastRun = { label, source: sourceOf(algorithm), report };
+    if (report.scenario) await this.#show({ ...report.scenario, algorithm: label }, lastRun);
+    else this.lastRun = lastRun;
   }
 
   async runOnLab(label: string): Promise<void> {
     const source = this.lab.drafts.sources.get(label);
     const { name } =
-      source === undefined ? { name: label } : await this.lab.ask({ type: 'load', source });
-    await this.lab.ask({ type: 'elect', algorithm: name });
+      source === undefined ? { name: label } : await this.lab.request({ type: 'load', source });
+    await this.lab.request({ type: 'elect', algorithm: name });
   }
 
   stop(): void {
     this.checker.stop();
-    this.simulator.background.stop();
+    this.simulator.runner.stop();
     this.simulator.player.pause();
   }
 
-  async #show(scenario: ScenarioFile, trial: Trial): Promise<void> {
+  async #show(scenario: ScenarioFile, lastRun: TestRun): Promise<void> {
     const before = this.simulator.result;
-    await this.simulator.open({ ...scenario, source: trial.source ?? undefined });
-    // It may have been stopped.
-    if (this.simulator.result !== before) this.trial = trial;
+    await this.simulator.open({ ...scenario, source: lastRun.source ?? undefined });
+    // The result is unchanged if the user stopped the simulation.
+    if (this.simulator.result !== before) this.lastRun = lastRun;
   }
 
   #add(file: string, source: string): void {

@@ -4,43 +4,45 @@ import type { Reference, YieldOf } from '../../src/jobs/tasks';
 import { ScriptError, type Script } from '../../src/runtime/script';
 import type { ScenarioFile } from '../../src/scenario/scenario-file';
 import type { Traits } from '../../src/sdk/traits';
-import type { Lab } from '../bridge/lab.svelte';
-import type { Background } from './background.svelte';
+import type { LabStore } from '../bridge/lab-store.svelte';
+import type { JobRunner } from './job-runner.svelte';
 
-export type Shelf = 'Drafts' | 'The lab’s scripts' | 'Built in';
+export type Category = 'Drafts' | 'The lab’s scripts' | 'Built in';
 
 /** An algorithm that is ready to be simulated. Only a script has a source. */
-export interface Choice {
+export interface LoadedAlgorithm {
   label: string;
   traits: Traits;
   source?: string;
 }
 
 /**
- * Every algorithm that this window can run, by its label: as on the command line, that is a draft's
- * file name, or else the algorithm's own name.
+ * Every algorithm that this window can run. Each has a label, as on the command line: the file name
+ * for a draft, and the algorithm's name otherwise.
  */
-export class Library {
+export class AlgorithmLibrary {
   #lastRead: Script | undefined;
 
-  constructor(private readonly lab: Lab) {}
+  constructor(private readonly lab: LabStore) {}
 
   get labels(): string[] {
     return [
       ...[...this.lab.drafts.sources.keys()].sort(),
-      ...this.#shared.map(({ name }) => name),
+      ...this.#labScripts.map(({ name }) => name),
       ...ALGORITHM_NAMES,
     ];
   }
 
-  readonly shelfOf = (label: string): Shelf => {
+  readonly categoryOf = (label: string): Category => {
     if (ALGORITHM_NAMES.includes(label)) return 'Built in';
-    return this.#shared.some(({ name }) => name === label) ? 'The lab’s scripts' : 'Drafts';
+    return this.#labScripts.some(({ name }) => name === label) ? 'The lab’s scripts' : 'Drafts';
   };
 
-  /** What is known without running anything, which for a draft is nothing. */
+  /** Undefined for a draft, whose traits are known only after it has been run. */
   traitsOf(label: string): Traits | undefined {
-    return this.shelfOf(label) === 'Drafts' ? undefined : algorithmNamed(label, this.#shared);
+    return this.categoryOf(label) === 'Drafts'
+      ? undefined
+      : algorithmNamed(label, this.#labScripts);
   }
 
   /** Whether a scenario holds an earlier version of a draft. */
@@ -49,18 +51,18 @@ export class Library {
   }
 
   async referenceTo(label: string): Promise<Reference> {
-    const shelf = this.shelfOf(label);
-    if (shelf === 'Built in') return label;
+    const category = this.categoryOf(label);
+    if (category === 'Built in') return label;
     const source =
-      shelf === 'Drafts'
+      category === 'Drafts'
         ? this.lab.drafts.sources.get(label)
-        : await this.lab.ask({ type: 'source', name: label });
+        : await this.lab.request({ type: 'source', name: label });
     if (source === undefined) throw new UserError(`there is no ${label}; open it in the Editor`);
     return { label, source };
   }
 
-  /** Gives nothing if `reader` is stopped first. */
-  async choose(reference: Reference, reader: Background): Promise<Choice | undefined> {
+  /** Loads an algorithm's traits. Returns undefined if `reader` is stopped first. */
+  async choose(reference: Reference, reader: JobRunner): Promise<LoadedAlgorithm | undefined> {
     if (typeof reference === 'string') {
       const traits = algorithmNamed(reference);
       return { label: traits.name, traits };
@@ -70,16 +72,16 @@ export class Library {
     return script && { ...reference, traits: script };
   }
 
-  /** What a source says of itself, or what is wrong with it; or nothing, as above. */
-  async read(source: string, reader: Background): Promise<YieldOf<'read'> | undefined> {
+  /** Returns a script's traits or its error, or undefined if `reader` is stopped first. */
+  async read(source: string, reader: JobRunner): Promise<YieldOf<'read'> | undefined> {
     if (this.#lastRead?.source === source) return { script: this.#lastRead };
     let found: YieldOf<'read'> | undefined;
-    await reader.run('read', { source }, (reading) => (found = reading));
+    await reader.run('read', { source }, (result) => (found = result));
     this.#lastRead = found?.script ?? this.#lastRead;
     return found;
   }
 
-  get #shared() {
+  get #labScripts() {
     return this.lab.snapshot?.scripts ?? [];
   }
 }

@@ -1,46 +1,44 @@
 import { group } from 'd3-array';
 import type { Id } from '../base/id';
-import type { Flight, Moment } from './timeline';
+import type { Transfer, TimelineEntry } from './timeline';
 import type { EventOf, Trace } from './trace';
 
 /**
- * Decides what became of a message whose receipt is not in the trace. A real node keeps its record
- * in memory, so a restart erases it. A missing receipt therefore does not prove a loss.
+ * Infers the status of a message whose receipt is not in the trace. A real node keeps its record of
+ * events in memory, so a restart erases it. A missing receipt therefore does not prove a loss.
  */
-export class Fates {
+export class DeliveryInference {
   /** For each node, the first event that it recorded itself. */
-  readonly #first = new Map<Id, Moment>();
-  /** For each node, the index of the last receipt of a message that its own record lacks. */
+  readonly #first = new Map<Id, TimelineEntry>();
+  /** For each sender, the index of the last receipt whose send is missing from its record. */
   readonly #lastUnrecorded = new Map<Id, number>();
   /** For each node, its crashes and restarts. */
-  readonly #lives: Map<Id, Moment[]>;
+  readonly #upAndDown: Map<Id, TimelineEntry[]>;
   /** The nodes that a neighbour saw go down or come up. */
   readonly #noticed = new Set<Id>();
 
   constructor(
     private readonly trace: Trace,
-    inTraceOrder: readonly Moment[],
-    flights: readonly Flight[],
+    inTraceOrder: readonly TimelineEntry[],
+    transfers: readonly Pick<Transfer, 'from' | 'send' | 'receipt'>[],
   ) {
-    const lives: Moment<EventOf<'crash' | 'restart'>>[] = [];
-    for (const moment of inTraceOrder) {
-      const { event } = moment;
+    const upAndDown: TimelineEntry<EventOf<'crash' | 'restart'>>[] = [];
+    for (const entry of inTraceOrder) {
+      const { event } = entry;
       if (event.kind === 'neighbour') this.#noticed.add(event.id);
-      if (event.kind === 'crash' || event.kind === 'restart') lives.push({ ...moment, event });
-      else if ('node' in event && !this.#first.has(event.node)) this.#first.set(event.node, moment);
+      if (event.kind === 'crash' || event.kind === 'restart') upAndDown.push({ ...entry, event });
+      else if ('node' in event && !this.#first.has(event.node)) this.#first.set(event.node, entry);
     }
-    this.#lives = group(lives, ({ event }) => event.node);
-    for (const { from, send, receipt } of flights)
+    this.#upAndDown = group(upAndDown, ({ event }) => event.node);
+    for (const { from, send, receipt } of transfers)
       if (receipt && !send) this.#lastUnrecorded.set(from, receipt.index);
   }
 
-  of({ event: { to }, index }: Moment<EventOf<'send'>>): Flight['fate'] {
+  statusOf({ event: { to }, index }: TimelineEntry<EventOf<'send'>>): Transfer['status'] {
     const { source, missing, unfinished } = this.trace;
-    const life = this.#lives.get(to) ?? [];
-    const wasDown = life.findLast((moment) => moment.index < index)?.event.kind === 'crash';
-    const crashedLater = life.some(
-      (moment) => moment.index > index && moment.event.kind === 'crash',
-    );
+    const history = this.#upAndDown.get(to) ?? [];
+    const wasDown = history.findLast((entry) => entry.index < index)?.event.kind === 'crash';
+    const crashedLater = history.some((one) => one.index > index && one.event.kind === 'crash');
 
     // The simulator knows exactly when a node is down, and keeps its record through a crash.
     if (source === 'simulation') {
@@ -49,7 +47,7 @@ export class Fates {
       return unfinished && !crashedLater ? 'pending' : 'lost';
     }
 
-    // The recipient spoke afterwards, in a part of its record that we do not have.
+    // The recipient sent something later that is not in its record, so the record has a gap.
     if ((this.#lastUnrecorded.get(to) ?? -1) > index) return 'unknown';
     const first = this.#first.get(to);
     if (!first || missing.includes(to)) return wasDown ? 'lost' : 'unknown';
@@ -63,15 +61,16 @@ export class Fates {
     return unfinished && this.recordBeginsAt(to) === 0 ? 'pending' : 'unknown';
   }
 
+  /** The `x` before which we do not know what a node did. Infinity if it left no record. */
   recordBeginsAt(node: Id): number {
     const { source, missing, truncated } = this.trace;
     if (missing.includes(node)) return Infinity;
     if (source === 'simulation') return 0;
     const first = this.#first.get(node);
     if (!first) return Infinity;
-    const livedBefore =
+    const mayHaveGap =
       truncated ||
-      [this.#lives, this.#noticed, this.#lastUnrecorded].some((seen) => seen.has(node));
-    return livedBefore ? first.x : 0;
+      [this.#upAndDown, this.#noticed, this.#lastUnrecorded].some((seen) => seen.has(node));
+    return mayHaveGap ? first.x : 0;
   }
 }

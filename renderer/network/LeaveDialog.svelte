@@ -1,6 +1,6 @@
 <script lang="ts">
   import type { Snapshot } from '../../src/api/contract';
-  import Question from '../components/Question.svelte';
+  import Dialog from '../components/Dialog.svelte';
 
   interface Props {
     snapshot: Snapshot;
@@ -17,7 +17,7 @@
   ]);
 </script>
 
-<Question title="Leave the lab “{snapshot.lab}”?" {answers} oncancel={onstay}>
+<Dialog title="Leave the lab “{snapshot.lab}”?" {answers} oncancel={onstay}>
   <p>
     This PC will join “{next.lab}”
     <strong>
@@ -31,4 +31,4 @@
   {#if snapshot.lockedBy === snapshot.status.id}
     <p>You hold this lab's lock. It ends when you leave.</p>
   {/if}
-</Question>
+</Dialog>
