@@ -5,7 +5,7 @@ import { nodeOptionsOf, withNodeOptions } from '../src/cli/node-options';
 import { note, print } from '../src/cli/output';
 import { NodeThread } from './node-thread';
 import { openProfile } from './profile';
-import { confine } from './security';
+import { restrictPages } from './security';
 import { openWindow } from './window';
 
 let node: NodeThread | undefined;
@@ -27,7 +27,7 @@ function exitWith(error: unknown): void {
 }
 
 function readCommandLine() {
-  // The first `--` is meant for Electron: see src/cli/app.ts. Commander would read no option after it.
+  // The first `--` is for Electron: see src/cli/app.ts. Commander would read no option after it.
   const given = process.argv.slice(1);
   const args = given.filter((_, at) => at !== given.indexOf('--'));
   const [first = ''] = args;
@@ -71,6 +71,6 @@ async function start(): Promise<void> {
 
 // With no reader for its output, the app still runs, and shows no dialog for each lost line.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
-confine();
+restrictPages();
 // Not awaited: Electron becomes ready only after this module has finished loading.
 start().catch(exitWith);

@@ -1,7 +1,7 @@
 import { SHARE_ENV, Worker } from 'node:worker_threads';
 import { messageOf } from '../src/base/errors';
 import { Signal } from '../src/base/signal';
-import type { Options } from '../src/config/options';
+import type { ResolvedOptions } from '../src/config/option-sources';
 import type { FromWorker, ToWorker, WorkerData } from './thread-protocol';
 
 /** At log-off, Windows waits 5 s for a program before it offers to kill it. */
@@ -29,7 +29,7 @@ export class NodeThread {
   readonly #worker: Worker;
   #stopping = false;
 
-  constructor(options: Options, json: boolean) {
+  constructor(options: ResolvedOptions, json: boolean) {
     const workerData: WorkerData = { options, json, unread: this.#unread, ended: this.#ended };
     // On Windows, a worker's own copy of the environment would be case-sensitive.
     this.#worker = new Worker(new URL(/* @vite-ignore */ 'node-worker.js', import.meta.url), {

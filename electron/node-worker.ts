@@ -1,5 +1,6 @@
-// The inside of a `NodeThread`: the node, and the session of its window. Electron's modules do not
-// work here. Standard output would wait for the main thread, and signals go to that thread only.
+// The worker thread of a `NodeThread`. It runs the node and the session of its window. Electron's
+// modules do not work here, signals reach only the main thread, and standard output would wait for
+// it.
 import { resolve } from 'node:path';
 import { parentPort, workerData } from 'node:worker_threads';
 import { Application } from '../src/app/application';
@@ -39,11 +40,11 @@ async function claimProfile(folder: string | null): Promise<DataFolder | undefin
 async function start(): Promise<void> {
   application = new Application(options);
   if (json) application.events.on((event) => outbox.send('event', JSON.stringify(event)));
-  application.refused.on(fail);
+  application.rejected.on(fail);
   const { uiPort } = options;
   const server = uiPort === undefined ? null : await serveToBrowser(application, uiPort);
   await application.start(server?.url ?? null);
-  profile = await claimProfile(application.folder);
+  profile = await claimProfile(application.lab.session.main.folder);
   post({ type: 'started', profile: profile?.path ?? null });
 }
 
@@ -69,9 +70,9 @@ port.on('message', (message: ToWorker) => {
     case 'request':
       return void session?.receive(message.json);
     case 'suspend':
-      return application?.suspend();
+      return application?.lab.nodes.forEach((node) => node.sleep.begin());
     case 'resume':
-      return application?.resume();
+      return application?.lab.nodes.forEach((node) => node.sleep.wake());
     case 'stop':
       // Libraries keep timers of their own. On a worker thread, `exit` ends only that thread.
       return void stop().finally(() => process.exit());

@@ -3,11 +3,11 @@ import { pagesOf } from '../src/server/pages';
 
 const SCHEME = 'app';
 
-/** Where the window's page comes from. A scheme of our own gives it none of `file:`'s powers. */
+/** The address of the window's page. Unlike `file:`, our own scheme gives no access to files. */
 export const PAGE_URL = `${SCHEME}://ringleader/`;
 
-/** Call before the app is ready. */
-export function confine(): void {
+/** Denies pages navigation, new windows and all permissions. Call it before the app is ready. */
+export function restrictPages(): void {
   protocol.registerSchemesAsPrivileged([
     { scheme: SCHEME, privileges: { standard: true, secure: true, supportFetchAPI: true } },
   ]);

@@ -1,8 +1,8 @@
 // What passes between Electron's main thread and the worker thread that runs the node.
-import type { Options } from '../src/config/options';
+import type { ResolvedOptions } from '../src/config/option-sources';
 
 export interface WorkerData {
-  options: Options;
+  options: ResolvedOptions;
   /** Whether the main thread wants the node's events. */
   json: boolean;
   /** One shared number: the characters that the main thread has been sent and has not read. */
@@ -15,7 +15,7 @@ export type ToWorker =
   { type: 'open-session' | 'suspend' | 'resume' | 'stop' } | { type: 'request'; json: string };
 
 export type FromWorker =
-  /** `profile` is a folder for Chromium that no other copy uses. Null if none could be had. */
+  /** `profile` is a folder for Chromium that no other copy uses. Null if there is none. */
   | { type: 'started'; profile: string | null }
   | { type: 'failed'; reason: string }
   /** An update is for the window, and an event is for standard output. */

@@ -13,7 +13,7 @@ function setMenu(): void {
   Menu.setApplicationMenu(Menu.buildFromTemplate(all.map((role) => ({ role }))));
 }
 
-/** A browser asks this by itself. Electron would refuse to close the window, and say nothing. */
+/** A browser asks this by itself. Electron would keep the window open without saying why. */
 function mayDiscardText(window: BrowserWindow): boolean {
   const choice = dialog.showMessageBoxSync(window, {
     type: 'question',

@@ -4,7 +4,7 @@ export const CHANNEL = 'ringleader';
 /** Sent by a page that has loaded, to begin its session. */
 export const HELLO = 'hello';
 
-/** All that the page is given of the desktop. */
+/** The only part of the desktop app that the page can use. */
 export interface DesktopPort {
   open(receive: (json: string) => void): void;
   send(json: string): void;

@@ -1,4 +1,4 @@
-// The part of the contract that belongs to a launch of the program, and not to one of its nodes.
+// The part of the contract that belongs to the application, and not to one of its nodes.
 import { z } from 'zod';
 import { idSchema, type Id } from '../base/id';
 import type { Company, Finding, Survey } from '../diagnosis/network';
@@ -22,7 +22,10 @@ export const LAUNCH_COMMANDS = [
   command('forget', { address }),
   /** Forgets what has been seen of the network, and looks again. */
   command('search', {}),
-  /** Leaves this lab for another. An empty passphrase is none; one left out is the launch's own. */
+  /**
+   * Moves to another lab. An empty passphrase means none. If omitted, the application's own is
+   * used.
+   */
   command('join', { lab: labSchema, passphrase: passphraseSchema.optional() }),
   command('add-local', {}),
   command('remove-local', { id: idSchema }),
@@ -46,6 +49,6 @@ export interface LaunchSnapshot {
   network: NetworkReport;
   /** Where phones find the board and the post office, if they are served. */
   clientUrl: string | null;
-  /** The further nodes that this launch runs. */
+  /** The nodes that this application runs besides its main node. */
   locals: Id[];
 }

@@ -52,14 +52,14 @@ export type ServiceEvent =
   | { event: 'posted' | 'received'; post: ShownPost | null };
 
 export interface ServiceSnapshot {
-  /** `sum` changes with the entries. The unplaced ones wait for a leader. */
+  /** `sum` is a checksum of the entries. `unplaced` counts those that wait for a leader. */
   board: { sum: number; unplaced: number };
-  /** `sum` changes with the posts and the receipts. */
+  /** `sum` is a checksum of the posts and the receipts. */
   posts: { sum: number };
   token: { holder: Id | null; ring: Id[] };
 }
 
-/** What a page follows, to know which lab it writes to and when to read its lists again. */
+/** What a page watches, to know which lab it writes to and when to read its lists again. */
 export interface ServiceState extends Pick<ServiceSnapshot, 'board' | 'posts'> {
   labKey: string;
 }

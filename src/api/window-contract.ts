@@ -22,7 +22,7 @@ export interface Draft {
   skipped?: true;
 }
 
-/** What a window asks for itself, and the lab never hears of. */
+/** Requests that concern only this window. They never reach the lab. */
 export const windowRequestSchema = z.discriminatedUnion('type', [
   z.object({
     type: z.literal('save-draft'),
@@ -34,18 +34,20 @@ export const windowRequestSchema = z.discriminatedUnion('type', [
 ]);
 export type WindowRequest = z.infer<typeof windowRequestSchema>;
 
-/** From a window to its node. It has a command or an windowRequest. */
+/** From a window to its node. It has either `command` or `windowRequest`. */
 export const requestSchema = z.object({
   serial: z.int(),
   command: z.unknown().optional(),
   windowRequest: z.unknown().optional(),
 });
 
-/** From a node to its windows. A request has any number of jobEvents, then a result or a refusal. */
+/**
+ * From a node to its windows. A request gets any number of job events, then a result or refusal.
+ */
 export type Update =
   | { type: 'snapshot'; snapshot: Snapshot }
   | { type: 'log'; entries: LogEntry[] }
-  /** At first all of them, the latest first; then those that were changed elsewhere. */
+  /** The first update has all drafts, the latest first. Later ones have those changed elsewhere. */
   | { type: 'drafts'; folder: string | null; drafts: Draft[] }
   | { type: 'jobEvent'; serial: number; jobEvent: JobEvent }
   | { type: 'result'; serial: number; result: unknown }

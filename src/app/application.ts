@@ -1,36 +1,20 @@
-import {
-  MAX_LOG_ENTRIES,
-  type Command,
-  type CommandOf,
-  type LogEntry,
-  type NodeEvent,
-  type ResultOf,
-  type Snapshot,
-} from '../api/contract';
-import { sentence } from '../api/sentences';
+import type { Command, CommandOf, NodeEvent, ResultOf, Snapshot } from '../api/contract';
 import type { Cancel } from '../base/clock';
-import { digest } from '../base/digest';
-import { Conflict, Unavailable } from '../base/errors';
 import { Signal } from '../base/signal';
 import { validate } from '../base/validate';
-import { contactSchema, type Options } from '../config/options';
+import type { ResolvedOptions } from '../config/option-sources';
+import { contactSchema } from '../config/options';
 import { LabFiles } from '../live-config/lab-files';
-import { Contacts } from '../platform/discovery/contacts';
-import { Adapters } from '../platform/net/adapters';
-import { credentialsOf, isSameLab, labKeyOf, type Credentials } from '../platform/net/envelope';
+import { credentialsOf, isSameLab } from '../platform/net/envelope';
 import { readScript } from '../platform/sandbox/run-in-worker';
-import { ThreadedScriptHost } from '../platform/sandbox/script-host';
-import { Load } from '../platform/system/load';
 import type { Script } from '../runtime/script';
-import type { ClientServer } from '../server/client-server';
-import { LabSession } from './lab-session';
+import type { Listening } from '../server/listen';
+import { CurrentLab } from './current-lab';
+import { EventLog } from './event-log';
+import { monitorNetwork } from './network-monitor';
+import { openPc } from './pc';
 
-const LOOK_AROUND_MS = 1000;
-
-/** A lab where all is well is looked over more rarely, which saves much of an idle node's work. */
-const LOOKS_BETWEEN_THOROUGH = 4;
-
-/** These only read, or belong to the PC. Any other command is meant for the lab that it was given in. */
+/** These only read, or concern the PC. Any other command fails if the PC changes lab first. */
 const IN_ANY_LAB = new Set<Command['type']>([
   'status',
   'board',
@@ -45,71 +29,54 @@ const IN_ANY_LAB = new Set<Command['type']>([
   'join',
 ]);
 
-/** One start of the program. It is in one lab at a time, and is what consoles and windows talk to. */
+/** One running program. It wires its parts, and takes commands from consoles and windows. */
 export class Application {
   readonly events = new Signal<NodeEvent>();
-  readonly logged = new Signal<LogEntry>();
   /** The snapshot is out of date. */
   readonly changed = new Signal();
-  /** The lab will not have this node, for this reason. */
-  readonly refused = new Signal<string>();
+  /** The lab has rejected this node, for this reason. */
+  readonly rejected = new Signal<string>();
   /** A command has succeeded. */
   readonly executed = new Signal<Command>();
+  readonly log = new EventLog();
   readonly files: LabFiles;
-  log: LogEntry[] = [];
+  readonly lab: CurrentLab;
   readonly #pc;
-  /** Warnings from starting up. They wait, so that the first event is always `ready`. */
-  readonly #early: string[] = [];
-  #attendance: LabSession | undefined;
-  #ui: string | null = null;
-  #clients: ClientServer | undefined;
-  #poll: NodeJS.Timeout | undefined;
-  #stopWatching: Cancel | undefined;
-  #reported = { digest: '', warnings: [] as string[] };
-  /** Nodes are started and stopped one after another. */
-  #turns: Promise<unknown> = Promise.resolve();
-  #moving = false;
-  #looks = 0;
-  #unsettled = true;
+  /** These wait until the node has started, so that the first event is always `ready`. */
+  readonly #earlyWarnings: NodeEvent[] = [];
+  #windowUrl: string | null = null;
+  #clients: Listening | undefined;
+  #stopMonitor: Cancel | undefined;
 
-  constructor(private options: Options) {
-    this.#pc = {
-      adapters: new Adapters(options.interface),
-      contacts: new Contacts(),
-      load: new Load(),
-      scripts: new ThreadedScriptHost(),
-      warn: (message: string) => this.#warn(message),
-    };
-    this.#pc.contacts.trouble.on(this.#pc.warn);
+  constructor(private options: ResolvedOptions) {
+    this.#pc = openPc(options.interface, (message) => {
+      if (this.lab.started) this.events.emit({ event: 'warning', message });
+      else this.#earlyWarnings.push({ event: 'warning', message });
+    });
+    this.lab = new CurrentLab(this.#pc);
     this.files = new LabFiles(this, options);
+    this.events.on((event) => this.log.add(event));
   }
 
-  /** `ui` is the address of the window, if it is served to a browser. */
-  async start(ui: string | null): Promise<void> {
+  /** `windowUrl` is the address of the window, if it is served to a browser. */
+  async start(windowUrl: string | null): Promise<void> {
     const options = await this.files.prepare();
     if (options.clientPort !== undefined) {
       const { serveClients } = await import('../server/client-server');
       this.#clients = await serveClients(this, options.clientPort, this.#pc.adapters.bind);
     }
-    this.#ui = ui;
+    this.#windowUrl = windowUrl;
     this.options = { ...options, clientPort: this.#clients?.port };
-    const lab = await credentialsOf(options.lab);
-    this.#attendance = await LabSession.begin(this.#pc, this.options, lab);
+    await this.lab.enter(await credentialsOf(options.lab), this.options);
     this.files.requireElection();
-    this.#announce();
-    for (const message of this.#early.splice(0)) this.#warn(message);
+    this.#connectNode();
+    for (const warning of this.#earlyWarnings.splice(0)) this.events.emit(warning);
     this.files.follow();
 
     for (const contact of options.peer ?? []) this.#pc.contacts.add(contact);
-    this.#poll = setInterval(() => {
-      this.#pc.adapters.refresh();
-      const thorough = ++this.#looks % LOOKS_BETWEEN_THOROUGH === 0;
-      if (thorough) this.#pc.load.sample();
-      if (thorough || this.#unsettled) this.#lookAround();
-    }, LOOK_AROUND_MS);
-    this.#stopWatching = this.#pc.adapters.changed.on(() => {
-      for (const node of this.#nodes) node.recall();
-      this.#lookAround();
+    this.#stopMonitor = monitorNetwork(this.#pc, this.lab, (warnings) => {
+      for (const warning of warnings) this.events.emit(warning);
+      this.changed.emit();
     });
     await Promise.all(
       Array.from({ length: options.local ?? 0 }, () => this.execute({ type: 'add-local' })),
@@ -117,194 +84,104 @@ export class Application {
   }
 
   async stop(): Promise<void> {
-    clearInterval(this.#poll);
-    this.#stopWatching?.();
+    this.#stopMonitor?.();
     this.files.close();
     this.#pc.contacts.close();
     this.#clients?.close();
-    await this.#inTurn(async () => this.#attendance?.end());
+    await this.lab.queue.run(() => (this.lab.started ? this.lab.session.end() : undefined));
     this.#pc.scripts.close();
   }
 
   async execute<C extends Command>(command: C): Promise<ResultOf<C>> {
-    const { lab } = this.#present;
-    if (this.#moving) await this.#turns;
+    const { key } = this.lab;
+    if (this.lab.moving) await this.lab.queue.idle;
     if (!IN_ANY_LAB.has(command.type))
-      this.#requireLab(('labKey' in command ? command.labKey : undefined) ?? labKeyOf(lab));
+      this.lab.requireKey(('labKey' in command ? command.labKey : undefined) ?? key);
     const result = await this.#execute(command);
     this.executed.emit(command);
     return result as ResultOf<C>;
   }
 
-  /** Gives the lab a script that has been read. One with `savedAt` gives way to a later text. */
+  /** Gives the lab a script. With `savedAt`, it does not replace a version that is newer. */
   load(script: Script, savedAt?: number): void {
-    this.#present.main.node.load(script, savedAt);
-  }
-
-  suspend(): void {
-    for (const node of this.#nodes) node.sleep.begin();
-  }
-
-  resume(): void {
-    for (const node of this.#nodes) node.sleep.wake();
+    this.lab.session.main.node.load(script, savedAt);
   }
 
   snapshot(): Snapshot {
-    const attendance = this.#present;
+    const { session, key } = this.lab;
     return {
-      ...attendance.main.node.snapshot(),
-      lab: attendance.lab.name,
-      labKey: labKeyOf(attendance.lab),
-      network: attendance.report(),
+      ...session.main.node.snapshot(),
+      lab: session.lab.name,
+      labKey: key,
+      network: session.report(),
       clientUrl: this.#clientUrl(),
-      locals: attendance.locals.map(({ id }) => id),
+      locals: session.locals.map(({ id }) => id),
     };
   }
 
-  emit(event: NodeEvent): void {
-    this.events.emit(event);
-    const text = sentence(event);
-    if (text === null || ['help', 'status', 'network'].includes(event.event)) return;
-    const kind = event.event === 'warning' && event.kind ? 'network' : event.event;
-    const entry = { at: Date.now(), kind, text };
-    this.log = [...this.log.slice(1 - MAX_LOG_ENTRIES), entry];
-    this.logged.emit(entry);
-  }
-
-  /** The node's data folder. Null if none could be had. */
-  get folder(): string | null {
-    return this.#present.main.folder;
-  }
-
-  get started(): boolean {
-    return this.#attendance !== undefined;
-  }
-
-  get #present(): LabSession {
-    if (!this.#attendance) throw new Unavailable('the node has not started yet');
-    return this.#attendance;
-  }
-
-  get #nodes() {
-    return this.#attendance ? [this.#attendance.main.node, ...this.#attendance.locals] : [];
-  }
-
   async #execute(command: Command): Promise<unknown> {
+    const { lab } = this;
     switch (command.type) {
-      case 'load': {
-        const labKey = labKeyOf(this.#present.lab);
-        const script = await readScript(command.source);
-        await this.#turns;
-        this.#requireLab(labKey);
-        this.load(script);
-        return { name: script.name };
-      }
+      case 'load':
+        return this.#loadSource(command.source);
+      case 'join':
+        return lab.queue.run(() => this.#join(command));
       case 'contact':
         this.#pc.contacts.add(validate(contactSchema, command.address));
-        return this.changed.emit();
+        break;
       case 'forget':
         this.#pc.contacts.remove(validate(contactSchema, command.address));
-        return this.changed.emit();
+        break;
       case 'search':
-        this.#present.lookout.start();
-        return this.changed.emit();
-      case 'join':
-        return this.#inTurn(() => this.#join(command));
+        lab.session.discovery.start();
+        break;
       case 'add-local':
-        await this.#inTurn(() => this.#present.addLocal());
-        return this.changed.emit();
+        await lab.queue.run(() => lab.session.addLocal());
+        break;
       case 'remove-local':
-        await this.#inTurn(() => this.#present.removeLocal(command.id));
-        return this.changed.emit();
+        await lab.queue.run(() => lab.session.removeLocal(command.id));
+        break;
       default:
-        return this.#present.execute(command);
+        return lab.session.execute(command);
     }
+    return this.changed.emit();
   }
 
-  #requireLab(labKey: string): void {
-    const { lab } = this.#present;
-    if (labKey !== labKeyOf(lab))
-      throw new Conflict(`this PC has moved to another lab, "${lab.name}", so nothing was done`);
-  }
-
-  #inTurn(action: () => Promise<void>): Promise<void> {
-    const done = this.#turns.then(action);
-    this.#turns = done.catch(() => undefined);
-    return done;
+  async #loadSource(source: string): Promise<{ name: string }> {
+    const { key } = this.lab;
+    const script = await readScript(source);
+    await this.lab.queue.idle;
+    this.lab.requireKey(key);
+    this.load(script);
+    return { name: script.name };
   }
 
   async #join({ lab, passphrase }: CommandOf<'join'>): Promise<void> {
     const next = await credentialsOf(lab, passphrase);
-    const { lab: former, locals, main } = this.#present;
-    if (isSameLab(next, former)) return this.#sayReady();
-    // A guest does not take another lab's lock.
-    const options = {
-      ...this.options,
-      ...this.files.latest,
-      port: main.sockets.port,
-      lock: false,
-      drop: false,
-    };
-    const attend = async (credentials: Credentials) => {
-      this.#attendance = await LabSession.begin(this.#pc, options, credentials);
-      this.#announce();
-      for (let left = locals.length; left > 0; left--) await this.#present.addLocal();
-    };
-    this.#moving = true;
-    try {
-      await this.#present.end();
-      await attend(next);
-    } catch (error) {
-      await this.#present.end();
-      await attend(former);
-      throw error;
-    } finally {
-      this.#moving = false;
-      this.changed.emit();
-    }
+    if (isSameLab(next, this.lab.session.lab)) return this.#emitReady();
+    // `--lock` and `--drop` were meant for the first lab only.
+    const options = { ...this.options, ...this.files.latest, lock: false, drop: false };
+    await this.lab
+      .move(next, options, () => this.#connectNode())
+      .finally(() => this.changed.emit());
   }
 
-  #announce(): void {
-    const { main, lookout } = this.#present;
-    const { node } = main;
-    node.events.on((event) => this.emit(event));
-    node.changed.on(() => this.changed.emit());
-    node.refused.on((reason) => this.refused.emit(reason));
-    this.#sayReady();
-    this.emit({ event: 'members', ids: [node.id] });
-    lookout.start();
+  /** Forwards the signals of a node that has just started, and begins to look for its peers. */
+  #connectNode(): void {
+    const { main, discovery } = this.lab.session;
+    main.node.events.on((event) => this.events.emit(event));
+    main.node.changed.on(() => this.changed.emit());
+    main.node.refused.on((reason) => this.rejected.emit(reason));
+    this.#emitReady();
+    this.events.emit({ event: 'members', ids: [main.node.id] });
+    discovery.start();
   }
 
-  #sayReady(): void {
-    const { main, lab } = this.#present;
-    this.emit({
-      event: 'ready',
-      id: main.node.id,
-      port: main.sockets.port,
-      ui: this.#ui,
-      client: this.#clientUrl(),
-      lab: lab.name,
-    });
-  }
-
-  #lookAround(): void {
-    if (this.#moving) return;
-    this.#present.look();
-    const report = this.#present.report();
-    this.#unsettled = report.findings.length > 0 || report.inbound === null;
-    const before = this.#reported;
-    if (digest(report) === before.digest) return;
-    const serious = report.findings.filter((finding) => finding.serious);
-    this.#reported = { digest: digest(report), warnings: serious.map(({ message }) => message) };
-    for (const { kind, message, remedy } of serious)
-      if (!before.warnings.includes(message))
-        this.emit({ event: 'warning', message: `${message} ${remedy}`, kind });
-    this.changed.emit();
-  }
-
-  #warn(message: string): void {
-    if (this.started) this.emit({ event: 'warning', message });
-    else this.#early.push(message);
+  #emitReady(): void {
+    const { main, lab } = this.lab.session;
+    const urls = { ui: this.#windowUrl, client: this.#clientUrl() };
+    const { node, sockets } = main;
+    this.events.emit({ event: 'ready', id: node.id, port: sockets.port, ...urls, lab: lab.name });
   }
 
   #clientUrl(): string | null {

@@ -8,31 +8,20 @@ import { oneLine, shorten } from '../base/words';
 import { MAX_LOCAL_NODES, type Options } from '../config/options';
 import { diagnose } from '../diagnosis/network';
 import type { LabNode } from '../node/lab-node';
-import type { Contacts } from '../platform/discovery/contacts';
 import { PeerDiscovery } from '../platform/discovery/peer-discovery';
-import { LOOPBACK, type Adapters } from '../platform/net/adapters';
+import { LOOPBACK } from '../platform/net/adapters';
 import type { Credentials } from '../platform/net/envelope';
-import type { Load } from '../platform/system/load';
 import { MAX_NAME_LENGTH } from '../protocol/limits';
 import { isLoopback } from '../protocol/profile';
-import type { ScriptHost } from '../runtime/program';
-import { PendingRequests } from './pending-requests';
-import { startRealNode, type RealNode, type Surroundings } from './real-node';
+import type { Pc } from './pc';
+import { startRealNode, type RealNode } from './real-node';
 
-/** What a launch keeps from one lab to the next. */
-export interface Pc {
-  adapters: Adapters;
-  contacts: Contacts;
-  load: Load;
-  scripts: ScriptHost;
-  warn: (message: string) => void;
-}
-
-/** A launch's stay in one lab: its node, any further ones on this PC, and the search for others. */
+/** The application's time in one lab: its main node, any added nodes, and the search for peers. */
 export class LabSession {
-  readonly lookout: PeerDiscovery;
+  readonly discovery: PeerDiscovery;
   readonly #locals = new Set<RealNode>();
-  readonly #requests = new PendingRequests();
+  /** Rejects each command that waits for its result, which a stopped node would never give. */
+  readonly #pending = new Set<(error: Error) => void>();
   readonly #stopListening: Cancel;
 
   private constructor(
@@ -41,22 +30,18 @@ export class LabSession {
     readonly lab: Credentials,
     readonly main: RealNode,
   ) {
-    this.lookout = new PeerDiscovery(
-      lab,
-      main.sockets,
-      pc.adapters,
-      pc.contacts,
-      options.mdns !== false,
-    );
-    this.lookout.found.on(({ address, lasting }) => main.node.hint(address, lasting));
-    this.#stopListening = pc.contacts.lost.on(({ host, port }) =>
-      main.node.unhint({ host: pc.adapters.localised(host), port }),
+    const { adapters, contacts } = pc;
+    const mdns = options.mdns !== false;
+    this.discovery = new PeerDiscovery(lab, main.sockets, adapters, contacts, mdns);
+    this.discovery.found.on(({ address, lasting }) => main.node.hint(address, lasting));
+    this.#stopListening = contacts.lost.on(({ host, port }) =>
+      main.node.unhint({ host: adapters.localised(host), port }),
     );
   }
 
   static async begin(pc: Pc, options: Options, lab: Credentials): Promise<LabSession> {
     const lastByte = Number(pc.adapters.address.split('.').at(-1));
-    const main = await startRealNode(surroundings(pc, options, lab, options.port), (slot) => ({
+    const main = await startRealNode(pc, lab, options, (slot) => ({
       ...options,
       name: nameOf(options, options.name === undefined ? slot : 0),
       suggestedId: Math.max(1, lastByte + slot),
@@ -69,43 +54,41 @@ export class LabSession {
   }
 
   execute(command: NodeCommand): Promise<unknown> {
-    return this.#requests.track(this.main.node.execute(command));
+    const result = this.main.node.execute(command);
+    return new Promise((resolve, reject) => {
+      this.#pending.add(reject);
+      void result.then(resolve, reject).finally(() => this.#pending.delete(reject));
+    });
   }
 
   /** Call about once a second, and when the adapters have changed. */
-  look(): void {
+  updateDiscovery(): void {
     const remote = this.main.node.company().answering.filter((address) => !isLoopback(address));
     this.pc.adapters.prefer(remote.map(({ host }) => host));
-    this.lookout.look(remote.length === 0);
+    this.discovery.look(remote.length === 0);
   }
 
   report(): NetworkReport {
-    const survey = this.lookout.survey();
-    const company = this.main.node.company();
+    const survey = this.discovery.survey();
+    const peers = this.main.node.company();
     const { sealed, port, adapters, discovery, labs } = survey;
-    return {
-      sealed,
-      port,
-      adapters,
-      discovery,
-      labs,
-      inbound: company.inbound,
-      contacts: this.pc.contacts.names,
-      findings: diagnose(survey, company),
-    };
+    const { inbound } = peers;
+    const contacts = this.pc.contacts.names;
+    const findings = diagnose(survey, peers);
+    return { sealed, port, adapters, discovery, labs, inbound, contacts, findings };
   }
 
-  /** One at a time, so that each can pick an id that is still free. */
+  /** Await each call before the next, so that every node picks an id that is still free. */
   async addLocal(): Promise<void> {
     const { pc, options, lab, main } = this;
     if (this.#locals.size >= MAX_LOCAL_NODES)
-      throw new UserError(`one launch can add at most ${MAX_LOCAL_NODES} nodes`);
+      throw new UserError(`at most ${MAX_LOCAL_NODES} nodes can be added here`);
     const living = main.node.snapshot().nodes.filter(({ health }) => health !== 'dead');
     const taken = new Set([...living, ...this.locals].map(({ id }) => id));
     let suggestedId = main.node.id;
     while (taken.has(suggestedId)) suggestedId = (suggestedId % MAX_ID) + 1;
 
-    const local = await startRealNode(surroundings(pc, options, lab, undefined), (slot) => ({
+    const local = await startRealNode(pc, lab, { dataDir: options.dataDir }, (slot) => ({
       name: nameOf(options, slot),
       suggestedId,
       follows: true,
@@ -124,24 +107,12 @@ export class LabSession {
   }
 
   async end(): Promise<void> {
-    this.lookout.close();
+    this.discovery.close();
     this.#stopListening();
-    this.#requests.rejectAll(
-      new Conflict(
-        `this PC left the lab "${this.lab.name}" before the answer came; the request may have taken effect there, and in no other lab`,
-      ),
-    );
+    const message = `this PC left the lab "${this.lab.name}" before the answer came; the request may have taken effect there, and in no other lab`;
+    for (const reject of this.#pending) reject(new Conflict(message));
     await Promise.all([this.main, ...this.#locals].map((real) => real.stop()));
   }
-}
-
-function surroundings(
-  { adapters, ...pc }: Pc,
-  { dataDir }: Options,
-  lab: Credentials,
-  port: number | undefined,
-): Surroundings {
-  return { ...pc, dataDir, sockets: { port, lab, adapters } };
 }
 
 function nameOf({ name = hostname() }: Options, slot: number): string {

@@ -2,13 +2,12 @@ import { randomInt } from 'node:crypto';
 import type { Cancel, Clock } from '../base/clock';
 import { Random } from '../base/random';
 import { LabNode, type NodeOptions } from '../node/lab-node';
-import { labKeyOf } from '../platform/net/envelope';
-import { Sockets, type SocketOptions } from '../platform/net/sockets';
+import { labKeyOf, type Credentials } from '../platform/net/envelope';
+import { Sockets } from '../platform/net/sockets';
 import { openStorage } from '../platform/storage/storage';
-import type { Load } from '../platform/system/load';
-import type { ScriptHost } from '../runtime/program';
+import type { Pc } from './pc';
 
-/** Real time, whose timers all end when its node stops. */
+/** The real clock. After `stop`, none of its timers fires. */
 export class RealClock implements Clock {
   #stopped = false;
 
@@ -41,44 +40,28 @@ export interface RealNode {
   stop(): Promise<void>;
 }
 
-export interface Surroundings {
-  sockets: SocketOptions;
-  dataDir: string | undefined;
-  load: Load;
-  scripts: ScriptHost;
-  warn(message: string): void;
-}
-
 /** Starts a node on the real host. `describe` gets the node's number among those on this PC. */
 export async function startRealNode(
-  { dataDir, load, scripts, ...surroundings }: Surroundings,
+  { adapters, load, scripts, warn }: Pc,
+  lab: Credentials,
+  { dataDir, port }: { dataDir?: string; port?: number },
   describe: (slot: number) => NodeOptions,
 ): Promise<RealNode> {
-  const warn = (message: string) => surroundings.warn(message);
   const undo: (() => void | Promise<void>)[] = [];
   const stop = async () => {
     for (const step of undo.splice(0).reverse()) await step();
   };
   try {
-    const { lab } = surroundings.sockets;
     const storage = await openStorage(dataDir, { tag: lab.tag, key: labKeyOf(lab) }, warn);
     undo.push(() => storage.close());
-    const network = await Sockets.open(surroundings.sockets);
+    const network = await Sockets.open({ port, lab, adapters });
     undo.push(() => network.close());
 
     const clock = new RealClock();
     const random = new Random(randomInt(2 ** 32));
     const { store, slot, folder } = storage;
-    const host = {
-      clock,
-      random,
-      network,
-      store,
-      scripts,
-      wallTime: Date.now,
-      load: () => load.read(),
-    };
-    const node = new LabNode(host, describe(slot));
+    const system = { clock, random, wallTime: Date.now, load: () => load.read() };
+    const node = new LabNode({ ...system, network, store, scripts }, describe(slot));
     undo.push(() => {
       node.sayGoodbye();
       clock.stop();

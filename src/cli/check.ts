@@ -11,7 +11,7 @@ import { checkFlags } from '../config/options';
 import { isFolder, isScriptPath, referenceTo, scriptsIn } from '../config/script-files';
 import { checkOptionsSchema, type InputOf } from '../jobs/tasks';
 import { note, print, printJson, table } from './output';
-import { work } from './work';
+import { runWithProgress } from './run-job';
 
 interface Flags {
   json?: boolean;
@@ -19,7 +19,7 @@ interface Flags {
   scenarios?: string;
 }
 
-/** Every name and file is made sure of before any is checked. */
+/** Expands folders, and rejects an unknown name or a missing file before any check begins. */
 function subjectsOf(words: readonly string[]): string[] {
   return words.flatMap((word) => {
     if (isFolder(word) && !isBuiltIn(word)) return scriptsIn(word);
@@ -30,7 +30,7 @@ function subjectsOf(words: readonly string[]): string[] {
   });
 }
 
-/** A script that cannot be read fails, and does not stop the others. */
+/** A script that cannot be read gets a failed report, so that the others are still checked. */
 async function checkOne(
   subject: string,
   options: Omit<InputOf<'check'>, 'algorithm'>,
@@ -38,37 +38,22 @@ async function checkOne(
   const file = isScriptPath(subject) ? subject : undefined;
   try {
     let report: Report | undefined;
-    await work(
-      'check',
-      { ...options, algorithm: referenceTo(subject) },
-      (result) => (report = result),
-    );
+    const input = { ...options, algorithm: referenceTo(subject) };
+    await runWithProgress('check', input, (result) => (report = result));
     const { scenario, ...rest } = must(report);
-    // Absolute, so that the scenario works wherever it is saved.
-    return {
-      ...rest,
-      file,
-      scenario: scenario && file ? { ...scenario, algorithm: resolve(file) } : scenario,
-    };
+    if (!scenario || !file) return { ...rest, file, scenario };
+    // The path is absolute, so that the scenario works wherever it is saved.
+    return { ...rest, file, scenario: { ...scenario, algorithm: resolve(file) } };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     const algorithm = basename(subject).replace(/\.\w+$/, '');
-    return {
-      algorithm,
-      verdict: 'failed',
-      runs: 0,
-      states: 0,
-      property: 'fault',
-      message: error.message,
-      file,
-    };
+    const { message } = error;
+    return { algorithm, verdict: 'failed', runs: 0, states: 0, property: 'fault', message, file };
   }
 }
 
-function forPeople(
-  { algorithm, file, verdict, property, message, scenario }: Filed,
-  saved: string | undefined,
-): string {
+function describe(report: Filed, saved: string | undefined): string {
+  const { algorithm, file, verdict, property, message, scenario } = report;
   const repeat =
     saved === undefined
       ? `Scenario: ${JSON.stringify({ ...scenario, description: undefined })}`
@@ -95,18 +80,10 @@ function overview(reports: readonly Filed[]): string {
   return table(['file', 'algorithm', 'verdict', 'property', 'runs', 'claims'], rows);
 }
 
-function saveScenario(
-  { file, algorithm, scenario }: Filed,
-  folder: string | undefined,
-): string | undefined {
+function saveScenario({ file, algorithm, scenario }: Filed, folder?: string): string | undefined {
   if (folder === undefined || !scenario) return undefined;
-  const path = join(
-    folder,
-    `${(file ?? algorithm)
-      .replace(/^[./\\]+/, '')
-      .replace(/[/\\:]/g, '-')
-      .slice(-200)}.json`,
-  );
+  const name = (file ?? algorithm).replace(/^[./\\]+/, '').replace(/[/\\:]/g, '-');
+  const path = join(folder, `${name.slice(-200)}.json`);
   writeText(path, `${JSON.stringify(scenario)}\n`);
   return path;
 }
@@ -121,7 +98,7 @@ export async function runCheck(
   ]);
   const options = checkFlags(() => validate(checkOptionsSchema, Object.fromEntries(given)));
   const subjects = subjectsOf(words);
-  // A place that cannot be written to is better found now than after a class has been checked.
+  // Fail now if the output cannot be written, and not after a whole class has been checked.
   if (junitFile !== undefined) writeText(junitFile, junit([]));
   if (scenarios !== undefined) mkdirSync(scenarios, { recursive: true });
 
@@ -132,7 +109,7 @@ export async function runCheck(
     const saved = saveScenario(report, scenarios);
     reports.push({ ...report, elapsedMs: performance.now() - startedAt });
     if (json) printJson(report);
-    else print(forPeople(report, saved));
+    else print(describe(report, saved));
   }
 
   if (junitFile !== undefined) writeText(junitFile, junit(reports));

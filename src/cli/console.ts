@@ -1,27 +1,28 @@
-import { commandSchema } from '../api/contract';
+import { commandSchema, type NodeEvent } from '../api/contract';
 import type { Application } from '../app/application';
-import { messageOf, UserError } from '../base/errors';
+import { messageOf, must, UserError } from '../base/errors';
 import { canonical, shorten, unknown } from '../base/words';
 import { MAX_LINE_LENGTH } from './lines';
-import { VERBS, type Verb } from './verbs';
+import { VERBS, type Invocation, type Template } from './verbs';
 
-/** Entries and posts are sent this many at a time. Past that, reading waits. */
-const MAX_OVERLAP = 100;
+/** At most this many entries and posts are under way at once. Then reading waits for them. */
+const MAX_CONCURRENT = 100;
 
-/** These must see the result of every line before them. */
-const AFTER_ALL = ['board', 'quit'];
+const verbOf = (usage: string) => usage.replace(/ .*/, '');
 
-const nameOf = ({ usage }: Verb) => usage.replace(/ .*/, '');
-
-function fits({ usage }: Verb, given: number): boolean {
+function acceptsCount(usage: string, words: number): boolean {
   const slots = usage.split(' ').slice(1);
-  const open = /(\.\.\.|FILE|TEXT\]?)$/.test(usage);
-  return (
-    given >= slots.filter((slot) => !slot.startsWith('[')).length && (open || given <= slots.length)
-  );
+  const required = slots.filter((slot) => !slot.startsWith('[')).length;
+  return words >= required && (words <= slots.length || /(\.\.\.|FILE|TEXT\]?)$/.test(usage));
 }
 
-/** Carries out lines of input. Whatever is refused becomes an event, and the node goes on. */
+function fill(template: Template, [...words]: string[]): object {
+  const read = (field: unknown) =>
+    typeof field === 'function' ? (field as (word?: string) => unknown)(words.shift()) : field;
+  return Object.fromEntries(Object.entries(template).map(([key, field]) => [key, read(field)]));
+}
+
+/** Executes lines of input. An error becomes an event, and the node keeps running. */
 export class Console {
   readonly #running = new Set<Promise<void>>();
 
@@ -31,44 +32,49 @@ export class Console {
   ) {}
 
   /** Resolves when the next line may be read. A line that was too long is null. */
-  obey(line: string | null): Promise<void> {
-    return this.#reported(this.#obey(line));
+  execute(line: string | null): Promise<void> {
+    return this.#reportingErrors(this.#execute(line));
   }
 
-  async #obey(line: string | null): Promise<void> {
+  async #execute(line: string | null): Promise<void> {
     if (line === null) throw new UserError(`a line may have at most ${MAX_LINE_LENGTH} characters`);
     const [, name = '', rest = ''] = /^(\S*)\s*(.*)$/s.exec(line.trim()) ?? [];
     if (name === '') return;
-    const verb = VERBS.find((candidate) => nameOf(candidate) === canonical(name));
-    if (!verb) throw new UserError(unknown('command', name, VERBS.map(nameOf)));
+    const usages = Object.keys(VERBS);
+    const verb = canonical(name);
+    const usage = usages.find((candidate) => verbOf(candidate) === verb);
+    if (!usage) throw new UserError(unknown('command', name, usages.map(verbOf)));
     const words = rest.split(/[\s,]+/).filter(Boolean);
-    if (!fits(verb, words.length)) throw new UserError(`usage: ${verb.usage}`);
+    if (!acceptsCount(usage, words.length)) throw new UserError(`usage: ${usage}`);
+    const run = () =>
+      this.#run(usage, { application: this.application, words, rest, quit: this.quit });
 
-    if (!verb.overlaps?.(words)) {
-      if (AFTER_ALL.includes(nameOf(verb))) await Promise.all(this.#running);
-      return this.#run(verb, words, rest);
+    // These wait for other nodes, so the next line is read meanwhile.
+    if (verb === 'post' || verb === 'receive' || (verb === 'board' && words.length > 0)) {
+      const running = this.#reportingErrors(run()).finally(() => this.#running.delete(running));
+      if (this.#running.add(running).size >= MAX_CONCURRENT) await Promise.all(this.#running);
+      return;
     }
-    const running = this.#reported(this.#run(verb, words, rest)).finally(() =>
-      this.#running.delete(running),
-    );
-    if (this.#running.add(running).size >= MAX_OVERLAP) await Promise.all(this.#running);
+    // These must see the result of every line before them.
+    if (verb === 'board' || verb === 'quit') await Promise.all(this.#running);
+    return run();
   }
 
-  async #run(verb: Verb, words: string[], rest: string): Promise<void> {
-    const command = await verb.run(words, { application: this.application, rest, quit: this.quit });
-    if (!command) return;
-    // The schema's names for the fields mean nothing to whoever typed the line.
-    const { data, error } = commandSchema.safeParse(command);
-    if (error)
-      throw new UserError(
-        `${nameOf(verb)} ${shorten(rest, 40)}: ${error.issues[0]?.message ?? ''}`,
-      );
+  async #run(usage: string, line: Invocation): Promise<void> {
+    const [, action] = must(VERBS[usage]);
+    const result = typeof action === 'function' ? await action(line) : fill(action, line.words);
+    if (!result) return;
+    if ('event' in result) return this.application.events.emit(result as NodeEvent);
+    const { data, error } = commandSchema.safeParse(result);
+    // The error quotes the line, because the schema's field names would mean nothing to the user.
+    const typed = `${verbOf(usage)} ${shorten(line.rest, 40)}`;
+    if (error) throw new UserError(`${typed}: ${error.issues[0]?.message ?? ''}`);
     await this.application.execute(data);
   }
 
-  #reported(work: Promise<void>): Promise<void> {
+  #reportingErrors(work: Promise<void>): Promise<void> {
     return work.catch((error: unknown) =>
-      this.application.emit({ event: 'error', message: messageOf(error) }),
+      this.application.events.emit({ event: 'error', message: messageOf(error) }),
     );
   }
 }

@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 
-/** What a stream's reader has not taken yet waits in memory, up to about this many characters. */
+/** Output that has not been read yet waits in memory, up to about this many characters. */
 export const MAX_UNREAD = 16 * 2 ** 20;
 
 /** Writes lines for a reader that may stop reading. Past the limit, whole lines are dropped. */

@@ -7,9 +7,9 @@ export async function* lines(stream: Readable): AsyncGenerator<string | null> {
   let partial = '';
   const bounded = (line: string) => (line.length > MAX_LINE_LENGTH ? null : line);
   for await (const chunk of stream.setEncoding('utf8') as AsyncIterable<string>) {
-    const components = (partial + chunk).split('\n');
-    partial = (components.pop() ?? '').slice(0, MAX_LINE_LENGTH + 1);
-    yield* components.map(bounded);
+    const parts = (partial + chunk).split('\n');
+    partial = (parts.pop() ?? '').slice(0, MAX_LINE_LENGTH + 1);
+    yield* parts.map(bounded);
   }
   if (partial !== '') yield bounded(partial);
 }

@@ -7,7 +7,7 @@ import { exitWhenWritten, note, whenOutputFails } from './output';
 
 const JSON_OPTION = ['--json', 'print JSON, one object to a line'] as const;
 
-// Each command is loaded when it is called, so that none pays for the others' libraries.
+// Each command is imported when it is called, so that it loads only the libraries that it needs.
 const program = withNodeOptions(new Command('ringleader'))
   .description(`${description}.\nWith no command, opens the app.`)
   .version(version)
@@ -16,27 +16,19 @@ const program = withNodeOptions(new Command('ringleader'))
   .exitOverride()
   .helpCommand(true)
   .action(async (_, command: Command) => {
-    const [stray] = command.args;
-    if (stray !== undefined)
-      throw new UserError(
-        unknown(
-          'command',
-          stray,
-          command.commands.map((one) => one.name()),
-        ),
-      );
+    const [word] = command.args;
+    const names = command.commands.map((one) => one.name());
+    if (word !== undefined) throw new UserError(unknown('command', word, names));
     const { options, json } = nodeOptionsOf(command);
-    await (await import('./app')).runApp(options, json, process.argv.slice(2));
+    await (await import('./app')).runApp(options, json);
   })
   .hook('preSubcommand', (root, command) => {
     // An option written before the command's name is meant for the command.
-    for (const option of root.options.filter(
-      (one) => root.getOptionValueSource(one.attributeName()) === 'cli',
-    )) {
+    for (const option of root.options) {
       const key = option.attributeName();
-      if (!command.options.some((one) => one.long === option.long)) {
+      if (root.getOptionValueSource(key) !== 'cli') continue;
+      if (!command.options.some((one) => one.long === option.long))
         throw new UserError(`${command.name()} has no option ${option.long ?? ''}`);
-      }
       command.setOptionValueWithSource(key, root.getOptionValue(key), 'cli');
     }
   });
@@ -78,9 +70,7 @@ command('sweep <algorithm...>', 'measure messages and time against size, or mobi
   .option('--csv <file>', 'write the table')
   .option('--svg <file>', 'write the chart')
   .option(...JSON_OPTION)
-  .action(async (names: string[], flags: object) =>
-    (await import('./sweep')).runSweep(names, flags),
-  );
+  .action(async (list: string[], flags: object) => (await import('./sweep')).runSweep(list, flags));
 
 command(
   'check <algorithm...>',
@@ -95,9 +85,7 @@ command(
   .option('--junit <file>', 'write the verdicts as JUnit XML')
   .option('--scenarios <folder>', 'save each failure there, as a scenario for sim')
   .option(...JSON_OPTION)
-  .action(async (names: string[], flags: object) =>
-    (await import('./check')).runCheck(names, flags),
-  );
+  .action(async (list: string[], flags: object) => (await import('./check')).runCheck(list, flags));
 
 command('export <trace>', 'convert a trace for another program')
   .requiredOption('--format <name>', 'shiviz, csv or svg')
@@ -113,10 +101,9 @@ command('algorithms', 'list the algorithms and what each needs')
 whenOutputFails((status) => process.exit(status ?? process.exitCode));
 
 try {
-  // Left to itself, commander would misread the arguments where Electron runs as Node.
+  // Without `process.argv`, commander misreads the arguments when Electron runs as Node.
   await program.parseAsync(process.argv);
 } catch (error) {
   if (!(error instanceof CommanderError)) note(`ringleader: ${oneLine(messageOf(error))}`);
-  const status = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
-  exitWhenWritten(status);
+  exitWhenWritten(error instanceof CommanderError && error.exitCode === 0 ? 0 : 2);
 }

@@ -1,6 +1,5 @@
-import { Option, type Command } from 'commander';
-import type { Options } from '../config/options';
-import { readOptions } from '../config/setup';
+import type { Command } from 'commander';
+import { readOptions } from '../config/option-sources';
 
 /** Gives a command the options of a node. The console and the desktop app share them. */
 export function withNodeOptions(command: Command): Command {
@@ -30,10 +29,10 @@ export function withNodeOptions(command: Command): Command {
     .option('--client-port <n>', 'serve the board and the post office to the LAN')
     .option('-d, --drop', 'forget the stored ring and coordinator')
     .option('--data-dir <dir>', "where the node's database is kept")
-    .addOption(new Option('--json', 'print events as JSON, one to a line'));
+    .option('--json', 'print events as JSON, one to a line');
 }
 
-export function nodeOptionsOf(command: Command): { options: Options; json: boolean } {
+export function nodeOptionsOf(command: Command) {
   // Defaults are left out, or they would override the configuration file.
   const given = Object.entries(command.opts()).filter(
     ([key]) => command.getOptionValueSource(key) === 'cli',

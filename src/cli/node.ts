@@ -3,7 +3,7 @@ import type { NodeEvent } from '../api/contract';
 import { sentence } from '../api/sentences';
 import { Application } from '../app/application';
 import { count, duration, oneLine } from '../base/words';
-import type { Options } from '../config/options';
+import type { ResolvedOptions } from '../config/option-sources';
 import { Console } from './console';
 import { LineWriter } from './line-writer';
 import { lines } from './lines';
@@ -17,7 +17,7 @@ function timestamp(): string {
   return `${now.toTimeString().slice(0, 8)}.${String(now.getMilliseconds()).padStart(3, '0')}`;
 }
 
-function forPeople(event: NodeEvent): string | null {
+function describe(event: NodeEvent): string | null {
   const text = sentence(event);
   if (text === null || event.event === 'help') return text;
   const line = `${timestamp()}  ${oneLine(text)}`;
@@ -25,10 +25,7 @@ function forPeople(event: NodeEvent): string | null {
     return `${line} Type "help" for the commands.${event.ui === null ? '' : `\n${timestamp()}  Open its window at ${event.ui}`}`;
   }
   if (event.event === 'board')
-    return [
-      line,
-      ...event.entries.map(({ from, text: said }) => `  node ${from}: ${oneLine(said)}`),
-    ].join('\n');
+    return line + event.entries.map((one) => `\n  node ${one.from}: ${oneLine(one.text)}`).join('');
   if (event.event !== 'collected') return line;
   const rows = event.chunks.map((chunk) => [
     chunk.id,
@@ -43,19 +40,19 @@ function forPeople(event: NodeEvent): string | null {
 }
 
 /** Runs a node with a console on standard input, until it is told to stop. */
-export async function runNode(options: Options, json: boolean): Promise<void> {
-  // V8 would double its young generation with each long burst of elections, by 40 MB in all.
+export async function runNode(options: ResolvedOptions, json: boolean): Promise<void> {
+  // V8 would double its young generation in each long burst of elections, and use 40 MB more.
   if (!process.versions.electron) setFlagsFromString('--semi-space-growth-factor=1');
   const application = new Application(options);
   const dropped = (amount: number) =>
     `${count(amount, 'line')} of output could not be kept, because nothing was reading`;
   const stdout = new LineWriter(process.stdout, (amount) =>
-    application.emit({ event: 'warning', message: dropped(amount) }),
+    application.events.emit({ event: 'warning', message: dropped(amount) }),
   );
   const stderr = new LineWriter(process.stderr, (amount) => note(dropped(amount)));
   application.events.on((event) => {
     if (json) stdout.write(JSON.stringify(event));
-    const text = forPeople(event);
+    const text = describe(event);
     if (text !== null) (json ? stderr : stdout).write(text);
   });
 
@@ -70,10 +67,8 @@ export async function runNode(options: Options, json: boolean): Promise<void> {
     if (stopping) return stopping;
     server?.close();
     // Libraries keep timers of their own, so the process would not end by itself.
-    stopping = application.stop().then(
-      () => status,
-      () => status,
-    );
+    const exitStatus = () => status;
+    stopping = application.stop().then(exitStatus, exitStatus);
     void stopping.then(exitWhenWritten);
     return stopping;
   };
@@ -84,13 +79,13 @@ export async function runNode(options: Options, json: boolean): Promise<void> {
     });
   }
   whenOutputFails((status) => void stop(status));
-  application.refused.on((message) => {
-    if (!stopping) application.emit({ event: 'error', message });
+  application.rejected.on((message) => {
+    if (!stopping) application.events.emit({ event: 'error', message });
     if (!stopping && !json) note(`ringleader: ${oneLine(message)}`);
     void stop(2);
   });
 
   await application.start(server?.url ?? null);
   const operator = new Console(application, () => void stop());
-  for await (const line of lines(process.stdin)) await operator.obey(line);
+  for await (const line of lines(process.stdin)) await operator.execute(line);
 }

@@ -9,14 +9,14 @@ export function printJson(value: object): void {
   print(JSON.stringify(value));
 }
 
-/** Logs and progress, which never mix with results. */
+/** Writes to standard error, so that logs and progress never mix with results. */
 export function note(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
 /**
- * Sets how the program ends when standard output can no longer be written. A reader that has seen
- * enough, such as `head`, is no error, and then `end` gets no status.
+ * Calls `end` when standard output can no longer be written. If the reader has only closed the
+ * pipe, as `head` does, that is no error, and `end` gets no status.
  */
 export function whenOutputFails(end: (status?: number) => void): void {
   process.stdout.removeAllListeners('error').on('error', (error) => {
@@ -32,25 +32,9 @@ export function exitWhenWritten(status: number): void {
   process.stdout.write('', () => process.exit(status));
 }
 
-/** Shows how far a long task has come: in place on a terminal, else a line now and then. */
-export class Progress {
-  #shownAt = -Infinity;
-
-  show(text: string): void {
-    const { isTTY } = process.stderr;
-    if (performance.now() - this.#shownAt < (isTTY ? 100 : 2000)) return;
-    this.#shownAt = performance.now();
-    process.stderr.write(isTTY ? `\r\x1b[K${text}` : `${text}\n`);
-  }
-
-  end(): void {
-    if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
-  }
-}
-
 type Cell = string | number | boolean | null;
 
-/** Columns padded to line up, numbers to the right. */
+/** Formats a table with aligned columns. Numbers are aligned to the right. */
 export function table(header: readonly string[], rows: readonly (readonly Cell[])[]): string {
   const text = (cell: Cell) =>
     typeof cell === 'number' ? cell.toLocaleString('en') : oneLine(String(cell ?? '-'));
@@ -60,12 +44,6 @@ export function table(header: readonly string[], rows: readonly (readonly Cell[]
     const numeric = rows.some((row) => typeof row[column] === 'number');
     return (cell: string) => (numeric ? cell.padStart(width) : cell.padEnd(width));
   });
-  return lines
-    .map((line) =>
-      line
-        .map((cell, column) => pad[column]?.(cell))
-        .join('  ')
-        .trimEnd(),
-    )
-    .join('\n');
+  const format = (line: string[]) => line.map((cell, column) => pad[column]?.(cell)).join('  ');
+  return lines.map((line) => format(line).trimEnd()).join('\n');
 }

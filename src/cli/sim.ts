@@ -1,9 +1,10 @@
 import { group } from 'd3-array';
 import { dirname, resolve } from 'node:path';
-import { UserError, within } from '../base/errors';
+import { within } from '../base/errors';
+import { parseJson } from '../base/json';
 import { fields, validate } from '../base/validate';
 import { count, duration, list, nodes, oneLine } from '../base/words';
-import { MEGABYTE, readJson, writeText } from '../config/files';
+import { blame, MEGABYTE, readText, writeText } from '../config/files';
 import { checkFlags, numeric } from '../config/options';
 import { isScriptPath, readSource } from '../config/script-files';
 import type { YieldOf } from '../jobs/tasks';
@@ -11,14 +12,16 @@ import { scenarioFileSchema, seedSchema, type ScenarioFile } from '../scenario/s
 import type { Outcome } from '../simulator/outcome';
 import { writeTrace } from '../trace/trace-file';
 import { note, print, printJson } from './output';
-import { work } from './work';
+import { runWithProgress } from './run-job';
+
+type Flags = { seed?: string; trace?: string; json?: boolean };
 
 const MAX_SCENARIO_BYTES = 32 * MEGABYTE;
 
 /** A summary names this many of anything, and counts the rest. */
 const LISTED = 12;
 
-function few(items: readonly (string | number)[]): string {
+function shortList(items: readonly (string | number)[]): string {
   return items.length > LISTED
     ? `${items.slice(0, LISTED).join(', ')} and ${items.length - LISTED} more`
     : list(items);
@@ -26,9 +29,9 @@ function few(items: readonly (string | number)[]): string {
 
 function leaders(outcome: Outcome): string {
   if (outcome.leader !== null) return `node ${outcome.leader}`;
-  const camps = [...group(Object.entries(outcome.leaders), ([, leader]) => leader)];
-  const lines = camps.map(
-    ([leader, camp]) => `${leader ?? 'none'} for ${few(camp.map(([id]) => id))}`,
+  const byLeader = [...group(Object.entries(outcome.leaders), ([, leader]) => leader)];
+  const lines = byLeader.map(
+    ([leader, followers]) => `${leader ?? 'none'} for ${shortList(followers.map(([id]) => id))}`,
   );
   return lines.length > LISTED
     ? `${lines.length} different ones`
@@ -40,12 +43,8 @@ function summary({ outcome, initiators, theory, about }: YieldOf<'simulate'>): s
   const types = Object.entries(byType).map(
     ([type, amount]) => `${oneLine(type)} ${amount.toLocaleString('en')}`,
   );
-  const starters =
-    initiators.length > LISTED
-      ? count(initiators.length, 'node')
-      : initiators.length > 0
-        ? nodes(initiators)
-        : 'nobody';
+  const named = initiators.length > 0 ? nodes(initiators) : 'nobody';
+  const starters = initiators.length > LISTED ? count(initiators.length, 'node') : named;
   const rows: [string, string | false | null | undefined][] = [
     ['Leader', leaders(outcome)],
     ['Messages', messages.toLocaleString('en') + (messages > 0 ? ` (${types.join(', ')})` : '')],
@@ -56,7 +55,7 @@ function summary({ outcome, initiators, theory, about }: YieldOf<'simulate'>): s
         : 'no formula covers this run',
     ],
     ['Time', duration(time)],
-    ['Marked', marked.length > 0 && few(marked.map((link) => link.join('-')))],
+    ['Marked', marked.length > 0 && shortList(marked.map((link) => link.join('-')))],
     ['Instability', metrics && `${metrics.instability}% of nodes had the wrong leader, on average`],
     [
       'Traffic',
@@ -75,31 +74,26 @@ function summary({ outcome, initiators, theory, about }: YieldOf<'simulate'>): s
   ].join('\n');
 }
 
-/** A script that the scenario names by its path is written into it. */
+/** If the scenario names a script by its path, the script's text is added as `source`. */
 function readScenarioFile(path: string): ScenarioFile {
-  const file = readJson(path, MAX_SCENARIO_BYTES, (json) => validate(scenarioFileSchema, json));
+  const text = readText(path, MAX_SCENARIO_BYTES);
+  const file = within(path, () => validate(scenarioFileSchema, parseJson(text)));
   if (file.source !== undefined || !isScriptPath(file.algorithm)) return file;
   const script = resolve(dirname(path), file.algorithm);
   return { ...file, source: within(`${path}: algorithm`, () => readSource(script)) };
 }
 
-export async function runSim(
-  path: string,
-  flags: { seed?: string; trace?: string; json?: boolean },
-): Promise<void> {
-  const { seed } = checkFlags(() =>
-    validate(fields({ seed: numeric(seedSchema).optional() }), { seed: flags.seed }),
-  );
+export async function runSim(path: string, flags: Flags): Promise<void> {
+  const seedFlag = fields({ seed: numeric(seedSchema).optional() });
+  const { seed } = checkFlags(() => validate(seedFlag, { seed: flags.seed }));
   const file = readScenarioFile(path);
   const input = { file: { ...file, seed: seed ?? file.seed }, trace: flags.trace !== undefined };
   const results: YieldOf<'simulate'>[] = [];
-  await work('simulate', input, (result) => results.push(result)).catch((error: unknown) => {
-    throw error instanceof UserError ? new UserError(`${path}: ${error.message}`) : error;
-  });
+  await runWithProgress('simulate', input, (result) => results.push(result)).catch(blame(path));
   for (const result of results) show(result, flags);
 }
 
-function show(result: YieldOf<'simulate'>, flags: { trace?: string; json?: boolean }): void {
+function show(result: YieldOf<'simulate'>, flags: Flags): void {
   const { outcome, trace } = result;
   if (flags.json) printJson(outcome);
   else print(summary(result));

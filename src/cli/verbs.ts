@@ -1,4 +1,5 @@
-import { commandSchema, type Command, type CommandOf } from '../api/contract';
+// The commands of the console. Each begins with a verb, such as `elect`.
+import { commandSchema, type Command, type CommandOf, type NodeEvent } from '../api/contract';
 import type { Application } from '../app/application';
 import { UserError } from '../base/errors';
 import { validate } from '../base/validate';
@@ -7,25 +8,22 @@ import { PARAMS } from '../catalogue/built-ins';
 import { writeText } from '../config/files';
 import { writeTrace } from '../trace/trace-file';
 
-export interface Verb {
-  /** Arguments in capitals are required; those in brackets are not. */
-  usage: string;
-  does: string;
-  /** Whether the next line may be read while this one waits for other nodes. */
-  overlaps?: (words: string[]) => boolean;
-  /** Gives the command to execute, if there is one left to. */
-  run(words: string[], context: Context): object | undefined | Promise<undefined>;
-}
-
-interface Context {
+export interface Invocation {
   application: Application;
+  words: string[];
   /** All that follows the verb, as it was typed. */
   rest: string;
-  quit(): void;
+  quit: () => void;
 }
 
-function number(word: string | undefined): number {
-  if (!/^-?\d+(\.\d+)?$/.test(word ?? '')) throw new UserError(`"${word ?? ''}" is not a number`);
+/** A command to execute. Each field that is a function reads the next word of the line. */
+export type Template = { type: Command['type'] } & Record<string, unknown>;
+
+/** For a verb that needs more than a template. Gives a command to run or an event to show. */
+type Handler = (line: Invocation) => Template | NodeEvent | void | Promise<NodeEvent | void>;
+
+function number(word = ''): number {
+  if (!/^-?\d+(\.\d+)?$/.test(word)) throw new UserError(`"${word}" is not a number`);
   return Number(word);
 }
 
@@ -34,247 +32,131 @@ function onOff(word = ''): boolean {
   return word.toLowerCase() === 'on';
 }
 
+const text = (word?: string) => word;
+const numberOrAuto = (word?: string) => (word === 'auto' ? null : number(word));
+const unquoted = (rest: string) => rest.replace(/^(["'])(.*)\1$/, '$2');
+const ENDS = { a: number, b: number };
+
 function checked<Type extends Command['type']>(type: Type, fields: object): CommandOf<Type> {
   return validate(commandSchema, { type, ...fields }) as CommandOf<Type>;
 }
 
-const ends = ([a, b]: string[]) => ({ a: number(a), b: number(b) });
-const configure = (choices: object) => ({ type: 'configure', ...choices });
-
 const SETTINGS: Record<string, (word: string) => object> = {
   manual: (word) => ({ manual: onOff(word) }),
   order: (word) => ({ ringOrder: canonical(word) }),
-  columns: (word) => ({ meshColumns: word === 'auto' ? null : number(word) }),
+  columns: (word) => ({ meshColumns: numberOrAuto(word) }),
   patience: (word) => ({ patience: number(word) }),
 };
 
-export const VERBS: Verb[] = [
-  {
-    usage: 'elect [ALGORITHM]',
-    does: 'start an election from this node',
-    run: ([algorithm]) => ({ type: 'elect', algorithm }),
-  },
-  {
-    usage: 'elect-all [ALGORITHM]',
-    does: 'start one from every node at once',
-    run: ([algorithm]) => ({ type: 'elect', algorithm, from: 'all' }),
-  },
-  {
-    usage: 'collect',
-    does: "gather every node's data through the leader",
-    run: () => ({ type: 'collect' }),
-  },
-  {
-    usage: 'status',
-    does: 'show members, leader and neighbours',
-    async run(_, { application }) {
-      application.emit({ event: 'status', ...(await application.execute({ type: 'status' })) });
-      return undefined;
-    },
-  },
-  {
-    usage: 'value N',
-    does: "set this node's number",
-    run: ([value]) => ({ type: 'value', value: number(value) }),
-  },
-  {
-    usage: 'algorithm NAME',
-    does: "choose the lab's algorithm",
-    run: ([algorithm]) => configure({ algorithm }),
-  },
-  {
-    usage: 'overlay NAME',
-    does: "choose the lab's overlay",
-    run: ([overlay]) => configure({ overlay }),
-  },
-  {
-    usage: 'set NAME VALUE',
-    does: `change ${Object.keys(SETTINGS).join(', ')} or a parameter of the algorithm`,
-    run([name = '', value = ''], { application }) {
-      const params = Object.keys({ ...PARAMS, ...application.snapshot().algorithm.params });
-      const names = [...Object.keys(SETTINGS), ...params];
-      const key = names.find((candidate) => canonical(candidate) === canonical(name));
-      if (key === undefined) throw new UserError(unknown('setting', name, names));
-      return configure(SETTINGS[key]?.(value) ?? { params: { [key]: number(value) } });
-    },
-  },
-  {
-    usage: 'pace MS',
-    does: 'delay each election message, lab-wide',
-    run: ([ms]) => configure({ paceMs: number(ms) }),
-  },
-  { usage: 'pause', does: 'hold all election messages', run: () => configure({ paused: true }) },
-  { usage: 'step', does: 'release one held message on each node', run: () => ({ type: 'step' }) },
-  { usage: 'resume', does: 'end the pause', run: () => configure({ paused: false }) },
-  {
-    usage: 'off ID',
-    does: 'switch a node off',
-    run: ([id]) => ({ type: 'switch', id: number(id), on: false }),
-  },
-  {
-    usage: 'on ID',
-    does: 'switch it on again',
-    run: ([id]) => ({ type: 'switch', id: number(id), on: true }),
-  },
-  {
-    usage: 'split ID...',
-    does: 'split these nodes from the rest',
-    run: (ids) => ({ type: 'split', ids: ids.map(number) }),
-  },
-  { usage: 'heal', does: 'end the split', run: () => ({ type: 'heal' }) },
-  {
-    usage: 'cut A B',
-    does: 'cut a link of the overlay',
-    run: (words) => ({ type: 'cut', ...ends(words) }),
-  },
-  { usage: 'mend A B', does: 'mend it', run: (words) => ({ type: 'mend', ...ends(words) }) },
-  {
-    usage: 'link A B [WEIGHT]',
-    does: 'add or weigh a link; the overlay becomes custom',
-    run: (words) => ({ type: 'link', ...ends(words), weight: number(words[2] ?? '1') }),
-  },
-  {
-    usage: 'unlink A B',
-    does: 'remove a link; the overlay becomes custom',
-    run: (words) => ({ type: 'unlink', ...ends(words) }),
-  },
-  {
-    usage: 'parent ID PARENT|auto',
-    does: "set a node's parent in the tree",
-    run: ([id, parent]) => ({
-      type: 'edit-node',
-      id: number(id),
-      parent: parent === 'auto' ? null : number(parent),
-    }),
-  },
-  {
-    usage: 'observer ID on|off',
-    does: 'have a node watch without taking part',
-    run: ([id, flag]) => ({ type: 'edit-node', id: number(id), observer: onOff(flag) }),
-  },
-  { usage: 'add', does: 'add a node on this PC', run: () => ({ type: 'add-local' }) },
-  {
-    usage: 'remove ID',
-    does: 'stop a node that was added here',
-    run: ([id]) => ({ type: 'remove-local', id: number(id) }),
-  },
-  {
-    usage: 'board [TEXT]',
-    does: 'add an entry to the board, or show it',
-    overlaps: (words) => words.length > 0,
-    async run(_, { application, rest }) {
-      if (rest === '') {
-        application.emit({ event: 'board', entries: await application.execute({ type: 'board' }) });
-      } else {
-        const { id, text } = await application.execute(checked('add-entry', { text: rest }));
-        application.emit({ event: 'accepted', id, text });
-      }
-      return undefined;
-    },
-  },
-  {
-    usage: 'post FROM TO TEXT',
-    does: 'queue a post',
-    overlaps: () => true,
-    async run(_, { application, rest }) {
-      const [, from, to, text] = /^(\S+)\s+(\S+)\s+(.*)$/s.exec(rest) ?? [];
-      application.emit({
-        event: 'posted',
-        post: await application.execute(checked('send-post', { from, to, text })),
-      });
-      return undefined;
-    },
-  },
-  {
-    usage: 'receive NAME',
-    does: 'take the oldest post for that name',
-    overlaps: () => true,
-    async run([to], { application }) {
-      application.emit({
-        event: 'received',
-        post: await application.execute(checked('receive-post', { to })),
-      });
-      return undefined;
-    },
-  },
-  {
-    usage: 'load FILE',
-    does: 'give a script to every member, and again whenever it is saved',
-    async run(_, { application, rest }) {
-      await application.files.scripts.load(unquoted(rest));
-      return undefined;
-    },
-  },
-  {
-    usage: 'withdraw NAME',
-    does: 'take a script out of the lab',
-    run: ([name]) => ({ type: 'withdraw', name }),
-  },
-  {
-    usage: 'scripts on|off',
-    does: "run or refuse others' scripts on this node",
-    run: ([flag]) => ({ type: 'accept-scripts', on: onOff(flag) }),
-  },
-  {
-    usage: 'lock',
-    does: "lock the lab's settings, faults and scripts against the others",
-    run: () => ({ type: 'lock', on: true }),
-  },
-  { usage: 'unlock', does: 'lift the lock', run: () => ({ type: 'lock', on: false }) },
-  {
-    usage: 'peer HOST[:PORT]',
-    does: 'contact a node by its address',
-    run: ([address]) => ({ type: 'contact', address }),
-  },
-  {
-    usage: 'forget HOST[:PORT]',
-    does: 'stop looking for a node that was named',
-    run: ([address]) => ({ type: 'forget', address }),
-  },
-  {
-    usage: 'join LAB...',
-    does: 'leave this lab for another',
-    run: (_, { rest }) => ({ type: 'join', lab: unquoted(rest) }),
-  },
-  {
-    usage: 'network',
-    does: 'say what is wrong with the network, if anything',
-    run(_, { application }) {
-      application.emit({ event: 'network', ...application.snapshot().network });
-      return undefined;
-    },
-  },
-  {
-    usage: 'trace FILE',
-    does: 'save the latest run, from all members',
-    async run(_, { application, rest }) {
-      const file = unquoted(rest);
-      writeText(file, writeTrace(await application.execute({ type: 'trace' })));
-      application.emit({ event: 'saved', file });
-      return undefined;
-    },
-  },
-  {
-    usage: 'help',
-    does: 'list these commands',
-    run(_, { application }) {
-      application.emit({
-        event: 'help',
-        commands: VERBS.map(({ usage, does }) => ({ usage, does })),
-      });
-      return undefined;
-    },
-  },
-  {
-    usage: 'quit',
-    does: 'say goodbye to the lab and stop',
-    run(_, context) {
-      context.quit();
-      return undefined;
-    },
-  },
-];
+const set: Handler = ({ application, words: [name = '', value = ''] }) => {
+  const params = Object.keys({ ...PARAMS, ...application.snapshot().algorithm.params });
+  const names = [...Object.keys(SETTINGS), ...params];
+  const key = names.find((candidate) => canonical(candidate) === canonical(name));
+  if (key === undefined) throw new UserError(unknown('setting', name, names));
+  return { type: 'configure', ...(SETTINGS[key]?.(value) ?? { params: { [key]: number(value) } }) };
+};
 
-function unquoted(text: string): string {
-  return text.replace(/^(["'])(.*)\1$/, '$2');
-}
+const board: Handler = async ({ application, rest }) => {
+  if (rest === '') return { event: 'board', entries: await application.execute({ type: 'board' }) };
+  const { id, text } = await application.execute(checked('add-entry', { text: rest }));
+  return { event: 'accepted', id, text };
+};
+
+const post: Handler = async ({ application, rest }) => {
+  const [, from, to, text] = /^(\S+)\s+(\S+)\s+(.*)$/s.exec(rest) ?? [];
+  const command = checked('send-post', { from, to, text });
+  return { event: 'posted', post: await application.execute(command) };
+};
+
+const receive: Handler = async ({ application, words: [to] }) => ({
+  event: 'received',
+  post: await application.execute(checked('receive-post', { to })),
+});
+
+const trace: Handler = async ({ application, rest }) => {
+  const file = unquoted(rest);
+  writeText(file, writeTrace(await application.execute({ type: 'trace' })));
+  return { event: 'saved', file };
+};
+
+const status: Handler = async ({ application }) => ({
+  event: 'status',
+  ...(await application.execute({ type: 'status' })),
+});
+
+const help: Handler = () => ({
+  event: 'help',
+  commands: Object.entries(VERBS).map(([usage, [does]]) => ({ usage, does })),
+});
+
+const split: Handler = ({ words }) => ({ type: 'split', ids: words.map(number) });
+const join: Handler = ({ rest }) => ({ type: 'join', lab: unquoted(rest) });
+const load: Handler = ({ application, rest }) => application.files.scripts.load(unquoted(rest));
+const network: Handler = (line) => ({ event: 'network', ...line.application.snapshot().network });
+
+/** By usage, in which an argument in brackets is optional. `help` lists them in this order. */
+export const VERBS: Record<string, [does: string, action: Template | Handler]> = {
+  'elect [ALGORITHM]': ['start an election from this node', { type: 'elect', algorithm: text }],
+  'elect-all [ALGORITHM]': [
+    'start one from every node at once',
+    { type: 'elect', algorithm: text, from: 'all' },
+  ],
+  collect: ["gather every node's data through the leader", { type: 'collect' }],
+  status: ['show members, leader and neighbours', status],
+  'value N': ["set this node's number", { type: 'value', value: number }],
+  'algorithm NAME': ["choose the lab's algorithm", { type: 'configure', algorithm: text }],
+  'overlay NAME': ["choose the lab's overlay", { type: 'configure', overlay: text }],
+  'set NAME VALUE': [
+    `change ${Object.keys(SETTINGS).join(', ')} or a parameter of the algorithm`,
+    set,
+  ],
+  'pace MS': ['delay each election message, lab-wide', { type: 'configure', paceMs: number }],
+  pause: ['hold all election messages', { type: 'configure', paused: true }],
+  step: ['release one held message on each node', { type: 'step' }],
+  resume: ['end the pause', { type: 'configure', paused: false }],
+  'off ID': ['switch a node off', { type: 'switch', id: number, on: false }],
+  'on ID': ['switch it on again', { type: 'switch', id: number, on: true }],
+  'split ID...': ['split these nodes from the rest', split],
+  heal: ['end the split', { type: 'heal' }],
+  'cut A B': ['cut a link of the overlay', { type: 'cut', ...ENDS }],
+  'mend A B': ['mend it', { type: 'mend', ...ENDS }],
+  'link A B [WEIGHT]': [
+    'add or weigh a link; the overlay becomes custom',
+    { type: 'link', ...ENDS, weight: (word = '1') => number(word) },
+  ],
+  'unlink A B': ['remove a link; the overlay becomes custom', { type: 'unlink', ...ENDS }],
+  'parent ID PARENT|auto': [
+    "set a node's parent in the tree",
+    { type: 'edit-node', id: number, parent: numberOrAuto },
+  ],
+  'observer ID on|off': [
+    'have a node watch without taking part',
+    { type: 'edit-node', id: number, observer: onOff },
+  ],
+  add: ['add a node on this PC', { type: 'add-local' }],
+  'remove ID': ['stop a node that was added here', { type: 'remove-local', id: number }],
+  'board [TEXT]': ['add an entry to the board, or show it', board],
+  'post FROM TO TEXT': ['queue a post', post],
+  'receive NAME': ['take the oldest post for that name', receive],
+  'load FILE': ['give a script to every member, and again whenever it is saved', load],
+  'withdraw NAME': ['take a script out of the lab', { type: 'withdraw', name: text }],
+  'scripts on|off': [
+    "run or refuse others' scripts on this node",
+    { type: 'accept-scripts', on: onOff },
+  ],
+  lock: [
+    "lock the lab's settings, faults and scripts against the others",
+    { type: 'lock', on: true },
+  ],
+  unlock: ['lift the lock', { type: 'lock', on: false }],
+  'peer HOST[:PORT]': ['contact a node by its address', { type: 'contact', address: text }],
+  'forget HOST[:PORT]': [
+    'stop looking for a node that was named',
+    { type: 'forget', address: text },
+  ],
+  'join LAB...': ['leave this lab for another', join],
+  network: ['say what is wrong with the network, if anything', network],
+  'trace FILE': ['save the latest run, from all members', trace],
+  help: ['list these commands', help],
+  quit: ['say goodbye to the lab and stop', ({ quit }) => quit()],
+};

@@ -5,27 +5,21 @@ import { USUAL_PORT } from '../platform/net/sockets';
 import type { Contact } from '../protocol/profile';
 import { readAddress } from './columns';
 import { MAX_PEERS } from './options';
-import { readWords } from './table-text';
+import { readWords, type Line } from './table-text';
 
 const SECTION = /^\[[\w.-]+(?::(\w+))?\]$/;
 const RANGE = /\[(\d*|[a-z]):(\d+|[a-z])(?::([1-9]\d*))?\]/i;
 const ADDRESS_VARIABLES = ['ansible_host', 'ansible_ssh_host'];
 
-/** Values with a tag, such as `!vault`, are read as they stand. */
+/** Values with a tag, such as `!vault`, are read as plain text. */
 const SCHEMA = DEFAULT_SCHEMA.extend(new Type('!', { kind: 'scalar', multi: true }));
 
 /** A host's name in the inventory, and the address that a variable gives it. */
 type Hosts = Map<string, string | undefined>;
 
-export function isYamlInventory(text: string): boolean {
-  return /^[ \t]+(hosts|children):/m.test(text);
-}
-
-/** One with no groups, ranges or variables is a plain list of hosts. */
-export function isIniInventory(text: string): boolean {
-  return readWords(text).some(
-    ({ cells: [first = '', ...rest] }) =>
-      SECTION.test(first) || RANGE.test(first) || rest.some((word) => /^ansible_\w+=/.test(word)),
+function isInventoryLine({ cells: [first = '', ...rest] }: Line): boolean {
+  return (
+    SECTION.test(first) || RANGE.test(first) || rest.some((word) => /^ansible_\w+=/.test(word))
   );
 }
 
@@ -64,10 +58,13 @@ function contactsOf(hosts: Hosts): Contact[] {
   }));
 }
 
-export function parseIniInventory(text: string): Contact[] {
+/** Null if the text has no groups, ranges or variables. It is then a plain list of hosts. */
+export function parseIniInventory(text: string): Contact[] | null {
+  const lines = readWords(text);
+  if (!lines.some(isInventoryLine)) return null;
   const hosts: Hosts = new Map();
   let listsHosts = true;
-  for (const { number, cells } of readWords(text)) {
+  for (const { number, cells } of lines) {
     const [first = '', ...variables] = cells;
     const section = SECTION.exec(first);
     // The other sections, `:vars` and `:children`, hold variables and the names of groups.
@@ -101,7 +98,9 @@ function parseYaml(text: string): unknown {
   }
 }
 
-export function parseYamlInventory(text: string): Contact[] {
+/** Null if the text is no YAML inventory. */
+export function parseYamlInventory(text: string): Contact[] | null {
+  if (!/^[ \t]+(hosts|children):/m.test(text)) return null;
   const hosts: Hosts = new Map();
   // A set also visits what is added while it is walked, and visits a repeated group only once.
   const groups = new Set(fieldsOf(parseYaml(text)).values());
@@ -111,9 +110,8 @@ export function parseYamlInventory(text: string): Contact[] {
     const listed = fields.get('hosts');
     if (Array.isArray(listed))
       throw new UserError('under "hosts", write each host as "NAME:", with no dash before it');
-    for (const [pattern, variables] of fieldsOf(
-      typeof listed === 'string' ? { [listed]: null } : listed,
-    )) {
+    const entries = fieldsOf(typeof listed === 'string' ? { [listed]: null } : listed);
+    for (const [pattern, variables] of entries) {
       const address = ADDRESS_VARIABLES.map((key) => fieldsOf(variables).get(key)).find(
         (value) => typeof value === 'string',
       );

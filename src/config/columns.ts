@@ -12,7 +12,7 @@ export const ROLES = ['id', 'address', 'port', 'clientPort'] as const;
 export type Role = (typeof ROLES)[number];
 export type Columns = Partial<Record<Role, number>>;
 
-/** What a column may be called, in lower-case letters alone. A name earlier in the list wins. */
+/** The headings of each column, reduced to lower-case letters. An earlier pattern wins. */
 const HEADINGS: Record<Role, RegExp[]> = {
   id: [/^node(id|number|no|nr)$/, /^(peer|process)?(id|identifier)$/, /^(node|number|no|nr)$/],
   address: [
@@ -28,7 +28,7 @@ const HEADINGS: Record<Role, RegExp[]> = {
   clientPort: [/^(client|http|web)port(number|no|nr)?$/],
 };
 
-/** Headings that must stay whole where spaces part the columns. */
+/** Headings of two words, which must not be split when spaces separate the columns. */
 const TWO_WORDS = /\b(node id|ip address|(host|computer) name|(client|coordination) port)\b/gi;
 
 export function withWholeHeadings(text: string): string {
@@ -38,20 +38,15 @@ export function withWholeHeadings(text: string): string {
 /** Lower ports belong to the system's own services. */
 export const FIRST_USER_PORT = 1024;
 
-const LABELS: Record<Role, string> = {
-  id: 'id',
-  address: 'address',
-  port: 'port',
-  clientPort: 'client port',
-};
+const labelOf = (role: Role) => (role === 'clientPort' ? 'client port' : role);
 
 /** A spreadsheet may write 6011 as 6011.0; but 6.000 may mean six thousand. */
 export const isNumber = (cell = '') => /^\+?\d+([.,]00?)?$/.test(cell);
 export const isMac = (cell = '') => /^[\da-f]{2}([:-][\da-f]{2}){5}$/i.test(cell);
 export const isData = (cell: string) => /^[\d.,:+-]+$|:\d+\/?$/.test(cell);
 
-/** For each role, the columns that have its best name. */
-export function named(cells: string[]): [Role, number[]][] {
+/** For each role, the columns whose heading fits it best. */
+export function rolesOf(cells: string[]): [Role, number[]][] {
   const names = cells.map((cell) =>
     (cell === '#' ? 'no' : cell.toLowerCase()).replace(/\(.*\)|[^a-z]/g, ''),
   );
@@ -61,39 +56,43 @@ export function named(cells: string[]): [Role, number[]][] {
   });
 }
 
-export const isHeader = (cells: string[]) => !cells.some(isData) && named(cells).length >= 2;
+export const isHeader = (cells: string[]) => !cells.some(isData) && rolesOf(cells).length >= 2;
 
-/** The column of each role that a header names. Refuses a header that leaves the port in doubt. */
-export function columnsOf({ cells }: Line, rows: Line[]): Columns {
+/** The rows of a table without its header, which concatenated files repeat, and their columns. */
+export function readUnderHeader(header: Line, lines: Line[]): { columns: Columns; rows: Line[] } {
+  const rows = lines.filter(({ cells }) => cells.join() !== header.cells.join());
+  if (rows.length === 0) return { columns: {}, rows };
+  return { columns: within(`line ${header.number}`, () => columnsOf(header, rows)), rows };
+}
+
+/** The column of each role that a header names. Rejects a header that leaves the port unclear. */
+function columnsOf({ cells }: Line, rows: Line[]): Columns {
   const columns: Columns = {};
-  for (const [role, [at = 0, other]] of named(cells)) {
+  for (const [role, [at = 0, other]] of rolesOf(cells)) {
     if (other !== undefined)
-      throw new UserError(`columns ${at + 1} and ${other + 1} could both be the ${LABELS[role]}`);
+      throw new UserError(`columns ${at + 1} and ${other + 1} could both be the ${labelOf(role)}`);
     columns[role] = at;
   }
-  const numbered = (isLike: (cell?: string) => boolean) =>
+  const findUnnamed = (isLike: (cell?: string) => boolean) =>
     cells.find(
       (_, at) => !Object.values(columns).includes(at) && rows.every((row) => isLike(row.cells[at])),
     );
-  const requireNone = (role: Role, suspect: string | undefined) => {
-    if (columns[role] === undefined && suspect !== undefined)
-      throw new UserError(`the header has no column "${role}"; if "${suspect}" is that, rename it`);
+  const requireNone = (role: Role, heading: string | undefined) => {
+    if (columns[role] === undefined && heading !== undefined)
+      throw new UserError(`the header has no column "${role}"; if "${heading}" is that, rename it`);
   };
   const portInAddress = rows.some((row) => row.cells[columns.address ?? 0]?.includes(':'));
   // A node finds its own port by its id.
-  if (columns.port !== undefined || portInAddress) requireNone('id', numbered(isNumber));
+  if (columns.port !== undefined || portInAddress) requireNone('id', findUnnamed(isNumber));
   if (columns.address === undefined) throw new UserError('the header has no column "address"');
-  if (!portInAddress)
-    requireNone(
-      'port',
-      numbered((cell) => Number(cell) >= FIRST_USER_PORT),
-    );
+  const isPort = (cell?: string) => Number(cell) >= FIRST_USER_PORT;
+  if (!portInAddress) requireNone('port', findUnnamed(isPort));
   return columns;
 }
 
 function readCell<T>(role: Role, cell: string, parse: () => T): T {
-  if (cell === '') throw new UserError(`the ${LABELS[role]} is missing`);
-  return within(`${LABELS[role]} "${shorten(oneLine(cell), 40)}"`, parse);
+  if (cell === '') throw new UserError(`the ${labelOf(role)} is missing`);
+  return within(`${labelOf(role)} "${shorten(oneLine(cell), 40)}"`, parse);
 }
 
 export function readNumber(role: Role, cell: string, schema: z.ZodType<number>): number {

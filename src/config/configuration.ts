@@ -24,15 +24,15 @@ import {
   parentSchema,
   text,
   withoutNegations,
-  type Given,
+  type SourceOptions,
 } from './options';
 import { isScriptPath } from './script-files';
 
-function listOf<T>(item: z.ZodType<T>, most: number) {
+function listOf<T>(item: z.ZodType<T>, max: number) {
   return failFast(
     z
       .array(item, { error: 'must be a list, as in [{"field": value}]' })
-      .max(most, { error: `may have at most ${most} entries` }),
+      .max(max, { error: `may have at most ${max} entries` }),
   );
 }
 
@@ -44,9 +44,8 @@ const rowSchema = fields({
   parent: parentSchema.optional(),
   value: numeric(valueSchema).optional(),
 });
-export type Row = z.infer<typeof rowSchema>;
 
-/** An id alone is short for a neighbour with no more to it. */
+/** A neighbour may be written as its id alone. */
 const neighbourSchema = z.preprocess(
   (written) => (typeof written === 'object' ? written : { id: written }),
   fields({
@@ -78,19 +77,19 @@ type Written = z.infer<typeof fileSchema>;
 export interface Configuration extends Pick<Written, 'nodes' | 'algorithms'> {
   file: string;
   text: string;
-  options: Given;
-  /** By the algorithm's usual name. */
+  options: SourceOptions;
+  /** By the algorithm's name, as `usualName` spells it. */
   routing?: Record<string, RoutingTable>;
   /** As it is written, with the file's own spelling of names and ids. */
   writtenRouting: NonNullable<Written['routing']>;
 }
 
-/** A script need not be known yet for its name to be. */
+/** Resolves a built-in's alias. Any other name may be that of a script that is not loaded yet. */
 export function usualName(algorithm: string): string {
   return isBuiltIn(algorithm) ? algorithmNamed(algorithm).name : canonical(algorithm);
 }
 
-/** Runs `action`, and blames this field if it is refused. */
+/** Runs `action`, and turns a `UserError` into an error in this field. */
 function inField<T>(path: Path, action: () => T): T {
   try {
     return action();
@@ -99,7 +98,7 @@ function inField<T>(path: Path, action: () => T): T {
   }
 }
 
-/** Runs `action`, and adds the file, and the line of any field that it refuses. */
+/** Runs `action`. An error gets the file's name, and the line of the field if it names one. */
 function inFile<T>(file: string, text: string, action: () => T): T {
   return within(file, () => {
     try {
@@ -112,7 +111,7 @@ function inFile<T>(file: string, text: string, action: () => T): T {
   });
 }
 
-/** Runs a check that needs more than the file. A refusal gets the file, the line and the field. */
+/** Runs a check that needs more than the file. An error names the file, the line and the field. */
 export function checkField<T>({ file, text }: Configuration, path: Path, action: () => T): T {
   return inFile(file, text, () => inField(path, action));
 }
@@ -122,7 +121,7 @@ function requireDistinct(keys: (string | number | undefined)[], pathTo: (at: num
   if (at >= 0) throw new BadField(pathTo(at), `${keys[at] ?? ''} is listed twice`);
 }
 
-/** Rows come in the order of their ids. A neighbour without one gets an empty row. */
+/** Sorts the rows by id. A node that appears only as a neighbour gets an empty row. */
 function tableOf(algorithm: string, written: z.infer<typeof tableSchema>): RoutingTable {
   const path = ['routing', algorithm];
   inField(path, () => {
@@ -137,29 +136,21 @@ function tableOf(algorithm: string, written: z.infer<typeof tableSchema>): Routi
     if (ids.includes(id))
       throw new BadField([...path, key, ids.indexOf(id)], `node ${id} lists itself`);
     requireDistinct(ids, (at) => [...path, key, at]);
-    rows.set(
-      id,
-      neighbours.map(({ url, ...neighbour }) => neighbour),
-    );
+    const links = neighbours.map(({ url, ...neighbour }) => neighbour);
+    rows.set(id, links);
   }
   const ids = new Set([...rows.keys(), ...[...rows.values()].flat().map(({ id }) => id)]);
   if (ids.size > MAX_MEMBERS) throw new BadField(path, `may have at most ${MAX_MEMBERS} nodes`);
   return ascending(ids).map((id) => ({ id, neighbours: rows.get(id) ?? [] }));
 }
 
-function requireSound({ nodes, algorithms, routing = {} }: Written): void {
-  requireDistinct(
-    nodes.map(({ id }) => id),
-    (at) => ['nodes', at, 'id'],
-  );
-  requireDistinct(
-    nodes.map(({ url }) => url && addressText(url)),
-    (at) => ['nodes', at, 'url'],
-  );
-  requireDistinct(
-    algorithms.map(({ name }) => name),
-    (at) => ['algorithms', at, 'name'],
-  );
+function requireConsistent({ nodes, algorithms, routing = {} }: Written): void {
+  const columns = [
+    ['nodes', 'id', nodes.map(({ id }) => id)],
+    ['nodes', 'url', nodes.map(({ url }) => url && addressText(url))],
+    ['algorithms', 'name', algorithms.map(({ name }) => name)],
+  ] as const;
+  for (const [list, field, keys] of columns) requireDistinct(keys, (at) => [list, at, field]);
   const names = Object.keys(routing);
   requireDistinct(names.map(usualName), (at) => ['routing', ...names.slice(at, at + 1)]);
   const loop = nodes.findIndex(({ id, parent }) => id === parent);
@@ -169,18 +160,19 @@ function requireSound({ nodes, algorithms, routing = {} }: Written): void {
 export function parseConfiguration(file: string, text: string): Configuration {
   return inFile(file, text, () => {
     const written = validate(fileSchema, parseJson(text));
-    const twin = repeatedField(text);
-    if (twin) throw new UserError(`line ${twin.line}: the field "${twin.name}" is given twice`);
-    requireSound(written);
+    const repeated = repeatedField(text);
+    if (repeated)
+      throw new UserError(`line ${repeated.line}: the field "${repeated.name}" is given twice`);
+    requireConsistent(written);
 
-    // A file that was written on Windows may be read elsewhere.
-    const beside = (path: string) => resolve(dirname(file), path.replaceAll('\\', '/'));
+    // The file may have been written on Windows, with backslashes in its paths.
+    const fromFolder = (path: string) => resolve(dirname(file), path.replaceAll('\\', '/'));
     const { nodes, algorithms, routing, ...rest } = written;
     const options = withoutNegations(rest);
-    if (options.dataDir) options.dataDir = beside(options.dataDir);
-    if (options.list) options.list = beside(options.list);
+    if (options.dataDir) options.dataDir = fromFolder(options.dataDir);
+    if (options.list) options.list = fromFolder(options.list);
     if (options.election && isScriptPath(options.election))
-      options.election = beside(options.election);
+      options.election = fromFolder(options.election);
     const tables = Object.entries(routing ?? {}).map(
       ([name, table]) => [usualName(name), tableOf(name, table)] as const,
     );
@@ -189,7 +181,7 @@ export function parseConfiguration(file: string, text: string): Configuration {
       text,
       options,
       nodes,
-      algorithms: algorithms.map((entry) => ({ ...entry, file_name: beside(entry.file_name) })),
+      algorithms: algorithms.map((entry) => ({ ...entry, file_name: fromFolder(entry.file_name) })),
       routing: routing && Object.fromEntries(tables),
       writtenRouting: routing ?? {},
     };

@@ -13,7 +13,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { errorCode, messageOf, UserError, within } from '../base/errors';
-import { decodeText, encodingOf, parseJson } from '../base/json';
+import { decodeText, encodingOf } from '../base/json';
 import { forSpreadsheet } from '../base/markup';
 import { isInUse, retryWhileInUseSync } from '../platform/system/retry';
 
@@ -36,16 +36,24 @@ export function fileError(file: string, error: unknown): UserError {
   return new UserError(`${file}: ${cause}`, { cause: error });
 }
 
-/** Reads piece by piece, since a pipe does not say beforehand how long it is. */
+/** For a promise's `catch`: puts the file's name before the message of a `UserError`. */
+export function blame(file: string) {
+  return (error: unknown): never =>
+    within(file, () => {
+      throw error;
+    });
+}
+
+/** Reads in chunks, since a pipe does not say beforehand how long it is. */
 function readAtMost(file: string, maxBytes: number): Buffer {
   const descriptor = openSync(file, 'r');
   try {
-    const pieces: Buffer[] = [];
+    const chunks: Buffer[] = [];
     for (let total = 0; total <= maxBytes;) {
-      const piece = Buffer.allocUnsafe(MEGABYTE / 16);
-      const length = readSync(descriptor, piece);
-      if (length === 0) return Buffer.concat(pieces);
-      pieces.push(piece.subarray(0, length));
+      const chunk = Buffer.allocUnsafe(MEGABYTE / 16);
+      const length = readSync(descriptor, chunk);
+      if (length === 0) return Buffer.concat(chunks);
+      chunks.push(chunk.subarray(0, length));
       total += length;
     }
     throw new Error(`it is larger than the limit of ${maxBytes / MEGABYTE} MB`);
@@ -62,28 +70,22 @@ export function readText(file: string, maxBytes: number): string {
   }
 }
 
-/** Reads a user's JSON file and hands it to `check`. Whatever is refused names the file. */
-export function readJson<T>(file: string, maxBytes: number, check: (json: unknown) => T): T {
-  const text = readText(file, maxBytes);
-  return within(file, () => check(parseJson(text)));
-}
-
-/** Writes beside the file and then renames, so that a failure leaves the old one whole. */
+/** Writes a temporary file and then renames it, so that a failure leaves the old file whole. */
 function replace(file: string, content: string | Buffer, mode?: number): void {
-  // The folder may be shared by PCs, whose process ids can be equal.
-  const draft = `${file}.${randomUUID().slice(0, 8)}.part`;
+  // The name is random because PCs that share the folder can have equal process ids.
+  const temporary = `${file}.${randomUUID().slice(0, 8)}.part`;
   try {
-    writeFileSync(draft, content, { mode });
-    if (mode !== undefined) chmodSync(draft, mode);
-    renameSync(draft, file);
+    writeFileSync(temporary, content, { mode });
+    if (mode !== undefined) chmodSync(temporary, mode);
+    renameSync(temporary, file);
   } finally {
-    rmSync(draft, { force: true });
+    rmSync(temporary, { force: true });
   }
 }
 
-function write(file: string, text: string, textOnDisk: string): void {
+/** A regular file gets `textOnDisk`. A device or a pipe gets `text`, and is not replaced. */
+export function writeText(file: string, text: string, textOnDisk = text): void {
   try {
-    // A device or a pipe is written to, not replaced.
     if (statSync(file, { throwIfNoEntry: false })?.isFile() === false) writeFileSync(file, text);
     else retryWhileInUseSync(() => replace(file, textOnDisk));
   } catch (error) {
@@ -91,13 +93,9 @@ function write(file: string, text: string, textOnDisk: string): void {
   }
 }
 
-export function writeText(file: string, text: string): void {
-  write(file, text, text);
-}
-
-/** A file is marked for spreadsheets. A pipe leads to a program, which gets the plain table. */
+/** A file gets a byte order mark, which spreadsheets need. A pipe gets the plain table. */
 export function writeCsv(file: string, table: string): void {
-  write(file, table, forSpreadsheet(table));
+  writeText(file, table, forSpreadsheet(table));
 }
 
 /** Encodes text as `original` is encoded, with its byte order mark if it has one. */
@@ -111,17 +109,17 @@ function encodeLike(original: Buffer, text: string): Buffer {
   const everyByte = Uint8Array.from({ length: 256 }, (_, byte) => byte);
   const alphabet = decodeText(everyByte, encoding);
   return Buffer.from(
-    Array.from(text, (letter) => {
-      if (alphabet.includes(letter)) return alphabet.indexOf(letter);
-      throw new Error(`its encoding, ${encoding}, has no "${letter}"`);
+    Array.from(text, (character) => {
+      if (alphabet.includes(character)) return alphabet.indexOf(character);
+      throw new Error(`its encoding, ${encoding}, has no "${character}"`);
     }),
   );
 }
 
 /**
- * Changes a user's file from one text to another. Its encoding, its permissions and any link to it
- * stay. Returns false, and leaves it alone, if it no longer holds `before`. It tries once, since
- * whoever has the file open may be changing it, and so a retry must compare again.
+ * Replaces the text of a user's file, and keeps its encoding, its permissions and any link to it.
+ * Returns false, and changes nothing, if the file no longer holds `before`. It does not retry: a
+ * program that has the file open may be changing it, so each attempt must compare again.
  */
 export function rewriteText(file: string, before: string, after: string): boolean {
   try {

@@ -1,18 +1,18 @@
 // Lists that name hosts and give no ids: a host on each line, /etc/hosts, an MPI hostfile, and
-// tables such as Veyon's.
+// tables such as those of Veyon, a program for managing classrooms.
 import { z } from 'zod';
 import { UserError, within } from '../base/errors';
 import { USUAL_PORT } from '../platform/net/sockets';
 import type { Contact } from '../protocol/profile';
 import {
-  columnsOf,
   FIRST_USER_PORT,
   isData,
   isMac,
   isNumber,
-  named,
+  rolesOf,
   readAddress,
   readContact,
+  readUnderHeader,
   type Columns,
 } from './columns';
 import { splitAddress } from './options';
@@ -26,11 +26,11 @@ const isAddress = (cell = '') => splitAddress(cell) !== null;
 /** In /etc/hosts, these stand for the PC itself, a blocked name, multicast and broadcast. */
 const NO_OTHER_PC = /^(127|0|22[4-9]|2[3-5]\d)\./;
 
-/** Headings have no digits, so "pc-01" is none; and a host may well be named "server". */
+/** A heading has no digits, so "pc-01" is not one. "server" and "pc" are likely to be hosts. */
 function isHeading(cells: string[]): boolean {
   if (cells.some((cell) => /[\d.=@]/.test(cell.replace(/v4|\.$/i, '')))) return false;
   const headings = cells.filter((cell) => !/^(server|pc)$/i.test(cell));
-  return named(headings).some(([role]) => role === 'address');
+  return rolesOf(headings).some(([role]) => role === 'address');
 }
 
 /** MPI writes `user@host`, and `host:4` or `host 4` for a host with four processes. */
@@ -82,7 +82,7 @@ function readEntries(lines: Line[]): Contact[] {
   const heading = top && isHeading(top.cells) ? top.cells.join() : null;
   return eachRow(body, (cells) => {
     const [first = ''] = cells;
-    // Joined files repeat their heading.
+    // Files that were concatenated repeat their heading.
     if (cells.join() === heading) return null;
     if (isHostsEntry(cells))
       return isIpv6(first) || NO_OTHER_PC.test(first) ? null : { host: first, port: USUAL_PORT };
@@ -130,29 +130,22 @@ function headerOf(lines: Line[]): Line | undefined {
   return startsRows ? undefined : line;
 }
 
-function layoutOf(lines: Line[]): { columns: Columns; rows: Line[] } {
+function findColumns(lines: Line[]): { columns: Columns; rows: Line[] } {
   const header = headerOf(lines);
-  if (header) {
-    // Joined files repeat their header.
-    const rows = lines
-      .slice(lines.indexOf(header))
-      .filter(({ cells }) => cells.join() !== header.cells.join());
-    if (rows.length === 0) return { columns: {}, rows };
-    return { columns: within(`line ${header.number}`, () => columnsOf(header, rows)), rows };
-  }
+  if (header) return readUnderHeader(header, lines.slice(lines.indexOf(header)));
   const address = guessHostColumn(lines);
   const rows = belowTitles(lines, (cells) => isAddress(cells[address]) || cells.some(isMac));
   const hasPorts = rows.some(({ cells }) => isNumber(cells[address + 1]));
-  const crowded = hasPorts && rows.find(({ cells }) => isNumber(cells[address + 2]));
-  if (crowded)
+  const tooLong = hasPorts && rows.find(({ cells }) => isNumber(cells[address + 2]));
+  if (tooLong)
     throw new UserError(
-      `line ${crowded.number}: it has too many numbers; add a header that names each column`,
+      `line ${tooLong.number}: it has too many numbers; add a header that names each column`,
     );
   return { columns: { address, port: hasPorts ? address + 1 : undefined }, rows };
 }
 
 function readTable(lines: Line[]): Contact[] {
-  const { columns, rows } = layoutOf(lines);
+  const { columns, rows } = findColumns(lines);
   return eachRow(rows, (cells) => {
     // Veyon also gives a row to each room, with no host in it.
     const isRoom =

@@ -29,7 +29,7 @@ export function lineOf(text: string, path: Path): number {
   return lineAt(text, (node.parent?.type === 'property' ? node.parent : node).offset);
 }
 
-/** The first field that an object has twice, of which a parser would silently keep the last. */
+/** The first field that an object has twice. A parser would silently keep only the last value. */
 export function repeatedField(text: string): { name: string; line: number } | undefined {
   const nodes = [treeOf(text)];
   for (const { type, children = [] } of nodes) {
@@ -84,7 +84,7 @@ function write(value: unknown, newLine: string): string {
 function append(text: string, container: Node, item: (newLine: string) => string): string {
   const last = container.children?.at(-1);
   const insert = (offset: number, content: string) => ({ offset, length: 0, content });
-  // Past any comments, which belong to what stands before them.
+  // Insert after any comments, since they belong to the item before them.
   const bottom = text.slice(0, end(container) - 1).trimEnd().length;
   if (!last) {
     const open = startsLine(text, end(container) - 1);

@@ -3,22 +3,17 @@ import { UserError, within } from '../base/errors';
 import { idSchema, type Id } from '../base/id';
 import { addressText, portSchema, type Contact } from '../protocol/profile';
 import { MAX_MEMBERS } from '../topology/plan';
+import { parseIniInventory, parseYamlInventory } from './ansible-inventory';
 import {
-  isIniInventory,
-  isYamlInventory,
-  parseIniInventory,
-  parseYamlInventory,
-} from './ansible-inventory';
-import {
-  columnsOf,
   FIRST_USER_PORT,
   isData,
   isHeader,
   isMac,
   isNumber,
-  named,
+  rolesOf,
   readContact,
   readNumber,
+  readUnderHeader,
   ROLES,
   withWholeHeadings,
   type Columns,
@@ -29,7 +24,7 @@ import { MAX_PEERS, splitAddress } from './options';
 import { readLines, type Line } from './table-text';
 
 /** In one list, every node has an id or none has. */
-export interface Listed extends Contact {
+export interface ListedNode extends Contact {
   id?: Id;
   clientPort?: number;
 }
@@ -41,24 +36,26 @@ function looksLikeRow(cells: string[]): boolean {
 /** Without a header: id, address, and as many ports as some row has. Text after them is a note. */
 function usualColumns(rows: Line[]): Columns {
   const holdsPorts = (at: number) => rows.some(({ cells }) => /^\d/.test(cells[at] ?? ''));
-  const joined = rows.every(({ cells }) => splitAddress(cells[1] ?? '')?.port !== undefined);
-  const port = !joined && rows.some(({ cells }) => cells.length > 2) ? 2 : undefined;
-  const next = joined ? 2 : 3;
+  const portInAddress = rows.every(({ cells }) => splitAddress(cells[1] ?? '')?.port !== undefined);
+  const port = !portInAddress && rows.some(({ cells }) => cells.length > 2) ? 2 : undefined;
+  const next = portInAddress ? 2 : 3;
   return { id: 0, address: 1, port, clientPort: holdsPorts(next) ? next : undefined };
 }
 
-/** Some courses' lists give a node's neighbours after its port. They must not become a port. */
+/**
+ * Some courses' lists give a node's neighbours after its port. Do not read one as a client port.
+ */
 function requireNoNeighbours(rows: Line[], { clientPort }: Columns): void {
   if (clientPort === undefined) return;
   const ids = rows.map(({ cells }) => cells[0]);
   const filled = rows.filter(({ cells }) => cells[clientPort]);
-  const crowded = rows.find(({ cells }) => isNumber(cells[clientPort + 1]));
-  const linked = filled.every(
+  const tooLong = rows.find(({ cells }) => isNumber(cells[clientPort + 1]));
+  const namesNeighbours = filled.every(
     ({ cells }) => cells[clientPort] !== cells[0] && ids.includes(cells[clientPort]),
   );
-  const row = crowded ?? (linked ? filled[0] : undefined);
+  const row = tooLong ?? (namesNeighbours ? filled[0] : undefined);
   if (!row) return;
-  const cause = crowded
+  const cause = tooLong
     ? 'it has too many numbers for an id, an address, a port and a client port'
     : `${row.cells[clientPort] ?? ''} could be a client port, or the id of a neighbour`;
   throw new UserError(
@@ -66,7 +63,7 @@ function requireNoNeighbours(rows: Line[], { clientPort }: Columns): void {
   );
 }
 
-function readRow({ cells }: Line, columns: Columns): Listed & { id: Id } {
+function readRow({ cells }: Line, columns: Columns): ListedNode & { id: Id } {
   const id = readNumber('id', cells[columns.id ?? -1] ?? '', idSchema);
   const contact = readContact(cells, columns);
   const cell = cells[columns.clientPort ?? -1] ?? '';
@@ -75,7 +72,7 @@ function readRow({ cells }: Line, columns: Columns): Listed & { id: Id } {
   return { id, ...contact, clientPort };
 }
 
-/** Where no header marks the top, a row with a slip in it must not pass for a title. */
+/** Without a header, a row with a typing error must not be skipped as a title. */
 function mayBeRow([first = '', ...rest]: string[]): boolean {
   if (rest.length === 0) return /^\d+[,;\t|]/.test(first);
   return rest.some(isData) || (/^\S*\d\S*$/.test(first) && splitAddress(rest[0] ?? '') !== null);
@@ -83,11 +80,11 @@ function mayBeRow([first = '', ...rest]: string[]): boolean {
 
 /** A header that is not understood may still show that the order is not the usual one. */
 function isReordered(cells: string[]): boolean {
-  const moved = named(cells).some(([role, [at]]) => at !== ROLES.indexOf(role));
+  const moved = rolesOf(cells).some(([role, [at]]) => at !== ROLES.indexOf(role));
   return moved && cells.length > 1 && !cells.some(isData);
 }
 
-function layoutOf(lines: Line[]): { columns: Columns; rows: Line[]; width: number } {
+function findColumns(lines: Line[]): { columns: Columns; rows: Line[]; width: number } {
   const header =
     lines.find(({ cells }) => isHeader(cells)) ?? lines.find(({ cells }) => isReordered(cells));
   const isTitle = ({ cells }: Line) =>
@@ -99,12 +96,8 @@ function layoutOf(lines: Line[]): { columns: Columns; rows: Line[]; width: numbe
     requireNoNeighbours(body, columns);
     return { columns, rows: body, width: Infinity };
   }
-
-  // Joined files repeat their header.
-  const rows = body.filter(({ cells }) => cells.join() !== header.cells.join());
-  if (rows.length === 0) return { columns: {}, rows, width: 0 };
-  const columns = within(`line ${header.number}`, () => columnsOf(header, rows));
-  if (columns.id === undefined)
+  const { columns, rows } = readUnderHeader(header, body);
+  if (rows.length > 0 && columns.id === undefined)
     throw new UserError(`line ${header.number}: the header has no column "id"`);
   return { columns, rows, width: header.cells.length };
 }
@@ -122,7 +115,7 @@ function startsWithId([first, second = '', third]: string[]): boolean {
 function hasIds(lines: Line[]): boolean {
   const last = lines.at(-1)?.cells ?? [];
   const header = lines.find(({ cells }) => isHeader(cells))?.cells ?? [];
-  const { id: [at] = [], port, clientPort } = Object.fromEntries(named(header));
+  const { id: [at] = [], port, clientPort } = Object.fromEntries(rolesOf(header));
   // "Node 1" reads like the heading "Node", but is more likely the name of a computer.
   const hasIdColumn = at !== undefined && (!/\d/.test(header[at] ?? '') || isNumber(last[at]));
   if (hasIdColumn || clientPort) return true;
@@ -134,13 +127,13 @@ function hasIds(lines: Line[]): boolean {
   );
 }
 
-function parseNodes(lines: Line[]): Listed[] {
-  const { columns, rows, width } = layoutOf(lines);
+function parseNodes(lines: Line[]): ListedNode[] {
+  const { columns, rows, width } = findColumns(lines);
   const lineOf = new Map<string, number>();
   return rows.map((row, index) =>
     within(`line ${row.number}`, () => {
       if (index === MAX_MEMBERS) throw new UserError(`a lab has at most ${MAX_MEMBERS} nodes`);
-      // Such as a port written 6,011.
+      // This happens when a port is written as 6,011.
       if (row.cells.slice(width).some(isNumber))
         throw new UserError(`it has ${row.cells.length} cells, but the header has ${width}`);
       const node = readRow(row, columns);
@@ -161,18 +154,19 @@ function distinct(contacts: Contact[]): Contact[] {
   return [...kept.values()];
 }
 
-function parseAnyKind(text: string): Listed[] {
-  if (isYamlInventory(text)) return distinct(parseYamlInventory(text));
+function parseAnyKind(text: string): ListedNode[] {
+  const inventory = parseYamlInventory(text);
+  if (inventory) return distinct(inventory);
   const table = withWholeHeadings(text);
   const lines = readLines(
     table,
     (cells) => cells.length > 1 && (isHeader(cells) || looksLikeRow(cells)),
   );
   if (hasIds(lines)) return parseNodes(lines);
-  return distinct(isIniInventory(text) ? parseIniInventory(text) : parseHostList(table));
+  return distinct(parseIniInventory(text) ?? parseHostList(table));
 }
 
-export function parseNodeList(text: string): Listed[] {
+export function parseNodeList(text: string): ListedNode[] {
   const nodes = parseAnyKind(text);
   if (nodes.length === 0) {
     throw new UserError(
@@ -182,7 +176,7 @@ export function parseNodeList(text: string): Listed[] {
   return nodes;
 }
 
-export function readNodeList(file: string): Listed[] {
+export function readNodeList(file: string): ListedNode[] {
   const text = readText(file, MEGABYTE);
   return within(file, () => parseNodeList(text));
 }

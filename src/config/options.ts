@@ -8,7 +8,6 @@ import { USUAL_PORT } from '../platform/net/sockets';
 import { valueSchema } from '../protocol/frames';
 import { MAX_NAME_LENGTH } from '../protocol/limits';
 import { portSchema, type Contact } from '../protocol/profile';
-import type { Setup } from './setup';
 
 export const MAX_LOCAL_NODES = 63;
 export const MAX_PEERS = 1000;
@@ -36,7 +35,7 @@ const ipv4Schema = z.ipv4();
 /** Reads `HOST`, `HOST:PORT` or a URL of either. A port that is not written is undefined. */
 export function splitAddress(written: string): { host: string; port?: number } | null {
   const [, host, digits] = /^(?:[a-z]+:\/\/)?([\w.-]+)(?::(\d+))?\/?$/i.exec(written) ?? [];
-  // The system would take 192.168.4 or 192.168.4.021 for some other address.
+  // The operating system would read 192.168.4 or 192.168.4.021 as some other address.
   if (host === undefined || (/^[\d.-]+$/.test(host) && !z.validate(ipv4Schema, host))) return null;
   const port = digits === undefined ? undefined : Number(digits);
   return port === undefined || z.validate(portSchema, port)
@@ -54,7 +53,7 @@ export const contactSchema = text.transform((written, context): Contact => {
   return z.NEVER;
 });
 
-/** Null, like none, has the node placed automatically. */
+/** If it is null or missing, the node's place in the tree is chosen automatically. */
 export const parentSchema = numeric(idSchema)
   .nullable()
   .transform((parent) => parent ?? undefined);
@@ -90,15 +89,13 @@ export const optionsSchema = fields({
 type Written = z.infer<typeof optionsSchema>;
 
 /** Options as one source gives them: the command line, or the configuration. */
-export type Given = Omit<Written, 'noMdns' | 'noScripts'>;
+export type SourceOptions = Omit<Written, 'noMdns' | 'noScripts'>;
 
-/** A launch's options, from all sources. */
-export interface Options extends Given, Pick<NodeOptions, 'observer' | 'off' | 'routing'> {
-  setup?: Setup;
-}
+/** The application's options, from all sources together. */
+export type Options = SourceOptions & Pick<NodeOptions, 'observer' | 'off' | 'routing'>;
 
 /** `{"noMdns": true}` says the same as `{"mdns": false}`. */
-export function withoutNegations({ noMdns, noScripts, ...options }: Written): Given {
+export function withoutNegations({ noMdns, noScripts, ...options }: Written): SourceOptions {
   if (noMdns !== undefined) options.mdns = !noMdns;
   if (noScripts !== undefined) options.scripts = !noScripts;
   return options;

@@ -9,14 +9,12 @@ const MAX_SUBMISSIONS = 2000;
 const MAX_DEPTH = 4;
 
 const SCRIPT_ENDING = /\.[cm]?[jt]s$/i;
+const IGNORED_FILE = /^\.|\.d\.[cm]?ts$/i;
+const IGNORED_FOLDER = /^(\.|node_modules$|__MACOSX$)/;
 
 /** No algorithm's name has a dot or a slash. */
 export function isScriptPath(word: string): boolean {
   return /[./\\]/.test(word);
-}
-
-export function isScriptFile(name: string): boolean {
-  return SCRIPT_ENDING.test(name) && !/^\.|\.d\.[cm]?ts$/i.test(name);
 }
 
 export function readSource(file: string): string {
@@ -26,7 +24,7 @@ export function readSource(file: string): string {
   return source;
 }
 
-/** What a user means by a word on the command line: a built-in, or a script's file. */
+/** Reads a word of the command line as a built-in's name or as a script's path. */
 export function referenceTo(word: string): Reference {
   return isScriptPath(word) ? { label: word, source: readSource(word) } : word;
 }
@@ -39,17 +37,15 @@ function scriptsBelow(folder: string, depth: number): string[] {
   return readdirSync(folder, { withFileTypes: true })
     .sort((a, b) => (a.name < b.name ? -1 : 1))
     .flatMap((entry) => {
-      const path = join(folder, entry.name);
-      if (entry.isFile()) return isScriptFile(entry.name) ? [path] : [];
-      const wanted =
-        entry.isDirectory() &&
-        depth < MAX_DEPTH &&
-        !/^(\.|node_modules$|__MACOSX$)/.test(entry.name);
-      return wanted ? scriptsBelow(path, depth + 1) : [];
+      const { name } = entry;
+      const path = join(folder, name);
+      if (entry.isFile()) return SCRIPT_ENDING.test(name) && !IGNORED_FILE.test(name) ? [path] : [];
+      const isSearched = entry.isDirectory() && depth < MAX_DEPTH && !IGNORED_FOLDER.test(name);
+      return isSearched ? scriptsBelow(path, depth + 1) : [];
     });
 }
 
-/** The scripts in a folder of submissions, which may have a folder for each student. Links are not followed. */
+/** The scripts in a folder of submissions and in its subfolders. Links are not followed. */
 export function scriptsIn(folder: string): string[] {
   const files = scriptsBelow(folder, 0);
   if (files.length === 0) throw new UserError(`${folder}: there is no .ts or .js file in it`);

@@ -25,7 +25,7 @@ function withoutComment(line: string, index: number): string {
 }
 
 function split(text: string, delimiter: string): (Line & { unclosed: boolean })[] {
-  // The parser takes a quote for one only if it stands first in its cell.
+  // The parser recognises a quotation mark only as the first character of a cell.
   const tight =
     delimiter === ' '
       ? text.replace(/[ \t]+/g, ' ').replace(/^ /gm, '')
@@ -51,7 +51,7 @@ function plainLines(text: string): string[] {
   return (
     text
       .normalize('NFKC')
-      // Files that were joined have marks in the middle; DOS ends one with Ctrl-Z.
+      // Concatenated files have byte order marks in the middle, and DOS files end with Ctrl-Z.
       .replace(/[\p{Cf}]|[^\P{Cc}\t\r\n]/gu, '')
       .replace(/[“”„]/g, '"')
       .split(/\r\n?|\n/)
@@ -69,13 +69,13 @@ export function readWords(text: string): Line[] {
     .filter(({ cells }) => cells.length > 0);
 }
 
-/** Of the delimiters, takes the first by which the most lines make sense. */
+/** Splits the lines at the delimiter with which most of them make sense. */
 export function readLines(text: string, makesSense: (cells: string[]) => boolean): Line[] {
   const plain = plainLines(text).join('\n');
   const lines = DELIMITERS.map((delimiter) => split(plain, delimiter))
     .map((reading) => {
       const sensible = reading.filter(({ cells }) => makesSense(cells)).length;
-      // Between equals, a reading in which every quote is closed wins.
+      // In a tie, prefer a delimiter with which every quotation mark is closed.
       return { reading, score: sensible - (reading.some(({ unclosed }) => unclosed) ? 0.5 : 0) };
     })
     .reduce((best, other) => (other.score > best.score ? other : best)).reading;

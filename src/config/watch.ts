@@ -3,7 +3,7 @@ import type { Cancel } from '../base/clock';
 
 const POLL_MS = 150;
 
-/** Differs whenever the file may. A pipe cannot be read a second time, and so has no stamp. */
+/** Changes whenever the file may have changed. Null for a pipe, which cannot be read twice. */
 async function stampOf(file: string): Promise<string | null> {
   const stats = await stat(file, { bigint: true }).catch(() => null);
   if (!stats) return 'missing';
@@ -12,27 +12,27 @@ async function stampOf(file: string): Promise<string | null> {
 }
 
 /**
- * Calls back when a file has changed and then stood still for a moment; also once at first, as it
- * may have changed since it was read. Unlike the system's notices, polling works on network drives
- * and with editors that save by renaming.
+ * Calls back once at the start, and then whenever the file has changed and stayed the same for a
+ * moment. It polls, because the system's notifications fail on network drives and when an editor
+ * saves by renaming.
  */
 export function watchFile(file: string, changed: () => void): Cancel {
-  let [seen, told]: (string | null)[] = [null, null];
+  let [seen, reported]: (string | null)[] = [null, null];
   let timer: NodeJS.Timeout | undefined;
-  let ended = false;
+  let stopped = false;
   const poll = async () => {
     const stamp = await stampOf(file);
-    if (ended) return;
+    if (stopped) return;
     timer = setTimeout(() => void poll(), POLL_MS).unref();
-    const still = stamp === seen;
+    const isStable = stamp === seen;
     seen = stamp;
-    if (!still || stamp === told || stamp === null) return;
-    told = stamp;
+    if (!isStable || stamp === reported || stamp === null) return;
+    reported = stamp;
     changed();
   };
   void poll();
   return () => {
-    ended = true;
+    stopped = true;
     clearTimeout(timer);
   };
 }

@@ -14,14 +14,14 @@ export type Edit =
   | { field: 'routing'; algorithm: string; table: RoutingTable | undefined }
   | { field: 'peer'; contact: Contact };
 
-/** The node that writes. Only one whose id is `fixed` will find its row when it starts again. */
-export interface Writer {
+/** The node that writes. It finds its row after a restart only if an option has `fixed` its id. */
+interface Writer {
   id: Id;
   fixed: boolean;
 }
 
-/** Equal for edits of which the later one makes the earlier pointless. */
-export function topicOf(edit: Edit): string {
+/** Two edits have the same key if the later one replaces the earlier. */
+export function keyOf(edit: Edit): string {
   if (edit.field === 'peer') return `peer ${addressText(edit.contact)}`;
   if (edit.field === 'routing') return `routing ${edit.algorithm}`;
   return 'id' in edit ? `${edit.field} ${edit.id}` : edit.field;
@@ -39,15 +39,16 @@ function withNodeField(
   const { text, nodes, options } = config;
   const { field, id, value } = edit;
   const at = nodes.findIndex((row) => row.id === id);
-  const personal = field === 'parent' || field === 'value';
-  const inRow = personal ? nodes[at]?.[field] : (nodes[at]?.[field] ?? true);
+  const mayBeAtTop = field === 'parent' || field === 'value';
+  const inRow = mayBeAtTop ? nodes[at]?.[field] : (nodes[at]?.[field] ?? true);
   let before = text;
-  if (personal && id === writer.id) {
-    // A file with rows and no id may be shared by PCs, who would all obey a field at its top.
+  if (mayBeAtTop && id === writer.id) {
+    // A file with rows and no id may be shared by PCs, and a top-level field would apply to them
+    // all.
     const shared = writer.fixed && nodes.length > 0 && options.id === undefined;
     if (!shared && inRow === undefined)
       return options[field] === value ? text : put(text, [field], value);
-    // What the row no longer says, the top would.
+    // Remove the top-level field too, or it would apply in place of the row's.
     if (value === undefined) before = withoutField(text, [field]);
   }
   if (inRow === value) return before;
@@ -103,7 +104,7 @@ function textAfter(config: Configuration, edit: Edit, writer: Writer): string {
   return config.options[field] === value ? config.text : put(config.text, [field], value);
 }
 
-/** Every step is read again, so a text that could not be read is never returned. */
+/** Parses the text again after each edit, so that it never returns a text that is invalid. */
 export function edited(
   config: Configuration,
   edits: Iterable<Edit>,

@@ -10,50 +10,45 @@ export interface Job {
   input: unknown;
 }
 
-/** From whoever does the work. A result is JSON, which a node passes on without reading it. */
+/** What a running job reports. A result is JSON text, which a node forwards without parsing it. */
 export type JobEvent =
   | { type: 'result'; json: string }
   | { type: 'progress'; text: string }
   | { type: 'done' }
   | { type: 'failed'; message: string };
 
+type ScriptFields = { file?: { source?: string }; algorithm?: unknown; algorithms?: unknown[] };
+
 /** Whether a task runs a script, and so needs a sandbox on a thread that can be ended. */
 export function needsSandbox<T extends Task>(task: T, input: InputOf<T>): boolean {
-  const {
-    file,
-    algorithm,
-    algorithms = [algorithm ?? ''],
-  } = input as { file?: { source?: string }; algorithm?: unknown; algorithms?: unknown[] };
-  return (
-    task === 'read' ||
-    file?.source !== undefined ||
-    algorithms.some((one) => typeof one !== 'string')
-  );
+  const { file, algorithm = '', algorithms = [algorithm] } = input as ScriptFields;
+  const hasScript = algorithms.some((one) => typeof one !== 'string');
+  return task === 'read' || file?.source !== undefined || hasScript;
 }
 
-/** Does a task. The last jobEvent is `done` or `failed`. */
+/** Runs a job. Its last event is `done` or `failed`. */
 export async function runJob(
   { task, input }: Job,
-  tools: Omit<JobContext, 'progress'>,
-  tell: (jobEvent: JobEvent) => void,
+  context: Omit<JobContext, 'progress'>,
+  emit: (event: JobEvent) => void,
 ): Promise<void> {
-  let toldAt = -Infinity;
+  let emittedAt = -Infinity;
   const progress = (text: string) => {
-    if (tools.now() - toldAt < PROGRESS_GAP_MS) return;
-    toldAt = tools.now();
-    tell({ type: 'progress', text });
+    if (context.now() - emittedAt < PROGRESS_GAP_MS) return;
+    emittedAt = context.now();
+    emit({ type: 'progress', text });
   };
   try {
     const given = validate(INPUTS[task] as z.ZodType, input) as never;
-    for await (const result of TASKS[task](given, { ...tools, progress }))
-      tell({ type: 'result', json: JSON.stringify(result) });
-    tell({ type: 'done' });
+    for await (const result of TASKS[task](given, { ...context, progress }))
+      emit({ type: 'result', json: JSON.stringify(result) });
+    emit({ type: 'done' });
   } catch (error) {
-    tell({ type: 'failed', message: messageOf(error) });
+    emit({ type: 'failed', message: messageOf(error) });
   }
 }
 
-/** For work with no script in it. */
+/** The `open` of a job that has no script. */
 export function noSandbox(): Promise<never> {
   return Promise.reject(new Error('a script cannot run here'));
 }

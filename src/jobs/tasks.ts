@@ -1,11 +1,11 @@
-// Work that takes long: the same in the command line, in the window's worker and in a script's thread.
+// The tasks that a job can run. They are the same in the command line, the window's worker and a
+// script's thread.
 import { z } from 'zod';
 import { UserError } from '../base/errors';
 import { fields, numberBetween, validate } from '../base/validate';
 import { count, duration } from '../base/words';
 import { algorithmNamed } from '../catalogue/built-ins';
 import { check } from '../checker/check';
-import type { Report } from '../checker/report';
 import type { Program } from '../runtime/program';
 import { ScriptError, sourceSchema, traitsSchema } from '../runtime/script';
 import { readScenario } from '../scenario/scenario';
@@ -27,7 +27,7 @@ export interface JobContext {
   now(): number;
 }
 
-/** A built-in's name, or a script with what to call it until it has been read. */
+/** A built-in's name, or a script's text with a label for error messages. */
 const referenceSchema = z.union([
   z.string(),
   z.object({ label: z.string(), source: sourceSchema }),
@@ -45,7 +45,7 @@ const sweepSchema = z.looseObject({ algorithms: z.array(referenceSchema).max(100
 
 export const INPUTS = {
   read: z.object({ source: sourceSchema }),
-  /** `budget` is a ceiling on the scenario's own. */
+  /** `budget` is an upper limit on the scenario's own budget. */
   simulate: z.object({ file: z.unknown(), trace: z.boolean(), budget: z.int().optional() }),
   sizes: sweepSchema,
   ranges: sweepSchema,
@@ -54,11 +54,11 @@ export const INPUTS = {
 
 export type Task = keyof typeof INPUTS;
 export type InputOf<T extends Task> = z.input<(typeof INPUTS)[T]>;
-type Given<T extends Task> = z.output<(typeof INPUTS)[T]>;
+type Parsed<T extends Task> = z.output<(typeof INPUTS)[T]>;
 
-async function programOf(reference: Reference, workshop: JobContext): Promise<Program> {
+async function programOf(reference: Reference, context: JobContext): Promise<Program> {
   if (typeof reference === 'string') return algorithmNamed<Program>(reference);
-  return workshop.open(reference.source).catch((error: unknown) => {
+  return context.open(reference.source).catch((error: unknown) => {
     throw error instanceof ScriptError
       ? new UserError(`${reference.label}: ${error.message}`)
       : error;
@@ -66,47 +66,46 @@ async function programOf(reference: Reference, workshop: JobContext): Promise<Pr
 }
 
 async function* measure<Sweep, Row>(
-  given: Given<'sizes'>,
-  workshop: JobContext,
+  input: Parsed<'sizes'>,
+  context: JobContext,
   schema: z.ZodType<Sweep>,
-  jobsOf: (sweep: Sweep, scripts: Program[]) => SweepPoint<Row>[],
+  pointsOf: (sweep: Sweep, scripts: Program[]) => SweepPoint<Row>[],
 ) {
   const programs: Program[] = [];
-  for (const reference of given.algorithms) programs.push(await programOf(reference, workshop));
+  for (const reference of input.algorithms) programs.push(await programOf(reference, context));
   const algorithms = programs.map(({ name }) => name);
-  const twin = programs.find((one) =>
+  const duplicate = programs.find((one) =>
     programs.some((other) => other !== one && other.name === one.name),
   );
-  if (twin) throw new UserError(`two of the algorithms are named ${twin.name}; rename one`);
-  const jobs = jobsOf(validate(schema, { ...given, algorithms }), programs);
-  for (const [done, job] of jobs.entries()) {
-    workshop.progress(`${done + 1} of ${jobs.length}: ${job.label}`);
-    yield { row: job.measure(), total: jobs.length };
+  if (duplicate)
+    throw new UserError(`two of the algorithms are named ${duplicate.name}; rename one`);
+  const points = pointsOf(validate(schema, { ...input, algorithms }), programs);
+  for (const [done, point] of points.entries()) {
+    context.progress(`${done + 1} of ${points.length}: ${point.label}`);
+    yield { row: point.measure(), total: points.length };
   }
 }
 
 /** Each task yields its results as it gets them. */
 export const TASKS = {
-  async *read({ source }: Given<'read'>, workshop: JobContext) {
+  async *read({ source }: Parsed<'read'>, context: JobContext) {
     try {
-      yield { script: { ...traitsSchema.parse(await workshop.open(source)), source } };
+      yield { script: { ...traitsSchema.parse(await context.open(source)), source } };
     } catch (error) {
       if (!(error instanceof ScriptError)) throw error;
       yield { fault: error.failure };
     }
   },
 
-  async *simulate(
-    { file: written, trace, budget = Infinity }: Given<'simulate'>,
-    workshop: JobContext,
-  ) {
-    const file = validate(scenarioFileSchema, written);
+  async *simulate(input: Parsed<'simulate'>, context: JobContext) {
+    const { trace, budget = Infinity } = input;
+    const file = validate(scenarioFileSchema, input.file);
     const { algorithm: label, source } = file;
-    const scripts = source === undefined ? [] : [await programOf({ label, source }, workshop)];
+    const scripts = source === undefined ? [] : [await programOf({ label, source }, context)];
     const scenario = readScenario({ ...file, algorithm: scripts[0]?.name ?? label }, scripts);
     const { algorithm, overlay, mobility, schedule } = scenario;
     const progress = ({ now, messages }: { now: number; messages: number }) =>
-      workshop.progress(`${count(messages, 'message')} after ${duration(now)} of virtual time`);
+      context.progress(`${count(messages, 'message')} after ${duration(now)} of virtual time`);
     const result = schedule
       ? replay(scenario)
       : simulate({ ...scenario, budget: Math.min(scenario.budget, budget) }, { trace, progress });
@@ -121,20 +120,18 @@ export const TASKS = {
     };
   },
 
-  sizes: (given: Given<'sizes'>, workshop: JobContext) =>
-    measure(given, workshop, sizeSweepSchema, sizeSweep),
-  ranges: (given: Given<'ranges'>, workshop: JobContext) =>
-    measure(given, workshop, rangeSweepSchema, rangeSweep),
+  sizes: (input: Parsed<'sizes'>, context: JobContext) =>
+    measure(input, context, sizeSweepSchema, sizeSweep),
+  ranges: (input: Parsed<'ranges'>, context: JobContext) =>
+    measure(input, context, rangeSweepSchema, rangeSweep),
 
-  async *check(
-    { algorithm, seed, effort, timeout }: Given<'check'>,
-    workshop: JobContext,
-  ): AsyncGenerator<Report> {
-    const program = await programOf(algorithm, workshop);
-    const deadline = workshop.now() + timeout * 1000;
+  async *check(input: Parsed<'check'>, context: JobContext) {
+    const { algorithm, seed, effort, timeout } = input;
+    const program = await programOf(algorithm, context);
+    const deadline = context.now() + timeout * 1000;
     const progress = (doing: string) => {
-      workshop.progress(`${program.name}: ${doing}`);
-      return workshop.now() < deadline;
+      context.progress(`${program.name}: ${doing}`);
+      return context.now() < deadline;
     };
     yield check(program, { seed, effort, progress });
   },

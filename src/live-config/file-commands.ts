@@ -5,10 +5,12 @@ import type { Id } from '../base/id';
 import { validate } from '../base/validate';
 import { isBuiltIn } from '../catalogue/built-ins';
 import { usualName, type Configuration } from '../config/configuration';
-import { contactSchema, type Options } from '../config/options';
+import type { ResolvedOptions as Options } from '../config/option-sources';
+import { contactSchema } from '../config/options';
 import type { Edit } from '../config/write-back';
 import { addressText } from '../protocol/profile';
 import type { RoutingTable } from '../topology/plan';
+import type { ScriptFiles } from './configured-scripts';
 
 const FIXED_AT_START = [
   'id',
@@ -48,11 +50,11 @@ function ownCommands(before: Options, after: Options, lab: Snapshot): Command[] 
 function settingsCommands(before: Options, after: Options, { settings }: Snapshot): Command[] {
   const commands: Command[] = [];
   const { election: algorithm, overlay, manual = false } = after;
-  const news = (now: string | undefined, was: string | undefined, lab: string) =>
+  const hasChanged = (now: string | undefined, was: string | undefined, lab: string) =>
     now !== undefined && now !== was && now !== lab;
   if (
-    news(algorithm, before.election, settings.algorithm) ||
-    news(overlay, before.overlay, settings.overlay)
+    hasChanged(algorithm, before.election, settings.algorithm) ||
+    hasChanged(overlay, before.overlay, settings.overlay)
   )
     commands.push({ type: 'configure', algorithm, overlay });
   if (manual !== (before.manual ?? false) && manual !== settings.manual)
@@ -69,8 +71,8 @@ function settingsCommands(before: Options, after: Options, { settings }: Snapsho
   return commands;
 }
 
-function wishesFor(id: Id, options: Options, own: Id) {
-  const row = options.setup?.config?.nodes.find((node) => node.id === id);
+function configuredNode(id: Id, options: Options, own: Id) {
+  const row = options.sources?.config?.nodes.find((node) => node.id === id);
   const parent = id === own ? (options.parent ?? row?.parent) : row?.parent;
   return {
     parent: parent ?? null,
@@ -84,46 +86,46 @@ function nodeCommands(before: Options, after: Options, lab: Snapshot): Command[]
   return lab.nodes.flatMap((node) => {
     const { id } = node;
     if (node.health === 'dead' && !node.off) return [];
-    const [was, now] = [wishesFor(id, before, lab.status.id), wishesFor(id, after, lab.status.id)];
-    const isNews = (key: keyof typeof now) => now[key] !== was[key] && now[key] !== node[key];
+    const [was, now] = [
+      configuredNode(id, before, lab.status.id),
+      configuredNode(id, after, lab.status.id),
+    ];
+    const hasChanged = (key: keyof typeof now) => now[key] !== was[key] && now[key] !== node[key];
     const commands: Command[] = [];
-    // A node that is off can neither ask nor be asked. It follows its own file.
+    // A node that is off exchanges no requests. It applies the edit from its own file.
     if (id === lab.status.id || !(isOff || node.off)) {
-      if (isNews('observer')) commands.push({ type: 'edit-node', id, observer: now.observer });
-      if (isNews('parent')) commands.push({ type: 'edit-node', id, parent: now.parent });
+      if (hasChanged('observer')) commands.push({ type: 'edit-node', id, observer: now.observer });
+      if (hasChanged('parent')) commands.push({ type: 'edit-node', id, parent: now.parent });
     }
-    if (isNews('off')) commands.push({ type: 'switch', id, on: !now.off });
+    if (hasChanged('off')) commands.push({ type: 'switch', id, on: !now.off });
     return commands;
   });
 }
 
 /**
- * What an edit of the files asks for: only what it changed, so that the lab keeps its other
- * choices, and only what the lab lacks, so that PCs which share a file do not answer each other.
+ * The commands that apply an edit of the files. They cover only what the edit changed, so the lab
+ * keeps its other settings. They skip what the lab has already, so PCs that share a file do not
+ * loop.
  */
 export function commandsFor(before: Options, after: Options, lab: Snapshot): Command[] {
   return [ownCommands, settingsCommands, nodeCommands].flatMap((part) => part(before, after, lab));
 }
 
-/** The file must name a pair that can run, and no script that another PC could not find. */
-function pairEdits(
+/** The file's algorithm must run on its overlay, and must be one that every PC can find. */
+function electionEdits(
   chosen: { algorithm?: unknown; overlay?: unknown },
   { settings }: Snapshot,
   { options, algorithms }: Configuration,
-  scriptFiles: ReadonlyMap<string, { name: string }>,
+  scriptFiles: ScriptFiles,
 ): Edit[] {
   const edits: Edit[] = [];
   const { algorithm, overlay } = settings;
   const { election } = options;
-  const filed = election && (scriptFiles.get(election)?.name ?? usualName(election));
-  if (filed !== algorithm && (chosen.algorithm ?? filed) !== undefined) {
-    const listed = algorithms.some(
-      ({ file_name }) => scriptFiles.get(file_name)?.name === algorithm,
-    );
-    edits.push({
-      field: 'election',
-      value: isBuiltIn(algorithm) || listed ? algorithm : undefined,
-    });
+  const inFile = election && (scriptFiles.get(election)?.name ?? usualName(election));
+  if (inFile !== algorithm && (chosen.algorithm ?? inFile) !== undefined) {
+    const isListed = algorithms.some((one) => scriptFiles.get(one.file_name)?.name === algorithm);
+    const value = isBuiltIn(algorithm) || isListed ? algorithm : undefined;
+    edits.push({ field: 'election', value });
   }
   if ((chosen.overlay ?? options.overlay) !== undefined)
     edits.push({ field: 'overlay', value: overlay });
@@ -135,7 +137,7 @@ export function editsFor(
   command: Command,
   lab: () => Snapshot,
   config: Configuration,
-  scriptFiles: ReadonlyMap<string, { name: string }>,
+  scriptFiles: ScriptFiles,
 ): Edit[] {
   const tableOf = (algorithm: string): Edit => {
     const { routing } = lab().settings;
@@ -145,13 +147,14 @@ export function editsFor(
   switch (command.type) {
     case 'configure': {
       const { algorithm, overlay, manual } = command;
-      const edits = (algorithm ?? overlay) ? pairEdits(command, lab(), config, scriptFiles) : [];
+      const edits =
+        (algorithm ?? overlay) ? electionEdits(command, lab(), config, scriptFiles) : [];
       return manual === undefined ? edits : [...edits, { field: 'manual', value: manual }];
     }
     case 'link':
     case 'unlink':
       return [
-        ...pairEdits({ overlay: 'custom' }, lab(), config, scriptFiles),
+        ...electionEdits({ overlay: 'custom' }, lab(), config, scriptFiles),
         tableOf(lab().settings.algorithm),
       ];
     case 'route':

@@ -1,23 +1,24 @@
 import { resolve } from 'node:path';
 import type { NodeEvent } from '../api/contract';
 import type { Cancel } from '../base/clock';
-import { messageOf, UserError, within } from '../base/errors';
+import { messageOf, within } from '../base/errors';
+import type { Signal } from '../base/signal';
 import { canonical } from '../base/words';
+import { blame } from '../config/files';
 import { readSource } from '../config/script-files';
 import { watchFile } from '../config/watch';
 import { readScript } from '../platform/sandbox/run-in-worker';
 import type { Script } from '../runtime/script';
 
-export interface Shelf {
+/** Where scripts are loaded, and where errors in them are reported. */
+export interface ScriptTarget {
   load(script: Script, savedAt?: number): void;
-  emit(event: NodeEvent): void;
+  events: Signal<NodeEvent>;
 }
 
-/** What is wrong with the script is refused with the file and the line. */
+/** An error in the script is reported with its file and line. */
 export async function readScriptFile(file: string): Promise<Script> {
-  return readScript(readSource(file)).catch((error: unknown) => {
-    throw error instanceof UserError ? new UserError(`${file}: ${error.message}`) : error;
-  });
+  return readScript(readSource(file)).catch(blame(file));
 }
 
 interface Watched {
@@ -29,22 +30,20 @@ interface Watched {
 
 /** Loads script files into the lab, and again whenever one is saved. */
 export class ScriptWatch {
-  /** By path. A name has one file, so the lab's limit on scripts is the limit on these. */
+  /** By path. Each script has one file, so the lab's limit on scripts also limits this map. */
   readonly #watched = new Map<string, Watched>();
   #closed = false;
 
-  constructor(private readonly shelf: Shelf) {}
+  constructor(private readonly target: ScriptTarget) {}
 
-  async load(file: string): Promise<{ name: string }> {
-    const script = await readScriptFile(file);
-    this.adopt(file, script);
-    return { name: script.name };
+  async load(file: string): Promise<void> {
+    this.add(file, await readScriptFile(file));
   }
 
   /** Like `load`, for a file that has been read. */
-  adopt(file: string, script: Script, savedAt?: number): void {
+  add(file: string, script: Script, savedAt?: number): void {
     if (this.#closed) return;
-    within(file, () => this.shelf.load(script, savedAt));
+    within(file, () => this.target.load(script, savedAt));
     const path = resolve(file);
     this.forget(script.name);
     this.#watched.get(path)?.end();
@@ -73,11 +72,10 @@ export class ScriptWatch {
       watched.source = source;
       const script = await readScriptFile(path);
       // It may have been saved again, or withdrawn, while it was being read.
-      if (this.#watched.get(path) === watched && watched.source === source)
-        this.adopt(path, script);
+      if (this.#watched.get(path) === watched && watched.source === source) this.add(path, script);
     } catch (error) {
       const message = `${messageOf(error)}; the lab keeps the version that it has`;
-      this.shelf.emit({ event: 'error', message });
+      this.target.events.emit({ event: 'error', message });
     }
   }
 }

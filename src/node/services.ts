@@ -13,9 +13,10 @@ import { ReplicatedSet } from '../replication/replicated-set';
 import type { Elections } from '../runs/elections';
 import { Board } from '../services/board';
 import { Collection } from '../services/collection';
-import type { ServiceContext } from '../services/context';
+import type { Outcome, ServiceContext } from '../services/context';
 import type { ManagedRing } from '../services/managed-ring';
 import { PostOffice } from '../services/post-office';
+import { RECORD_RULES } from '../services/record-rules';
 
 /** How soon a write that the disk has refused is tried again. */
 const FLUSH_MS = 1000;
@@ -30,7 +31,7 @@ export interface ServiceParts {
   chunk: () => Chunk;
 }
 
-/** What a leader is for. This wires each service to the members, the links and the leader. */
+/** The services that use the elected leader, wired to the members and the links. */
 export class Services {
   readonly changed = new Signal();
   readonly replicas;
@@ -43,8 +44,8 @@ export class Services {
     const context = contextOf(parts);
     const slowed = () => isSlowed(elections.view.settings);
     this.replicas = {
-      board: new ReplicatedSet('board', host.store),
-      posts: new ReplicatedSet('posts', host.store),
+      board: new ReplicatedSet('board', host.store, RECORD_RULES),
+      posts: new ReplicatedSet('posts', host.store, RECORD_RULES),
     };
     const replication = new AntiEntropy(rpc, this.replicas);
     this.board = new Board(context, this.replicas.board, replication);
@@ -58,7 +59,8 @@ export class Services {
     });
 
     elections.moved.on(() => this.#advance());
-    // A lone node in a manual lab sees no change of members, and elects nobody by itself.
+    // A node that is alone in a manual lab sees no new member or leader, so advance once at the
+    // start.
     host.clock.after(0, () => this.#advance());
     links.frames.on(({ peer, frame }) => this.#receive(peer, frame));
     links.interrupted.on(({ profile }) => {
@@ -66,10 +68,10 @@ export class Services {
       this.postOffice.token.lose();
       ring.askAgain();
     });
-    // It may be back before the members are next looked at, with the token lost all the same.
+    // A member can leave and return before the next `advance`, and the token is still lost.
     membership.memberList.left.on(() => this.postOffice.token.drop());
     membership.gossip.on(({ peer, gossip }) => {
-      this.board.hearOf(gossip.top);
+      this.board.observeTop(gossip.top);
       replication.compare(this.replicas.board, peer, gossip.board);
       replication.compare(this.replicas.posts, peer, gossip.posts);
       ring.compare(peer.profile.id, gossip.ring);
@@ -92,17 +94,11 @@ export class Services {
       case 'clear-posts':
         return postOffice.clear(command.to, command.ids);
       case 'add-entry':
-        return new Promise((resolve, reject) =>
-          board.add(command.text, command.requestId, { resolve, reject }),
-        );
+        return promised((outcome) => board.add(command.text, command.requestId, outcome));
       case 'send-post':
-        return new Promise((resolve, reject) =>
-          postOffice.send(command, command.requestId, { resolve, reject }),
-        );
+        return promised((outcome) => postOffice.send(command, command.requestId, outcome));
       case 'receive-post':
-        return new Promise((resolve, reject) =>
-          postOffice.receive(command.to, command.requestId, { resolve, reject }),
-        );
+        return promised((outcome) => postOffice.receive(command.to, command.requestId, outcome));
     }
   }
 
@@ -167,12 +163,12 @@ export class Services {
   }
 }
 
-function contextOf({
-  host,
-  membership: { memberList },
-  links,
-  elections,
-}: ServiceParts): ServiceContext {
+function promised(start: (outcome: Outcome<unknown>) => void): Promise<unknown> {
+  return new Promise((resolve, reject) => start({ resolve, reject }));
+}
+
+function contextOf({ host, membership, links, elections }: ServiceParts): ServiceContext {
+  const { memberList } = membership;
   const inFirstComponent = () => elections.view.component[0] === elections.view.lowestIds[0];
   return {
     host,

@@ -31,11 +31,11 @@ export interface Network {
   address(): Address;
   send(to: Address, packet: Packet): void;
   connect(to: Address): Dial;
-  /** Asks the other PC's kernel whether the port is open. Silence gives no answer. */
+  /** Tests whether a TCP port is open. If the other PC is silent, `answered` is never called. */
   knock(to: Address, answered: (open: boolean) => void): Cancel;
 }
 
-/** What a node keeps from one launch to the next. */
+/** What a node keeps from one incarnation to the next. */
 export interface Stored {
   id: Id;
   boot: number;
@@ -51,18 +51,18 @@ export interface Store {
   readRing(): Ring | undefined;
   writeRing(ring: Ring): void;
   readScripts(): ScriptVersion[];
-  writeScript(shelved: ScriptVersion): void;
+  writeScript(script: ScriptVersion): void;
   deleteScript(name: string): void;
   records(replica: SetName): LabRecord[];
   /** Returns once all are on disk. Throws if they cannot be, and then none is. */
   save(replica: SetName, records: readonly LabRecord[]): void;
   /** Deletes all of these records, or throws and deletes none. */
   deleteRecords(replica: SetName, ids: readonly string[]): void;
-  /** Only `save` and `deleteRecords` throw. This tries again the other writes that have failed. */
+  /** Retries the writes that failed silently. Only `save` and `deleteRecords` throw on failure. */
   retryWrites(): void;
 }
 
-/** All that the pure code is given. It is real in `app/` and simulated in `sim/`. */
+/** All that the pure code needs from outside. It is real in `app/`, and simulated in the tests. */
 export interface Host {
   readonly clock: Clock;
   readonly random: Random;

@@ -1,4 +1,4 @@
-// Apart from the schemas, so that a page can know them without loading any.
+// These are kept apart from the schemas, so that a page can use them without loading zod.
 export const MAX_NAME_LENGTH = 64;
 export const MAX_TEXT_LENGTH = 1000;
 

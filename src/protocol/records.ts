@@ -13,16 +13,16 @@ export const BUCKETS = 256;
 /** How many names of scripts a node remembers, withdrawn ones included. */
 export const MAX_SCRIPT_NAMES = 256;
 
-function words(most: number) {
+function boundedText(max: number) {
   return z
     .string({ error: 'must be text' })
-    .max(most, { error: `must have at most ${most} characters` })
+    .max(max, { error: `must have at most ${max} characters` })
     .refine((text) => text.trim() !== '', { error: 'must not be empty' });
 }
 
-export const textSchema = words(MAX_TEXT_LENGTH);
-export const personSchema = words(MAX_NAME_LENGTH);
-export const requestIdSchema = z.union([words(200), z.number()], {
+export const textSchema = boundedText(MAX_TEXT_LENGTH);
+export const personSchema = boundedText(MAX_NAME_LENGTH);
+export const requestIdSchema = z.union([boundedText(200), z.number()], {
   error: 'must be text of at most 200 characters',
 });
 
@@ -61,14 +61,14 @@ const postSchema = z.object({
   cleared: z.boolean().optional(),
 });
 
-/** The answer to one request for a post. */
+/** The result of one request to receive a post. */
 const receiptSchema = z.object({
   kind: z.literal('receipt'),
   id,
   request,
-  /** Null if no post was waiting, or if the reservation was taken back. */
+  /** Null if no post was waiting, or if the reservation was cancelled. */
   post: id.nullable(),
-  /** Until every member has it, it only reserves the post, and no client has seen it. */
+  /** False while it only reserves the post. No client sees the post until every member has this. */
   confirmed: z.boolean(),
   at: wallTime,
 });
@@ -111,5 +111,5 @@ export const scriptVersionSchema = z.object({
   script: scriptSchema.nullable(),
 });
 
-/** The latest word on one name in the lab's library of scripts. */
+/** The latest version of one name in the lab's script library. */
 export type ScriptVersion = z.infer<typeof scriptVersionSchema>;

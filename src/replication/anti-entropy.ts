@@ -4,12 +4,12 @@ import { MAX_BATCH } from '../protocol/frames';
 import { BUCKETS, type LabRecord, type SetName } from '../protocol/records';
 import type { ReplicatedSet } from './replicated-set';
 
-/** What became of a copy on one member. */
-export type Copied = 'saved' | 'unsaved' | 'unanswered';
+/** The result of pushing records to one member. */
+export type CopyResult = 'saved' | 'unsaved' | 'unanswered';
 
 export const NO_SECOND_DISK = "no other member's disk would take a copy";
 
-/** Gets records from one node's replicas into another's. */
+/** Keeps replicas equal: a writer pushes its records, and a node that differs pulls the rest. */
 export class AntiEntropy {
   readonly #catchingUp = new Set<ReplicatedSet>();
 
@@ -21,36 +21,37 @@ export class AntiEntropy {
     rpc.serve('pull', ({ replica, sums, from }) => page(replicas[replica], sums, from));
   }
 
-  /** Pushes at most `MAX_BATCH` records, and reports each member's answer as it comes. */
+  /** Pushes records in batches. `onResult` is called for each member and each batch. */
   copy(
     replica: ReplicatedSet,
     records: LabRecord[],
     peers: readonly Peer[],
-    answered?: (result: Copied) => void,
+    onResult?: (result: CopyResult) => void,
   ): void {
-    for (const peer of peers) {
-      this.rpc.ask(peer, { about: 'copy', replica: replica.name, records }, (answer) =>
-        answered?.(answer ? (answer.saved ? 'saved' : 'unsaved') : 'unanswered'),
-      );
+    for (let at = 0; at < records.length; at += MAX_BATCH) {
+      const batch = records.slice(at, at + MAX_BATCH);
+      for (const peer of peers)
+        this.rpc.ask(peer, { about: 'copy', replica: replica.name, records: batch }, (response) =>
+          onResult?.(response ? (response.saved ? 'saved' : 'unsaved') : 'unanswered'),
+        );
     }
   }
 
-  /** Fetches all that a member has and this node lacks, a page at a time, so nothing else waits. */
+  /**
+   * Fetches the records that this node lacks. It goes a page at a time, so other traffic can pass.
+   */
   pull(replica: ReplicatedSet, peer: Peer, done: (complete: boolean) => void, from = 0): void {
-    this.rpc.ask(
-      peer,
-      { about: 'pull', replica: replica.name, sums: [...replica.sums], from },
-      (answer) => {
-        if (!answer) return done(false);
-        replica.merge(answer.records);
-        if (answer.next > from && answer.next < BUCKETS)
-          this.pull(replica, peer, done, answer.next);
-        else done(true);
-      },
-    );
+    const sums = [...replica.sums];
+    this.rpc.ask(peer, { about: 'pull', replica: replica.name, sums, from }, (response) => {
+      if (!response) return done(false);
+      const { records, next } = response;
+      replica.merge(records);
+      if (next > from && next < BUCKETS) this.pull(replica, peer, done, next);
+      else done(true);
+    });
   }
 
-  /** A member has said what its replica sums to. One at a time is enough to catch up from. */
+  /** Pulls from a member whose checksum differs, unless a pull is under way already. */
   compare(replica: ReplicatedSet, peer: Peer, sum: number): void {
     if (sum === replica.sum || sum === 0 || this.#catchingUp.has(replica)) return;
     this.#catchingUp.add(replica);

@@ -15,7 +15,7 @@ import { validate } from '../base/validate';
 import { MAX_TEXT_LENGTH } from '../protocol/limits';
 import { OutcomeUnknown } from '../services/request-id';
 import { isRecord } from '../trace/describe';
-import { answerWith, listen, shut } from './listen';
+import { answerWith, listen } from './listen';
 import { pagesOf } from './pages';
 import { RateLimit } from './rate-limit';
 
@@ -27,7 +27,7 @@ const REQUEST_MS = 10_000;
 const REQUESTS_PER_SECOND = 200;
 const BURST = 1000;
 
-/** Reading a long board counts as one more request for each of so many entries. */
+/** Reading the board costs one more request for each time that it has this many entries. */
 const ENTRIES_PER_REQUEST = 500;
 
 /** All that the client port can ask of its node. */
@@ -36,36 +36,20 @@ interface ServedNode {
   snapshot(): Snapshot;
 }
 
-export interface ClientServer {
-  port: number;
-  close(): void;
-}
-
 class TooLarge extends UserError {}
 
-async function commandIn<Type extends ServiceCommand['type']>(
-  context: Context,
-  type: Type,
-): Promise<CommandOf<Type>> {
+async function bodyOf(context: Context): Promise<object> {
   const body: unknown = await context.req.json().catch(() => undefined);
   if (!isRecord(body)) throw new UserError('the body must be a JSON object');
-  if (typeof body.text === 'string' && body.text.length > MAX_TEXT_LENGTH) {
+  if (typeof body.text === 'string' && body.text.length > MAX_TEXT_LENGTH)
     throw new TooLarge(`text: must have at most ${MAX_TEXT_LENGTH} characters`);
-  }
-  return validate(commandSchema, { ...body, type }) as CommandOf<Type>;
+  return body;
 }
 
-/** The command that a GET stands for. Of its query, only these fields are read. */
-function commandInQuery<Type extends ServiceCommand['type']>(
-  context: Context,
-  type: Type,
-  fields: Record<string, (text: string) => unknown>,
-): CommandOf<Type> {
-  const given = Object.entries(fields).map(([name, parse]) => {
-    const text = context.req.query(name);
-    return [name, text && parse(text)] as const;
-  });
-  return validate(commandSchema, { ...Object.fromEntries(given), type }) as CommandOf<Type>;
+/** Reads a position in a list from the query of a GET request. */
+function queryOf(context: Context, position: 'until' | 'last'): object {
+  const text = context.req.query(position);
+  return { [position]: text && Number(text) };
 }
 
 function statusOf(error: Error): 400 | 409 | 413 | 503 {
@@ -75,11 +59,9 @@ function statusOf(error: Error): 400 | 409 | 413 | 503 {
 }
 
 /** Serves the board and the post office to the LAN, and nothing else of the node. */
-export async function serveClients(
-  node: ServedNode,
-  wantedPort: number,
-  host: string,
-): Promise<ClientServer> {
+export async function serveClients(node: ServedNode, wantedPort: number, host: string) {
+  const run = <Type extends ServiceCommand['type']>(type: Type, fields: object) =>
+    node.execute(validate(commandSchema, { ...fields, type }) as CommandOf<Type>);
   const limit = new RateLimit(REQUESTS_PER_SECOND, BURST);
   const clientOf = (context: Context) => getConnInfo(context).remote.address ?? '';
   const tooMany = (context: Context) =>
@@ -105,30 +87,30 @@ export async function serveClients(
       return context.json({ labKey, board, posts } satisfies ServiceState);
     })
     .get('/board/page', async (context) =>
-      context.json(await node.execute(commandInQuery(context, 'board-page', { until: Number }))),
+      context.json(await run('board-page', queryOf(context, 'until'))),
     )
     .get('/board', async (context) => {
-      const entries = await node.execute(commandInQuery(context, 'board', { last: Number }));
+      const entries = await run('board', queryOf(context, 'last'));
       return limit.allows(clientOf(context), Math.floor(entries.length / ENTRIES_PER_REQUEST))
         ? context.json({ entries })
         : tooMany(context);
     })
     .post('/board', async (context) =>
-      context.json(await node.execute(await commandIn(context, 'add-entry')), 201),
+      context.json(await run('add-entry', await bodyOf(context)), 201),
     )
     .post('/posts', async (context) =>
-      context.json(await node.execute(await commandIn(context, 'send-post')), 201),
+      context.json(await run('send-post', await bodyOf(context)), 201),
     )
     .post('/posts/receive', async (context) => {
-      const post = await node.execute(await commandIn(context, 'receive-post'));
+      const post = await run('receive-post', await bodyOf(context));
       return post ? context.json(post) : context.body(null, 204);
     })
     .get('/posts/received', async (context) => {
-      const command = commandInQuery(context, 'received-posts', { to: String, until: Number });
-      return context.json(await node.execute(command));
+      const query = { to: context.req.query('to'), ...queryOf(context, 'until') };
+      return context.json(await run('received-posts', query));
     })
     .post('/posts/clear', async (context) => {
-      await node.execute(await commandIn(context, 'clear-posts'));
+      await run('clear-posts', await bodyOf(context));
       return context.body(null, 204);
     })
     .route('/', pagesOf('client'))
@@ -148,8 +130,5 @@ export async function serveClients(
   });
   server.maxConnections = MAX_CONNECTIONS;
   answerWith(server, app);
-  return {
-    port: await listen(server, '--client-port', wantedPort, host),
-    close: () => shut(server),
-  };
+  return listen(server, '--client-port', wantedPort, host);
 }

@@ -6,28 +6,21 @@ import type { AddressInfo } from 'node:net';
 import { UserError } from '../base/errors';
 import { portTrouble } from '../platform/net/sockets';
 
-/** Starts a server, and gives the port that it got. `option` is what asked for that port. */
-export async function listen(
-  server: Server,
-  option: string,
-  port: number,
-  host: string,
-): Promise<number> {
+export type Listening = Awaited<ReturnType<typeof listen>>;
+
+/** Starts a server. An error names `option`, the flag that asked for the port. */
+export async function listen(server: Server, option: string, port: number, host: string) {
   try {
     await once(server.listen(port, host), 'listening');
   } catch (error) {
     const trouble = portTrouble(error);
     throw trouble ? new UserError(`${option}: port ${port} ${trouble}`) : error;
   }
-  return (server.address() as AddressInfo).port;
+  const close = () => server.close().closeAllConnections();
+  return { port: (server.address() as AddressInfo).port, close };
 }
 
 export function answerWith(server: Server, app: Pick<Hono, 'fetch'>): void {
   const listener = getRequestListener(app.fetch);
   server.on('request', (request, response) => void listener(request, response));
-}
-
-export function shut(server: Server): void {
-  server.close();
-  server.closeAllConnections();
 }

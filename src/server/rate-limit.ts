@@ -1,8 +1,8 @@
 const MAX_CLIENTS = 10_000;
 
-/** A token bucket for each client. */
+/** Limits each client's requests. A client's credit grows at a fixed rate, up to `burst`. */
 export class RateLimit {
-  readonly #buckets = new Map<string, { tokens: number; at: number }>();
+  readonly #buckets = new Map<string, { credit: number; at: number }>();
 
   constructor(
     private readonly perSecond: number,
@@ -10,10 +10,10 @@ export class RateLimit {
   ) {}
 
   allows(client: string, cost = 1, now = performance.now()): boolean {
-    const { tokens, at } = this.#buckets.get(client) ?? { tokens: this.burst, at: now };
-    const available = Math.min(this.burst, tokens + ((now - at) / 1000) * this.perSecond);
+    const { credit, at } = this.#buckets.get(client) ?? { credit: this.burst, at: now };
+    const available = Math.min(this.burst, credit + ((now - at) / 1000) * this.perSecond);
     if (this.#buckets.size >= MAX_CLIENTS) this.#buckets.clear();
-    this.#buckets.set(client, { tokens: available < cost ? available : available - cost, at: now });
+    this.#buckets.set(client, { credit: available < cost ? available : available - cost, at: now });
     return available >= cost;
   }
 }

@@ -5,7 +5,7 @@ import { createServer, type IncomingMessage } from 'node:http';
 import { WebSocketServer, type WebSocket } from 'ws';
 import { MAX_REQUEST_BYTES } from '../api/window-contract';
 import { LOOPBACK } from '../platform/net/adapters';
-import { answerWith, listen, shut } from './listen';
+import { answerWith, listen } from './listen';
 import { pagesOf } from './pages';
 
 const MAX_WINDOWS = 16;
@@ -19,23 +19,14 @@ type OpenSession = (
   send: (json: string) => void,
 ) => { receive(json: string): Promise<void>; close(): void } | null;
 
-export interface WindowServer {
-  /** Opens the window. It holds the token, so it is as good as a password. */
-  url: string;
-  close(): void;
-}
-
 /**
- * Serves the window to a browser on this PC. The token keeps other users of the PC out; the
- * checks of Host and Origin keep web pages out, which a browser would let reach loopback.
+ * Serves the window to a browser on this PC. The access token keeps other users of the PC out. The
+ * checks of Host and Origin keep other web pages out, since a browser lets them reach loopback.
  */
-export async function serveWindow(
-  openSession: OpenSession,
-  wantedPort: number,
-): Promise<WindowServer> {
+export async function serveWindow(openSession: OpenSession, wantedPort: number) {
   const server = createServer();
   server.maxConnections = MAX_CONNECTIONS;
-  const port = await listen(server, '--ui-port', wantedPort, LOOPBACK);
+  const { port, close } = await listen(server, '--ui-port', wantedPort, LOOPBACK);
   const token = randomBytes(24).toString('base64url');
   const hosts = [`${LOOPBACK}:${port}`, `localhost:${port}`];
   const isToken = (given: string | null | undefined) => {
@@ -67,18 +58,19 @@ export async function serveWindow(
       isToken(new URLSearchParams(url.split('?')[1]).get('token')) &&
       sockets.clients.size < MAX_WINDOWS,
   });
-  sockets.on('connection', (socket) => attend(openSession, socket));
+  sockets.on('connection', (socket) => serveSocket(openSession, socket));
 
   return {
+    /** It contains the token, so keep it as secret as a password. */
     url: `http://${LOOPBACK}:${port}/?token=${token}`,
     close() {
       for (const socket of sockets.clients) socket.terminate();
-      shut(server);
+      close();
     },
   };
 }
 
-function attend(openSession: OpenSession, socket: WebSocket): void {
+function serveSocket(openSession: OpenSession, socket: WebSocket): void {
   socket.on('error', () => socket.terminate());
   const session = openSession((json) => {
     if (socket.bufferedAmount > MAX_UNSENT_BYTES) socket.terminate();

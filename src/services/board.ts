@@ -2,11 +2,12 @@ import { Timer } from '../base/clock';
 import { messageOf, Unavailable } from '../base/errors';
 import type { Id } from '../base/id';
 import { MAX_BATCH } from '../protocol/frames';
-import type { Entry } from '../protocol/records';
-import { NO_SECOND_DISK, type AntiEntropy, type Copied } from '../replication/anti-entropy';
-import { byPlace, type ReplicatedSet } from '../replication/replicated-set';
+import type { Entry, LabRecord } from '../protocol/records';
+import { NO_SECOND_DISK, type AntiEntropy, type CopyResult } from '../replication/anti-entropy';
+import type { ReplicatedSet } from '../replication/replicated-set';
 import type { Outcome, ServiceContext } from './context';
 import { pageOf, type Page } from './page';
+import { byPlace } from './record-rules';
 import {
   earlierAttempt,
   requestKey,
@@ -18,14 +19,16 @@ import {
 
 const MAX_WAITING = 2000;
 
-/** How long a safe entry waits for its place before it is accepted without one. */
+/**
+ * An entry that is on two disks waits this long for its place, and is then accepted without one.
+ */
 const PLACE_MS = 1000;
 
 export interface BoardEntry {
   id: string;
   from: Id;
   text: string;
-  /** The leader's stamp, in ms since 1970. Null while it waits for a leader. */
+  /** When the leader placed it, in ms since 1970. Null while it waits for a leader. */
   at: number | null;
 }
 
@@ -48,44 +51,38 @@ function byTime(a: Entry, b: Entry): number {
   return a.at - b.at;
 }
 
-function inBatches<T>(items: readonly T[]): T[][] {
-  return Array.from({ length: Math.ceil(items.length / MAX_BATCH) }, (_, at) =>
-    items.slice(at * MAX_BATCH, (at + 1) * MAX_BATCH),
-  );
-}
-
-/** The shared board. Anyone writes an entry; the leader gives it its place, and spreads it. */
+/** The shared board. Any node writes entries. The leader gives each its place in the order. */
 export class Board {
   /** The highest place that any member is known to have seen. */
   #top = 0;
   #sorted: Entry[] | null = null;
   readonly #unplaced = new Map<string, Entry>();
   #unwritten: Submission[] = [];
-  /** On two disks, and waiting only for a place; with the time at which that wait ends. */
+  /** Entries that are on two disks and wait only for a place, with the time when that wait ends. */
   readonly #safe = new Map<Submission, number>();
   #waiting = 0;
   #writtenAt = 0;
   readonly #work: Timer;
-  readonly #impatience: Timer;
+  readonly #placeDeadline: Timer;
 
   constructor(
     private readonly context: ServiceContext,
     private readonly replica: ReplicatedSet,
     private readonly replication: AntiEntropy,
   ) {
-    // Whatever comes in one turn shares one write to disk.
+    // Entries that arrive in one turn of the event loop share one write to disk.
     this.#work = new Timer(context.host.clock, () => {
       this.#submit(this.#admit(this.#unwritten.splice(0, MAX_BATCH)));
       this.#place();
       this.#accept();
       if (this.#unwritten.length > 0) this.#work.ensure(0);
     });
-    this.#impatience = new Timer(context.host.clock, () => this.#accept());
+    this.#placeDeadline = new Timer(context.host.clock, () => this.#accept());
     for (const record of replica.all()) if (record.kind === 'entry') this.#track(record);
     replica.changed.on(({ record }) => record.kind === 'entry' && this.#track(record));
   }
 
-  /** Entries that are safe, but have no place until there is a leader. */
+  /** How many entries wait for a leader to place them. */
   get unplaced(): number {
     return this.#unplaced.size;
   }
@@ -106,22 +103,16 @@ export class Board {
     // Entries of one node keep their order even within one millisecond.
     this.#writtenAt = Math.max(host.wallTime(), this.#writtenAt + 0.01);
     const key = requestKey('entry', requestId, text, host.random);
-    const entry: Entry = {
-      kind: 'entry',
-      id: key.id,
-      request: key.request,
-      from: memberList.self.id,
-      text,
-      place: null,
-      at: this.#writtenAt,
-    };
+    const { id, request } = key;
+    const [from, at] = [memberList.self.id, this.#writtenAt];
+    const entry: Entry = { kind: 'entry', id, request, from, text, place: null, at };
     this.#waiting++;
     this.#unwritten.push({ key, entry, outcome });
     this.#work.ensure(0);
   }
 
-  /** A new leader may not have caught up yet, and must not place anything before what it lacks. */
-  hearOf(top: number): void {
+  /** Notes another member's highest place, so that a new leader does not give it out again. */
+  observeTop(top: number): void {
     this.#top = Math.max(this.#top, top);
   }
 
@@ -129,8 +120,7 @@ export class Board {
   advance(): void {
     this.#work.ensure(0);
     if (this.context.leader() === null || this.context.inCharge()) return;
-    for (const batch of inBatches([...this.#unplaced.values()]))
-      this.replication.copy(this.replica, batch, this.context.towardsCharge());
+    this.replication.copy(this.replica, [...this.#unplaced.values()], this.context.towardsCharge());
   }
 
   #placed(): Entry[] {
@@ -147,22 +137,21 @@ export class Board {
     this.#work.ensure(0);
   }
 
-  #standing({ entry }: Submission): Entry {
+  #latest({ entry }: Submission): Entry {
     const known = this.replica.get(entry.id);
     return known?.kind === 'entry' ? known : entry;
   }
 
-  /** Refuses those whose requestId was used for another text, and finds the repeats. */
+  /**
+   * Rejects a requestId that was used for another text. A repeated request gets its first entry.
+   */
   #admit(submissions: Submission[]): Submission[] {
     const firstIds = new Map<string, string>();
     return submissions.flatMap((submission) => {
       const { key, entry } = submission;
+      const matches = (old: LabRecord) => old.kind === 'entry' && old.text === entry.text;
       try {
-        const known = earlierAttempt(
-          this.replica,
-          key,
-          (old) => old.kind === 'entry' && old.text === entry.text,
-        );
+        const known = earlierAttempt(this.replica, key, matches);
         if (known?.kind === 'entry') return { ...submission, entry: known };
         if ((firstIds.get(key.request) ?? key.id) !== key.id) throw reusedRequestId(key);
         firstIds.set(key.request, key.id);
@@ -177,32 +166,32 @@ export class Board {
   #submit(batch: Submission[]): void {
     if (batch.length === 0) return;
     try {
-      this.replica.write(batch.map((submission) => this.#standing(submission)));
+      this.replica.write(batch.map((submission) => this.#latest(submission)));
     } catch (error) {
       return this.#fail(batch, messageOf(error));
     }
-    this.#secure(batch, false);
+    this.#replicate(batch, false);
   }
 
-  /** Forwards entries to the leader, or failing that to anybody, until another disk has them. */
-  #secure(batch: Submission[], toAll: boolean): void {
+  /** Copies entries to the leader, or else to all members, until another disk has them. */
+  #replicate(batch: Submission[], toAll: boolean): void {
     const { memberList, host } = this.context;
     const peers =
       toAll || this.context.inCharge() ? memberList.living : this.context.towardsCharge();
-    const secured = () => {
+    const markSafe = () => {
       for (const submission of batch) this.#safe.set(submission, host.clock.now() + PLACE_MS);
       this.#work.ensure(0);
     };
-    if (memberList.living.length === 0) return secured();
+    if (memberList.living.length === 0) return markSafe();
 
-    const results: Copied[] = [];
-    const entries = batch.map((submission) => this.#standing(submission));
+    const results: CopyResult[] = [];
+    const entries = batch.map((submission) => this.#latest(submission));
     this.replication.copy(this.replica, entries, peers, (result) => {
       if (results.includes('saved')) return;
       results.push(result);
-      if (result === 'saved') return secured();
+      if (result === 'saved') return markSafe();
       if (results.length < peers.length) return;
-      if (!toAll || results.includes('unanswered')) return this.#secure(batch, true);
+      if (!toAll || results.includes('unanswered')) return this.#replicate(batch, true);
       this.#fail(batch, NO_SECOND_DISK);
     });
   }
@@ -215,23 +204,22 @@ export class Board {
       .sort(byTime)
       .map((entry, index) => ({ ...entry, place: first + index, at }));
     this.replica.merge(placed);
-    for (const batch of inBatches(placed))
-      this.replication.copy(this.replica, batch, this.context.memberList.living);
+    this.replication.copy(this.replica, placed, this.context.memberList.living);
   }
 
   #accept(): void {
     const now = this.context.host.clock.now();
     for (const [submission, until] of this.#safe) {
-      const entry = this.#standing(submission);
+      const entry = this.#latest(submission);
       if (entry.place === null && this.context.leader() !== null && now < until) continue;
       this.#safe.delete(submission);
       this.#waiting--;
       submission.outcome.resolve(shown(entry));
     }
-    if (this.#safe.size > 0) this.#impatience.ensure(PLACE_MS);
+    if (this.#safe.size > 0) this.#placeDeadline.ensure(PLACE_MS);
   }
 
-  /** An entry that this node holds will spread, even if its client is told of a failure. */
+  /** An entry that this node has stored is still replicated, so the error must say so. */
   #fail(batch: Submission[], cause: string): void {
     for (const submission of batch) {
       const stored = this.replica.get(submission.entry.id) !== undefined;

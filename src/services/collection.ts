@@ -9,23 +9,25 @@ import type { ServiceContext } from './context';
 const MAX_OWN_REQUESTS = 64;
 const MAX_GATHERINGS = MAX_OWN_REQUESTS * MAX_MEMBERS;
 
-/** Longer than the detector's grace for a busy node, so that only a lost frame runs into it. */
+/**
+ * Longer than the failure detector waits for a busy node, so only a lost frame causes a timeout.
+ */
 const GATHER_MS = 5000;
 const GIVE_UP_MS = 30_000;
 
-export type CollectionFrame = FrameOf<'DataRequest' | 'DataChunk' | 'CompleteData'>;
+type CollectionFrame = FrameOf<'DataRequest' | 'DataChunk' | 'CompleteData'>;
 
 export interface Collected {
   leader: Id;
   chunks: Chunk[];
   sum: number;
-  /** Members when it was asked, who gave no chunk. */
+  /** Nodes that were members when the collection began, and gave no chunk. */
   missing: Id[];
 }
 
 /** What collection needs from its node. */
-export interface CollectionContext extends ServiceContext {
-  /** Null also while an election is about to name one. */
+interface CollectionContext extends ServiceContext {
+  /** Also null while an election is under way. */
   leader(): Id | null;
   /** The members of this node's component of the overlay. */
   component(): readonly Id[];
@@ -44,11 +46,11 @@ interface Gathering {
   readonly requester: Id;
   readonly chunks: Map<Id, Chunk>;
   readonly deadline: Timer;
-  /** Null while it is held, because this node does not know yet that it leads. */
+  /** The nodes that have not answered. Null until this node knows that it is the leader. */
   awaited: Set<Id> | null;
 }
 
-/** Gathers a chunk from every node, through the leader. It costs 2n messages. */
+/** Gathers a chunk of data from every node, through the leader. It costs 2n messages. */
 export class Collection {
   readonly collected = new Signal<Collected>();
   readonly failed = new Signal<string>();
@@ -89,7 +91,7 @@ export class Collection {
     if (leader === null && this.busy) this.context.seekLeader();
   }
 
-  /** Frames to or from this member were lost. Asking twice does no harm. */
+  /** Call when frames to or from this member were lost. Repeating a request does no harm. */
   askAgain(id: Id): void {
     for (const request of this.#requests.values()) if (request.sentTo === id) request.sentTo = null;
     for (const [requestId, { awaited }] of this.#gatherings) {

@@ -7,9 +7,11 @@ import type { Host } from '../protocol/host';
 export interface ServiceContext {
   readonly host: Host;
   readonly memberList: MemberList;
-  /** Whether the board and the token follow this node: it leads the component with the lowest id. */
+  /**
+   * Whether this node places entries and makes tokens: it leads the component with the lowest id.
+   */
   inCharge(): boolean;
-  /** Whom to tell so that the node in charge hears: it alone if it is known, or else everybody. */
+  /** The node in charge if it is known, or else all other members. */
   towardsCharge(): readonly Peer[];
   leader(): Id | null;
   /** Starts an election unless one will come by itself. */
@@ -18,7 +20,7 @@ export interface ServiceContext {
   send(to: Id, frame: Frame): void;
 }
 
-/** How a request ends. Callbacks and not promises, so that all of it can run on virtual time. */
+/** Callbacks for the result of a request. Unlike promises, they can run on virtual time. */
 export interface Outcome<T> {
   resolve(value: T): void;
   reject(error: Error): void;

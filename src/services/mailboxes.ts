@@ -1,14 +1,16 @@
 import { least } from 'd3-array';
+import { getOrCreate } from '../base/get-or-create';
 import { addressee } from '../protocol/addressee';
 import type { LabRecord, Post, Receipt } from '../protocol/records';
-import { byPlace, type ReplicatedSet } from '../replication/replicated-set';
+import type { ReplicatedSet } from '../replication/replicated-set';
+import { byPlace } from './record-rules';
 
 /** Posts by addressee, and then by id. */
 type Index = Map<string, Map<string, Post>>;
 
 /**
- * An index on the replica of posts. Until it is cleared, a post is always in one of two lists of its
- * addressee: it is waiting, or a receipt has claimed it and it is received.
+ * An index of the posts by addressee. Until it is cleared, a post is either waiting or received. It
+ * is received once a receipt claims it.
  */
 export class Mailboxes {
   readonly #waiting: Index = new Map();
@@ -31,7 +33,7 @@ export class Mailboxes {
   }
 
   /**
-   * Whether its post went to somebody else while this receipt lay unseen on a dead node. A later
+   * Whether another request took the post while this receipt was only on a crashed node. A later
    * reservation counts too, because full disks may have lost its confirmation.
    */
   isOvertaken({ id, post, confirmed, at }: Receipt): boolean {
@@ -43,17 +45,15 @@ export class Mailboxes {
 
   #index(record: LabRecord, before: LabRecord | undefined): void {
     if (before?.kind === 'post') this.#remove(before);
-    if (record.kind === 'post') this.#refile(record.id);
+    if (record.kind === 'post') this.#reindex(record.id);
     if (before?.kind === 'receipt' && before.post !== null) {
       this.#claims.get(before.post)?.delete(before.id);
-      this.#refile(before.post);
+      this.#reindex(before.post);
     }
     if (record.kind === 'receipt' && record.post !== null) {
-      this.#claims.set(
-        record.post,
-        (this.#claims.get(record.post) ?? new Map<string, Receipt>()).set(record.id, record),
-      );
-      this.#refile(record.post);
+      const claims = getOrCreate(this.#claims, record.post, () => new Map<string, Receipt>());
+      claims.set(record.id, record);
+      this.#reindex(record.post);
     }
   }
 
@@ -61,13 +61,12 @@ export class Mailboxes {
     for (const index of [this.#waiting, this.#received]) index.get(addressee(to))?.delete(id);
   }
 
-  #refile(id: string): void {
+  #reindex(id: string): void {
     const post = this.replica.get(id);
     if (post?.kind !== 'post') return;
     this.#remove(post);
     if (post.cleared) return;
     const index = this.#claims.get(id)?.size ? this.#received : this.#waiting;
-    const name = addressee(post.to);
-    index.set(name, (index.get(name) ?? new Map<string, Post>()).set(id, post));
+    getOrCreate(index, addressee(post.to), () => new Map<string, Post>()).set(id, post);
   }
 }

@@ -8,36 +8,34 @@ import { isNewer, type Version } from '../protocol/version';
 import { SIDE_REF, type EventOf } from '../trace/trace';
 import type { ServiceContext } from './context';
 
-const MAX_NOTES = 500;
+const MAX_TRACE_EVENTS = 500;
 
-export type RingFrame = FrameOf<'JOIN' | 'SUCCESSOR' | 'SUCCESSOR_REQUEST' | 'ring'>;
-type Said = Exclude<RingFrame, FrameOf<'ring'>>;
+type RingFrame = FrameOf<'JOIN' | 'SUCCESSOR' | 'SUCCESSOR_REQUEST' | 'ring'>;
+type TracedFrame = Exclude<RingFrame, FrameOf<'ring'>>;
 type Unsent<Frame> = Frame extends unknown ? Omit<Frame, 'ref'> : never;
 
 /**
- * Keeps the stored order of the managed ring. The ring in force is that order cut down to the
- * members, so an election never waits for anything here.
+ * Keeps the stored order of the managed ring, which a coordinator changes as nodes join and leave.
+ * Elections use that order without the absent nodes, so they never wait for this class.
  */
 export class ManagedRing {
   readonly changed = new Signal();
   current: VersionedRing;
-  /** Its latest messages, for the traces of the runs around them. Times are on the host's clock. */
+  /** The latest messages, which are added to the traces of runs. Times are on the host's clock. */
   notes: EventOf<'send' | 'receive'>[] = [];
   /** The participants, while the lab's overlay is the managed ring. */
   #members = new Map<Id, Profile>();
-  /** Only one that was seen alive leaves a gap. The others may just not have started yet. */
+  /** Nodes that were seen alive. Only these leave a gap: the others may not have started yet. */
   readonly #seen = new Set<Id>();
   #leads = false;
-  /** What this node last asked for, so that it asks once for each state of affairs. */
+  /** A digest of the state at this node's last request, so that it asks once for each state. */
   #asked = '';
   #serial = 0;
 
   constructor(private readonly context: Pick<ServiceContext, 'host' | 'memberList' | 'send'>) {
-    // Counter 0, so that yesterday's ring never overrides a running lab's.
-    this.current = this.#versioned(
-      context.host.store.readRing() ?? { coordinator: null, nodes: [] },
-      0,
-    );
+    const stored = context.host.store.readRing() ?? { coordinator: null, nodes: [] };
+    // The counter is 0, so that yesterday's ring never replaces that of a running lab.
+    this.current = this.#versioned(stored, 0);
   }
 
   get order(): Id[] {
@@ -51,80 +49,78 @@ export class ManagedRing {
     for (const { id } of participants) this.#seen.add(id);
     for (const id of this.#seen)
       if (!this.#members.has(id) && !this.order.includes(id)) this.#seen.delete(id);
-    this.#act();
+    this.#reconcile();
   }
 
   /** Frames may have been lost, so any request is made again. */
   askAgain(): void {
     this.#asked = '';
-    this.#act();
+    this.#reconcile();
   }
 
   compare(id: Id, version: Version): void {
-    if (isNewer(this.current.version, version))
-      this.context.send(id, { type: 'ring', ...this.current });
+    if (isNewer(this.current.version, version)) this.#sendRing(id);
   }
 
   receive(from: Id, frame: RingFrame): void {
-    if (frame.type !== 'ring') this.#note({ kind: 'receive', from }, frame);
+    if (frame.type !== 'ring') this.#trace({ kind: 'receive', from }, frame);
     if (frame.type === 'ring' || frame.type === 'SUCCESSOR') {
       if (isNewer(frame.version, this.current.version))
         this.#adopt({ version: frame.version, ring: frame.ring });
     } else if (this.current.ring.coordinator !== this.#self) {
-      this.context.send(from, { type: 'ring', ...this.current });
+      this.#sendRing(from);
     } else if (frame.type === 'JOIN') {
       this.#place(from);
     } else {
-      this.#close(from, frame.gone);
+      this.#closeGap(from, frame.gone);
     }
-    this.#act();
+    this.#reconcile();
   }
 
   get #self(): Id {
     return this.context.memberList.self.id;
   }
 
-  #act(): void {
+  #reconcile(): void {
     const self = this.#self;
     if (!this.#members.has(self)) return;
     const { coordinator } = this.current.ring;
     const gone = this.#gapAfter(self);
     const placed = this.order.includes(self);
-    const answerable = coordinator !== null && this.#members.has(coordinator);
+    const coordinatorIsAlive = coordinator !== null && this.#members.has(coordinator);
 
     if (coordinator === self) {
       if (!placed) this.#place(self);
-      else if (gone.length > 0) this.#close(self, gone);
+      else if (gone.length > 0) this.#closeGap(self, gone);
       else this.#write(this.order);
     } else if (coordinator !== null && gone.includes(coordinator)) {
       // The dead coordinator's predecessor acts for it, until the election names another.
-      this.#close(self, gone);
-    } else if (this.#leads && (placed || !answerable)) {
+      this.#closeGap(self, gone);
+    } else if (this.#leads && (placed || !coordinatorIsAlive)) {
       this.#write(this.order);
-      this.#act();
-    } else if (answerable && (!placed || gone.length > 0)) {
+      this.#reconcile();
+    } else if (coordinatorIsAlive && (!placed || gone.length > 0)) {
       const state = digest([this.current.version, gone, [...this.#members.keys()]]);
       if (state !== this.#asked)
-        this.#say(coordinator, placed ? { type: 'SUCCESSOR_REQUEST', gone } : { type: 'JOIN' });
+        this.#sendTraced(
+          coordinator,
+          placed ? { type: 'SUCCESSOR_REQUEST', gone } : { type: 'JOIN' },
+        );
       this.#asked = state;
     }
   }
 
-  /** The stored ring from just after a node round to itself. */
-  #from(id: Id): Id[] {
+  /** The stored order, starting after this node and ending with it. */
+  #orderAfter(id: Id): Id[] {
     const { order } = this;
     const at = order.indexOf(id);
     return at < 0 ? [] : [...order.slice(at + 1), ...order.slice(0, at + 1)];
   }
 
   #gapAfter(id: Id): Id[] {
-    const ahead = this.#from(id);
-    return ahead
-      .slice(
-        0,
-        ahead.findIndex((other) => this.#members.has(other)),
-      )
-      .filter((other) => this.#seen.has(other));
+    const ahead = this.#orderAfter(id);
+    const successorAt = ahead.findIndex((other) => this.#members.has(other));
+    return ahead.slice(0, successorAt).filter((other) => this.#seen.has(other));
   }
 
   #place(joiner: Id): void {
@@ -133,17 +129,13 @@ export class ManagedRing {
     const living = this.order.filter((id) => this.#members.has(id));
     const order = this.order.length < MAX_RING_SIZE ? this.order : living;
     const before = living.length > 0 ? this.context.host.random.pick(living) : undefined;
-    this.#write(order.toSpliced(before === undefined ? 0 : order.indexOf(before) + 1, 0, joiner), [
-      joiner,
-      before ?? joiner,
-    ]);
+    const at = before === undefined ? 0 : order.indexOf(before) + 1;
+    this.#write(order.toSpliced(at, 0, joiner), [joiner, before ?? joiner]);
   }
 
-  #close(asker: Id, gone: readonly Id[]): void {
-    this.#write(
-      this.order.filter((id) => id === this.#self || !gone.includes(id)),
-      [asker],
-    );
+  #closeGap(requester: Id, gone: readonly Id[]): void {
+    const order = this.order.filter((id) => id === this.#self || !gone.includes(id));
+    this.#write(order, [requester]);
   }
 
   /** Rewrites the ring as its coordinator, if anything differs, and tells every member. */
@@ -152,31 +144,27 @@ export class ManagedRing {
     const nodes = order.flatMap((id) => {
       const member = this.#members.get(id);
       if (!member) return old.nodes.filter((node) => node.id === id);
-      return [
-        {
-          id,
-          address: member.address.host,
-          port: member.address.port,
-          clientPort: member.clientPort,
-        },
-      ];
+      const { address, clientPort } = member;
+      return [{ id, address: address.host, port: address.port, clientPort }];
     });
     const ring = { coordinator: this.#self, nodes };
     const differs = digest(ring) !== digest(old);
     if (differs) this.#adopt(this.#versioned(ring, version[0] + 1));
     for (const id of new Set(concerned)) this.#tellSuccessor(id);
-    for (const { profile } of differs ? this.context.memberList.living : []) {
-      if (!concerned.includes(profile.id))
-        this.context.send(profile.id, { type: 'ring', ...this.current });
-    }
+    for (const { profile } of differs ? this.context.memberList.living : [])
+      if (!concerned.includes(profile.id)) this.#sendRing(profile.id);
+  }
+
+  #sendRing(to: Id): void {
+    this.context.send(to, { type: 'ring', ...this.current });
   }
 
   #tellSuccessor(id: Id): void {
-    const successor = this.#from(id).find((other) => this.#members.has(other)) ?? id;
-    if (id !== this.#self) this.#say(id, { type: 'SUCCESSOR', successor, ...this.current });
+    const successor = this.#orderAfter(id).find((other) => this.#members.has(other)) ?? id;
+    if (id !== this.#self) this.#sendTraced(id, { type: 'SUCCESSOR', successor, ...this.current });
   }
 
-  /** Of two rings with one counter, the larger stands. The other's nodes then join it. */
+  /** Of two rings with the same counter, the larger wins. The other's nodes then join it. */
   #versioned(ring: Ring, counter: number): VersionedRing {
     return { ring, version: [counter, ring.nodes.length, ring.coordinator ?? 0, digest(ring)] };
   }
@@ -187,30 +175,30 @@ export class ManagedRing {
     this.changed.emit();
   }
 
-  #say(to: Id, unsent: Unsent<Said>): void {
-    const frame = {
-      ...unsent,
-      ref: `${SIDE_REF}${this.context.memberList.self.incarnation}.${++this.#serial}`,
-    };
-    this.#note({ kind: 'send', to }, frame);
+  #sendTraced(to: Id, unsent: Unsent<TracedFrame>): void {
+    const ref = `${SIDE_REF}${this.context.memberList.self.incarnation}.${++this.#serial}`;
+    const frame = { ...unsent, ref };
+    this.#trace({ kind: 'send', to }, frame);
     this.context.send(to, frame);
   }
 
-  #note(way: { kind: 'send'; to: Id } | { kind: 'receive'; from: Id }, frame: Said): void {
+  #trace(
+    direction: { kind: 'send'; to: Id } | { kind: 'receive'; from: Id },
+    frame: TracedFrame,
+  ): void {
     const { type, ref } = frame;
-    const content =
-      type === 'SUCCESSOR'
-        ? { successor: frame.successor }
-        : type === 'JOIN'
-          ? {}
-          : { gone: frame.gone };
-    const note = {
-      ...way,
+    const message = {
+      type,
+      ...(type === 'SUCCESSOR' && { successor: frame.successor }),
+      ...(type === 'SUCCESSOR_REQUEST' && { gone: frame.gone }),
+    };
+    const event = {
+      ...direction,
       time: this.context.host.clock.now(),
       node: this.#self,
       ref,
-      message: { type, ...content },
+      message,
     };
-    this.notes = [...this.notes.slice(1 - MAX_NOTES), note];
+    this.notes = [...this.notes.slice(1 - MAX_TRACE_EVENTS), event];
   }
 }

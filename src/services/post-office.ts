@@ -1,12 +1,12 @@
 import { messageOf, Unavailable } from '../base/errors';
 import { addressee } from '../protocol/addressee';
 import type { LabRecord, Post, Receipt } from '../protocol/records';
-import { NO_SECOND_DISK, type AntiEntropy, type Copied } from '../replication/anti-entropy';
-import { isEmptyReceipt } from '../replication/empty-receipts';
+import { NO_SECOND_DISK, type AntiEntropy, type CopyResult } from '../replication/anti-entropy';
 import type { ReplicatedSet } from '../replication/replicated-set';
 import type { Outcome, ServiceContext } from './context';
 import { Mailboxes } from './mailboxes';
 import { pageOf, type Page } from './page';
+import { isEmptyReceipt } from './record-rules';
 import {
   earlierAttempt,
   requestKey,
@@ -19,10 +19,10 @@ import { TokenRing, type Visit } from './token-ring';
 const MAX_WAITING = 2000;
 const GIVE_UP_MS = 20_000;
 
-/** One stay of the token serves at most this many, so that no node starves the others. */
+/** One visit of the token serves at most this many requests, so that no node starves the others. */
 const MAX_PER_VISIT = 32;
 
-export type NewPost = Pick<Post, 'from' | 'to' | 'text'>;
+type NewPost = Pick<Post, 'from' | 'to' | 'text'>;
 export type ShownPost = Pick<Post, 'id' | 'from' | 'to' | 'text' | 'at'>;
 
 interface Request {
@@ -30,7 +30,7 @@ interface Request {
   /** Works out this request's record from the queue as it is now, or null if none is needed. */
   record(): Post | Receipt | null;
   readonly outcome: Outcome<ShownPost | null>;
-  /** The reservation that this very request has made. It may take back no other. */
+  /** The reservation that this request made. It may cancel only this one. */
   reservation?: Receipt;
   cancelDeadline(): void;
 }
@@ -68,16 +68,15 @@ export class PostOffice {
     requestId: RequestId | undefined,
     outcome: Outcome<ShownPost | null>,
   ): void {
-    const { replica } = this;
     const { host } = this.context;
     const key = requestKey('post', requestId, [from, to, text], host.random);
     const matches = (old: LabRecord) =>
       old.kind === 'post' && old.from === from && old.to === to && old.text === text;
     this.#enqueue(key, outcome, () => {
-      const known = earlierAttempt(replica, key, matches);
+      const known = earlierAttempt(this.replica, key, matches);
       if (known?.kind === 'post') return known;
       const { id, request } = key;
-      const place = replica.top + 1;
+      const place = this.replica.top + 1;
       return { kind: 'post', id, request, from, to, text, place, at: host.wallTime() };
     });
   }
@@ -85,7 +84,8 @@ export class PostOffice {
   receive(to: string, requestId: RequestId | undefined, outcome: Outcome<ShownPost | null>): void {
     const { host } = this.context;
     const key = requestKey('receipt', requestId, addressee(to), host.random);
-    // Only its post tells whom an old receipt was for. An empty one fits any name.
+    // A receipt of version 0.1 names no addressee, so its post is compared. An empty one always
+    // fits.
     const matches = (old: LabRecord) => addressee(this.#postOf(old)?.to ?? to) === addressee(to);
     this.#enqueue(key, outcome, () => {
       const earlier = earlierAttempt(this.replica, key, matches);
@@ -105,7 +105,7 @@ export class PostOffice {
 
   /** The posts that have left the queue for this name. Reading them needs no token. */
   received(to: string, until?: number): Page<ShownPost> {
-    // What this node is reserving just now may yet go back into the queue.
+    // A post that this node is still reserving may go back into the queue.
     const reserving = new Set(
       [...this.#requests].map(({ reservation }) =>
         reservation && this.replica.get(reservation.id) === reservation ? reservation.post : null,
@@ -138,8 +138,9 @@ export class PostOffice {
   }
 
   /**
-   * Receipts take two rounds. The first reserves the post on every member; only the second makes
-   * it the client's. So whatever a crash leaves behind, either all know of it or no client saw it.
+   * A receive takes two rounds. The first reserves the post on every member, and the second
+   * confirms it and answers the client. So after a crash, either every member knows of the receipt
+   * or no client has seen the post.
    */
   #serve(visit: Visit): void {
     const served: Served = new Map();
@@ -153,7 +154,7 @@ export class PostOffice {
         else this.#settle(request, error as Error);
       }
     }
-    this.#spread([...served.values()], visit, (safe) => this.#finish(served, safe, visit));
+    this.#replicate([...served.values()], visit, (safe) => this.#finish(served, safe, visit));
   }
 
   #store(request: Request, record: Post | Receipt): Post | Receipt {
@@ -168,12 +169,13 @@ export class PostOffice {
   }
 
   /**
-   * The second round confirms each reservation that is safe on two disks, and takes back the others.
-   * It goes on even if a disk is full by now: the reservation alone keeps a post out of the queue.
+   * The second round confirms each reservation that is on two disks, and cancels the others. It
+   * continues even if a disk is now full, since the reservation alone keeps a post out of the
+   * queue.
    */
   #finish(served: Served, safe: boolean, visit: Visit): void {
     const receipts: Receipt[] = [];
-    const takenBack: Request[] = [];
+    const cancelled: Request[] = [];
     for (const [request, record] of served) {
       if (safe || !changesQueue(record)) {
         if (record.kind === 'receipt') receipts.push({ ...record, confirmed: true });
@@ -182,18 +184,18 @@ export class PostOffice {
       served.delete(request);
       if (record === request.reservation) {
         receipts.push({ ...record, post: null, at: record.at + 1 });
-        takenBack.push(request);
+        cancelled.push(request);
       } else {
         this.#fail(request, NO_SECOND_DISK);
       }
     }
     const stored = this.replica.merge(receipts);
-    this.#spread(receipts, visit, () => {
+    this.#replicate(receipts, visit, () => {
       for (const [request, record] of served) {
         const post = this.#postOf(record);
         this.#settle(request, post ? shown(post) : null);
       }
-      for (const request of takenBack) {
+      for (const request of cancelled) {
         // If the disk still holds the reservation, a restart would bring it back.
         if (stored) delete request.reservation;
         this.#fail(request, NO_SECOND_DISK);
@@ -202,11 +204,11 @@ export class PostOffice {
     });
   }
 
-  /** Goes on once every member has the records. They are `safe` if one has them on disk. */
-  #spread(records: LabRecord[], visit: Visit, then: (safe: boolean) => void): void {
+  /** Calls `then` once every member has the records. They are `safe` if one has them on disk. */
+  #replicate(records: LabRecord[], visit: Visit, then: (safe: boolean) => void): void {
     const peers = this.context.memberList.living;
     if (records.length === 0 || peers.length === 0) return then(true);
-    const results: Copied[] = [];
+    const results: CopyResult[] = [];
     this.replication.copy(this.replica, records, peers, (result) => {
       if (results.push(result) < peers.length || !visit.valid()) return;
       if (results.includes('unanswered')) visit.fail();
@@ -219,7 +221,7 @@ export class PostOffice {
     return post?.kind === 'post' ? post : undefined;
   }
 
-  /** Refuses a request, and says whether this or an earlier attempt has left anything behind. */
+  /** Fails a request. The error says whether this or an earlier attempt has stored anything. */
   #fail(request: Request, cause: string): void {
     const { key, reservation } = request;
     const left = reservation ?? this.replica.get(key.id) ?? this.replica.get(key.request);

@@ -21,7 +21,7 @@ export interface RequestKey {
   readonly id: string;
 }
 
-/** A write has failed after it was stored somewhere, so it may still take effect. */
+/** A write failed after it was stored on some node, so it may still take effect. */
 export class OutcomeUnknown extends Unavailable {
   constructor(
     cause: string,

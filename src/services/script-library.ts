@@ -18,12 +18,14 @@ const BATCH = 8;
 
 /** The lab's scripts. Each name has a version, the highest wins, and every node stores them all. */
 export class ScriptLibrary {
-  /** A name has another text now, or none. */
+  /** A script was loaded, replaced or withdrawn. */
   readonly changed = new Signal<ScriptVersion>();
   /** Equal on nodes that have the same versions. */
   digest = '';
-  readonly #shelf = new Map<string, ScriptVersion>();
-  /** Whom this node is asking, or has asked in vain, and what both had at the time. */
+  readonly #byName = new Map<string, ScriptVersion>();
+  /**
+   * For each member, both digests at its last response, so that the same request is not repeated.
+   */
   readonly #asked = new WeakMap<Peer, string>();
   #asking = false;
 
@@ -31,8 +33,8 @@ export class ScriptLibrary {
     private readonly host: Host,
     private readonly rpc: Rpc,
   ) {
-    for (const shelved of host.store.readScripts()) this.#shelf.set(shelved.name, shelved);
-    this.#sum();
+    for (const stored of host.store.readScripts()) this.#byName.set(stored.name, stored);
+    this.#updateDigest();
     rpc.serve('scripts', ({ have }) => {
       const theirs = new Map(have.map(({ name, version }) => [name, version]));
       const newer = this.#ranked().filter((one) => supersedes(one, theirs.get(one.name)));
@@ -40,9 +42,9 @@ export class ScriptLibrary {
     });
   }
 
-  /** By name. */
+  /** The version of every name, withdrawn ones included, sorted by name. */
   get shelved(): ScriptVersion[] {
-    return [...this.#shelf.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+    return [...this.#byName.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
   }
 
   get scripts(): Script[] {
@@ -50,28 +52,30 @@ export class ScriptLibrary {
   }
 
   named(name: string): Script {
-    const script = this.#shelf.get(canonical(name))?.script;
+    const script = this.#byName.get(canonical(name))?.script;
     if (script) return script;
     if (isBuiltIn(name)) throw new UserError(`${name} is built in, and is no script`);
     const names = this.scripts.map((one) => one.name);
     throw new UserError(names.length > 0 ? unknown('script', name, names) : 'no script is loaded');
   }
 
-  /** A text that says when it was saved gives way to a later one. Returns whether it is taken. */
+  /**
+   * With `savedAt`, it does not replace a newer version. Returns whether the lab now has this text.
+   */
   load(script: Script, by: Id, savedAt?: number): boolean {
     const { name } = script;
     if (isBuiltIn(name))
       throw new UserError(
         `${name} is a built-in's name; give the script another, such as my-${name}`,
       );
-    const before = this.#shelf.get(name);
+    const before = this.#byName.get(name);
     if (!before?.script && this.scripts.length >= MAX_SCRIPTS)
       throw new UserError(`a lab holds at most ${MAX_SCRIPTS} scripts; withdraw one first`);
-    // Whoever loads it is answered, even though nothing changes.
+    // The text is unchanged, but the user still gets a confirmation.
     if (before?.script?.source === script.source) this.changed.emit(before);
     else if (savedAt === undefined) this.#write(name, script, by);
-    else this.#take({ name, script, version: [savedAt, 0, by, digest(script)] });
-    return this.#shelf.get(name)?.script?.source === script.source;
+    else this.#merge({ name, script, version: [savedAt, 0, by, digest(script)] });
+    return this.#byName.get(name)?.script?.source === script.source;
   }
 
   withdraw({ name }: Script, by: Id): void {
@@ -79,58 +83,58 @@ export class ScriptLibrary {
   }
 
   /**
-   * Fetches what is newer from `source`, if a member's digest shows that something may be.
-   * With `overruledBy`, that node's own word is then written over it.
+   * Fetches newer scripts from `source` if a member's digest differs. With `overruledBy`, the
+   * holder of the lock keeps its own scripts, and gives them versions above the fetched ones.
    */
   compare(theirs: string, source: Peer, overruledBy?: Id): void {
     const both = theirs + this.digest;
     if (theirs === this.digest || this.#asking || this.#asked.get(source) === both) return;
     this.#asking = true;
     const have = this.shelved.map(({ name, version }) => ({ name, version }));
-    this.rpc.ask(source, { about: 'scripts', have }, (answer) => {
+    this.rpc.ask(source, { about: 'scripts', have }, (response) => {
       this.#asking = false;
-      if (!answer) return;
+      if (!response) return;
       this.#asked.set(source, both);
-      for (const shelved of answer.newer) {
-        const { name, version } = shelved;
-        if (overruledBy === undefined) this.#take(shelved);
-        else this.#write(name, this.#shelf.get(name)?.script ?? null, overruledBy, version[0]);
+      for (const stored of response.newer) {
+        const { name, version } = stored;
+        if (overruledBy === undefined) this.#merge(stored);
+        else this.#write(name, this.#byName.get(name)?.script ?? null, overruledBy, version[0]);
       }
       this.compare(theirs, source, overruledBy);
     });
   }
 
   #write(name: string, script: Script | null, by: Id, above = 0): void {
-    // The wall clock lets today's text beat one that a returning PC stored last week.
-    const last = this.#shelf.get(name)?.version[0] ?? 0;
+    // The wall clock makes today's text win over one that a returning PC stored last week.
+    const last = this.#byName.get(name)?.version[0] ?? 0;
     const counter = Math.max(last + 1, above + 1, Math.round(this.host.wallTime()));
-    this.#take({ name, script, version: [counter, 0, by, digest(script)] });
+    this.#merge({ name, script, version: [counter, 0, by, digest(script)] });
   }
 
-  #take(shelved: ScriptVersion): void {
-    const { name, script } = shelved;
-    const before = this.#shelf.get(name);
-    if (!supersedes(shelved, before?.version) || (script && script.name !== name)) return;
+  #merge(stored: ScriptVersion): void {
+    const { name, script } = stored;
+    const before = this.#byName.get(name);
+    if (!supersedes(stored, before?.version) || (script && script.name !== name)) return;
     if (isBuiltIn(name)) return;
-    this.#shelf.set(name, shelved);
-    this.host.store.writeScript(shelved);
+    this.#byName.set(name, stored);
+    this.host.store.writeScript(stored);
     for (const last of this.#ranked().slice(MAX_SCRIPT_NAMES)) {
-      this.#shelf.delete(last.name);
+      this.#byName.delete(last.name);
       this.host.store.deleteScript(last.name);
     }
-    this.#sum();
-    if (this.#shelf.has(name) && script?.source !== before?.script?.source)
-      this.changed.emit(shelved);
+    this.#updateDigest();
+    if (this.#byName.has(name) && script?.source !== before?.script?.source)
+      this.changed.emit(stored);
   }
 
-  /** Every node ranks alike, so that all forget the same: withdrawn names first, oldest first. */
+  /** The last are dropped first: withdrawn names, and then the oldest. All nodes use this order. */
   #ranked(): ScriptVersion[] {
     return this.shelved.sort(
       (a, b) => Number(!a.script) - Number(!b.script) || b.version[0] - a.version[0],
     );
   }
 
-  #sum(): void {
+  #updateDigest(): void {
     this.digest = digest(this.shelved.map(({ name, version }) => [name, version]));
   }
 }

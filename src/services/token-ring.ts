@@ -10,28 +10,28 @@ import type { ServiceContext } from './context';
 /** How long the token rests on a node while nobody wants it: long enough to be seen there. */
 const REST_MS = 400;
 
-/** Longer than the detector's grace for a busy node, so that only a lost frame runs into it. */
+/**
+ * Longer than the failure detector waits for a busy node, so only a lost frame causes a timeout.
+ */
 const ACK_MS = 5000;
 
-export type TokenFrame = FrameOf<
-  'TOKEN' | 'TOKEN_ACK' | 'TOKEN_WANTED' | 'TOKEN_LOST' | 'TOKEN_HERE'
->;
+type TokenFrame = FrameOf<'TOKEN' | 'TOKEN_ACK' | 'TOKEN_WANTED' | 'TOKEN_LOST' | 'TOKEN_HERE'>;
 type Token = FrameOf<'TOKEN'>;
 
-/** One stay of the token on this node. */
+/** The time for which this node holds the token. */
 export interface Visit {
   /** False once this token has been replaced. Its holder must then touch nothing more. */
   readonly valid: () => boolean;
   readonly end: () => void;
-  /** Says that this stay cannot be finished, so that the token is replaced. */
+  /** Gives up this visit, so that the token is replaced. */
   readonly fail: () => void;
 }
 
-/** What the token guards. */
-export interface Guarded {
+/** The replicated data that the token protects. */
+export interface Resource {
   wanted(): boolean;
   sum(): number;
-  /** Brings this node up to all that the previous holder had. */
+  /** Fetches all the data that the previous holder had. */
   catchUp(from: Peer, done: (complete: boolean) => void): void;
   use(visit: Visit): void;
 }
@@ -43,10 +43,10 @@ function compare(a: Ballot, b: Ballot): number {
 /**
  * Mutual exclusion by a token that goes round the members.
  *
- * Only a leader makes a token, each with a higher ballot than any it knows, and a node drops all
- * but the highest it has seen. A token's first lap grants nothing: it stops the older token
- * wherever that is, and gathers every member's data. So two nodes that both believe they lead,
- * as dynamic algorithms allow, still cannot make two holders.
+ * Only a leader makes a token, each with a higher ballot (a counter and the leader's id) than any
+ * it knows. A node drops all but the highest that it has seen. A token's first lap grants no
+ * access: it stops the older token and gathers every member's data. So even two nodes that both
+ * believe they lead, as dynamic algorithms allow, cannot make two holders.
  */
 export class TokenRing {
   readonly moved = new Signal();
@@ -54,17 +54,17 @@ export class TokenRing {
   holder: Id | null = null;
   /** Whether this node is in its critical section. */
   using = false;
-  /** The way round. */
+  /** The members, in the order in which the token visits them. */
   ring: Id[] = [];
   #ringDigest = '';
   #best: Ballot = [0, 0];
-  /** Whether, for all this node knows, the best token is still going round. */
+  /** Whether this node believes that the token with the highest ballot still circulates. */
   #alive = false;
-  /** It does not circulate until somebody has wanted it. */
+  /** No token is made until some node has wanted it. */
   #inUse = false;
-  #hurry = false;
+  #isWanted = false;
   #held: Token | null = null;
-  /** A token for a ring that this node has not come to yet. */
+  /** A token that arrived before this node learned of the member list that it is for. */
   #early: { token: Token; from: Peer } | null = null;
   #toldLeader: Id | null = null;
   readonly #rest: Timer;
@@ -72,7 +72,7 @@ export class TokenRing {
 
   constructor(
     private readonly context: ServiceContext,
-    private readonly guarded: Guarded,
+    private readonly resource: Resource,
   ) {
     this.#rest = new Timer(context.host.clock, () => this.#pass());
     this.#ack = new Timer(context.host.clock, () => this.lose());
@@ -101,33 +101,30 @@ export class TokenRing {
   want(): void {
     this.#inUse = true;
     if (this.#rest.pending) return this.#use();
-    if (!this.#hurry) this.#tellAll({ type: 'TOKEN_WANTED' });
-    this.#hurry = true;
+    if (!this.#isWanted) this.#broadcast({ type: 'TOKEN_WANTED' });
+    this.#isWanted = true;
     this.#replace();
   }
 
   receive(from: Peer, frame: TokenFrame): void {
     this.#inUse = true;
+    const sender = from.profile.id;
     switch (frame.type) {
       case 'TOKEN':
-        this.context.send(from.profile.id, {
-          type: 'TOKEN_ACK',
-          ballot: frame.ballot,
-          hop: frame.hop,
-        });
+        this.context.send(sender, { type: 'TOKEN_ACK', ballot: frame.ballot, hop: frame.hop });
         return this.#arrive(frame, from);
       case 'TOKEN_ACK':
         if (compare(frame.ballot, this.#best) === 0) this.#ack.clear();
         return;
       case 'TOKEN_WANTED':
-        this.#hurry = true;
+        this.#isWanted = true;
         return this.#rest.pending ? this.#pass() : this.#replace();
       case 'TOKEN_HERE':
-        return this.#sight(from.profile.id);
+        return this.#setHolder(sender);
       case 'TOKEN_LOST':
-        // Whichever of the two is behind on the members is about to drop the token anyway.
+        // The member lists differ. The node whose list is outdated will soon drop the token anyway.
         if (frame.ring !== this.#ringDigest) return this.#replace();
-        // Everyone reports the same loss. All but the first report are of an older ballot by then.
+        // Every node reports the same loss. After the first report, the others have an old ballot.
         if (compare(frame.ballot, this.#best) < 0 || !this.context.inCharge())
           return this.#replace();
         this.#best = frame.ballot;
@@ -135,13 +132,13 @@ export class TokenRing {
     }
   }
 
-  /** Gives the token up for lost. The next `advance` has it replaced. */
+  /** Treats the token as lost. The next `advance` gets it replaced. */
   drop(): void {
     this.#alive = this.using = false;
     this.#held = this.#toldLeader = null;
     this.#rest.clear();
     this.#ack.clear();
-    this.#sight(null);
+    this.#setHolder(null);
   }
 
   #replace(): void {
@@ -150,12 +147,10 @@ export class TokenRing {
     const leader = context.leader();
     if (context.inCharge()) {
       const ballot: Ballot = [this.#best[0] + 1, context.memberList.self.id];
-      this.#arrive(
-        { type: 'TOKEN', ballot, ring: this.#ringDigest, hop: 0, sum: this.guarded.sum() },
-        null,
-      );
+      const sum = this.resource.sum();
+      this.#arrive({ type: 'TOKEN', ballot, ring: this.#ringDigest, hop: 0, sum }, null);
     } else if (leader === null) {
-      if (this.guarded.wanted()) context.seekLeader();
+      if (this.resource.wanted()) context.seekLeader();
     } else if (leader !== this.#toldLeader) {
       this.#toldLeader = leader;
       for (const { profile } of context.towardsCharge()) this.#reportLoss(profile.id);
@@ -163,8 +158,8 @@ export class TokenRing {
   }
 
   #reportLoss(to: Id): void {
-    // An early token for a ring that never came may have displaced the leader's own, so the leader
-    // has to beat its ballot too.
+    // A token for a member list that never formed may have replaced the leader's token here, so the
+    // leader's next ballot must be higher than that token's too.
     const early = this.#early?.token.ballot ?? this.#best;
     const ballot = compare(early, this.#best) > 0 ? early : this.#best;
     this.context.send(to, { type: 'TOKEN_LOST', ballot, ring: this.#ringDigest });
@@ -173,7 +168,7 @@ export class TokenRing {
   #arrive(token: Token, from: Peer | null): void {
     const order = compare(token.ballot, this.#best);
     if (order < 0 || (order === 0 && !this.#alive)) {
-      // Its maker has to hear of the ballot to beat, unless that token is still good.
+      // Tell the node that made this token which ballot it must exceed, unless that token is alive.
       if (!this.#alive) this.#reportLoss(token.ballot[1]);
       return;
     }
@@ -187,8 +182,8 @@ export class TokenRing {
     this.#best = token.ballot;
     this.#alive = true;
     this.#held = token;
-    if (!from || token.sum === this.guarded.sum()) return this.#hold(token);
-    this.guarded.catchUp(from, (complete) => {
+    if (!from || token.sum === this.resource.sum()) return this.#hold(token);
+    this.resource.catchUp(from, (complete) => {
       if (this.#held !== token) return;
       if (complete) this.#hold(token);
       else this.lose();
@@ -198,10 +193,10 @@ export class TokenRing {
   #hold({ hop }: Token): void {
     const size = this.ring.length;
     if (hop < size) return this.#pass();
-    const resting = !this.#hurry && !this.guarded.wanted();
-    // A hurried token is announced once a lap, each time from one node further on.
-    if (resting || hop % (size + 1) === 0) this.#tellAll({ type: 'TOKEN_HERE' });
-    this.#sight(this.context.memberList.self.id);
+    const resting = !this.#isWanted && !this.resource.wanted();
+    // A token that is not resting is announced once in each lap, each time by the next node.
+    if (resting || hop % (size + 1) === 0) this.#broadcast({ type: 'TOKEN_HERE' });
+    this.#setHolder(this.context.memberList.self.id);
     if (resting) this.#rest.set(REST_MS);
     else this.#use();
   }
@@ -211,7 +206,7 @@ export class TokenRing {
     this.#rest.clear();
     this.using = true;
     const valid = () => this.#held === token;
-    this.guarded.use({
+    this.resource.use({
       valid,
       end: () => valid() && this.#pass(),
       fail: () => valid() && this.lose(),
@@ -224,27 +219,27 @@ export class TokenRing {
     const { context } = this;
     const self = context.memberList.self.id;
     const next = this.ring[(this.ring.indexOf(self) + 1) % this.ring.length] ?? self;
-    const token = { ...held, hop: held.hop + 1, sum: this.guarded.sum() };
+    const token = { ...held, hop: held.hop + 1, sum: this.resource.sum() };
     this.#held = null;
-    this.#hurry = this.using = false;
+    this.#isWanted = this.using = false;
     this.#rest.clear();
     if (next === self) {
       context.host.clock.after(0, () => this.#arrive(token, null));
       return;
     }
-    this.#sight(next);
+    this.#setHolder(next);
     this.#ack.set(ACK_MS);
     context.send(next, token);
-    if (this.guarded.wanted()) this.want();
+    if (this.resource.wanted()) this.want();
   }
 
-  #sight(holder: Id | null): void {
+  #setHolder(holder: Id | null): void {
     if (holder === this.holder) return;
     this.holder = holder;
     this.moved.emit();
   }
 
-  #tellAll(frame: TokenFrame): void {
+  #broadcast(frame: TokenFrame): void {
     for (const { profile } of this.context.memberList.living) this.context.send(profile.id, frame);
   }
 }

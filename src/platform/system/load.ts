@@ -1,3 +1,4 @@
+import { sum } from 'd3-array';
 import { cpus, freemem, totalmem } from 'node:os';
 
 /** CPU use is the share of time not idle between two readings at least this far apart. */
@@ -7,11 +8,8 @@ function cpuTimes() {
   const times = cpus().map((cpu) => cpu.times);
   return {
     at: performance.now(),
-    idle: times.reduce((sum, { idle }) => sum + idle, 0),
-    total: times.reduce(
-      (sum, { user, nice, sys, idle, irq }) => sum + user + nice + sys + idle + irq,
-      0,
-    ),
+    idle: sum(times, ({ idle }) => idle),
+    total: sum(times, ({ user, nice, sys, idle, irq }) => user + nice + sys + idle + irq),
   };
 }
 
@@ -24,7 +22,7 @@ export class Load {
   #older = cpuTimes();
   #newer = this.#older;
 
-  /** Call now and then, so that a reading covers the last moments and not all time. */
+  /** Call it regularly, so that a reading covers only the last few seconds. */
   sample(): void {
     if (performance.now() - this.#newer.at < SHORTEST_SPAN_MS) return;
     [this.#older, this.#newer] = [this.#newer, cpuTimes()];

@@ -23,9 +23,9 @@ async function call(node, path, body) {
 describe('the client port', () => {
   it('queues and hands out posts, and keeps the board, across nodes', async () => {
     const [a, b] = await served(2);
-    const letter = { from: 'Zoë', to: "O'Neil", text: '"); DROP TABLE posts; -- 🙂' };
-    const [status, post] = await call(a, '/posts', letter);
-    expect([status, post]).toMatchObject([201, { ...letter, id: expect.any(String) }]);
+    const newPost = { from: 'Zoë', to: "O'Neil", text: '"); DROP TABLE posts; -- 🙂' };
+    const [status, post] = await call(a, '/posts', newPost);
+    expect([status, post]).toMatchObject([201, { ...newPost, id: expect.any(String) }]);
     expect(await call(b, '/posts/receive', { to: "O'Neil", requestId: 'r' })).toEqual([200, post]);
     expect(await call(a, '/posts/receive', { to: "O'Neil", requestId: 'r' })).toEqual([200, post]);
     expect(await call(a, '/posts/receive', { to: "O'Neil" })).toEqual([204, null]);
@@ -39,14 +39,14 @@ describe('the client port', () => {
   it('answers 409 to a reused requestId, and to a write for the lab that the PC has left', async () => {
     const [node] = await served(1);
     const [, { labKey }] = await call(node, '/state');
-    const letter = { from: 'a', to: 'b', text: 'first', requestId: 1, labKey };
-    expect((await call(node, '/posts', letter))[0]).toBe(201);
-    expect(await call(node, '/posts', { ...letter, text: 'second' })).toEqual([
+    const newPost = { from: 'a', to: 'b', text: 'first', requestId: 1, labKey };
+    expect((await call(node, '/posts', newPost))[0]).toBe(201);
+    expect(await call(node, '/posts', { ...newPost, text: 'second' })).toEqual([
       409,
       { error: expect.stringContaining('already used with other content') },
     ]);
     await node.ask(`join other-${Math.random()}`, 'ready');
-    expect((await call(node, '/posts', letter))[0]).toBe(409);
+    expect((await call(node, '/posts', newPost))[0]).toBe(409);
     expect(await call(node, '/posts/receive', { to: 'b' })).toEqual([204, null]);
   });
 

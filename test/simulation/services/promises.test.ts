@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { ALGORITHM_NAMES } from '../../../src/catalogue/built-ins';
 import { ReplicatedSet } from '../../../src/replication/replicated-set';
+import { RECORD_RULES } from '../../../src/services/record-rules';
 import { forAll, seeds } from '../../support/simulate';
 import { upTo, VirtualLab } from '../../support/virtual-lab';
 
@@ -135,7 +136,7 @@ function ordeal({ size, seed, election, splits, fullDisks }) {
       .sort(),
   );
   const onDisk = (pc) =>
-    ['board', 'posts'].map((name) => new ReplicatedSet(name, lab.stores.get(pc)).sum);
+    ['board', 'posts'].map((name) => new ReplicatedSet(name, lab.stores.get(pc), RECORD_RULES).sum);
   const inMemory = (pc) => Object.values(lab.node(pc).services.replicas).map(({ sum }) => sum);
   if (fullDisks) lab.run(1000);
   expect(pcs.map(onDisk)).toEqual(pcs.map(inMemory));

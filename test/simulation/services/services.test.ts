@@ -37,7 +37,7 @@ describe('the board', () => {
     ]);
   });
 
-  it('follows the leader of the lowest piece when the overlay is cut', async () => {
+  it('follows the leader of the lowest connected component when the overlay is cut', async () => {
     const lab = VirtualLab.of(4);
     await lab.do(1, { type: 'cut', a: 1, b: 2 });
     await Promise.all([lab.do(4, add('x'), 0), lab.do(1, add('y'))]);

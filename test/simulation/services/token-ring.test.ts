@@ -17,7 +17,7 @@ it('a node has the leader replace a token that an outdated one kept it from taki
     },
     { wanted: () => false, sum: () => 0 },
   );
-  const members = (...ids) => ids.map((id) => ({ id, token: `${id}` }));
+  const members = (...ids) => ids.map((id) => ({ id, incarnation: `${id}` }));
   const token = (ballot, ids) => ({ type: 'TOKEN', ballot, ring: digest(ids), hop: 1, sum: 0 });
 
   ring.advance(members(1));

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { digest } from '../../../src/base/digest';
 import { Conflict } from '../../../src/base/errors';
-import { MAX_EMPTY_RECEIPTS } from '../../../src/replication/empty-receipts';
 import { MAX_RECORDS } from '../../../src/replication/replicated-set';
+import { MAX_EMPTY_RECEIPTS } from '../../../src/services/record-rules';
 import { MemoryStore } from '../../support/simulated-host';
 import { upTo, VirtualLab } from '../../support/virtual-lab';
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { parseNodeList } from '../../../src/config/node-list';
-import { readOptions } from '../../../src/config/setup';
+import { readOptions } from '../../../src/config/option-sources';
 import { scratchFile } from '../../support/scratch';
 
 const onUsualPort = (...hosts) => hosts.map((host) => ({ host, port: 27450 }));

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { parseJson } from '../../../src/base/json';
 import { validate } from '../../../src/base/validate';
-import { readOptions } from '../../../src/config/setup';
+import { readOptions } from '../../../src/config/option-sources';
 import { scenarioFileSchema } from '../../../src/scenario/scenario-file';
 import { traceSchema } from '../../../src/trace/trace';
 import firstVersion from '../../fixtures/version-1.trace.json?raw';

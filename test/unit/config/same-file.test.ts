@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { readOptions } from '../../../src/config/setup';
+import { readOptions } from '../../../src/config/option-sources';
 import { scratchFile } from '../../support/scratch';
 import { upTo, VirtualLab } from '../../support/virtual-lab';
 

@@ -1,4 +1,4 @@
-// Puts a launch's options together from the command line, the configuration and the node list.
+// Combines the application's options from the command line, the configuration and the node list.
 import { resolve } from 'node:path';
 import { UserError, within } from '../base/errors';
 import { validate } from '../base/validate';
@@ -9,19 +9,32 @@ import type { Traits } from '../sdk/traits';
 import { overlayNamed } from '../topology/overlay';
 import { requireRunsOn, runsOn } from '../topology/requirements';
 import { checkField, readConfiguration, usualName, type Configuration } from './configuration';
-import { readNodeList, type Listed } from './node-list';
-import { checkFlags, optionsSchema, withoutNegations, type Given, type Options } from './options';
+import { readNodeList, type ListedNode } from './node-list';
+import {
+  checkFlags,
+  optionsSchema,
+  withoutNegations,
+  type SourceOptions,
+  type Options,
+} from './options';
 import { isScriptPath } from './script-files';
 
-/** The sources of a launch's options, each as it was last read. */
-export interface Setup {
-  flags: Given;
+/** Where the options come from. Each file is as it was last read. */
+export interface OptionSources {
+  flags: SourceOptions;
   config?: Configuration;
-  list?: { file: string; nodes: Listed[] };
+  list?: { file: string; nodes: ListedNode[] };
 }
 
-/** `earlier` spares a file that has not changed a second reading, which a pipe would not survive. */
-export function readSetup(flags: Given, config?: Configuration, earlier?: Setup['list']): Setup {
+/** Options that remember their sources, so that the files can be watched. */
+export type ResolvedOptions = Options & { sources?: OptionSources };
+
+/** A node list that is given as `earlier` is not read again, since a pipe can be read only once. */
+export function readSources(
+  flags: SourceOptions,
+  config?: Configuration,
+  earlier?: OptionSources['list'],
+): OptionSources {
   const file = flags.list ?? config?.options.list;
   if (file === undefined) return { flags, config };
   const list = earlier?.file === file ? earlier : { file, nodes: readNodeList(file) };
@@ -34,9 +47,9 @@ export function readSetup(flags: Given, config?: Configuration, earlier?: Setup[
   return { flags, config, list };
 }
 
-/** Runs a check of an option, and blames the source that gave it. */
+/** Runs a check of an option. An error names the flag or the line that gave the option. */
 export function checkOption<T>(
-  { flags, config }: Setup,
+  { flags, config }: OptionSources,
   key: 'election' | 'overlay' | 'parent',
   check: () => T,
 ): T {
@@ -45,14 +58,14 @@ export function checkOption<T>(
     : within(`--${key}`, check);
 }
 
-/** The script files that a setup names: those of `algorithms`, and that of `election`. */
-export function scriptFilesOf({ flags, config }: Setup): string[] {
+/** The script files that the sources name, in `algorithms` and in `election`. */
+export function scriptFilesOf({ flags, config }: OptionSources): string[] {
   const election = flags.election ?? config?.options.election ?? '';
   const files = config?.algorithms.map((entry) => entry.file_name) ?? [];
   return [...new Set(isScriptPath(election) ? [...files, resolve(election)] : files)];
 }
 
-function contactsOf({ flags, config, list }: Setup, own?: number): Contact[] {
+function contactsOf({ flags, config, list }: OptionSources, own?: number): Contact[] {
   const neighbours = Object.values(config?.writtenRouting ?? {}).flatMap((table) =>
     Object.values(table).flat(),
   );
@@ -64,15 +77,17 @@ function contactsOf({ flags, config, list }: Setup, own?: number): Contact[] {
   return [...new Map(all.map((contact) => [addressText(contact), contact])).values()];
 }
 
-/** Where one of an impossible pair is on the command line, it overrides the file's other. */
-function pairOf(
-  setup: Setup,
+/**
+ * If the algorithm cannot run on the overlay, the one from the command line wins over the file's.
+ */
+function electionAndOverlay(
+  sources: OptionSources,
   scripts: ReadonlyMap<string, Traits>,
-): Pick<Given, 'election' | 'overlay'> {
-  const { flags, config } = setup;
-  const wish = { ...config?.options, ...flags };
-  const { election: word, overlay: written } = wish;
-  const overlay = written && checkOption(setup, 'overlay', () => overlayNamed(written));
+): Pick<SourceOptions, 'election' | 'overlay'> {
+  const { flags, config } = sources;
+  const merged = { ...config?.options, ...flags };
+  const { election: word, overlay: written } = merged;
+  const overlay = written && checkOption(sources, 'overlay', () => overlayNamed(written));
   if (word === undefined) return { overlay };
   const election = isScriptPath(word)
     ? (scripts.get(resolve(word))?.name ?? word)
@@ -84,47 +99,50 @@ function pairOf(
   if (flags.election === undefined && flags.overlay !== undefined)
     return { election: undefined, overlay };
   if (flags.overlay !== undefined || flags.election === undefined)
-    checkOption(setup, 'overlay', () => requireRunsOn(algorithm, overlay));
+    checkOption(sources, 'overlay', () => requireRunsOn(algorithm, overlay));
   return { election, overlay: undefined };
 }
 
 /**
- * The command line beats the node's row in the list, that beats its row in `nodes`, and that the
- * rest of the configuration. `scripts` are those that have been read, by their files.
+ * In order of priority: the command line, the node's row in the list, its row in `nodes`, and the
+ * rest of the configuration. `scripts` are those that have been read, by their paths.
  */
-export function optionsOf(setup: Setup, scripts: ReadonlyMap<string, Traits> = new Map()): Options {
-  const { flags, config, list } = setup;
-  const filed = config?.options ?? {};
-  const id = flags.id ?? filed.id;
+export function optionsOf(
+  sources: OptionSources,
+  scripts: ReadonlyMap<string, Traits> = new Map(),
+): ResolvedOptions {
+  const { flags, config, list } = sources;
+  const fromFile = config?.options ?? {};
+  const id = flags.id ?? fromFile.id;
   const row = config?.nodes.find((node) => node.id === id);
   const listed = id === undefined ? undefined : list?.nodes.find((node) => node.id === id);
-  const parent = flags.parent ?? row?.parent ?? filed.parent;
+  const parent = flags.parent ?? row?.parent ?? fromFile.parent;
   if (parent !== undefined && parent === id) {
-    checkOption(setup, 'parent', () => {
+    checkOption(sources, 'parent', () => {
       throw new UserError(`node ${parent} cannot be its own parent`);
     });
   }
   return {
-    ...filed,
+    ...fromFile,
     ...flags,
-    ...pairOf(setup, scripts),
+    ...electionAndOverlay(sources, scripts),
     parent,
-    value: flags.value ?? row?.value ?? filed.value,
-    port: flags.port ?? listed?.port ?? row?.url?.port ?? filed.port,
-    clientPort: flags.clientPort ?? listed?.clientPort ?? filed.clientPort,
-    peer: contactsOf(setup, id),
+    value: flags.value ?? row?.value ?? fromFile.value,
+    port: flags.port ?? listed?.port ?? row?.url?.port ?? fromFile.port,
+    clientPort: flags.clientPort ?? listed?.clientPort ?? fromFile.clientPort,
+    peer: contactsOf(sources, id),
     observer: row?.is_participant === false,
     off: row?.active === false,
     routing: config?.routing,
-    setup,
+    sources,
   };
 }
 
-/** A launch's options, from what the command line gave. */
-export function readOptions({
-  config,
-  ...given
-}: { config?: string } & Record<string, unknown>): Options {
+/** Checks the command line's flags, and reads the files that they name. */
+export function readOptions(commandLine: { config?: string }): ResolvedOptions {
+  const { config, ...given } = commandLine;
   const flags = checkFlags(() => withoutNegations(validate(optionsSchema, given)));
-  return optionsOf(readSetup(flags, config === undefined ? undefined : readConfiguration(config)));
+  return optionsOf(
+    readSources(flags, config === undefined ? undefined : readConfiguration(config)),
+  );
 }

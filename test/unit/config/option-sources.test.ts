@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
-import { readOptions } from '../../../src/config/setup';
+import { readOptions } from '../../../src/config/option-sources';
 import { scratchFile } from '../../support/scratch';
 
 const read = (content, flags = {}) =>

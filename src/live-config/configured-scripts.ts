@@ -1,9 +1,9 @@
-// The scripts that a launch's files name, and the checks that have to wait until they are read.
+// The scripts that the options name, and the checks that can be made only once they are read.
 import { must, UserError } from '../base/errors';
 import { algorithmNamed, isBuiltIn } from '../catalogue/built-ins';
 import { checkField, usualName } from '../config/configuration';
 import type { Options } from '../config/options';
-import { checkOption, scriptFilesOf, type Setup } from '../config/setup';
+import { checkOption, scriptFilesOf, type OptionSources } from '../config/option-sources';
 import type { Script } from '../runtime/script';
 import type { Traits } from '../sdk/traits';
 import { overlayNamed } from '../topology/overlay';
@@ -13,20 +13,23 @@ import { readScriptFile } from './script-watch';
 /** By path. */
 export type ScriptFiles = ReadonlyMap<string, Script>;
 
-/** Reads those that are not `known`, one at a time, since each takes a thread. */
-export async function readScriptsOf(setup: Setup, known: ScriptFiles): Promise<ScriptFiles> {
+/** Reads the scripts that are not `known`, one at a time, since each needs a thread. */
+export async function readScriptsOf(
+  sources: OptionSources,
+  known: ScriptFiles,
+): Promise<ScriptFiles> {
   const scripts = new Map<string, Script>();
-  for (const file of scriptFilesOf(setup)) {
+  for (const file of scriptFilesOf(sources)) {
     const script = known.get(file) ?? (await readScriptFile(file));
     const { name } = script;
     if (isBuiltIn(name))
       throw new UserError(`${file}: ${name} is a built-in's name; give the script another`);
-    const [twin] = [...scripts].find(([, other]) => other.name === name) ?? [];
-    if (twin) throw new UserError(`${file}: the script in ${twin} is named ${name} too`);
+    const [otherFile] = [...scripts].find(([, other]) => other.name === name) ?? [];
+    if (otherFile) throw new UserError(`${file}: the script in ${otherFile} is named ${name} too`);
     scripts.set(file, script);
   }
 
-  const { config } = setup;
+  const { config } = sources;
   for (const [at, entry] of config?.algorithms.entries() ?? []) {
     const { name } = must(scripts.get(entry.file_name));
     checkField(must(config), ['algorithms', at, 'name'], () => {
@@ -41,14 +44,14 @@ export async function readScriptsOf(setup: Setup, known: ScriptFiles): Promise<S
   return scripts;
 }
 
-/** Refuses an `election` that is no built-in and none of these scripts, or cannot have its overlay. */
+/** Requires `election` to name a built-in or one of these scripts, and to run on the overlay. */
 export function requireElection(
-  setup: Setup,
+  sources: OptionSources,
   { election, overlay }: Options,
   scripts: readonly Traits[],
 ): void {
   if (election === undefined) return;
-  checkOption(setup, 'election', () => {
+  checkOption(sources, 'election', () => {
     const algorithm = algorithmNamed(election, scripts);
     if (overlay !== undefined) requireRunsOn(algorithm, overlayNamed(overlay));
   });
