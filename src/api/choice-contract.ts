@@ -1,7 +1,7 @@
 // The commands that change the lab's settings.
 import { z } from 'zod';
 import { idSchema } from '../base/id';
-import { settingsSchema } from '../protocol/settings';
+import { choicesSchema } from '../protocol/settings';
 import { weightSchema } from '../topology/overlay';
 import { routingTableSchema } from '../topology/plan';
 import { command } from './command';
@@ -9,7 +9,7 @@ import { command } from './command';
 const name = z.string().max(64);
 const ends = { a: idSchema, b: idSchema };
 
-const choicesSchema = settingsSchema
+const configurableSchema = choicesSchema
   .pick({
     manual: true,
     ringOrder: true,
@@ -23,7 +23,7 @@ const choicesSchema = settingsSchema
   .partial();
 
 export const CHOICE_COMMANDS = [
-  command('configure', choicesSchema.shape),
+  command('configure', configurableSchema.shape),
   command('step', {}),
   command('link', { ...ends, weight: weightSchema }),
   command('unlink', ends),

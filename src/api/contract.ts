@@ -1,4 +1,4 @@
-// What a node takes and gives. The console, the window and the tests all speak this.
+// A node's commands, events and snapshot. The console, the window and the tests all use these.
 import { z } from 'zod';
 import { idSchema, type Id } from '../base/id';
 import type { Agreement, OtherSide } from '../diagnosis/agreement';
@@ -30,11 +30,11 @@ const name = z.string().max(64);
 
 export const commandSchema = z.discriminatedUnion('type', [
   command('elect', {
-    /** Null is the lab's. Left out, it is that of this node's options, if they name one. */
+    /** Null means the lab's algorithm. The default is the one in this node's options, if any. */
     algorithm: name.nullable().optional(),
     from: z.enum(['here', 'random', 'all']).optional(),
   }),
-  /** Replaces the algorithm of this node's options, for its bare `elect`. */
+  /** Sets the algorithm that `elect` uses on this node when it names none. */
   command('prefer', { algorithm: name.optional() }),
   command('collect', {}),
   command('status', {}),
@@ -83,7 +83,7 @@ export interface Status {
   ring: { coordinator: Id | null; order: Id[] };
 }
 
-/** What commands answer with. The others only succeed or are refused. */
+/** What commands answer with. All other commands only succeed or are refused. */
 interface Results extends ServiceResults {
   status: Status;
   load: { name: string };
@@ -102,7 +102,7 @@ export type NodeEvent =
   | { event: 'joined'; id: Id; name: string }
   | { event: 'left'; id: Id; name: string; cause: Departure }
   | { event: 'leader'; leader: Id | null; algorithm: string }
-  /** The nodes follow different leaders, or the election has gone quiet undecided; or no longer. */
+  /** The nodes disagree, or the election has stopped without a result, or they agree again. */
   | ({ event: 'agreement' } & Agreement)
   | ({ event: 'collected' } & Collected)
   | ({ event: 'status' } & Status)
@@ -116,7 +116,7 @@ export type NodeEvent =
   | { event: 'saved'; file: string }
   | { event: 'help'; commands: { usage: string; does: string }[] }
   | ({ event: 'network' } & NetworkReport)
-  /** One about the network has the kind of its finding. */
+  /** A warning about the network also has a `kind`. */
   | { event: 'warning'; message: string; kind?: Finding['kind'] }
   | { event: 'error'; message: string };
 
@@ -156,11 +156,11 @@ export interface ScriptSummary extends Traits {
 export interface NodeSnapshot extends ServiceSnapshot {
   status: Status;
   value: number;
-  /** The members, and those who were until lately. */
+  /** The members, and the nodes that left recently. */
   nodes: NodeSummary[];
   settings: ShownSettings;
   algorithm: Traits;
-  /** By name. */
+  /** Sorted by name. */
   scripts: ScriptSummary[];
   /** Why the lab left its last script, until another algorithm is chosen. */
   failure: string | null;

@@ -1,9 +1,10 @@
 import type { Id } from '../base/id';
 import { capitalise, count, duration, list, nodes } from '../base/words';
 import type { Agreement } from '../diagnosis/agreement';
+import type { ShownSettings } from '../protocol/settings';
 import type { EventOf, NodeEvent } from './contract';
 
-/** A sentence names this many nodes or leaders, and counts any more. */
+/** A sentence names this many nodes or leaders, and gives only a count if there are more. */
 const MAX_NAMED = { nodes: 6, leaders: 3 };
 
 const DEPARTURES = {
@@ -41,7 +42,7 @@ export function sentence(event: NodeEvent): string | null {
     case 'status':
       return status(event);
     case 'settings':
-      return event.changed.map((key) => setting(key, event)).join(' ') || null;
+      return event.changed.map((key) => settingSentences(event)[key]).join(' ') || null;
     case 'faults':
       return faults(event);
     case 'value':
@@ -126,40 +127,25 @@ function faults({ off, apart }: EventOf<'faults'>): string {
   return parts.filter(Boolean).join(' ') || 'Every node is switched on, and the lab is whole.';
 }
 
-function setting(key: string, settings: EventOf<'settings'>): string {
-  const { algorithm, paceMs, cuts } = settings;
-  switch (key) {
-    case 'algorithm':
-      return `The algorithm is now ${algorithm}.`;
-    case 'overlay':
-      return `The overlay is now ${settings.overlay}.`;
-    case 'params':
-      return `Parameters of ${algorithm}: ${list(Object.entries(settings.params[algorithm] ?? {}).map((entry) => entry.join(' ')))}.`;
-    case 'ringOrder':
-      return `A ring's order is now ${settings.ringOrder}.`;
-    case 'shuffleSeed':
-      return 'The ring was shuffled.';
-    case 'meshColumns':
-      return `A mesh is now ${settings.meshColumns === null ? 'near square' : `${settings.meshColumns} wide`}.`;
-    case 'edges':
-      return `The custom overlay has ${count(settings.edges.length, 'link')}.`;
-    case 'cuts':
-      return cuts.length > 0
-        ? `Cut: ${list(cuts.map((cut) => cut.join('-')))}.`
-        : 'No link is cut.';
-    case 'routing':
-      return 'A routing table was changed.';
-    case 'manual':
-      return settings.manual ? 'The lab elects only when asked.' : 'The lab elects by itself.';
-    case 'patience':
-      return `A node counts as dead after ${settings.patience} unanswered probes.`;
-    case 'paceMs':
-      return paceMs === 0
-        ? 'Messages travel at full speed.'
-        : `Each message takes ${duration(paceMs)}.`;
-    case 'paused':
-      return settings.paused ? 'The lab is paused.' : 'The lab runs again.';
-    default:
-      return 'The lab took one step.';
-  }
+/** A sentence for each setting, which says its new value. */
+function settingSentences(settings: ShownSettings): Record<string, string> {
+  const { algorithm, meshColumns, paceMs, cuts } = settings;
+  const params = Object.entries(settings.params[algorithm] ?? {}).map((entry) => entry.join(' '));
+  return {
+    algorithm: `The algorithm is now ${algorithm}.`,
+    overlay: `The overlay is now ${settings.overlay}.`,
+    params: `Parameters of ${algorithm}: ${list(params)}.`,
+    ringOrder: `A ring's order is now ${settings.ringOrder}.`,
+    shuffleSeed: 'The ring was shuffled.',
+    meshColumns: `A mesh is now ${meshColumns === null ? 'near square' : `${meshColumns} wide`}.`,
+    edges: `The custom overlay has ${count(settings.edges.length, 'link')}.`,
+    cuts: cuts.length > 0 ? `Cut: ${list(cuts.map((cut) => cut.join('-')))}.` : 'No link is cut.',
+    routing: 'A routing table was changed.',
+    manual: settings.manual ? 'The lab elects only when asked.' : 'The lab elects by itself.',
+    patience: `A node counts as dead after ${settings.patience} unanswered probes.`,
+    paceMs:
+      paceMs > 0 ? `Each message takes ${duration(paceMs)}.` : 'Messages travel at full speed.',
+    paused: settings.paused ? 'The lab is paused.' : 'The lab runs again.',
+    steps: 'The lab took one step.',
+  } satisfies Record<keyof ShownSettings, string>;
 }

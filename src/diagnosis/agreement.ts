@@ -19,24 +19,24 @@ export type AgreementState =
 
 export interface Agreement {
   state: AgreementState;
-  /** By ascending leader. An undecided node is in none of these. */
+  /** Sorted by leader. An undecided node is in none of these. */
   leaders: { leader: Id; followers: Id[] }[];
   undecided: Id[];
 }
 
-/** The nodes beyond an injected split. */
+/** The nodes on the other side of an injected partition. */
 export interface OtherSide {
   ids: Id[];
   /** The overlay that they would have under this side's settings. */
   overlay: Overlay;
-  /** Whether they report that they do have it. */
+  /** Whether their reports confirm that overlay. */
   confirmed: boolean;
 }
 
 /** The states that the user is told of, since no election will end them. */
 export type Deadlock = 'disagreed' | 'undecided';
 
-/** By node, in ascending order. */
+/** Each node's report, in ascending order of id. */
 export type Reports = ReadonlyMap<Id, LeaderReport>;
 
 export function tally(reports: Reports): Omit<Agreement, 'state'> {
@@ -54,9 +54,9 @@ export function tally(reports: Reports): Omit<Agreement, 'state'> {
 }
 
 /** Reports must stay the same for this long: briefly if the run is over, or else longer. */
-const CONFIRM_MS = { quiet: 1000, restless: 5000 };
+const CONFIRM_MS = { quiet: 1000, active: 5000 };
 
-/** The deadlock that complete reports point to, and how long they must last to prove it. */
+/** The deadlock that the reports suggest, and how long they must stay the same to confirm it. */
 export function suspectDeadlock(
   reports: Reports,
   slowed: boolean,
@@ -66,7 +66,7 @@ export function suspectDeadlock(
   // Termination detection by counting: every message that was sent has also been received.
   const delivered = all.reduce((sum, { balance }) => sum + balance, 0) === 0;
   const quiet = delivered && all.every(({ pending }) => pending === null);
-  const afterMs = CONFIRM_MS[quiet ? 'quiet' : 'restless'];
+  const afterMs = CONFIRM_MS[quiet ? 'quiet' : 'active'];
   if (quiet && undecided.length > 0) return { state: 'undecided', afterMs };
   // An algorithm with a heartbeat is never quiet, and can be wrong all the same.
   return leaders.length > 1 && (quiet || !slowed) ? { state: 'disagreed', afterMs } : null;

@@ -1,4 +1,4 @@
-import { Timer, type Clock } from '../base/clock';
+import { Timer } from '../base/clock';
 import { digest } from '../base/digest';
 import type { Id } from '../base/id';
 import { Signal } from '../base/signal';
@@ -12,12 +12,12 @@ import {
   type Reports,
 } from '../diagnosis/agreement';
 import type { Peer } from '../membership/member-list';
-import type { Membership } from '../membership/membership';
 import type { LeaderReport } from '../protocol/datagrams';
 import { isSlowed } from '../protocol/settings';
+import type { ElectionParts } from '../runs/election-parts';
 import type { Elections } from '../runs/elections';
-import { sameEpoch, type Epochs } from '../runs/epochs';
-import { semanticsOf } from '../runtime/semantics';
+import { sameEpoch } from '../runs/epochs';
+import { viewOf } from '../settings/view';
 import { LeaderReports, REPORTS_AT_ONCE } from './leader-reports';
 
 /** Waits are counted in these ticks, so that a node that was itself stalled raises no alarm. */
@@ -26,10 +26,10 @@ const TICK_MS = 100;
 /** An election at full speed is over within this time, and then nobody has to be asked. */
 const NORMAL_ELECTION_MS = { base: 300, perNode: 10 };
 
-/** A deadlock that has yet to be confirmed, or has been. */
+/** A suspected deadlock. It is confirmed when `remainingMs` reaches zero. */
 interface Suspicion {
   state: Deadlock;
-  /** Stands for the reports that point to it. */
+  /** A digest of the reports that suggest the deadlock. */
   key: string;
   remainingMs: number;
   /** Reports may be old, so the wait begins only when every node has answered again. */
@@ -40,8 +40,8 @@ interface Suspicion {
  * Finds out whom the other nodes follow, and notices when an election has ended badly.
  *
  * After a normal election it sends nothing, and assumes that all follow this node's leader. Probes
- * carry its digest, so they show if that is wrong. It then asks every member, as it also does in
- * slow motion, in an overlay with several components, and when an election takes long.
+ * carry a digest of the leader, which reveals an exception. It then asks every member.
+ * It also asks in slow motion, with several components, and when an election takes long.
  */
 export class AgreementMonitor {
   readonly changed = new Signal();
@@ -55,16 +55,12 @@ export class AgreementMonitor {
   #warned = false;
   #shown = '';
 
-  constructor(
-    private readonly clock: Clock,
-    private readonly membership: Membership,
-    private readonly elections: Elections,
-    private readonly epochs: Epochs,
-  ) {
-    this.#reports = new LeaderReports(clock, membership, () => this.#ownReport());
-    this.#tick = new Timer(clock, () => this.#check());
+  constructor(private readonly parts: ElectionParts & { elections: Elections }) {
+    const { host, membership, elections, epochs } = parts;
+    this.#reports = new LeaderReports(host.clock, membership, () => this.#ownReport());
+    this.#tick = new Timer(host.clock, () => this.#check());
     const wake = () => this.#tick.ensure(TICK_MS);
-    for (const signal of [elections.progressed, elections.moved, this.#reports.received])
+    for (const signal of [elections.runs.progressed, elections.moved, this.#reports.received])
       signal.on(wake);
     membership.faults.changed.on(wake);
     membership.leaderDiffers.on(({ peer, epoch = epochs.current }) => {
@@ -75,15 +71,15 @@ export class AgreementMonitor {
     });
   }
 
-  /** Of this node's component. */
+  /** Whether the nodes of this node's connected component agree. */
   agreement(): Agreement {
     const reports = this.#componentReports();
     return { state: this.#stateOf(reports), ...tally(reports) };
   }
 
-  /** By node, whom it follows, as far as that is known. */
+  /** The leader that each node follows, as far as this node knows. */
   followed(): Map<Id, Id | null> {
-    const { view, leader } = this.elections;
+    const { view, leader } = this.parts.elections;
     const followed = new Map<Id, Id | null>();
     const otherSide = this.#reports.otherSide();
     // A node there that has not reached its side's latest epoch may have died.
@@ -99,7 +95,8 @@ export class AgreementMonitor {
   }
 
   otherSide(): OtherSide | null {
-    const { memberList } = this.membership;
+    const { membership, elections, ring } = this.parts;
+    const { memberList } = membership;
     const nodes = this.#reports
       .otherSide()
       .filter(
@@ -109,7 +106,7 @@ export class AgreementMonitor {
     const profiles = nodes.map(({ peer }) => peer.profile).sort((a, b) => a.id - b.id);
     const [first] = profiles;
     if (!first) return null;
-    const view = this.elections.viewAmong(first, profiles);
+    const view = viewOf(first, profiles, elections.view.settings, ring.order);
     return {
       ids: profiles.map(({ id }) => id),
       overlay: view.overlay,
@@ -118,63 +115,65 @@ export class AgreementMonitor {
   }
 
   #ownReport(): LeaderReport {
-    const { view, leader, electing, currentRun: run } = this.elections;
+    const { view, leader, electing, runs } = this.parts.elections;
+    const run = runs.active;
     // The sender of a message counts as busy until the receiver's report can have reached everyone.
     const lingerMs = TICK_MS * (3 + Math.ceil(view.members.length / REPORTS_AT_ONCE));
-    const recent = run !== undefined && this.clock.now() - run.activeAt < lingerMs;
+    const recent = run !== undefined && this.parts.host.clock.now() - run.activeAt < lingerMs;
     return {
-      epoch: this.epochs.current,
+      epoch: this.parts.epochs.current,
       leader,
       undecided: electing || (leader === null && run !== undefined),
       pending: recent ? 'messages' : (run?.pacer.pending ?? null),
       // A dynamic run loses messages to nodes that die, so its counts prove nothing.
-      balance: run && !semanticsOf(view.algorithm).survivesFaults ? run.balance : 0,
+      balance: run && !run.semantics.survivesFaults ? run.balance : 0,
     };
   }
 
   #reportOf(id: Id): LeaderReport | undefined {
-    if (id === this.elections.view.self.id) return this.#ownReport();
-    const peer = this.membership.memberList.member(id);
+    if (id === this.parts.elections.view.self.id) return this.#ownReport();
+    const peer = this.parts.membership.memberList.member(id);
     return peer && this.#reports.of(peer);
   }
 
   #componentReports(): Reports {
     const reports = new Map<Id, LeaderReport>();
-    for (const id of this.elections.view.component) {
+    for (const id of this.parts.elections.view.component) {
       const report = this.#reportOf(id);
       if (report) reports.set(id, report);
     }
     return reports;
   }
 
-  /** Only an election among the present members makes them agree. */
+  /** Agreement is assumed only if the current members have run an election together. */
   #assumesAgreement(): boolean {
-    return this.elections.currentRun !== undefined && !this.#warned;
+    return this.parts.elections.runs.active !== undefined && !this.#warned;
   }
 
   #isComplete(reports: Reports): boolean {
     return (
-      reports.size === this.elections.view.component.length &&
-      [...reports.values()].every(({ epoch }) => sameEpoch(epoch, this.epochs.current))
+      reports.size === this.parts.elections.view.component.length &&
+      [...reports.values()].every(({ epoch }) => sameEpoch(epoch, this.parts.epochs.current))
     );
   }
 
   #keyOf(reports: Reports): string {
     const beliefs = [...reports].map(([id, { leader, undecided }]) => [id, leader, undecided]);
-    return digest([this.epochs.current.counter, beliefs]);
+    return digest([this.parts.epochs.current.counter, beliefs]);
   }
 
   #stateOf(reports: Reports): AgreementState {
     const suspected = this.#suspected;
     if (suspected && suspected.remainingMs <= 0 && suspected.key === this.#keyOf(reports))
       return suspected.state;
-    const { view, leader, electing, currentRun: run } = this.elections;
+    const { view, leader, electing, runs } = this.parts.elections;
+    const run = runs.active;
     const { leaders, undecided } = tally(reports);
     if (electing || undecided.length > 0) return 'electing';
     const complete = this.#isComplete(reports);
     if (run && isSlowed(view.settings)) {
       const moving = [...reports.values()].some(({ pending }) => pending === 'messages');
-      const unheard = reports.size < view.component.length && isSlowed(run.view.settings);
+      const unheard = reports.size < view.component.length && isSlowed(run.spec.settings);
       if (unheard || (moving && leaders.length > 1)) return 'electing';
       if (moving) return 'tentative';
     }
@@ -183,7 +182,7 @@ export class AgreementMonitor {
   }
 
   #check(): void {
-    const { view } = this.elections;
+    const { view } = this.parts.elections;
     const reports = this.#componentReports();
     this.#watchForDeadlock(reports);
     const agreement = this.agreement();
@@ -196,7 +195,7 @@ export class AgreementMonitor {
       view.lowestIds.length > 1 ||
       this.#warned ||
       this.#unsettledMs > (this.#assumesAgreement() ? normalMs : 0);
-    if (askAll) for (const peer of this.membership.memberList.living) this.#reports.ask(peer);
+    if (askAll) for (const peer of this.parts.membership.memberList.living) this.#reports.ask(peer);
     const sending = this.#reports.send();
 
     const over = agreement.state === 'agreed' && agreement.leaders.length === 1;
@@ -210,9 +209,9 @@ export class AgreementMonitor {
   }
 
   #watchForDeadlock(reports: Reports): void {
-    const { view } = this.elections;
+    const { view } = this.parts.elections;
     // In a pause the members may have changed, and then the next step begins another election.
-    const current = this.#isComplete(reports) && this.epochs.current.digest === view.digest;
+    const current = this.#isComplete(reports) && this.parts.epochs.current.digest === view.digest;
     const found = current ? suspectDeadlock(reports, isSlowed(view.settings)) : null;
     const [before, key] = [this.#suspected, this.#keyOf(reports)];
     if (!found || before?.key !== key || before.state !== found.state) {
@@ -222,8 +221,8 @@ export class AgreementMonitor {
         remainingMs: found.afterMs,
         answered: this.#reports.askAgain(),
       };
-    } else if (before.remainingMs > 0 && !this.membership.traversal.lag.congested) {
-      const others = this.membership.memberList.living.filter(({ profile }) =>
+    } else if (before.remainingMs > 0 && !this.parts.membership.traversal.lag.congested) {
+      const others = this.parts.membership.memberList.living.filter(({ profile }) =>
         reports.has(profile.id),
       );
       if (!others.every(before.answered)) return;

@@ -3,50 +3,49 @@ import type { CommandOf, NodeEvent } from '../api/contract';
 import { digest } from '../base/digest';
 import { UserError } from '../base/errors';
 import { canonical, shorten } from '../base/words';
-import type { Membership } from '../membership/membership';
-import type { Host } from '../protocol/host';
 import {
   MAX_FAILURE_LENGTH,
   USUAL_SELECTION,
   type Initiators,
   type Settings,
 } from '../protocol/settings';
+import type { ElectionParts } from '../runs/election-parts';
 import type { Elections } from '../runs/elections';
 import type { Run } from '../runs/run';
 import type { Script } from '../runtime/script';
 import type { ScriptLibrary } from '../services/script-library';
-import { fallenBack } from '../settings/fallback';
 import type { Lock } from '../settings/lock';
+import { recordsOf } from '../settings/records';
 import { choose } from '../settings/reducer';
-import type { Preferences, SharedSettings } from '../settings/shared-settings';
+import { fallBack } from '../settings/selection';
+import type { Preferences } from '../settings/shared-settings';
 import { programOf } from '../settings/view';
 
-interface Parts {
-  host: Host;
-  membership: Membership;
-  settings: SharedSettings;
+interface Parts extends ElectionParts {
   elections: Elections;
   library: ScriptLibrary;
   lock: Lock;
   emit: (event: NodeEvent) => void;
 }
 
-/** Carries out this node's say in what the lab runs, and takes it off a script that fails. */
+/** Carries out the commands that choose what the lab runs, and reports a script that fails. */
 export class AlgorithmController {
-  /** By name, the texts that were loaded on this node. */
+  /** The source text of each script that was loaded on this node, by name. */
   readonly #own = new Map<string, string>();
-  #acceptsScripts: boolean;
+  acceptsScripts: boolean;
 
   constructor(
     private readonly parts: Parts,
     private preferences: Preferences,
   ) {
     const { host, settings, elections, library, emit } = parts;
-    this.#acceptsScripts = preferences.scripts ?? host.store.read('acceptsScripts') ?? true;
-    this.#declare();
-    settings.changed.on(() => this.#declare());
-    // Later, because a run may fail in the midst of the elections' own work.
-    elections.failed.on(({ run, message }) => host.clock.after(0, () => this.#fail(run, message)));
+    this.acceptsScripts = preferences.scripts ?? host.store.read('acceptsScripts') ?? true;
+    this.#publishParticipation();
+    settings.changed.on(() => this.#publishParticipation());
+    // Deferred, because a run may fail while the election is in the middle of an update.
+    elections.runs.failed.on(({ run, message }) =>
+      host.clock.after(0, () => this.#fail(run, message)),
+    );
     library.changed.on(({ name, script }) => {
       if (!script) return emit({ event: 'withdrawn', name });
       if (!this.#willRun(script)) return;
@@ -56,12 +55,14 @@ export class AlgorithmController {
     });
   }
 
-  get acceptsScripts(): boolean {
-    return this.#acceptsScripts;
+  choose(choice: Exclude<Choice, { type: 'step' }>): void {
+    this.#apply(this.#after(choice));
   }
 
-  choose(choice: Choice): void {
-    this.#apply(this.#after(choice));
+  step(): void {
+    const { paused, steps } = this.parts.elections.settle().settings;
+    if (!paused) throw new UserError('the lab is not paused; pause it first');
+    this.parts.elections.apply({ steps: steps + 1 });
   }
 
   preferAlgorithm(election: string | undefined): void {
@@ -82,17 +83,20 @@ export class AlgorithmController {
       throw new UserError(`no node will run ${settings.algorithm}, so none can be elected`);
     const anyone = from === 'random' && overlay.order.length > 0;
     const one = anyone ? host.random.pick(overlay.order) : self.id;
+    const initiators = from === 'all' ? 'all' : [one];
     // Leaving the settings alone lets simultaneous requests merge into one election.
-    this.#apply(same ? settings : chosen, from === 'all' ? 'all' : [one]);
+    if (same) elections.apply({}, initiators);
+    else this.#apply(chosen, initiators);
   }
 
   /** A new version of the script that the lab is running takes its place at once. */
   load(script: Script, savedAt?: number): void {
-    const { membership, library, settings } = this.parts;
+    const { membership, library, settings, lock } = this.parts;
+    lock.require();
     this.#own.set(script.name, script.source);
     if (!library.load(script, membership.memberList.self.id, savedAt)) return;
     membership.tell(membership.memberList.living);
-    this.#declare();
+    this.#publishParticipation();
     const running = settings.current.script;
     if (running?.name === script.name && running.source !== script.source)
       this.choose({ type: 'configure', algorithm: script.name });
@@ -104,20 +108,21 @@ export class AlgorithmController {
     library.withdraw(script, membership.memberList.self.id);
     this.#own.delete(script.name);
     membership.tell(membership.memberList.living);
-    let { settings } = elections.settle();
-    if (settings.fallback.algorithm === script.name)
-      settings = { ...settings, fallback: USUAL_SELECTION };
-    elections.apply(settings.algorithm === script.name ? fallenBack(settings) : settings);
+    const { settings } = elections.settle();
+    let next = settings;
+    if (next.fallback.algorithm === script.name) next = { ...next, fallback: USUAL_SELECTION };
+    if (next.algorithm === script.name) next = fallBack(next);
+    elections.apply(next === settings ? {} : recordsOf(next));
   }
 
   acceptScripts(on: boolean): void {
-    this.#acceptsScripts = on;
+    this.acceptsScripts = on;
     this.parts.host.store.write('acceptsScripts', on);
-    this.#declare();
+    this.#publishParticipation();
     this.parts.emit({ event: 'accepting', scripts: on });
   }
 
-  #after(choice: Choice): Settings {
+  #after(choice: Exclude<Choice, { type: 'step' }>): Settings {
     const { host, elections, library } = this.parts;
     return choose(
       { view: elections.settle(), scripts: library.scripts, random: host.random },
@@ -129,32 +134,32 @@ export class AlgorithmController {
     const { elections } = this.parts;
     const { algorithm, script, overlay, fallback } = elections.view.settings;
     if (next.algorithm === algorithm && next.script?.source === script?.source)
-      return elections.apply(next, initiators);
+      return elections.apply(recordsOf(next), initiators);
     const worked =
       !script ||
-      elections.runs.some(
-        ({ view, choice }) => choice !== null && view.settings.script?.source === script.source,
+      elections.runs.history.some(
+        ({ spec, decision }) => decision !== null && spec.settings.script?.source === script.source,
       );
     const last = worked ? { algorithm, script, overlay } : fallback;
     elections.apply(
-      { ...next, failure: null, fallback: next.script ? last : USUAL_SELECTION },
+      recordsOf({ ...next, failure: null, fallback: next.script ? last : USUAL_SELECTION }),
       initiators,
     );
   }
 
-  #fail({ name, view }: Run, cause: string): void {
+  #fail({ name, spec }: Run, cause: string): void {
     const { elections, emit } = this.parts;
     const { settings, members, self } = elections.settle();
-    const { script } = view.settings;
+    const { script } = spec.settings;
     if (!script) return emit({ event: 'error', message: cause });
     // Another node has been quicker, or somebody has chosen something else.
     if (script.source !== settings.script?.source) return;
-    const next = fallenBack(settings);
+    const next = settings.fallback;
     const outcome = `; the lab has returned to ${next.algorithm === script.name ? 'its earlier version' : next.algorithm}`;
     const message = shorten(cause, MAX_FAILURE_LENGTH - outcome.length) + outcome;
     const witnesses = members.map(({ incarnation }) => incarnation);
-    const failure = { run: name, script: digest(script.source), message, witnesses };
-    elections.apply({ ...next, failure }, [self.id]);
+    const scripts = [...(settings.failure?.scripts.slice(-1) ?? []), digest(script.source)];
+    elections.apply({ failure: { run: name, scripts, message, witnesses } }, [self.id]);
   }
 
   #prefer(): void {
@@ -169,15 +174,15 @@ export class AlgorithmController {
   }
 
   #willRun({ name, source }: Script): boolean {
-    return this.#acceptsScripts || this.#own.get(name) === source;
+    return this.acceptsScripts || this.#own.get(name) === source;
   }
 
-  /** Tells the lab whether this node takes part, so that all leave it out of the same overlay. */
-  #declare(): void {
+  /** Tells the lab whether this node runs the chosen script, so that all build the same overlay. */
+  #publishParticipation(): void {
     const { membership, settings } = this.parts;
     const { script } = settings.current;
     const only = script && this.#willRun(script) ? digest(script.source) : '';
-    const runsOnly = this.#acceptsScripts ? null : only;
+    const runsOnly = this.acceptsScripts ? null : only;
     if (runsOnly !== membership.memberList.self.runsOnly) membership.edit({ runsOnly });
   }
 }

@@ -1,7 +1,9 @@
+import type { NodeEvent } from '../api/contract';
 import type { Id } from '../base/id';
-import type { MemberList } from '../membership/member-list';
+import type { Signal } from '../base/signal';
+import type { Membership } from '../membership/membership';
 import type { Host } from '../protocol/host';
-import type { Profile } from '../protocol/profile';
+import { addressText, type Profile } from '../protocol/profile';
 import { randomName } from '../protocol/random-name';
 
 export interface Identity {
@@ -39,12 +41,27 @@ export function firstProfile(host: Host, identity: Identity): Profile {
   };
 }
 
-/** An automatic id that no known node has. It is stored for the next launch. */
-export function anotherId(host: Host, memberList: MemberList, suggestedId: Id): Id {
-  const taken = new Set([memberList.self.id, ...memberList.known.map(({ profile }) => profile.id)]);
-  // Chance keeps clones, who all give way at once, from choosing alike again.
-  let id = suggestedId;
-  for (let span = 4; taken.has(id); span *= 2) id = suggestedId + host.random.integer(1, span);
-  host.store.write('id', id);
-  return id;
+/** If an older node has this node's id, an automatic id is replaced and an explicit one refused. */
+export function resolveIdConflicts(
+  {
+    host,
+    membership,
+    emit,
+  }: { host: Host; membership: Membership; emit: (event: NodeEvent) => void },
+  { id: explicitId, suggestedId }: Identity,
+  refused: Signal<string>,
+): void {
+  membership.outranked.on((older) => {
+    const { self, known } = membership.memberList;
+    const was = self.id;
+    if (explicitId !== undefined)
+      return refused.emit(`id ${was} is taken by ${older.name} at ${addressText(older.address)}`);
+    const taken = new Set([was, ...known.map(({ profile }) => profile.id)]);
+    // Cloned PCs all change their id at once. A random choice keeps them from colliding again.
+    let id = suggestedId;
+    for (let span = 4; taken.has(id); span *= 2) id = suggestedId + host.random.integer(1, span);
+    host.store.write('id', id);
+    membership.relaunch(id, randomName(host.random));
+    emit({ event: 'renumbered', id, was });
+  });
 }

@@ -30,7 +30,7 @@ interface Exchange {
  */
 export class LeaderReports {
   readonly received = new Signal();
-  /** There is at most one for each node that the memberList knows. */
+  /** An exchange is dropped when the member list forgets its peer. */
   readonly #exchanges = new WeakMap<Peer, Exchange>();
   #own: LeaderReport | undefined;
   #serial = 0;
@@ -62,7 +62,7 @@ export class LeaderReports {
     this.#exchangeWith(peer);
   }
 
-  /** Has every exchange repeated. The result tells whether a member has answered since. */
+  /** Repeats every exchange. The returned function tells whether a member has answered since. */
   askAgain(): (peer: Peer) => boolean {
     const serial = ++this.#serial;
     return (peer) => (this.#exchanges.get(peer)?.acknowledged ?? 0) >= serial;

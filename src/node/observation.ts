@@ -6,6 +6,7 @@ import { MAX_RECORD_EVENTS, type RpcRequest, type RpcResponseTo } from '../proto
 import { addressText } from '../protocol/profile';
 import { isSlowed } from '../protocol/settings';
 import type { Run } from '../runs/run';
+import type { RunTable } from '../runs/run-table';
 import { merge, type NodeRecord } from '../trace/merge';
 import {
   MAX_TRACE_EVENTS,
@@ -16,19 +17,20 @@ import {
 } from '../trace/trace';
 import type { ServiceParts } from './services';
 
+/** The managed ring's messages from this long before an election belong to its trace. */
 const PRELUDE_MS = 1000;
 
-/** Looks at any member from this one: its state, its record of a run. It changes no run. */
+/** Asks any member for its state or its record of a run, and answers such requests. */
 export class Observation {
-  constructor(private readonly parts: ServiceParts) {
-    const { rpc, elections, membership, chunk } = parts;
-    rpc.serve('record', (question) => {
-      const run = elections.runs.find(({ name }) => name === question.run);
+  constructor(private readonly parts: ServiceParts & { runTable: RunTable }) {
+    const { rpc, elections, membership, runTable, chunk } = parts;
+    rpc.serve('record', (request) => {
+      const run = runTable.byName.get(request.run);
       if (!run) return { events: null, truncated: false, nowMs: 0 };
       return { ...this.#record(run), nowMs: parts.host.clock.now() };
     });
     rpc.serve('node', () => {
-      const [run] = elections.runs;
+      const [run] = elections.runs.history;
       return {
         chunk: chunk(),
         state: run?.state ?? null,
@@ -42,28 +44,30 @@ export class Observation {
     });
   }
 
-  async ask<Q extends RpcRequest>(id: Id, question: Q): Promise<RpcResponseTo<Q['about']>> {
+  async ask<Q extends RpcRequest>(id: Id, request: Q): Promise<RpcResponseTo<Q['about']>> {
     const { memberList } = this.parts.membership;
-    if (id === memberList.self.id) return this.parts.rpc.answer(question);
+    if (id === memberList.self.id) return this.parts.rpc.answer(request);
     const peer = memberList.member(id);
     if (!peer) throw new UserError(`node ${id} is not a member`);
-    const answer = await this.#ask(peer, question);
-    if (!answer) throw new UserError(`node ${id} did not answer`);
-    return answer;
+    const response = await this.#ask(peer, request);
+    if (!response) throw new UserError(`node ${id} did not answer`);
+    return response;
   }
 
   async trace({ run: name }: CommandOf<'trace'>): Promise<Trace> {
-    const { runs } = this.parts.elections;
-    const run = name === undefined ? runs[0] : runs.find((candidate) => candidate.name === name);
+    const { elections, runTable } = this.parts;
+    const run = name === undefined ? elections.runs.history[0] : runTable.byName.get(name);
     if (!run)
       throw new UserError(name === undefined ? 'there has been no run yet' : 'that run is too old');
 
-    const { self, overlay, algorithm } = run.view;
-    const others = [...run.cast.values()].filter(({ id, observer }) => id !== self.id && !observer);
+    const { self, overlay, algorithm } = run.spec;
+    const others = [...run.members.values()].filter(
+      ({ id, observer }) => id !== self.id && !observer,
+    );
     const fetched = await Promise.all(
       others.map(({ incarnation }) => this.#fetch(incarnation, run)),
     );
-    // Read last, this node's own record holds the receipt of all that the others say they sent it.
+    // This node's record is read last, so that it has every receipt that the other records imply.
     const own = { ...this.#record(run), offsetMs: 0 };
     const records = [own, ...fetched.filter((record) => record !== undefined)];
     const events = merge(records);
@@ -72,7 +76,7 @@ export class Observation {
       version: TRACE_VERSION,
       source: 'lab',
       algorithm: algorithm.name,
-      nodes: [...run.cast.values()].map(({ id, name, address }) => ({
+      nodes: [...run.members.values()].map(({ id, name, address }) => ({
         id,
         name,
         address: addressText(address),
@@ -80,12 +84,12 @@ export class Observation {
       overlay,
       missing: ascending(others.filter((_, index) => !fetched[index]).map(({ id }) => id)),
       truncated: events.length > MAX_TRACE_EVENTS || records.some(({ truncated }) => truncated),
-      unfinished: !run.ended && isSlowed(this.parts.elections.view.settings),
+      unfinished: !run.ended && isSlowed(run.pacer.pace),
       events: events.slice(-MAX_TRACE_EVENTS),
     };
   }
 
-  /** Wall clocks may be minutes apart, so a record is placed by when it was asked for. */
+  /** Wall clocks may be minutes apart, so a record's times are aligned by the time of the request. */
   async #fetch(
     incarnation: string,
     run: Run,
@@ -93,28 +97,30 @@ export class Observation {
     const peer = this.parts.membership.memberList.byIncarnation(incarnation);
     if (!peer?.alive) return;
     const askedAt = this.parts.host.clock.now();
-    const answer = await this.#ask(peer, { about: 'record', run: run.name });
-    if (!answer?.events) return;
-    // The question is short and the answer long, so the first half of a round trip is the guess.
+    const response = await this.#ask(peer, { about: 'record', run: run.name });
+    if (!response?.events) return;
+    // The request is small, so assume that it arrived after half of a normal round trip.
     const answeredAt =
       askedAt + Math.min(peer.roundTrip.ms, this.parts.host.clock.now() - askedAt) / 2;
     return {
-      events: answer.events,
-      truncated: answer.truncated,
-      offsetMs: answeredAt - answer.nowMs,
+      events: response.events,
+      truncated: response.truncated,
+      offsetMs: answeredAt - response.nowMs,
     };
   }
 
   #ask<Q extends RpcRequest>(
     peer: Peer,
-    question: Q,
+    request: Q,
   ): Promise<RpcResponseTo<Q['about']> | undefined> {
-    return new Promise((resolve) => this.parts.rpc.ask(peer, question, resolve));
+    return new Promise((resolve) => this.parts.rpc.ask(peer, request, resolve));
   }
 
-  /** On this node's clock. The managed ring's messages belong to the run that they led up to. */
-  #record({ recorder, startedAt, endedAt }: Run): { events: TraceEvent[]; truncated: boolean } {
-    const notes = this.parts.ring.notes.filter(
+  /** This node's events in a run, with times on its own clock. */
+  #record(run: Run): { events: TraceEvent[]; truncated: boolean } {
+    const { recorder, startedAt, endedAt } = run;
+    const { ring, elections } = this.parts;
+    const notes = (elections.runs.history.includes(run) ? ring.notes : []).filter(
       ({ time }) => time > startedAt - PRELUDE_MS && time < (endedAt ?? Infinity),
     );
     const own = recorder.events().map((event) => ({ ...event, time: event.time + startedAt }));

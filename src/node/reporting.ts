@@ -28,17 +28,17 @@ export function reportMembership({ memberList, faults }: Membership, emit: Emit)
 }
 
 export function reportElections(elections: Elections, emit: Emit): void {
-  elections.viewChanged.on(({ before }) => reportView(elections.view, before, emit));
+  elections.views.changed.on(({ before }) => reportView(elections.view, before, emit));
   reportRingTable(elections, emit);
-  elections.decided.on((leader) =>
+  elections.result.decided.on((leader) =>
     emit({ event: 'leader', leader, algorithm: elections.view.settings.algorithm }),
   );
 }
 
-/** The `route` command refuses such a table, but a file or stored settings may hold one. */
+/** Warns of a routing table that is not a ring. Only a file or stored settings can hold one. */
 function reportRingTable(elections: Elections, emit: Emit): void {
   let reported: string | null = null;
-  const look = () => {
+  const check = () => {
     const { algorithm, settings } = elections.view;
     const table = routingTableOf(settings, algorithm.name);
     const problem = table ? ringTableProblem(algorithm, table) : null;
@@ -46,8 +46,8 @@ function reportRingTable(elections: Elections, emit: Emit): void {
       emit({ event: 'warning', message: `${problem}; the lab joins its parts into one ring` });
     reported = problem;
   };
-  elections.viewChanged.on(look);
-  elections.decided.on(look);
+  elections.views.changed.on(check);
+  elections.result.decided.on(check);
 }
 
 function reportView(view: View, before: View, emit: Emit): void {
@@ -67,7 +67,7 @@ function reportView(view: View, before: View, emit: Emit): void {
       (key) =>
         digest(settings[key]) !== digest(before.settings[key]) || (key === 'algorithm' && revised),
     );
-    // Elect under a dynamic algorithm changes only the run, which is no setting to a user.
+    // With a dynamic algorithm, Elect changes only the run, which users do not see as a setting.
     const onlyElected = changed.length === 0 && run?.name !== before.settings.run?.name;
     if (!onlyElected) emit({ event: 'settings', changed, pace: settings.paceMs, ...settings });
     if (revised && script && view.self.runsOnly === '') {

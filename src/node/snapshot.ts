@@ -1,40 +1,72 @@
-import type { NodeSummary, RunSummary, ScriptSummary, Status } from '../api/contract';
+import type { NodeSnapshot, NodeSummary, Status } from '../api/contract';
 import { ascending, type Id } from '../base/id';
 import type { Company } from '../diagnosis/network';
 import type { Membership } from '../membership/membership';
-import type { Host } from '../protocol/host';
 import { addressText, type Profile } from '../protocol/profile';
-import type { Elections } from '../runs/elections';
-import { semanticsOf } from '../runtime/semantics';
+import { shown } from '../protocol/settings';
 import type { Traits } from '../sdk/traits';
-import type { ScriptLibrary } from '../services/script-library';
-import { joins, type Link } from '../topology/overlay';
+import type { Collected } from '../services/collection';
+import { joins } from '../topology/overlay';
+import type { NodeParts } from './wiring';
 
-/** How long the dead stay in the picture, unless an injected fault keeps them there. */
+/** How long a dead node stays in the picture. One that an injected fault hides stays for ever. */
 const REMEMBER_MS = 60_000;
 
-export function statusOf({ view, leader, runs }: Elections): Omit<Status, 'token' | 'ring'> {
-  const { self, members, place, settings, overlay } = view;
+export function snapshotOf(parts: NodeParts, collected: Collected | null): NodeSnapshot {
+  const { host, elections, monitor, services } = parts;
+  const { settings, algorithm, planned, overlay, component } = elections.view;
+  return {
+    status: statusOf(parts),
+    value: parts.own.value,
+    nodes: nodesOf(parts),
+    settings: shown(settings),
+    algorithm: traitsOf(algorithm),
+    scripts: parts.library.shelved.flatMap(({ script, version: [, , by, digest] }) =>
+      script ? { ...traitsOf(script), by, digest } : [],
+    ),
+    failure: settings.failure?.message ?? null,
+    acceptsScripts: parts.controller.acceptsScripts,
+    lockedBy: parts.lock.holder?.id ?? null,
+    overlay,
+    cuts: planned.links.filter((link) => settings.cuts.some((cut) => joins(link, cut))),
+    component,
+    agreement: monitor.agreement(),
+    otherSide: monitor.otherSide(),
+    collecting: services.collection.busy,
+    collected,
+    ...services.snapshot(),
+    runs: elections.runs.history.map(({ name, program, semantics, ageMs, decision, activity }) => ({
+      name,
+      algorithm: program.name,
+      dynamic: semantics.survivesFaults,
+      startedAt: Math.round(host.wallTime() - ageMs),
+      leader: decision,
+      activity,
+    })),
+  };
+}
+
+export function statusOf({ elections, services, ring }: NodeParts): Status {
+  const { self, members, place, settings, overlay } = elections.view;
   return {
     id: self.id,
     members: members.map(({ id }) => id),
-    leader,
+    leader: elections.leader,
     algorithm: settings.algorithm,
     overlay: settings.overlay,
     neighbours: ascending(place?.weights.keys() ?? []),
     parent: place?.parent ?? null,
     children: ascending(place?.children ?? []),
     next: overlay.kind === 'ring' && place ? place.next : null,
-    sent: runs[0]?.sent.total ?? 0,
+    sent: elections.runs.history[0]?.sent.total ?? 0,
+    token: services.postOffice.token.holder,
+    ring: { coordinator: ring.current.ring.coordinator, order: ring.order },
   };
 }
 
-export function nodesOf(
-  { view }: Elections,
-  { memberList, detector, faults }: Membership,
-  followed: ReadonlyMap<Id, Id | null>,
-  now: number,
-): NodeSummary[] {
+function nodesOf({ host, membership, elections, monitor }: NodeParts): NodeSummary[] {
+  const { memberList, detector, faults } = membership;
+  const followed = monitor.followed();
   const summary = (profile: Profile, health: NodeSummary['health']): NodeSummary => ({
     id: profile.id,
     name: profile.name,
@@ -48,46 +80,25 @@ export function nodesOf(
   });
   const nodes = new Map<Id, NodeSummary>();
   for (const { profile, since, alive } of memberList.known) {
-    const remembered = now - since < REMEMBER_MS || faults.blocks(profile.incarnation);
+    const remembered = host.clock.now() - since < REMEMBER_MS || faults.blocks(profile.incarnation);
     if (!alive && remembered) nodes.set(profile.id, summary(profile, 'dead'));
   }
-  for (const profile of view.members) {
+  for (const profile of elections.view.members) {
     const peer = memberList.member(profile.id);
     nodes.set(profile.id, summary(profile, peer && detector.suspects(peer) ? 'suspect' : 'alive'));
   }
   return [...nodes.values()].sort((a, b) => a.id - b.id);
 }
 
-export function cutsOf({ view }: Elections): Link[] {
-  return view.planned.links.filter((link) => view.settings.cuts.some((cut) => joins(link, cut)));
-}
-
-export function runsOf({ runs }: Elections, host: Host): RunSummary[] {
-  return runs.map(({ name, view, ageMs, choice, activity }) => ({
-    name,
-    algorithm: view.algorithm.name,
-    dynamic: semanticsOf(view.algorithm).survivesFaults,
-    startedAt: Math.round(host.wallTime() - ageMs),
-    leader: choice,
-    activity,
-  }));
-}
-
-export function traitsOf({ name, overlay, elects, dynamic, starts, params }: Traits): Traits {
+function traitsOf({ name, overlay, elects, dynamic, starts, params }: Traits): Traits {
   return { name, overlay, elects, dynamic, starts, params };
-}
-
-export function scriptsOf({ shelved }: ScriptLibrary): ScriptSummary[] {
-  return shelved.flatMap(({ script, version: [, , by, digest] }) =>
-    script ? { ...traitsOf(script), by, digest } : [],
-  );
 }
 
 export function companyOf({ memberList, traversal, faults }: Membership): Company {
   const { self, answering, known } = memberList;
-  // Two PCs that exchange datagrams, and can make no connection, need no third to know it.
-  const barred = known.filter(({ address }) => traversal.tunnels.ignores(address));
-  const unreached = [...self.unreached, ...barred.map(({ profile }) => profile.id)];
+  // A peer that answers datagrams but accepts no connection counts as unreached too.
+  const unconnectable = known.filter(({ address }) => traversal.tunnels.ignores(address));
+  const unreached = [...self.unreached, ...unconnectable.map(({ profile }) => profile.id)];
   return {
     answering: answering.map(({ address }) => address),
     inbound: traversal.inbound,

@@ -15,16 +15,16 @@ import {
   setNameSchema,
   versionedRingSchema,
 } from './records';
-import { settingsSchema } from './settings';
+import { settingsRecordsSchema } from './settings';
 import { versionSchema } from './version';
 
 export const MAX_DEAD_NEIGHBOURS = 2 * MAX_MEMBERS;
 export const MAX_RECORD_EVENTS = 10_000;
 
-/** Records are copied this many at a time, so that a disk write never holds a node up for long. */
+/** Records are copied this many at a time, so that no disk write blocks a node for long. */
 export const MAX_BATCH = 100;
 
-/** Tells one token from another: a rising number, and the id of the leader that made it. */
+/** Identifies a token of the token ring: a rising number, and the id of the leader that made it. */
 const ballot = z.tuple([z.int().min(0), z.int().min(0)]);
 export type Ballot = z.infer<typeof ballot>;
 
@@ -39,9 +39,9 @@ export const chunkSchema = z.object({
   value: valueSchema,
   name: z.string().max(MAX_NAME_LENGTH),
   address: z.string().max(32),
-  /** Of the node. */
+  /** How long the node has been running. */
   uptimeMs: z.number(),
-  /** Of the whole PC. */
+  /** The load of the whole PC. */
   cpuPercent: z.number(),
   memoryPercent: z.number(),
 });
@@ -52,7 +52,7 @@ export const profileEditSchema = z.object({
   observer: z.boolean().optional(),
 });
 
-const questionSchema = z.discriminatedUnion('about', [
+const requestSchema = z.discriminatedUnion('about', [
   z.object({ about: z.literal('record'), run: runName }),
   z.object({ about: z.literal('node') }),
   z.object({ about: z.literal('edit'), edit: profileEditSchema }),
@@ -72,15 +72,15 @@ const questionSchema = z.discriminatedUnion('about', [
     have: z.array(scriptVersionSchema.pick({ name: true, version: true })).max(MAX_SCRIPT_NAMES),
   }),
 ]);
-export type RpcRequest = z.infer<typeof questionSchema>;
+export type RpcRequest = z.infer<typeof requestSchema>;
 
-const answerSchema = z.discriminatedUnion('about', [
+const responseSchema = z.discriminatedUnion('about', [
   z.object({
     about: z.literal('record'),
     /** Null if the node took no part in that run, or has forgotten it. */
     events: z.array(traceEventSchema).max(MAX_RECORD_EVENTS).nullable(),
     truncated: z.boolean(),
-    /** On the record's own clock. */
+    /** The current time, on the same clock as the events. */
     nowMs: z.number(),
   }),
   z.object({
@@ -95,7 +95,7 @@ const answerSchema = z.discriminatedUnion('about', [
   z.object({ about: z.literal('pull'), records: z.array(recordSchema), next: z.int() }),
   z.object({ about: z.literal('scripts'), newer: z.array(scriptVersionSchema).max(MAX_BATCH) }),
 ]);
-export type RpcResponse = z.infer<typeof answerSchema>;
+export type RpcResponse = z.infer<typeof responseSchema>;
 export type RpcResponseTo<About extends RpcResponse['about']> = Extract<
   RpcResponse,
   { about: About }
@@ -107,15 +107,17 @@ const envelopeSchema = z.object({
   ref,
 });
 
-/** An algorithm's message on its way. */
+/** An algorithm's message, with how it was addressed and its name in the trace. */
 export type Envelope = z.infer<typeof envelopeSchema>;
 
 export const frameSchema = z.discriminatedUnion('type', [
   ...CONNECTION_FRAMES,
   z.object({
     type: z.literal('settings'),
-    version: versionSchema,
-    settings: settingsSchema,
+    records: z.object({
+      values: settingsRecordsSchema,
+      versions: z.record(settingsRecordsSchema.keyof(), versionSchema),
+    }),
     epoch: epochSchema,
   }),
 
@@ -128,7 +130,7 @@ export const frameSchema = z.discriminatedUnion('type', [
     run: runName,
     ids: z.array(idSchema).max(MAX_DEAD_NEIGHBOURS),
   }),
-  // From a leader to the observers, who hear no algorithm.
+  // From a leader to the observers, which do not run the algorithm.
   z.object({ type: z.literal('leading'), run: runName }),
 
   z.object({ type: z.literal('DataRequest'), requestId, toLeader: z.boolean() }),
@@ -139,7 +141,7 @@ export const frameSchema = z.discriminatedUnion('type', [
     chunks: z.array(chunkSchema).max(MAX_MEMBERS),
   }),
 
-  // `ring` is a digest of the way round, and `sum` is that of the sender's posts.
+  // `ring` is a digest of the ring's order, and `sum` is the checksum of the sender's posts.
   z.object({
     type: z.literal('TOKEN'),
     ballot,
@@ -161,8 +163,8 @@ export const frameSchema = z.discriminatedUnion('type', [
   versionedRingSchema.extend({ type: z.literal('SUCCESSOR'), ref, successor: idSchema }),
   versionedRingSchema.extend({ type: z.literal('ring') }),
 
-  z.object({ type: z.literal('question'), serial: z.int(), question: questionSchema }),
-  z.object({ type: z.literal('answer'), serial: z.int(), answer: answerSchema }),
+  z.object({ type: z.literal('question'), serial: z.int(), question: requestSchema }),
+  z.object({ type: z.literal('answer'), serial: z.int(), answer: responseSchema }),
 ]);
 
 /** What travels over TCP, in order. */

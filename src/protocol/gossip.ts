@@ -4,19 +4,19 @@ import { digestSchema, versionSchema } from './version';
 
 export const epochSchema = z.object({
   counter: z.int().min(0),
-  /** Of the members and of the settings that shape a run. */
+  /** A digest of the members and of the settings that affect a run. */
   digest: digestSchema,
   /** Null when nobody has asked for an election in a manual lab. */
   initiators: initiatorsSchema.nullable(),
 });
 export type Epoch = z.infer<typeof epochSchema>;
 
-/** Rides on probes, so that nodes which differ find out. */
+/** Is piggybacked on probes, so that two nodes notice when their shared state differs. */
 export const gossipSchema = z.object({
   settings: versionSchema,
   epoch: epochSchema,
   ring: versionSchema,
-  /** The sums of the two replicas, and the highest place on the board. */
+  /** The checksums of the two replicated sets, and the highest position on the board. */
   board: z.int(),
   posts: z.int(),
   top: z.int(),

@@ -9,7 +9,7 @@ export const MAX_PACE_MS = 10_000;
 export const MAX_NAMED_INITIATORS = 10;
 export const PATIENCE = { least: 4, usual: 16, most: 1000 };
 
-/** Who starts a run. In a component of the overlay that has none of them, the lowest id does. */
+/** Who starts a run. In a connected component with none of these nodes, the lowest id starts. */
 export const initiatorsSchema = z.union([
   z.literal('all'),
   z.array(idSchema).max(MAX_NAMED_INITIATORS),
@@ -18,7 +18,7 @@ export type Initiators = z.infer<typeof initiatorsSchema>;
 
 export const MAX_FAILURE_LENGTH = 500;
 
-/** A script travels whole with the choice of it, so that a run can never mix two versions. */
+/** An algorithm, its source text if it is a script, and the overlay that it runs on. */
 const selectionSchema = z.object({
   algorithm: z.string().max(64),
   script: scriptSchema.nullable().default(null),
@@ -28,30 +28,30 @@ export type Selection = z.infer<typeof selectionSchema>;
 
 export const USUAL_SELECTION: Selection = { algorithm: 'tree', script: null, overlay: 'tree' };
 
-export const settingsSchema = planSchema.extend({
-  ...selectionSchema.shape,
-  /** What last worked. The lab returns to it if its script fails or is withdrawn. */
-  fallback: selectionSchema.default(USUAL_SELECTION),
-  /** Why it did return, until the next choice. Only the launches that were there report it. */
-  failure: z
-    .object({
-      run: z.string().max(64),
-      /** The digest of the text that failed. */
-      script: z.string().max(64),
-      message: z.string().max(MAX_FAILURE_LENGTH),
-      witnesses: z.array(incarnationSchema).max(MAX_MEMBERS),
-    })
-    .nullable(),
-  /** By algorithm, the parameters that differ from its defaults. */
+export const choicesSchema = planSchema.extend({
+  algorithm: selectionSchema.shape.algorithm,
+  /** For each algorithm, the parameters that differ from its defaults. */
   params: z.record(z.string().max(64), z.record(z.string().max(64), z.number())),
   manual: z.boolean(),
   /** γ: how many probes must go unanswered before a member counts as dead. */
   patience: wholeNumber(PATIENCE.least, PATIENCE.most),
   paceMs: wholeNumber(0, MAX_PACE_MS),
   paused: z.boolean(),
-  /** Rises by one for each single step. */
+});
+
+const sourcesSchema = z.object({
+  script: selectionSchema.shape.script,
+  /** The last selection that worked. The lab returns to it if the script fails or is withdrawn. */
+  fallback: selectionSchema.default(USUAL_SELECTION),
+});
+
+/** The settings as they are replicated: five records, each with its own version. */
+export const settingsRecordsSchema = z.object({
+  choices: choicesSchema,
+  sources: sourcesSchema,
+  /** Rises by one for each single step of a paused lab. */
   steps: z.int().min(0),
-  /** The run of a dynamic algorithm that someone began. It outlives epochs, so it lives here. */
+  /** The dynamic run that a node started, and its founders: the members at that time. */
   run: z
     .object({
       name: incarnationSchema,
@@ -59,10 +59,26 @@ export const settingsSchema = planSchema.extend({
       initiators: initiatorsSchema,
     })
     .nullable(),
+  /** Why the lab left a script. Only the witnesses, the members at that time, report it. */
+  failure: z
+    .object({
+      run: z.string().max(64),
+      /** Digests of what has failed since the last choice: the script, then perhaps its fallback. */
+      scripts: z.array(z.string().max(64)).max(2),
+      message: z.string().max(MAX_FAILURE_LENGTH),
+      witnesses: z.array(incarnationSchema).max(MAX_MEMBERS),
+    })
+    .nullable(),
 });
+export type SettingsRecords = z.infer<typeof settingsRecordsSchema>;
 
-/** What the lab has chosen. */
-export type Settings = z.infer<typeof settingsSchema>;
+/** The settings as users see them. */
+export type ShownSettings = SettingsRecords['choices'] & Pick<SettingsRecords, 'steps'>;
+
+/** The settings in effect: all five records combined. */
+export type Settings = ShownSettings &
+  SettingsRecords['sources'] &
+  Pick<SettingsRecords, 'run' | 'failure'>;
 
 export const DEFAULT_SETTINGS: Settings = {
   ...USUAL_SELECTION,
@@ -83,23 +99,16 @@ export const DEFAULT_SETTINGS: Settings = {
   run: null,
 };
 
-/** The settings as users see them, without the workings. */
-export type ShownSettings = Omit<Settings, 'script' | 'fallback' | 'failure' | 'run'>;
-
 export function shown({ script, fallback, failure, run, ...settings }: Settings): ShownSettings {
   return settings;
 }
 
-export function isSlowed({ paused, paceMs }: ShownSettings): boolean {
+export function isSlowed({ paused, paceMs }: Pick<Settings, 'paused' | 'paceMs'>): boolean {
   return paused || paceMs > 0;
 }
 
-/** The settings that are kept for the next launch. Parsing drops the others. */
-export const storedSettingsSchema = settingsSchema.omit({
-  paused: true,
-  steps: true,
-  run: true,
-  cuts: true,
-  failure: true,
-});
+/** The settings that are kept across a restart. Parsing drops the other fields. */
+export const storedSettingsSchema = choicesSchema
+  .omit({ paused: true, cuts: true })
+  .extend(sourcesSchema.shape);
 export type StoredSettings = z.infer<typeof storedSettingsSchema>;

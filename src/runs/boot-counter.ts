@@ -4,7 +4,7 @@ import type { Host } from '../protocol/host';
 /** Long enough that writing the count to disk never delays an election. */
 const SAVE_DELAY_MS = 1000;
 
-/** Gives out `node.boot`, which rises by one each time this node's state is made anew. */
+/** Gives out `node.boot`, which rises by one each time this node's state is reset. */
 export class BootCounter {
   #last: number;
   /** The run in which `#last` was given out, if its name is unique. */
@@ -17,16 +17,16 @@ export class BootCounter {
     this.#saving = new Timer(host.clock, () => host.store.write('boot', this.#last));
   }
 
-  /** For a run that ends with any fault, so that no message of an earlier life can be in it. */
+  /** For a non-dynamic run. No earlier incarnation can have been in it, so saving may wait. */
   next(): number {
     this.#saving.ensure(SAVE_DELAY_MS);
     return ++this.#last;
   }
 
   /**
-   * For a run that outlives this node, where others may remember its earlier lives. A school PC's
+   * For a dynamic run, where others may remember this node's earlier incarnations. A school PC's
    * disk may be reset at each restart. So a late node trusts its own count only if that is from
-   * this very run, and otherwise goes above `labCount`, which rises with every restart in the lab.
+   * the same run, and otherwise goes above `labCount`, which rises with every restart in the lab.
    */
   nextDurable(run: string | undefined, late: boolean, labCount: number): number {
     const { store } = this.host;

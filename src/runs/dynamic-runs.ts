@@ -4,8 +4,10 @@ import { MAX_DEAD_NEIGHBOURS, type FrameOf } from '../protocol/frames';
 import { neighbourChanges } from '../runtime/input';
 import { semanticsOf } from '../runtime/semantics';
 import { isInitiator, programOf, type View } from '../settings/view';
+import type { ElectionParts } from './election-parts';
+import type { ElectionRuns } from './election-runs';
+import type { Leader } from './leader';
 import type { Run } from './run';
-import type { RunContext } from './run-context';
 
 /**
  * Runs a dynamic algorithm, which outlives changes of members and hears of them as neighbours
@@ -13,115 +15,123 @@ import type { RunContext } from './run-context';
  * are in the same one, and the algorithm heals it by its own rules.
  */
 export class DynamicRuns {
-  #run: Run | null = null;
+  run: Run | null = null;
   /** The neighbours that the algorithm has been told are up. */
   #up = new Set<Id>();
-  /** The digest of the overlay that the record has last. */
-  #shape = '';
-  /** Since when this node has been switched on, and whether it has had company since. */
-  #awakeAt: number;
+  /** The digest of the last overlay that was written to the run's record. */
+  #overlayDigest = '';
+  /** When this node was switched on, and whether it has been the only member ever since. */
+  #switchedOnAt: number;
   #alone = true;
-  /** The last run that this node was there to found. It cannot found it twice. */
-  #founded = '';
+  /** The run in the settings, and the programs that this node has started it with as a founder. */
+  #founded = { run: '', programs: new Set<string>() };
 
-  constructor(private readonly stage: RunContext) {
-    this.#awakeAt = stage.now();
-  }
-
-  get run(): Run | null {
-    return this.#run;
-  }
-
-  /** Makes this node a newcomer again, as after a restart. */
-  reawaken(): void {
-    this.#awakeAt = this.stage.now();
-    this.#alone = true;
+  constructor(
+    private readonly parts: ElectionParts,
+    private readonly runs: ElectionRuns,
+    private readonly leader: Leader,
+  ) {
+    const { host, membership, links } = parts;
+    const { memberList, faults } = membership;
+    this.#switchedOnAt = host.clock.now();
+    memberList.joined.on(({ profile }) => {
+      if (this.run !== runs.history[0]) return;
+      this.run.members.set(profile.id, profile);
+      this.run.note({ kind: 'restart', node: profile.id });
+    });
+    memberList.left.on(({ peer }) => this.#takeDown(peer.profile.id));
+    links.interrupted.on(({ profile }) => this.#takeDown(profile.id));
+    // A node that is switched on again is a newcomer, as after a restart.
+    faults.changed.on(({ before }) => {
+      const { incarnation } = memberList.self;
+      if (!before.off.includes(incarnation) || faults.current.off.includes(incarnation)) return;
+      this.#switchedOnAt = host.clock.now();
+      this.#alone = true;
+    });
   }
 
   advance(view: View, mayBegin: boolean): void {
     const { algorithm, settings, members } = view;
-    // What a newcomer did by itself counts for nothing once it finds a lab under way.
-    const foundLab = this.#alone && this.#hasElders();
+    // A newcomer discards the run that it began alone when it finds a lab that is older.
+    const foundLab = this.#alone && this.#hasOlderMember();
     this.#alone &&= members.length === 1;
 
     if (!semanticsOf(algorithm).survivesFaults || (settings.manual && !settings.run)) {
-      if (this.#run?.ended === false) this.stage.close();
-      this.#run = null;
+      this.run?.end();
+      this.run = null;
       return;
     }
     const name = `${settings.run?.name ?? 'standing'}.${programOf(settings)}`;
-    const was = this.#run?.view.self;
+    const was = this.run?.spec.self;
     const sameRole =
       was?.incarnation === view.self.incarnation && was.observer === view.self.observer;
-    if (this.#run?.name === name && sameRole && !foundLab) this.#rewire(this.#run, view);
+    if (this.run?.name === name && sameRole && !foundLab) this.#updateNeighbours(this.run, view);
     else if (mayBegin || settings.run || members.length > 1) this.#join(name, view);
   }
 
   /** Takes a neighbour down. If it is still a member, the next `advance` brings it up again. */
-  lose(id: Id): void {
-    if (this.#up.delete(id)) this.#run?.feed({ kind: 'neighbour', id, up: false });
+  #takeDown(id: Id): void {
+    if (this.#up.delete(id)) this.run?.feed({ kind: 'neighbour', id, up: false });
   }
 
-  receive(
-    from: Id,
-    frame: FrameOf<'run-message' | 'arrived' | 'dead-neighbours'>,
-    view: View,
-  ): void {
-    const run = this.#run;
+  receive(from: Id, frame: FrameOf<'arrived' | 'dead-neighbours'>, view: View): void {
+    const run = this.run;
     // The sender's settings came first, so a run that is not ours is an older one.
     if (run?.name !== frame.run) return;
-    if (frame.type === 'run-message') return run.deliver(from, frame.envelope);
     if (frame.type === 'arrived') {
-      this.lose(from);
-      return this.#rewire(run, view);
+      this.#takeDown(from);
+      return this.#updateNeighbours(run, view);
     }
     if (!view.place || run.neighbours.length >= MAX_DEAD_NEIGHBOURS) return;
     const listed = frame.ids.filter((id) => id !== view.self.id).map((id) => [id, 1] as const);
     run.move({ ...view.place, weights: new Map([...listed, ...view.place.weights]) });
   }
 
-  #hasElders(): boolean {
-    return this.stage.memberList.living.some(({ bornAt }) => bornAt < this.#awakeAt);
+  #hasOlderMember(): boolean {
+    return this.parts.membership.memberList.living.some(
+      ({ bornAt }) => bornAt < this.#switchedOnAt,
+    );
   }
 
   #join(name: string, view: View): void {
     const { run: asked } = view.settings;
+    if (asked && asked.name !== this.#founded.run)
+      this.#founded = { run: asked.name, programs: new Set() };
+    // A node that returns to a run has lost its state there, so it is no founder the second time.
     const founder =
-      asked?.founders.includes(view.self.incarnation) === true && name !== this.#founded;
-    if (founder) this.#founded = name;
-    const late = !founder && (asked !== null || this.#hasElders());
+      asked?.founders.includes(view.self.incarnation) === true && !this.#founded.programs.has(name);
+    if (founder) this.#founded.programs.add(name);
+    const late = !founder && (asked !== null || this.#hasOlderMember());
+    if (late && this.leader.id === view.self.id) this.leader.set(null);
 
-    const run = this.stage.open(name, view, { late }, (envelope) => ({
-      type: 'run-message',
-      run: name,
-      envelope,
-    }));
-    this.#run = run;
+    const run = this.runs.open(name, view, late);
+    this.run = run;
     this.#up = new Set(view.place?.weights.keys());
-    this.#shape = digest(view.overlay);
-    if (!founder) for (const id of this.#up) this.stage.send(id, { type: 'arrived', run: name });
+    this.#overlayDigest = digest(view.overlay);
+    if (!founder) for (const id of this.#up) this.runs.send(id, { type: 'arrived', run: name });
 
-    // A founder that is missing here may have been the only one to start.
+    // If a founder is missing, it may have been the only initiator, so this node starts too.
     const complete = asked?.founders.length === view.members.length;
     if (!founder || !complete || isInitiator(view, asked.initiators)) run.feed({ kind: 'start' });
   }
 
-  #rewire(run: Run, view: View): void {
-    const shape = digest(view.overlay);
-    if (shape !== this.#shape) run.note({ kind: 'overlay', overlay: view.overlay, afresh: false });
-    this.#shape = shape;
+  #updateNeighbours(run: Run, view: View): void {
+    const overlayDigest = digest(view.overlay);
+    if (overlayDigest !== this.#overlayDigest)
+      run.note({ kind: 'overlay', overlay: view.overlay, afresh: false });
+    this.#overlayDigest = overlayDigest;
     if (!view.place) return;
 
     const { weights } = view.place;
     run.move(view.place);
-    // Where everyone is a neighbour, the dead count too, because time-outs are computed from them.
+    // On a complete graph, time-outs depend on all ids, so a newcomer is told the dead ones too.
     const dead =
       view.algorithm.overlay === 'complete' ? run.neighbours.filter((id) => !weights.has(id)) : [];
     const changes = neighbourChanges([...this.#up], [...weights.keys()]);
     this.#up = new Set(weights.keys());
     for (const change of changes) {
       if (change.up && dead.length > 0)
-        this.stage.send(change.id, {
+        this.runs.send(change.id, {
           type: 'dead-neighbours',
           run: run.name,
           ids: dead.slice(-MAX_DEAD_NEIGHBOURS),

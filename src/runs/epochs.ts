@@ -4,12 +4,12 @@ import type { Epoch } from '../protocol/gossip';
 import { MAX_NAMED_INITIATORS } from '../protocol/settings';
 
 /** Epochs of this many other views are remembered, in case this node comes to share one. */
-const MAX_OFFERS = 64;
+const MAX_HEARD = 64;
 
-type Asked = Epoch['initiators'];
+type Requested = Epoch['initiators'];
 
 /** Two requests for the same epoch are one election with both initiators. */
-export function unite(a: Asked, b: Asked): Asked {
+export function mergeInitiators(a: Requested, b: Requested): Requested {
   if (a === null || b === null) return a ?? b;
   if (a === 'all' || b === 'all') return 'all';
   const both = ascending(new Set([...a, ...b]));
@@ -21,37 +21,43 @@ export function sameEpoch(a: Epoch, b: Epoch): boolean {
 }
 
 /**
- * Names the stretches in which nothing that shapes an election changes. A node only ever enters
- * an epoch whose digest is its own, and its counter only rises; so nodes that come to share a
- * digest all end in the highest epoch that has it.
+ * An epoch is a period in which the members, overlay and algorithm stay the same. A node enters
+ * only an epoch with the digest of its own view, and its counter only rises. So nodes with the
+ * same view all end up in the highest epoch that has its digest.
  */
 export class Epochs {
   current: Epoch = { counter: 0, digest: '', initiators: null };
   highest = 0;
-  /** By digest, the highest epoch heard of. */
-  readonly #offers = new BoundedMap<string, Epoch>(MAX_OFFERS);
+  /** For each digest, the highest epoch that another node has mentioned. */
+  readonly #heard = new BoundedMap<string, Epoch>(MAX_HEARD);
 
   hear(epoch: Epoch): void {
     this.highest = Math.max(this.highest, epoch.counter);
     if (sameEpoch(epoch, this.current)) {
-      this.current = { ...epoch, initiators: unite(epoch.initiators, this.current.initiators) };
+      this.current = {
+        ...epoch,
+        initiators: mergeInitiators(epoch.initiators, this.current.initiators),
+      };
       return;
     }
-    const known = this.#offers.get(epoch.digest);
+    const known = this.#heard.get(epoch.digest);
     if (epoch.counter <= this.current.counter || (known && known.counter > epoch.counter)) return;
     const others = known?.counter === epoch.counter ? known.initiators : null;
-    this.#offers.set(epoch.digest, { ...epoch, initiators: unite(epoch.initiators, others) });
+    this.#heard.set(epoch.digest, {
+      ...epoch,
+      initiators: mergeInitiators(epoch.initiators, others),
+    });
   }
 
-  /** Enters a later epoch that another node began, so that one death is not n restarts. */
-  follow(digest: string, initiators: Asked): boolean {
-    const offer = this.#offers.get(digest);
-    if (!offer || offer.counter <= this.current.counter) return false;
-    this.current = { ...offer, initiators: unite(offer.initiators, initiators) };
+  /** Enters a later epoch that another node began, so that one crash causes only one election. */
+  follow(digest: string, initiators: Requested): boolean {
+    const heard = this.#heard.get(digest);
+    if (!heard || heard.counter <= this.current.counter) return false;
+    this.current = { ...heard, initiators: mergeInitiators(heard.initiators, initiators) };
     return true;
   }
 
-  begin(digest: string, initiators: Asked): void {
+  begin(digest: string, initiators: Requested): void {
     this.current = { counter: ++this.highest, digest, initiators };
   }
 }

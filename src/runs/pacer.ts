@@ -2,12 +2,12 @@ import { least } from 'd3-array';
 import { Timer, type Clock } from '../base/clock';
 import type { Input, Timer as AlgorithmTimer } from '../runtime/input';
 
-/** What one hop is taken to last at full speed. Timers stretch as if it lasted the pace longer. */
+/** The assumed time of one hop at full speed. Timers slow down by (HOP_MS + pace) / HOP_MS. */
 const HOP_MS = 25;
 
 const MAX_HELD_INPUTS = 50_000;
 
-export interface Pace {
+interface Pace {
   paceMs: number;
   paused: boolean;
 }
@@ -19,15 +19,15 @@ interface PacedProcess {
 }
 
 /**
- * Stands between the world and an algorithm, and makes slow motion: it holds each message for
- * the lab's pace, stretches timers to match, and stops both while the lab is paused.
+ * Queues an algorithm's inputs to create slow motion. It delays each message by the run's pace,
+ * slows timers to match, and stops both while the run is paused.
  */
 export class Pacer {
   readonly #held: { input: Input; arrivedAt: number }[] = [];
   /** These go first, even in a pause. */
   readonly #urgent: (Input | null)[] = [];
   readonly #wake: Timer;
-  #ownTime = { ms: 0, at: 0 };
+  #algorithmTime = { ms: 0, at: 0 };
   #releasing = false;
   #waiting = false;
   /** A step has let time pass in a pause, and the timers that came due have yet to fire. */
@@ -35,11 +35,11 @@ export class Pacer {
 
   constructor(
     private readonly clock: Clock,
-    private pace: Pace,
+    public pace: Pace,
     private readonly process: PacedProcess,
   ) {
-    this.#ownTime.at = clock.now();
-    this.#wake = new Timer(clock, () => this.#flow());
+    this.#algorithmTime.at = clock.now();
+    this.#wake = new Timer(clock, () => this.#release());
   }
 
   get overflowing(): boolean {
@@ -56,13 +56,13 @@ export class Pacer {
     // Starting at once puts the first messages on the wire, where a paused lab can see them.
     if (!input || input.kind === 'start') this.#urgent.push(input);
     else this.#held.push({ input, arrivedAt: this.clock.now() });
-    this.#flow();
+    this.#release();
   }
 
   setPace(pace: Pace): void {
-    this.#ownTime = { ms: this.now(), at: this.clock.now() };
+    this.#algorithmTime = { ms: this.now(), at: this.clock.now() };
     this.pace = pace;
-    this.#flow();
+    this.#release();
   }
 
   /** Releases one message. With none held, one hop's time passes instead. */
@@ -71,16 +71,16 @@ export class Pacer {
     const due = this.#held.splice(0, first < 0 ? this.#held.length : first + 1);
     this.#urgent.push(...due.map(({ input }) => input));
     this.#stepping = due.length === 0;
-    if (this.#stepping) this.#ownTime.ms += HOP_MS;
-    this.#flow();
+    if (this.#stepping) this.#algorithmTime.ms += HOP_MS;
+    this.#release();
   }
 
-  /** Releases nothing more until the function that it gives is called. */
+  /** Releases nothing more until the returned function is called. */
   wait(): () => void {
     this.#waiting = true;
     return () => {
       this.#waiting = false;
-      this.#flow();
+      this.#release();
     };
   }
 
@@ -96,7 +96,7 @@ export class Pacer {
 
   /** The algorithm's own time, which runs slower at a slow pace and stands still in a pause. */
   now(): number {
-    const { ms, at } = this.#ownTime;
+    const { ms, at } = this.#algorithmTime;
     return this.pace.paused ? ms : ms + (this.clock.now() - at) / this.#stretch;
   }
 
@@ -128,7 +128,7 @@ export class Pacer {
     return this.#stepping ? this.#dueTimer() : undefined;
   }
 
-  #flow(): void {
+  #release(): void {
     // An algorithm handles one input at a time, even if it sends to itself.
     if (this.#releasing) return;
     this.#wake.clear();

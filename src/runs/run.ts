@@ -1,8 +1,8 @@
 import type { Id } from '../base/id';
-import { MAX_RECORD_EVENTS, type Envelope } from '../protocol/frames';
+import { MAX_RECORD_EVENTS, type Envelope, type FrameOf } from '../protocol/frames';
 import type { Host } from '../protocol/host';
 import type { Profile } from '../protocol/profile';
-import type { NodeContext } from '../runtime/context';
+import type { Settings } from '../protocol/settings';
 import type { Delivery, Input } from '../runtime/input';
 import { MessageCounts } from '../runtime/message-counts';
 import { Process, type Environment, type ProcessFailure } from '../runtime/process';
@@ -17,12 +17,21 @@ import { Pacer } from './pacer';
 
 const MAX_RECORD_SIZE = 1024 * 1024;
 
-export interface RunListener {
-  send(to: Id, envelope: Envelope): void;
-  decided(id: Id): void;
-  failed(message: string): void;
+/** What a run is opened with. Nothing here has to match the lab's own election. */
+export interface RunSpec extends Omit<View, 'settings' | 'planned' | 'lowestIds' | 'digest'> {
+  settings: Pick<Settings, 'script' | 'paceMs' | 'paused'>;
+  /** Whether this node joins after the run has begun. */
+  late: boolean;
+  boot: number;
+}
+
+/** Whoever opened a run. It sends the run's frames, and may follow what happens in it. */
+export interface RunOwner {
+  send(to: Id, frame: FrameOf<'run-message'>): void;
+  decided?(id: Id, isFirst: boolean): void;
+  failed?(message: string): void;
   /** Something was added to the record. */
-  progressed(): void;
+  progressed?(): void;
 }
 
 /** This node's part in one run on the real network: the environment of its process. */
@@ -33,14 +42,14 @@ export class Run implements Environment {
   readonly pacer: Pacer;
   readonly startedAt: number;
   /** Everyone who has been a member during the run. */
-  readonly cast = new Map<Id, Profile>();
+  readonly members: Map<Id, Profile>;
   readonly sent = new MessageCounts();
   readonly received = new MessageCounts();
   /** The algorithm's latest decision. */
-  choice: Id | null = null;
+  decision: Id | null = null;
   /** Rises with each input, so that a window can tell when to look again. */
   activity = 0;
-  /** Messages sent within this node's component, less those received from it. */
+  /** Messages sent within this node's component, minus those received from it. */
   balance = 0;
   /** When the algorithm last took a step. */
   activeAt: number;
@@ -48,28 +57,29 @@ export class Run implements Environment {
   readonly #process: Process | null;
   #refs = 0;
 
-  /** An observer has no `context`. It keeps only the run's name and members, to ask them about it. */
+  /** An observer has no process. It keeps the run's name and members, so it can fetch the trace. */
   constructor(
     readonly name: string,
-    readonly view: View,
-    context: NodeContext | null,
+    readonly spec: RunSpec,
     private readonly host: Host,
-    private readonly listener: RunListener,
+    private readonly owner: RunOwner,
   ) {
-    this.program = view.algorithm;
-    this.semantics = semanticsOf(view.algorithm);
+    this.program = spec.algorithm;
+    this.semantics = semanticsOf(spec.algorithm);
     this.startedAt = this.activeAt = host.clock.now();
     this.recorder = new TraceRecorder(() => Math.round(this.ageMs * 1000) / 1000, {
       events: MAX_RECORD_EVENTS,
       size: MAX_RECORD_SIZE,
       keep: 'last',
     });
-    this.pacer = new Pacer(host.clock, view.settings, {
+    this.pacer = new Pacer(host.clock, spec.settings, {
       timers: () => this.#process?.timers ?? [],
       handle: (input) => this.#handle(input),
     });
-    for (const member of view.members) this.cast.set(member.id, member);
-    this.#process = context && new Process(this, context);
+    this.members = new Map(spec.members.map((member) => [member.id, member]));
+    const { place, params, late, boot } = spec;
+    const seed = host.random.integer(0, 2 ** 31 - 1);
+    this.#process = place && new Process(this, { place, params, late, boot, down: [], seed });
     this.pacer.push(null);
   }
 
@@ -103,7 +113,7 @@ export class Run implements Environment {
     this.#process?.move(place);
   }
 
-  /** Records something that happened to the lab. */
+  /** Records an event that is not a step of the process, such as a member's crash. */
   note(event: Parameters<TraceRecorder['add']>[0]): void {
     this.recorder.add(event);
     this.#progress();
@@ -127,13 +137,13 @@ export class Run implements Environment {
   }
 
   newRef(): string {
-    return `${this.view.self.incarnation}.${this.#process?.context.boot ?? 0}.${++this.#refs}`;
+    return `${this.spec.self.incarnation}.${this.#process?.context.boot ?? 0}.${++this.#refs}`;
   }
 
   /** Further inputs wait until the script's thread has answered. */
   compute(process: Process, request: StepRequest): void {
     const proceed = this.pacer.wait();
-    this.host.scripts.step(this.view.settings.script?.source ?? '', request, (result) => {
+    this.host.scripts.step(this.spec.settings.script?.source ?? '', request, (result) => {
       if (this.ended) return;
       if ('cause' in result) return process.fail(new ScriptError(result));
       process.finish(result);
@@ -147,26 +157,27 @@ export class Run implements Environment {
     // The sender may go on changing the original, so the copy is made now.
     const message = JSON.parse(JSON.stringify(delivery.message)) as Envelope['message'];
     if (!this.sent.add(to, delivery)) return this.deliver(from, { ref, route, message });
-    if (this.view.component.includes(to)) this.balance++;
-    this.listener.send(to, { ref, route, message });
+    if (this.spec.component.includes(to)) this.balance++;
+    this.owner.send(to, { type: 'run-message', run: this.name, envelope: { ref, route, message } });
   }
 
   decided(_: Process, id: Id): void {
-    if (id === this.choice && !this.semantics.mayDecideAgain) return;
-    this.choice = id;
-    this.listener.decided(id);
+    if (id === this.decision && !this.semantics.mayDecideAgain) return;
+    const isFirst = this.decision === null;
+    this.decision = id;
+    this.owner.decided?.(id, isFirst);
   }
 
   failed({ message }: ProcessFailure): void {
     this.end();
-    this.listener.failed(message);
+    this.owner.failed?.(message);
   }
 
   #handle(input: Input | null): void {
     const process = this.#process;
     if (!process || this.ended) return;
     const isCounted = input?.kind === 'receive' && this.received.add(process.id, input);
-    if (isCounted && this.view.component.includes(input.from)) this.balance--;
+    if (isCounted && this.spec.component.includes(input.from)) this.balance--;
     process.handle(input);
     this.#stepTaken();
   }
@@ -178,6 +189,6 @@ export class Run implements Environment {
 
   #progress(): void {
     this.activity++;
-    this.listener.progressed();
+    this.owner.progressed?.();
   }
 }

@@ -6,31 +6,28 @@ import type { Peer } from '../membership/member-list';
 import type { Membership } from '../membership/membership';
 import type { Host } from '../protocol/host';
 import type { Profile } from '../protocol/profile';
-import type { Settings } from '../protocol/settings';
-import { isAllowedUnderLock } from './lock-rules';
 
-export type Judgement = 'adopt' | 'ignore' | 'overrule';
-
-/** A node that starts with the lock first takes over what the running lab has chosen. */
+/** For this long, a node that starts with the lock still adopts the running lab's settings. */
 const ARRIVAL_MS = 3000;
 
-/** Time for two holders whom a fault kept apart to meet, so that one gives way. */
+/** The holder waits this long to undo a fault, in case a rival holder appears and keeps the lock. */
 const UNDO_MS = 500;
 
+/** How often the holder announces the lock to the nodes that an injected fault hides it from. */
 const REMIND_MS = 1000;
 
-/** Moments closer than this cannot be told apart across a network. */
+/** Two times that are closer than this cannot be ordered reliably across a network. */
 const TIE_MS = 500;
 
 /**
- * The instructor's lock. It is part of its holder's profile, so it lapses with that member,
- * unless only an injected fault hides it. Other nodes refuse their own users' changes. A node that
- * was cut off knew of no lock, so the holder undoes what was changed there.
+ * The instructor's lock. It is part of its holder's profile, so it ends when the holder leaves,
+ * unless an injected fault is the cause. Other nodes refuse their own users' changes. A node that
+ * was disconnected did not know of the lock, so the holder undoes what was changed there.
  */
 export class Lock {
   readonly changed = new Signal();
   holder: Profile | undefined;
-  /** A holder that is no member only because of an injected fault. */
+  /** A holder that is missing from the member list only because of an injected fault. */
   #hidden: { peer: Peer; lockedAt: number } | undefined;
 
   constructor(
@@ -39,12 +36,12 @@ export class Lock {
   ) {
     const { memberList, faults } = membership;
     for (const signal of [memberList.joined, memberList.left, memberList.edited])
-      signal.on(() => this.#look());
+      signal.on(() => this.#findHolder());
     let own = faults.current;
     const undoing = new Timer(host.clock, () => {
-      if (this.guards) membership.inject({ off: own.off, apart: own.apart });
+      if (this.isEnforcedHere) membership.inject({ off: own.off, apart: own.apart });
     });
-    // A holder that has switched itself off is as good as gone.
+    // A holder that has switched itself off counts as gone.
     const isOn = () => !own.off.includes(memberList.self.incarnation);
     const reminding = new Timer(host.clock, () => {
       const { lockedAt } = memberList.self;
@@ -53,7 +50,7 @@ export class Lock {
       reminding.set(REMIND_MS);
     });
     faults.changed.on(({ heard }) => {
-      if (heard && this.guards && isOn()) return undoing.ensure(UNDO_MS);
+      if (heard && this.isEnforcedHere && isOn()) return undoing.ensure(UNDO_MS);
       own = faults.current;
       undoing.clear();
       reminding.set(0);
@@ -62,14 +59,14 @@ export class Lock {
 
     const forgetting = new Timer(host.clock, () => {
       this.#hidden = undefined;
-      this.#look();
+      this.#findHolder();
     });
     membership.reminded.on((reminder) => {
       this.#hidden = reminder;
       forgetting.set(4 * REMIND_MS);
-      this.#look();
+      this.#findHolder();
     });
-    this.#look();
+    this.#findHolder();
   }
 
   get isHeldHere(): boolean {
@@ -77,7 +74,7 @@ export class Lock {
   }
 
   /** Whether this node undoes what others change. */
-  get guards(): boolean {
+  get isEnforcedHere(): boolean {
     return this.isHeldHere && this.#ageMs > ARRIVAL_MS;
   }
 
@@ -87,7 +84,7 @@ export class Lock {
     else this.membership.edit({ lockedAt: on ? this.#ageMs : null });
   }
 
-  /** Refuses unless this node may change the lab. */
+  /** Throws unless this node may change the lab. */
   require(circumstance?: string): void {
     if (!this.holder || this.isHeldHere) return;
     const locked = `node ${this.holder.id} (${this.holder.name}) has locked the lab`;
@@ -95,22 +92,22 @@ export class Lock {
   }
 
   /**
-   * What this node does with newer settings from a member. The holder overrules a forbidden change.
-   * The others ignore it meanwhile, so that it does not take effect even for a moment.
+   * What to do with received records that only the holder may write, given who wrote them. The
+   * holder overrules them. Other nodes ignore them meanwhile, so that they never take effect.
    */
-  forbids(before: Settings, after: Settings, senderAndAuthor: readonly Id[]): Judgement {
+  judge(sender: Id, authors: readonly Id[]): 'adopt' | 'ignore' | 'overrule' {
     const { holder } = this;
-    if (!holder || isAllowedUnderLock(before, after, holder.incarnation)) return 'adopt';
-    if (this.isHeldHere) return this.guards ? 'overrule' : 'adopt';
-    const canHearHolder = this.membership.memberList.member(holder.id) !== undefined;
-    return canHearHolder && !senderAndAuthor.includes(holder.id) ? 'ignore' : 'adopt';
+    if (!holder || authors.length === 0) return 'adopt';
+    if (this.isHeldHere) return this.isEnforcedHere ? 'overrule' : 'adopt';
+    const isFromHolder = sender === holder.id || authors.every((id) => id === holder.id);
+    return isFromHolder || !this.membership.memberList.member(holder.id) ? 'adopt' : 'ignore';
   }
 
   get #ageMs(): number {
     return Math.round(this.host.clock.now() - this.membership.memberList.bornAt);
   }
 
-  #look(): void {
+  #findHolder(): void {
     const { self, bornAt, living } = this.membership.memberList;
     const hidden = this.#hidden?.peer.alive === false ? [this.#hidden] : [];
     const [rival] = [
@@ -121,7 +118,8 @@ export class Lock {
         lockedAt === null ? [] : { profile: peer.profile, since: peer.bornAt + lockedAt },
       )
       .sort((a, b) => a.since - b.since);
-    // Of two who locked while apart, the first keeps it. In doubt both give way, and never neither.
+    // If two nodes locked the lab during a partition, the earlier one keeps the lock. When the
+    // times are close, both may give it up, but both never keep it.
     const keeps =
       self.lockedAt !== null &&
       (!rival ||

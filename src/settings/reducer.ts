@@ -1,58 +1,38 @@
 import type { Choice } from '../api/choice-contract';
 import type { CommandOf } from '../api/contract';
 import { UserError } from '../base/errors';
-import { pairKey, type Id } from '../base/id';
+import { pairKey } from '../base/id';
 import type { Random } from '../base/random';
 import { algorithmNamed, paramsOf } from '../catalogue/built-ins';
-import { pair } from '../catalogue/pairing';
-import type { Selection, Settings } from '../protocol/settings';
+import type { Settings } from '../protocol/settings';
 import type { Script } from '../runtime/script';
 import { joins, type Link, type Pair } from '../topology/overlay';
 import { showsDrawing } from '../topology/plan';
 import { requireTakesTable, survivesCuts } from '../topology/requirements';
 import { ringTableProblem } from '../topology/ring-table';
-import { algorithmOf } from './selection';
+import { algorithmOf, select, withSelection } from './selection';
 import { overridesOf, type View } from './view';
 
-/** What a choice is made from. */
-export interface ReducerContext {
+interface ReducerContext {
   view: View;
   scripts: readonly Script[];
   random: Random;
 }
 
-/** Like `pair`, and takes the script along. One that is chosen by name is its latest version. */
-export function select(
-  present: Selection,
-  wish: { algorithm?: string; overlay?: string },
-  scripts: readonly Script[],
-): Selection {
-  const running = present.script ? [present.script] : [];
-  const known = wish.algorithm === undefined ? running : [...scripts, ...running];
-  const paired = pair(present, wish, known);
-  return { ...paired, script: known.find(({ name }) => name === paired.algorithm) ?? null };
-}
-
-/** Cuts belong to one overlay, and to algorithms that can run on what is left of it. */
-export function selecting(before: Settings, selection: Selection): Settings {
-  const keepsCuts = selection.overlay === before.overlay && survivesCuts(algorithmOf(selection));
-  return { ...before, ...selection, cuts: keepsCuts ? before.cuts : [] };
-}
-
-/** The settings as they are after a command. What makes no sense is refused with the reason. */
-export function choose(menu: ReducerContext, choice: Choice): Settings {
-  const { view } = menu;
+/** The settings after a command. An invalid command throws a `UserError` with the reason. */
+export function choose(
+  context: ReducerContext,
+  choice: Exclude<Choice, { type: 'step' }>,
+): Settings {
+  const { view } = context;
   const { settings } = view;
   switch (choice.type) {
     case 'configure':
-      return configure(menu, choice);
-    case 'step':
-      if (!settings.paused) throw new UserError('the lab is not paused; pause it first');
-      return { ...settings, steps: settings.steps + 1 };
+      return configure(context, choice);
     case 'link':
-      return draw(menu, [choice.a, choice.b], choice.weight);
+      return draw(context, [choice.a, choice.b], choice.weight);
     case 'unlink':
-      return draw(menu, [choice.a, choice.b], null);
+      return draw(context, [choice.a, choice.b], null);
     case 'cut':
       return cut(view, [choice.a, choice.b]);
     case 'mend': {
@@ -62,7 +42,7 @@ export function choose(menu: ReducerContext, choice: Choice): Settings {
       return { ...settings, cuts };
     }
     case 'route':
-      return route(settings, choice, menu.scripts);
+      return route(settings, choice, context.scripts);
   }
 }
 
@@ -72,7 +52,7 @@ function configure(
 ): Settings {
   const { type, algorithm, overlay, params, ...plain } = choice;
   const before = view.settings;
-  const settings = selecting(
+  const settings = withSelection(
     { ...before, ...plain },
     select(before, { algorithm, overlay }, scripts),
   );
@@ -83,7 +63,7 @@ function configure(
     settings.params = { ...before.params, [chosen.name]: paramsOf(chosen, overrides) };
   }
   if (plain.ringOrder === 'shuffled') settings.shuffleSeed = random.integer(0, 2 ** 31 - 1);
-  // A first drawing starts from the links on the screen, not from loose nodes.
+  // A first drawing starts from the links on the screen, not from unconnected nodes.
   const isFirstDrawing =
     settings.overlay === 'custom' && before.overlay !== 'custom' && before.edges.length === 0;
   if (plain.edges) requireDistinctLinks(plain.edges);
@@ -106,8 +86,8 @@ function requireTwoNodes([a, b]: Pair): void {
 
 function requireEnds({ planned }: View, [a, b]: Pair): void {
   requireTwoNodes([a, b]);
-  const stranger = [a, b].find((id: Id) => !planned.order.includes(id));
-  if (stranger !== undefined) throw new UserError(`node ${stranger} is not in the overlay`);
+  const unknown = [a, b].find((id) => !planned.order.includes(id));
+  if (unknown !== undefined) throw new UserError(`node ${unknown} is not in the overlay`);
 }
 
 function requireLink({ planned }: View, ends: Pair): void {
@@ -115,17 +95,17 @@ function requireLink({ planned }: View, ends: Pair): void {
     throw new UserError(`there is no link ${ends.join('-')}`);
 }
 
-/** Adds, weighs or removes a link. Whatever the overlay was, it is a custom one afterwards. */
-function draw(menu: ReducerContext, ends: Pair, weight: number | null): Settings {
-  const { view } = menu;
+/** Adds a link, changes its weight or removes it. Afterwards the overlay is a custom one. */
+function draw(context: ReducerContext, ends: Pair, weight: number | null): Settings {
+  const { view } = context;
   requireEnds(view, ends);
   if (weight === null) requireLink(view, ends);
   const { edges, cuts } = view.settings;
   const drawn = showsDrawing(view.settings) ? edges : view.planned.links;
   const added: Link[] = weight === null ? [] : [[...ends, weight]];
-  const settings = configure(menu, { type: 'configure', overlay: 'custom' });
+  const settings = configure(context, { type: 'configure', overlay: 'custom' });
   return {
-    ...route(settings, { algorithm: settings.algorithm, table: null }, menu.scripts),
+    ...route(settings, { algorithm: settings.algorithm, table: null }, context.scripts),
     edges: [...drawn.filter((link) => !joins(link, ends)), ...added],
     cuts: cuts.filter((other) => !joins(other, ends)),
   };

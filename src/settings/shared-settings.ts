@@ -2,19 +2,26 @@ import { digest } from '../base/digest';
 import { Signal } from '../base/signal';
 import { canonical } from '../base/words';
 import { isBuiltIn } from '../catalogue/built-ins';
-import type { MemberList, Peer } from '../membership/member-list';
+import type { Peer } from '../membership/member-list';
+import type { Membership } from '../membership/membership';
 import type { Links } from '../messaging/links';
-import type { FrameOf } from '../protocol/frames';
 import type { Epoch } from '../protocol/gossip';
-import type { Store } from '../protocol/host';
-import { DEFAULT_SETTINGS, storedSettingsSchema, type Settings } from '../protocol/settings';
+import type { Host } from '../protocol/host';
+import {
+  DEFAULT_SETTINGS,
+  settingsRecordsSchema,
+  storedSettingsSchema,
+  type Settings,
+  type SettingsRecords,
+} from '../protocol/settings';
 import { isNewer, type Version } from '../protocol/version';
 import type { Script } from '../runtime/script';
+import { merge, newerNames, summaryOf, versioned, type Records } from './last-writer-wins';
 import type { Lock } from './lock';
-import { select } from './reducer';
-import { namesKnownAlgorithms } from './selection';
+import { OTHERS_MAY_WRITE, recordsOf, settingsOf } from './records';
+import { namesKnownAlgorithms, select } from './selection';
 
-/** The settings that a launch may be given as options. */
+/** The settings that a node may be given as options when it starts. */
 export interface Preferences {
   election?: string;
   overlay?: string;
@@ -22,38 +29,41 @@ export interface Preferences {
   routing?: Settings['routing'];
   /** False to run no script but those loaded on this node. */
   scripts?: boolean;
-  /** For a node added to a launch: it has no say, and elects nobody until it has met the lab. */
+  /** For an added node: its settings never win, and it starts no election until it finds the lab. */
   follows?: boolean;
 }
 
-interface Above {
-  epoch(): Epoch;
-  forbids: Lock['forbids'];
+interface Parts {
+  host: Host;
+  membership: Membership;
+  links: Links;
+  lock: Lock;
+  epochs: { current: Epoch };
 }
 
+/** Orders the settings that nodes start with, which all have the counter 0. */
 const RANK = { follower: -1, defaults: 0, stored: 1, options: 2, awaitedScript: 3 };
 
 /**
- * The lab's settings: one record, of which the highest version wins. Every launch starts at
- * counter 0, so a running lab's choice beats a newcomer's options, and those beat what it stored.
+ * Replicates the lab's settings. Every write takes a counter above all that this node has seen, so
+ * a running lab's choices beat a newcomer's options, and its options beat what it has stored.
  */
 export class SharedSettings {
-  readonly changed = new Signal<{ before: Settings }>();
+  readonly changed = new Signal();
   current: Settings;
+  /** A summary of the records' versions, which probes carry. */
   version: Version;
-  /** The members that have this version, or have it on its way. */
+  #records: Records<SettingsRecords>;
+  /** The members that have these records, or to which they have been sent. */
   #informed = new WeakSet<Peer>();
-  #stored: string;
+  #storedDigest: string;
 
   constructor(
-    private readonly store: Store,
-    private readonly memberList: MemberList,
-    private readonly links: Links,
-    private readonly above: Above,
+    private readonly parts: Parts,
     { election, overlay, routing, follows, manual = follows }: Preferences,
     scripts: readonly Script[],
   ) {
-    const read = store.read('settings');
+    const read = parts.host.store.read('settings');
     const stored = read && namesKnownAlgorithms(read) ? read : undefined;
     const base = { ...DEFAULT_SETTINGS, ...stored };
     const awaited =
@@ -66,86 +76,112 @@ export class SharedSettings {
       manual: manual ?? base.manual,
       routing: routing ?? base.routing,
     };
-    const given = (election ?? overlay ?? manual ?? routing) !== undefined;
-    const rank = follows
-      ? RANK.follower
-      : given
-        ? RANK.options
-        : stored
-          ? RANK.stored
-          : RANK.defaults;
-    this.version = [0, rank, rank === RANK.defaults ? 0 : memberList.self.id, digest(this.current)];
-    this.#stored = digest(stored ?? null);
+    let rank = stored ? RANK.stored : RANK.defaults;
+    if ((election ?? overlay ?? manual ?? routing) !== undefined) rank = RANK.options;
+    this.#records = this.#stamp(recordsOf(this.current), 0, follows ? RANK.follower : rank);
+    this.version = summaryOf(this.#records);
+    this.#storedDigest = digest(stored ?? null);
 
-    memberList.left.on(({ peer }) => this.#informed.delete(peer));
-    links.interrupted.on((peer) => this.#informed.delete(peer));
+    parts.membership.memberList.left.on(({ peer }) => this.#informed.delete(peer));
+    parts.links.interrupted.on((peer) => this.#informed.delete(peer));
   }
 
-  /** The script that the options name has come. It counts as they do, until the lab chooses. */
+  /** Whether the settings still come from options or storage, with nothing written since. */
+  get isInitial(): boolean {
+    return this.version[0] === 0;
+  }
+
+  /** Selects the script that the options name, now that it has arrived, unless the lab has chosen. */
   prefer({ election, overlay }: Preferences, scripts: readonly Script[]): void {
-    const settings = {
-      ...this.current,
-      ...select(this.current, { algorithm: election, overlay }, scripts),
-    };
-    const version: Version = [0, RANK.awaitedScript, this.memberList.self.id, digest(settings)];
-    if (!isNewer(version, this.version) || this.current.failure) return;
-    this.#adopt(settings, version);
+    const selection = select(this.current, { algorithm: election, overlay }, scripts);
+    const records = this.#stamp(
+      recordsOf({ ...this.current, ...selection }),
+      0,
+      RANK.awaitedScript,
+    );
+    if (newerNames(records, this.#records).length === 0 || !this.isInitial) return;
+    this.#adopt(records);
     this.publish();
   }
 
-  /** Changes the settings here. `publish` then tells the others. */
-  change(settings: Settings): void {
-    this.#adopt(settings, [this.version[0] + 1, 0, this.memberList.self.id, digest(settings)]);
+  /** The settings that `write` would lead to. */
+  preview(change: Partial<SettingsRecords>): Settings {
+    return settingsOf({ ...this.#records.values, ...change });
+  }
+
+  /** Writes some of the records on this node. `publish` then tells the others. */
+  write(change: Partial<SettingsRecords>): void {
+    const records = this.#stamp({ ...this.#records.values, ...change }, this.version[0] + 1);
+    // The first write renews every version, so that no newcomer's options replace a lab in use.
+    for (const name of settingsRecordsSchema.keyof().options)
+      if (!(name in change) && !this.isInitial)
+        records.versions[name] = this.#records.versions[name];
+    this.#adopt(records);
   }
 
   publish(): void {
-    for (const peer of this.memberList.living) this.inform(peer);
+    for (const peer of this.parts.membership.memberList.living) this.inform(peer);
   }
 
-  /** Makes sure that the next frame to this member arrives after the present settings. */
+  /** Makes sure that the next frame to this member arrives after the current settings. */
   inform(peer: Peer): void {
+    const { links, epochs } = this.parts;
     if (this.#informed.has(peer)) return;
     this.#informed.add(peer);
-    const { version, current: settings } = this;
-    this.links.send(peer, { type: 'settings', version, settings, epoch: this.above.epoch() });
+    links.send(peer, { type: 'settings', records: this.#records, epoch: epochs.current });
   }
 
-  /** A member has said which version it has. */
+  /** Reacts to the summary in a member's probe. The side with the newer summary sends first. */
   compare(peer: Peer, version: Version): void {
     if (isNewer(this.version, version)) this.inform(peer);
+    else if (!isNewer(version, this.version)) this.#informed.add(peer);
+  }
+
+  receive(peer: Peer, theirs: Records<SettingsRecords>): void {
+    if (newerNames(theirs, this.#records).length > 0)
+      this.#consider(peer, merge(this.#records, theirs));
+    if (newerNames(this.#records, theirs).length > 0) this.inform(peer);
     else this.#informed.add(peer);
   }
 
-  receive(peer: Peer, { settings, version }: FrameOf<'settings'>): void {
-    if (!namesKnownAlgorithms(settings)) return;
-    if (isNewer(version, this.version)) {
-      const judgement = this.above.forbids(this.current, settings, [peer.profile.id, version[2]]);
-      if (judgement === 'adopt') this.#adopt(settings, version);
-      if (judgement === 'overrule') this.#overrule(version);
-    }
-    this.compare(peer, version);
-  }
-
-  #overrule(version: Version): void {
-    this.version = version;
-    this.change(this.current);
+  /** One forbidden record rejects the whole frame, because the others may depend on it. */
+  #consider(sender: Peer, merged: Records<SettingsRecords>): void {
+    const { values, versions } = merged;
+    if (!namesKnownAlgorithms({ ...values.choices, ...values.sources })) return;
+    const { lock } = this.parts;
+    const after = settingsOf(values);
+    const restricted = newerNames(merged, this.#records).filter(
+      (name) =>
+        lock.holder &&
+        digest(values[name]) !== digest(this.#records.values[name]) &&
+        !OTHERS_MAY_WRITE[name](this.current, after, lock.holder.incarnation),
+    );
+    const authors = restricted.map((name) => versions[name][2]);
+    const verdict = lock.judge(sender.profile.id, authors);
+    if (verdict === 'adopt') this.#adopt(merged, after);
+    if (verdict !== 'overrule') return;
+    this.#adopt(this.#stamp(this.#records.values, summaryOf(merged)[0] + 1), this.current);
     this.publish();
   }
 
-  #adopt(settings: Settings, version: Version): void {
-    const before = this.current;
-    this.current = settings;
-    this.version = version;
-    this.#informed = new WeakSet();
-    this.changed.emit({ before });
-    // Options are for one launch. Only what somebody chose is kept.
-    if (version[0] > 0) this.#keep();
+  #stamp(unordered: SettingsRecords, counter: number, rank?: number): Records<SettingsRecords> {
+    // Parsing orders the fields as the wire does, so that equal values have equal digests.
+    const values = settingsRecordsSchema.parse(unordered);
+    const author = rank === RANK.defaults ? 0 : this.parts.membership.memberList.self.id;
+    return versioned(values, [counter, rank ?? 0, author, digest(values)]);
   }
 
-  #keep(): void {
-    const lasting = storedSettingsSchema.parse(this.current);
-    if (digest(lasting) === this.#stored) return;
-    this.#stored = digest(lasting);
-    this.store.write('settings', lasting);
+  #adopt(records: Records<SettingsRecords>, settings = settingsOf(records.values)): void {
+    this.#records = records;
+    this.current = settings;
+    this.version = summaryOf(records);
+    this.#informed = new WeakSet();
+    this.changed.emit();
+    // Options apply to one start of the application, so they alone are not stored.
+    if (this.isInitial) return;
+    const lasting = storedSettingsSchema.parse(settings);
+    if (digest(lasting) === this.#storedDigest) return;
+    this.#storedDigest = digest(lasting);
+    this.parts.host.store.write('settings', lasting);
   }
 }

@@ -12,7 +12,7 @@ import { algorithmOf } from './selection';
 
 /** The lab as one node sees it at one moment. */
 export interface View {
-  /** Whoever refuses the lab's script is an observer here. */
+  /** Here and in `members`, a node that refuses the lab's script is marked as an observer. */
   self: Profile;
   members: Profile[];
   settings: Settings;
@@ -23,7 +23,7 @@ export interface View {
   overlay: Overlay;
   /** Null for an observer. */
   place: Place | null;
-  /** This node's component of the overlay, ascending. For an observer, the component with the lowest id. */
+  /** This node's connected component, ascending. An observer gets the one with the lowest id. */
   component: Id[];
   /** The lowest id of each component, ascending. */
   lowestIds: Id[];
@@ -81,10 +81,10 @@ export function isInitiator({ self, component, algorithm }: View, initiators: In
 }
 
 /**
- * Who starts the election that a change of members calls for. On the managed ring that is the
+ * Who starts the election after the members have changed. On the managed ring that is the
  * dead coordinator's predecessor, or a joiner with a higher id; elsewhere, nobody in particular.
  */
-export function instigators(before: View, view: View, coordinator: Id | null): Id[] {
+export function initiatorsAfterChange(before: View, view: View, coordinator: Id | null): Id[] {
   if (view.settings.overlay !== 'managed-ring' || coordinator === null) return [];
   const [old, now] = [before.overlay.order, view.overlay.order];
   const at = old.indexOf(coordinator);
@@ -96,13 +96,13 @@ export function instigators(before: View, view: View, coordinator: Id | null): I
   return [...old.slice(at), ...old.slice(0, at)].filter((id) => now.includes(id)).slice(-1);
 }
 
-/** What a standing run is a run of. When it changes, the run ends. */
+/** A digest of the algorithm, its text and its parameters. A dynamic run ends when it changes. */
 export function programOf(settings: Settings): string {
   const { algorithm, script } = settings;
   return digest([algorithm, script?.source, overridesOf(settings)]);
 }
 
-/** A script's next version may have other parameters than those that were set. */
+/** The parameters that users have set, except any that the script's current text no longer has. */
 export function overridesOf(settings: Settings): Record<string, number> {
   const { name, params = {} } = algorithmOf(settings);
   const set = Object.hasOwn(settings.params, name) ? settings.params[name] : {};

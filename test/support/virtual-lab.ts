@@ -9,7 +9,7 @@ export const upTo = (n) => Array.from({ length: n }, (_, index) => index + 1);
 
 export const hostOf = (pc) => `198.18.0.${pc}`;
 
-/** Whole nodes on virtual time. PCs are numbered, and a PC's node has that id unless told. */
+/** Whole nodes on virtual time. PCs are numbered, and by default a node's id is its PC's number. */
 export class VirtualLab {
   clock = new VirtualClock();
   pcs = new Map();
@@ -56,7 +56,7 @@ export class VirtualLab {
     this.pcs.delete(pc);
   }
 
-  /** Each list hears only itself, and so do all who are in none. No lists heal the lab. */
+  /** Splits the network into these groups, plus one of all other PCs. No groups heals it. */
   partition(...groups) {
     const side = (host) => groups.findIndex((group) => group.map(hostOf).includes(host));
     this.lan.passes = (from, to) => side(from) === side(to);

@@ -6,7 +6,7 @@ import { components, winner } from '../../support/oracles';
 import { upTo, VirtualLab } from '../../support/virtual-lab';
 
 /** Takes a lab through faults that its seed picks, and returns the groups that can still talk. */
-function storm(lab, size, options, algorithms) {
+function injectFaults(lab, size, options, algorithms) {
   const { random } = lab;
   const pcs = upTo(size);
   let groups = [pcs];
@@ -53,9 +53,9 @@ function storm(lab, size, options, algorithms) {
 
 function expectAgreement(lab, group) {
   const { overlay, settings, runs } = lab.node(group[0]).snapshot();
-  for (const piece of components(group, overlay.links)) {
-    const leader = winner(settings.algorithm, piece, overlay.links);
-    for (const pc of piece) {
+  for (const component of components(group, overlay.links)) {
+    const leader = winner(settings.algorithm, component, overlay.links);
+    for (const pc of component) {
       expect(lab.status(pc), `node ${pc}`).toMatchObject({
         members: group,
         leader,
@@ -77,7 +77,7 @@ function converges({ maxSize, numRuns, algorithms, loss = 0, seed = SEED }) {
   const property = fc.property(labs, ([size, labSeed, algorithm]) => {
     const lab = new VirtualLab(labSeed);
     lab.lan.weather.loss = loss;
-    const groups = storm(lab, size, { election: algorithm }, algorithms);
+    const groups = injectFaults(lab, size, { election: algorithm }, algorithms);
     lab.lan.weather.loss = 0;
     lab.run(15_000);
     // These algorithms are right, so any alarm about their result would be a false one.

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { upTo, VirtualLab } from '../../support/virtual-lab';
 
-const everyone = (lab, leader) => expect(lab.leaders()).toEqual(lab.all().map(() => leader));
+const expectLeader = (lab, leader) => expect(lab.leaders()).toEqual(lab.all().map(() => leader));
 
 describe('Elect', () => {
   it.each([
@@ -59,7 +59,7 @@ describe.each(['tree', 'bully'])('a manual lab under %s', (election) => {
     await lab.do(2, { type: 'elect' }, 0);
     lab.kill(4);
     lab.run(2000);
-    everyone(lab, 3);
+    expectLeader(lab, 3);
   });
 });
 
@@ -68,7 +68,7 @@ it('a manual lab stays without a leader when it loses one', async () => {
   await lab.do(1, { type: 'elect' });
   lab.kill(3);
   lab.run(5000);
-  everyone(lab, null);
+  expectLeader(lab, null);
 });
 
 describe('settings', () => {
@@ -86,6 +86,29 @@ describe('settings', () => {
     lab.start(2, { election: 'hypercube' });
     lab.run(1000);
     expect(lab.status(1).algorithm).toBe('hypercube');
+  });
+
+  it("of a lab that has only elected also beat a newcomer's options", async () => {
+    const lab = VirtualLab.of(2, { election: 'bully' });
+    await lab.do(1, { type: 'elect' });
+    lab.start(3, { election: 'ring' });
+    lab.run(2000);
+    expect(lab.status(3).algorithm).toBe('bully');
+  });
+
+  it('keep a choice from one side of a partition, however often the other side elects', async () => {
+    const lab = VirtualLab.of(4, { election: 'bully' });
+    await lab.do(1, { type: 'elect' });
+    lab.partition([1, 2]);
+    lab.run(2000);
+    await lab.do(1, { type: 'configure', patience: 20 });
+    for (let count = 0; count < 3; count++) await lab.do(3, { type: 'elect' });
+    lab.partition();
+    lab.run(5000);
+    const snapshots = lab.all().map((pc) => lab.node(pc).snapshot());
+    expect(snapshots.map(({ settings }) => settings.patience)).toEqual([20, 20, 20, 20]);
+    expect(new Set(snapshots.map(({ runs }) => runs[0].name)).size).toBe(1);
+    expectLeader(lab, 4);
   });
 });
 
@@ -135,7 +158,7 @@ describe('slow motion', () => {
     lab.run(5000);
     expect(lab.status(1)).toMatchObject({ members: [1, 2, 3], leader: null });
     await lab.do(3, { type: 'configure', paused: false });
-    everyone(lab, 3);
+    expectLeader(lab, 3);
   });
 });
 
@@ -150,7 +173,7 @@ describe('injected faults', () => {
       expect(lab.events(1, 'left')).toMatchObject([{ id: 4, cause: 'silent' }]);
       expect(lab.leaders()).toEqual([3, 3, 3, 4]);
       await lab.do(pc, { type: 'switch', id: 4, on: true });
-      everyone(lab, 4);
+      expectLeader(lab, 4);
     },
   );
 
@@ -162,7 +185,7 @@ describe('injected faults', () => {
     await lab.do(4, { type: 'heal' }, 0);
     lab.lan.weather.loss = 0;
     lab.run(3000);
-    everyone(lab, 5);
+    expectLeader(lab, 5);
   });
 });
 
@@ -171,7 +194,7 @@ describe.each(['topology-aware', 'cel'])('under %s', (election) => {
     const lab = VirtualLab.of(5, { election, overlay: 'mesh' });
     await lab.do(1, { type: 'configure', meshColumns: 5 });
     const [{ name }] = lab.node(1).snapshot().runs;
-    everyone(lab, 3);
+    expectLeader(lab, 3);
     await lab.do(1, { type: 'cut', a: 3, b: 4 });
     expect(lab.leaders()).toEqual([2, 2, 2, 5, 5]);
     await lab.do(4, { type: 'collect' });
@@ -179,12 +202,12 @@ describe.each(['topology-aware', 'cel'])('under %s', (election) => {
       { chunks: [{ id: 4 }, { id: 5 }], missing: [] },
     ]);
     await lab.do(1, { type: 'link', a: 1, b: 4, weight: 1 });
-    everyone(lab, 1);
+    expectLeader(lab, 1);
     expect(lab.node(1).snapshot().runs[0].name).toBe(name);
   });
 });
 
-it('an observer of an overlay in pieces follows the piece with the lowest id', async () => {
+it('an observer of a disconnected overlay follows the component with the lowest id', async () => {
   const lab = VirtualLab.of(5);
   await lab.do(1, { type: 'edit-node', id: 5, observer: true });
   await lab.do(1, { type: 'cut', a: 1, b: 2 });
@@ -201,14 +224,14 @@ describe.each(['tree', 'bully'])('an observer under %s', (election) => {
   it('is not elected, yet learns the leader and can elect and collect', async () => {
     const lab = VirtualLab.of(4, { election, value: 1 });
     await lab.do(1, { type: 'edit-node', id: 4, observer: true });
-    everyone(lab, 3);
+    expectLeader(lab, 3);
     lab.forgetEvents();
     await lab.do(4, { type: 'elect' });
     expect(lab.events(4, 'leader')).toMatchObject([{ leader: 3 }]);
     await lab.do(4, { type: 'collect' });
     expect(lab.events(4, 'collected')).toMatchObject([{ sum: 3, missing: [] }]);
     await lab.do(4, { type: 'edit-node', id: 4, observer: false });
-    everyone(lab, 4);
+    expectLeader(lab, 4);
   });
 });
 

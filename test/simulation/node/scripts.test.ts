@@ -127,6 +127,22 @@ describe('a script that fails', () => {
     lab.run(2000);
     expect(lab.events(5, 'error')).toEqual([]);
   });
+
+  it('falls back twice if its fallback then fails too, and can be chosen again', async () => {
+    const needsFour = HIGHEST.replace(/onStart\(node\) \{/, '$& if (node.size < 4) throw 0;');
+    const lab = await labRunning(needsFour);
+    await load(lab, 1, scriptThat("throw new Error('oops');", 'broken'));
+    await lab.do(3, { type: 'elect', algorithm: 'broken' });
+    expect(algorithms(lab)).toEqual(['mine']);
+    lab.kill(4);
+    lab.run(2000);
+    expect(algorithms(lab)).toEqual(['tree']);
+    lab.start(4);
+    lab.run(2000);
+    await lab.do(3, { type: 'elect', algorithm: 'mine' });
+    expect(algorithms(lab)).toEqual(['mine']);
+    expect(lab.node(1).snapshot().failure).toBeNull();
+  });
 });
 
 describe("a node that refuses others' scripts", () => {

@@ -1,0 +1,95 @@
+import type { NodeCommand } from '../api/contract';
+import { isServiceCommand } from '../api/service-contract';
+import { UserError } from '../base/errors';
+import type { Id } from '../base/id';
+import type { Membership } from '../membership/membership';
+import type { Incarnation } from '../protocol/profile';
+import { statusOf } from './snapshot';
+import type { NodeParts } from './wiring';
+
+/** The commands that every node may use in a locked lab, besides the board and the posts. */
+const ALWAYS_ALLOWED = new Set<NodeCommand['type']>([
+  'elect',
+  'prefer',
+  'collect',
+  'status',
+  'value',
+  'inspect',
+  'trace',
+  'source',
+  'accept-scripts',
+]);
+
+/** Passes a command to the part of the node that carries it out. */
+export function execute(parts: NodeParts, command: NodeCommand): unknown {
+  const { membership, lock, controller, observation, services } = parts;
+  if (!ALWAYS_ALLOWED.has(command.type) && !isServiceCommand(command)) lock.require();
+  const { members } = parts.elections.settle();
+  if (isServiceCommand(command)) return services.execute(command);
+  switch (command.type) {
+    case 'elect':
+      return controller.elect(command);
+    case 'prefer':
+      return controller.preferAlgorithm(command.algorithm);
+    case 'collect':
+      return services.collection.collect();
+    case 'status':
+      return statusOf(parts);
+    case 'value':
+      parts.own.value = command.value;
+      return parts.emit({ event: 'value', value: command.value });
+    case 'switch':
+      return switchNode(membership, command.id, command.on);
+    case 'split': {
+      if (members.every(({ id }) => command.ids.includes(id)))
+        throw new UserError('a split must leave a member on the other side');
+      const apart = [...new Set(command.ids)].map((id) => incarnationOf(membership, id));
+      return membership.inject({ apart });
+    }
+    case 'heal':
+      return membership.inject({ apart: [] });
+    case 'withdraw':
+      return controller.withdraw(command.name);
+    case 'source':
+      return parts.library.named(command.name).source;
+    case 'accept-scripts':
+      return controller.acceptScripts(command.on);
+    case 'lock':
+      return lock.set(command.on);
+    case 'edit-node': {
+      const { type, id, ...edit } = command;
+      if (edit.parent === id) throw new UserError(`node ${id} cannot be its own parent`);
+      if (edit.parent && !members.some((member) => member.id === edit.parent))
+        throw new UserError(`node ${edit.parent} is not a member`);
+      return observation.ask(id, { about: 'edit', edit });
+    }
+    case 'inspect':
+      return observation.ask(command.id, { about: 'node' });
+    case 'trace':
+      return observation.trace(command);
+    case 'step':
+      return controller.step();
+    default:
+      return controller.choose(command);
+  }
+}
+
+function switchNode(membership: Membership, id: Id, on: boolean): void {
+  const { memberList, faults } = membership;
+  const incarnation = incarnationOf(membership, id);
+  if (on && faults.dormant && incarnation === memberList.self.incarnation) {
+    faults.dormant = false;
+    return faults.changed.emit({ before: faults.current });
+  }
+  const others = faults.current.off.filter((other) => other !== incarnation);
+  membership.inject({ off: on ? others : [...others, incarnation] });
+}
+
+/** Users name a node by its id, but an injected fault applies to one incarnation of it. */
+function incarnationOf({ memberList }: Membership, id: Id): Incarnation {
+  const peer =
+    memberList.member(id) ?? memberList.known.findLast(({ profile }) => profile.id === id);
+  const profile = id === memberList.self.id ? memberList.self : peer?.profile;
+  if (!profile) throw new UserError(`there is no node ${id} in this lab`);
+  return profile.incarnation;
+}
