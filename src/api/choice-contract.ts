@@ -24,7 +24,6 @@ const configurableSchema = choicesSchema
 
 export const CHOICE_COMMANDS = [
   command('configure', configurableSchema.shape),
-  command('step', {}),
   command('link', { ...ends, weight: weightSchema }),
   command('unlink', ends),
   command('cut', ends),

@@ -38,6 +38,7 @@ export const commandSchema = z.discriminatedUnion('type', [
   command('prefer', { algorithm: name.optional() }),
   command('collect', {}),
   command('status', {}),
+  command('step', {}),
   command('value', { value: valueSchema }),
 
   command('edit-node', { id: idSchema, ...profileEditSchema.shape }),

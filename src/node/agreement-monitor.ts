@@ -66,7 +66,7 @@ export class AgreementMonitor {
     membership.leaderDiffers.on(({ peer, epoch = epochs.current }) => {
       const known = this.#reports.of(peer) !== undefined;
       if (known || elections.electing || !sameEpoch(epoch, epochs.current)) return;
-      this.#reports.ask(peer);
+      this.#reports.exchangeWith(peer);
       wake();
     });
   }
@@ -195,7 +195,8 @@ export class AgreementMonitor {
       view.lowestIds.length > 1 ||
       this.#warned ||
       this.#unsettledMs > (this.#assumesAgreement() ? normalMs : 0);
-    if (askAll) for (const peer of this.parts.membership.memberList.living) this.#reports.ask(peer);
+    if (askAll)
+      for (const peer of this.parts.membership.memberList.living) this.#reports.exchangeWith(peer);
     const sending = this.#reports.send();
 
     const over = agreement.state === 'agreed' && agreement.leaders.length === 1;

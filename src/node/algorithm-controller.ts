@@ -36,9 +36,10 @@ export class AlgorithmController {
 
   constructor(
     private readonly parts: Parts,
-    private preferences: Preferences,
+    readonly preferences: Preferences,
   ) {
     const { host, settings, elections, library, emit } = parts;
+    const awaitedScript = canonical(preferences.election ?? '');
     this.acceptsScripts = preferences.scripts ?? host.store.read('acceptsScripts') ?? true;
     this.#publishParticipation();
     settings.changed.on(() => this.#publishParticipation());
@@ -51,11 +52,11 @@ export class AlgorithmController {
       if (!this.#willRun(script)) return;
       host.scripts.prepare();
       emit({ event: 'loaded', name });
-      if (name === canonical(preferences.election ?? '')) this.#prefer();
+      if (name === awaitedScript) this.#selectAwaitedScript();
     });
   }
 
-  choose(choice: Exclude<Choice, { type: 'step' }>): void {
+  choose(choice: Choice): void {
     this.#apply(this.#after(choice));
   }
 
@@ -63,10 +64,6 @@ export class AlgorithmController {
     const { paused, steps } = this.parts.elections.settle().settings;
     if (!paused) throw new UserError('the lab is not paused; pause it first');
     this.parts.elections.apply({ steps: steps + 1 });
-  }
-
-  preferAlgorithm(election: string | undefined): void {
-    this.preferences = { ...this.preferences, election };
   }
 
   elect({ algorithm = this.preferences.election, from = 'here' }: CommandOf<'elect'>): void {
@@ -81,8 +78,8 @@ export class AlgorithmController {
     if (settings.paceMs > 0 && elections.electing) lock.require('a slowed election is under way');
     if (same && overlay.order.length === 0)
       throw new UserError(`no node will run ${settings.algorithm}, so none can be elected`);
-    const anyone = from === 'random' && overlay.order.length > 0;
-    const one = anyone ? host.random.pick(overlay.order) : self.id;
+    const isRandom = from === 'random' && overlay.order.length > 0;
+    const one = isRandom ? host.random.pick(overlay.order) : self.id;
     const initiators = from === 'all' ? 'all' : [one];
     // Leaving the settings alone lets simultaneous requests merge into one election.
     if (same) elections.apply({}, initiators);
@@ -122,14 +119,13 @@ export class AlgorithmController {
     this.parts.emit({ event: 'accepting', scripts: on });
   }
 
-  #after(choice: Exclude<Choice, { type: 'step' }>): Settings {
+  #after(choice: Choice): Settings {
     const { host, elections, library } = this.parts;
-    return choose(
-      { view: elections.settle(), scripts: library.scripts, random: host.random },
-      choice,
-    );
+    const view = elections.settle();
+    return choose({ view, scripts: library.scripts, random: host.random }, choice);
   }
 
+  /** Writes new choices. A change of algorithm also remembers the last one that worked. */
   #apply(next: Settings, initiators?: Initiators): void {
     const { elections } = this.parts;
     const { algorithm, script, overlay, fallback } = elections.view.settings;
@@ -141,10 +137,8 @@ export class AlgorithmController {
         ({ spec, decision }) => decision !== null && spec.settings.script?.source === script.source,
       );
     const last = worked ? { algorithm, script, overlay } : fallback;
-    elections.apply(
-      recordsOf({ ...next, failure: null, fallback: next.script ? last : USUAL_SELECTION }),
-      initiators,
-    );
+    const settings = { ...next, failure: null, fallback: next.script ? last : USUAL_SELECTION };
+    elections.apply(recordsOf(settings), initiators);
   }
 
   #fail({ name, spec }: Run, cause: string): void {
@@ -162,7 +156,7 @@ export class AlgorithmController {
     elections.apply({ failure: { run: name, scripts, message, witnesses } }, [self.id]);
   }
 
-  #prefer(): void {
+  #selectAwaitedScript(): void {
     const { settings, elections, library, emit } = this.parts;
     try {
       settings.prefer(this.preferences, library.scripts);

@@ -30,7 +30,8 @@ export function execute(parts: NodeParts, command: NodeCommand): unknown {
     case 'elect':
       return controller.elect(command);
     case 'prefer':
-      return controller.preferAlgorithm(command.algorithm);
+      controller.preferences.election = command.algorithm;
+      return;
     case 'collect':
       return services.collection.collect();
     case 'status':

@@ -66,7 +66,7 @@ export class LabNode {
     this.#parts.membership.joinProber.unhint(address);
   }
 
-  /** Tells the node that its PC is going to sleep or has woken, so that it waits for the network. */
+  /** Tells the node that its PC sleeps or wakes, so that it waits for the network. */
   get sleep(): Pick<Sleep, 'begin' | 'wake'> {
     return this.#parts.membership.sleep;
   }

@@ -1,5 +1,6 @@
 import type { Clock } from '../base/clock';
 import { digest } from '../base/digest';
+import { getOrCreate } from '../base/get-or-create';
 import { Signal } from '../base/signal';
 import type { Peer } from '../membership/member-list';
 import type { Membership } from '../membership/membership';
@@ -57,9 +58,9 @@ export class LeaderReports {
     });
   }
 
-  /** Begins an exchange with a member, unless there is one. */
-  ask(peer: Peer): void {
-    this.#exchangeWith(peer);
+  /** The exchange with a member. It begins if there is none yet. */
+  exchangeWith(peer: Peer): Exchange {
+    return getOrCreate(this.#exchanges, peer, () => ({ acknowledged: 0, sent: 0, sentAt: -1 }));
   }
 
   /** Repeats every exchange. The returned function tells whether a member has answered since. */
@@ -76,11 +77,11 @@ export class LeaderReports {
     );
     const separated = this.#separated();
     const outdated = separated.filter((peer) => {
-      const { sent, sentAt } = this.#exchangeWith(peer);
+      const { sent, sentAt } = this.exchangeWith(peer);
       return sent < this.#serial || this.clock.now() - sentAt >= REPEAT_MS;
     });
     const due = [...unacknowledged, ...outdated].sort(
-      (a, b) => this.#exchangeWith(a).sentAt - this.#exchangeWith(b).sentAt,
+      (a, b) => this.exchangeWith(a).sentAt - this.exchangeWith(b).sentAt,
     );
     const most = this.membership.traversal.lag.congested ? REPORTS_WHEN_CONGESTED : REPORTS_AT_ONCE;
     for (const peer of due.slice(0, most)) this.#sendTo(peer, peer.alive);
@@ -92,12 +93,6 @@ export class LeaderReports {
     return memberList.known.filter(
       ({ alive, profile }) => !alive && faults.separates(profile.incarnation),
     );
-  }
-
-  #exchangeWith(peer: Peer): Exchange {
-    const exchange = this.#exchanges.get(peer) ?? { acknowledged: 0, sent: 0, sentAt: -1 };
-    this.#exchanges.set(peer, exchange);
-    return exchange;
   }
 
   #update(): LeaderReport {
@@ -117,7 +112,7 @@ export class LeaderReports {
 
   #sendTo(peer: Peer, wantsAnswer: boolean): void {
     const report = this.#update();
-    const exchange = this.#exchangeWith(peer);
+    const exchange = this.exchangeWith(peer);
     exchange.sent = this.#serial;
     exchange.sentAt = this.clock.now();
     const acknowledges = exchange.theirs?.serial ?? 0;
@@ -126,7 +121,7 @@ export class LeaderReports {
 
   #receive(peer: Peer, { report, serial, acknowledges, wantsAnswer }: DatagramOf<'report'>): void {
     this.#update();
-    const exchange = this.#exchangeWith(peer);
+    const exchange = this.exchangeWith(peer);
     if (serial >= (exchange.theirs?.serial ?? 0))
       exchange.theirs = { report, serial, at: this.clock.now() };
     exchange.acknowledged = Math.max(exchange.acknowledged, acknowledges);

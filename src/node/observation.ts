@@ -1,7 +1,6 @@
 import type { CommandOf } from '../api/contract';
 import { UserError } from '../base/errors';
 import { ascending, type Id } from '../base/id';
-import type { Peer } from '../membership/member-list';
 import { MAX_RECORD_EVENTS, type RpcRequest, type RpcResponseTo } from '../protocol/frames';
 import { addressText } from '../protocol/profile';
 import { isSlowed } from '../protocol/settings';
@@ -20,6 +19,8 @@ import type { ServiceParts } from './services';
 /** The managed ring's messages from this long before an election belong to its trace. */
 const PRELUDE_MS = 1000;
 
+type FetchedRecord = NodeRecord & { truncated: boolean };
+
 /** Asks any member for its state or its record of a run, and answers such requests. */
 export class Observation {
   constructor(private readonly parts: ServiceParts & { runTable: RunTable }) {
@@ -33,7 +34,7 @@ export class Observation {
       const [run] = elections.runs.history;
       return {
         chunk: chunk(),
-        state: run?.state ?? null,
+        state: run?.process?.state ?? null,
         sent: run?.sent.byType ?? {},
         received: run?.received.byType ?? {},
       };
@@ -45,11 +46,14 @@ export class Observation {
   }
 
   async ask<Q extends RpcRequest>(id: Id, request: Q): Promise<RpcResponseTo<Q['about']>> {
-    const { memberList } = this.parts.membership;
-    if (id === memberList.self.id) return this.parts.rpc.answer(request);
+    const { membership, rpc } = this.parts;
+    const { memberList } = membership;
+    if (id === memberList.self.id) return rpc.answer(request);
     const peer = memberList.member(id);
     if (!peer) throw new UserError(`node ${id} is not a member`);
-    const response = await this.#ask(peer, request);
+    const response = await new Promise<RpcResponseTo<Q['about']> | undefined>((resolve) =>
+      rpc.ask(peer, request, resolve),
+    );
     if (!response) throw new UserError(`node ${id} did not answer`);
     return response;
   }
@@ -65,7 +69,7 @@ export class Observation {
       ({ id, observer }) => id !== self.id && !observer,
     );
     const fetched = await Promise.all(
-      others.map(({ incarnation }) => this.#fetch(incarnation, run)),
+      others.map(({ incarnation }) => this.#fetch(incarnation, run.name)),
     );
     // This node's record is read last, so that it has every receipt that the other records imply.
     const own = { ...this.#record(run), offsetMs: 0 };
@@ -89,31 +93,20 @@ export class Observation {
     };
   }
 
-  /** Wall clocks may be minutes apart, so a record's times are aligned by the time of the request. */
-  async #fetch(
-    incarnation: string,
-    run: Run,
-  ): Promise<(NodeRecord & { truncated: boolean }) | undefined> {
-    const peer = this.parts.membership.memberList.byIncarnation(incarnation);
+  /** Wall clocks may be minutes apart, so a record is aligned by the time of the request. */
+  async #fetch(incarnation: string, run: string): Promise<FetchedRecord | undefined> {
+    const { host, membership, rpc } = this.parts;
+    const peer = membership.memberList.byIncarnation(incarnation);
     if (!peer?.alive) return;
-    const askedAt = this.parts.host.clock.now();
-    const response = await this.#ask(peer, { about: 'record', run: run.name });
+    const askedAt = host.clock.now();
+    const response = await new Promise<RpcResponseTo<'record'> | undefined>((resolve) =>
+      rpc.ask(peer, { about: 'record', run }, resolve),
+    );
     if (!response?.events) return;
+    const { events, truncated, nowMs } = response;
     // The request is small, so assume that it arrived after half of a normal round trip.
-    const answeredAt =
-      askedAt + Math.min(peer.roundTrip.ms, this.parts.host.clock.now() - askedAt) / 2;
-    return {
-      events: response.events,
-      truncated: response.truncated,
-      offsetMs: answeredAt - response.nowMs,
-    };
-  }
-
-  #ask<Q extends RpcRequest>(
-    peer: Peer,
-    request: Q,
-  ): Promise<RpcResponseTo<Q['about']> | undefined> {
-    return new Promise((resolve) => this.parts.rpc.ask(peer, request, resolve));
+    const answeredAt = askedAt + Math.min(peer.roundTrip.ms, host.clock.now() - askedAt) / 2;
+    return { events, truncated, offsetMs: answeredAt - nowMs };
   }
 
   /** This node's events in a run, with times on its own clock. */

@@ -27,27 +27,25 @@ export function reportMembership({ memberList, faults }: Membership, emit: Emit)
   });
 }
 
-export function reportElections(elections: Elections, emit: Emit): void {
-  elections.views.changed.on(({ before }) => reportView(elections.view, before, emit));
-  reportRingTable(elections, emit);
-  elections.result.decided.on((leader) =>
-    emit({ event: 'leader', leader, algorithm: elections.view.settings.algorithm }),
-  );
-}
-
-/** Warns of a routing table that is not a ring. Only a file or stored settings can hold one. */
-function reportRingTable(elections: Elections, emit: Emit): void {
+export function reportElections({ views, result }: Elections, emit: Emit): void {
   let reported: string | null = null;
-  const check = () => {
-    const { algorithm, settings } = elections.view;
+  // Only a file or stored settings can hold a routing table that is not a ring.
+  const checkRingTable = () => {
+    const { algorithm, settings } = views.current;
     const table = routingTableOf(settings, algorithm.name);
     const problem = table ? ringTableProblem(algorithm, table) : null;
     if (problem !== null && problem !== reported)
       emit({ event: 'warning', message: `${problem}; the lab joins its parts into one ring` });
     reported = problem;
   };
-  elections.views.changed.on(check);
-  elections.result.decided.on(check);
+  views.changed.on(({ before }) => {
+    reportView(views.current, before, emit);
+    checkRingTable();
+  });
+  result.decided.on((leader) => {
+    checkRingTable();
+    emit({ event: 'leader', leader, algorithm: views.current.settings.algorithm });
+  });
 }
 
 function reportView(view: View, before: View, emit: Emit): void {

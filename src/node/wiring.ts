@@ -70,7 +70,7 @@ export function wireNode(host: Host, options: NodeOptions, emit: (event: NodeEve
   });
   const parts = { ...base, settings, elections, chunk };
   const monitor = new AgreementMonitor(parts);
-  const controller = new AlgorithmController(parts, options);
+  const controller = new AlgorithmController(parts, { ...options });
   const observation = new Observation(parts);
   const services = new Services(parts);
 

@@ -34,7 +34,7 @@ export const valueSchema = numberBetween(-1e12, 1e12);
 const runName = z.string().max(64);
 const requestId = z.string().max(32);
 
-export const chunkSchema = z.object({
+const chunkSchema = z.object({
   id: idSchema,
   value: valueSchema,
   name: z.string().max(MAX_NAME_LENGTH),

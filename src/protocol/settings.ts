@@ -5,7 +5,7 @@ import { scriptSchema } from '../runtime/script';
 import { MAX_MEMBERS, planSchema } from '../topology/plan';
 import { incarnationSchema } from './profile';
 
-export const MAX_PACE_MS = 10_000;
+const MAX_PACE_MS = 10_000;
 export const MAX_NAMED_INITIATORS = 10;
 export const PATIENCE = { least: 4, usual: 16, most: 1000 };
 
@@ -63,7 +63,7 @@ export const settingsRecordsSchema = z.object({
   failure: z
     .object({
       run: z.string().max(64),
-      /** Digests of what has failed since the last choice: the script, then perhaps its fallback. */
+      /** Digests of the texts that failed since the last choice: the script, then its fallback. */
       scripts: z.array(z.string().max(64)).max(2),
       message: z.string().max(MAX_FAILURE_LENGTH),
       witnesses: z.array(incarnationSchema).max(MAX_MEMBERS),

@@ -23,8 +23,6 @@ export class DynamicRuns {
   /** When this node was switched on, and whether it has been the only member ever since. */
   #switchedOnAt: number;
   #alone = true;
-  /** The run in the settings, and the programs that this node has started it with as a founder. */
-  #founded = { run: '', programs: new Set<string>() };
 
   constructor(
     private readonly parts: ElectionParts,
@@ -84,23 +82,19 @@ export class DynamicRuns {
     }
     if (!view.place || run.neighbours.length >= MAX_DEAD_NEIGHBOURS) return;
     const listed = frame.ids.filter((id) => id !== view.self.id).map((id) => [id, 1] as const);
-    run.move({ ...view.place, weights: new Map([...listed, ...view.place.weights]) });
+    run.process?.move({ ...view.place, weights: new Map([...listed, ...view.place.weights]) });
   }
 
   #hasOlderMember(): boolean {
-    return this.parts.membership.memberList.living.some(
-      ({ bornAt }) => bornAt < this.#switchedOnAt,
-    );
+    const { living } = this.parts.membership.memberList;
+    return living.some(({ bornAt }) => bornAt < this.#switchedOnAt);
   }
 
   #join(name: string, view: View): void {
     const { run: asked } = view.settings;
-    if (asked && asked.name !== this.#founded.run)
-      this.#founded = { run: asked.name, programs: new Set() };
     // A node that returns to a run has lost its state there, so it is no founder the second time.
-    const founder =
-      asked?.founders.includes(view.self.incarnation) === true && !this.#founded.programs.has(name);
-    if (founder) this.#founded.programs.add(name);
+    const isReturning = this.parts.runTable.byName.has(name);
+    const founder = !isReturning && asked?.founders.includes(view.self.incarnation) === true;
     const late = !founder && (asked !== null || this.#hasOlderMember());
     if (late && this.leader.id === view.self.id) this.leader.set(null);
 
@@ -123,19 +117,16 @@ export class DynamicRuns {
     if (!view.place) return;
 
     const { weights } = view.place;
-    run.move(view.place);
+    run.process?.move(view.place);
     // On a complete graph, time-outs depend on all ids, so a newcomer is told the dead ones too.
     const dead =
       view.algorithm.overlay === 'complete' ? run.neighbours.filter((id) => !weights.has(id)) : [];
     const changes = neighbourChanges([...this.#up], [...weights.keys()]);
     this.#up = new Set(weights.keys());
+    const ids = dead.slice(-MAX_DEAD_NEIGHBOURS);
     for (const change of changes) {
-      if (change.up && dead.length > 0)
-        this.runs.send(change.id, {
-          type: 'dead-neighbours',
-          run: run.name,
-          ids: dead.slice(-MAX_DEAD_NEIGHBOURS),
-        });
+      if (change.up && ids.length > 0)
+        this.runs.send(change.id, { type: 'dead-neighbours', run: run.name, ids });
       run.feed(change);
     }
   }

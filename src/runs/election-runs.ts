@@ -1,6 +1,6 @@
 import type { Id } from '../base/id';
 import { Signal } from '../base/signal';
-import type { Frame, FrameOf } from '../protocol/frames';
+import type { Envelope, Frame } from '../protocol/frames';
 import { semanticsOf } from '../runtime/semantics';
 import type { View } from '../settings/view';
 import { BootCounter } from './boot-counter';
@@ -32,21 +32,23 @@ export class ElectionRuns {
     return this.history[0]?.ended ? undefined : this.history[0];
   }
 
-  /** Ends the active run and opens the next. `wrap` may put its messages into other frames. */
-  open(
-    name: string,
-    view: View,
-    late: boolean,
-    wrap?: (frame: FrameOf<'run-message'>) => Frame,
-  ): Run {
+  /** Ends the active run and opens the next. */
+  open(name: string, view: View, late: boolean): Run {
     const { epochs, runTable } = this.parts;
     this.active?.end();
-    const boot = semanticsOf(view.algorithm).survivesFaults
+    const isDynamic = semanticsOf(view.algorithm).survivesFaults;
+    const boot = isDynamic
       ? this.#boots.nextDurable(view.settings.run?.name, late, epochs.highest)
       : this.#boots.next();
+    // A non-dynamic run's message names its epoch, because the receiver may not be in it yet.
+    const inEpoch = (envelope: Envelope): Frame => ({
+      type: 'epoch-message',
+      epoch: epochs.current,
+      envelope,
+    });
     const spec = { ...view, late, boot };
     const run: Run = runTable.open(name, spec, {
-      send: (to, frame) => this.send(to, wrap?.(frame) ?? frame),
+      send: (to, frame) => this.send(to, isDynamic ? frame : inEpoch(frame.envelope)),
       decided: (id, isFirst) => this.decided.emit({ id, isFirst }),
       failed: (message) => this.failed.emit({ run, message }),
       progressed: () => this.progressed.emit(),

@@ -132,13 +132,9 @@ export class Elections {
     if (view.settings !== before.settings) this.runs.active?.pacer.setPace(view.settings);
     if (stepped) this.runs.active?.pacer.step();
 
+    const starters = initiatorsAfterChange(before, view, this.result.lastId);
     if (initiators) this.#epochRuns.elect(view, initiators);
-    else
-      this.#epochRuns.advance(
-        view,
-        mayBegin,
-        initiatorsAfterChange(before, view, this.result.lastId),
-      );
+    else this.#epochRuns.advance(view, mayBegin, starters);
     if (view !== before || !this.#dynamicRuns.run) this.#dynamicRuns.advance(view, mayBegin);
     if (view === before) return;
 

@@ -9,7 +9,7 @@ import { mergeInitiators, sameEpoch } from './epochs';
 import type { Run } from './run';
 import type { ViewTracker } from './view-tracker';
 
-/** The limit on messages from epochs that this node has not reached. Beyond it, a new epoch begins. */
+/** The most messages to hold for epochs not yet reached. Dropping one forces a new epoch. */
 const MAX_EARLY_MESSAGES = 10_000;
 
 /** Follows the lab from epoch to epoch, and starts a non-dynamic algorithm afresh in each. */
@@ -77,16 +77,8 @@ export class EpochRuns {
     const { initiators } = epoch;
     const isDynamic = semanticsOf(view.algorithm).survivesFaults;
     if (epoch.digest === view.digest && initiators !== null && !isDynamic) {
-      this.#run ??= this.runs.open(
-        `${epoch.counter}.${epoch.digest}`,
-        view,
-        false,
-        ({ envelope }) => ({
-          type: 'epoch-message',
-          epoch: this.parts.epochs.current,
-          envelope,
-        }),
-      );
+      const name = `${epoch.counter}.${epoch.digest}`;
+      this.#run ??= this.runs.open(name, view, false);
       if (!this.#started && isInitiator(view, initiators)) {
         this.#started = true;
         this.#run.feed({ kind: 'start' });

@@ -1,5 +1,6 @@
 import { least } from 'd3-array';
 import { Timer, type Clock } from '../base/clock';
+import type { Settings } from '../protocol/settings';
 import type { Input, Timer as AlgorithmTimer } from '../runtime/input';
 
 /** The assumed time of one hop at full speed. Timers slow down by (HOP_MS + pace) / HOP_MS. */
@@ -7,10 +8,7 @@ const HOP_MS = 25;
 
 const MAX_HELD_INPUTS = 50_000;
 
-interface Pace {
-  paceMs: number;
-  paused: boolean;
-}
+type Pace = Pick<Settings, 'paceMs' | 'paused'>;
 
 interface PacedProcess {
   timers(): readonly AlgorithmTimer[];
@@ -106,10 +104,6 @@ export class Pacer {
     return next.input.kind === 'receive' ? next.arrivedAt + this.pace.paceMs - this.clock.now() : 0;
   }
 
-  #dueInput(): Input | undefined {
-    return this.#inputDueInMs() <= 0 ? this.#held.shift()?.input : undefined;
-  }
-
   #earliestTimer(): AlgorithmTimer | undefined {
     return least(this.process.timers(), ({ dueAt }) => dueAt);
   }
@@ -124,8 +118,8 @@ export class Pacer {
   #next(): Input | null | undefined {
     if (this.#waiting) return undefined;
     if (this.#urgent.length > 0) return this.#urgent.shift();
-    if (!this.pace.paused) return this.#dueInput() ?? this.#dueTimer();
-    return this.#stepping ? this.#dueTimer() : undefined;
+    if (this.pace.paused) return this.#stepping ? this.#dueTimer() : undefined;
+    return this.#inputDueInMs() <= 0 ? this.#held.shift()?.input : this.#dueTimer();
   }
 
   #release(): void {

@@ -11,7 +11,6 @@ import { ScriptError } from '../runtime/script';
 import { semanticsOf, type Semantics } from '../runtime/semantics';
 import type { StepRequest } from '../runtime/step';
 import type { View } from '../settings/view';
-import type { Place } from '../topology/places';
 import { TraceRecorder } from '../trace/recorder';
 import { Pacer } from './pacer';
 
@@ -54,7 +53,7 @@ export class Run implements Environment {
   /** When the algorithm last took a step. */
   activeAt: number;
   endedAt: number | null = null;
-  readonly #process: Process | null;
+  readonly process: Process | null;
   #refs = 0;
 
   /** An observer has no process. It keeps the run's name and members, so it can fetch the trace. */
@@ -73,13 +72,13 @@ export class Run implements Environment {
       keep: 'last',
     });
     this.pacer = new Pacer(host.clock, spec.settings, {
-      timers: () => this.#process?.timers ?? [],
+      timers: () => this.process?.timers ?? [],
       handle: (input) => this.#handle(input),
     });
     this.members = new Map(spec.members.map((member) => [member.id, member]));
     const { place, params, late, boot } = spec;
     const seed = host.random.integer(0, 2 ** 31 - 1);
-    this.#process = place && new Process(this, { place, params, late, boot, down: [], seed });
+    this.process = place && new Process(this, { place, params, late, boot, down: [], seed });
     this.pacer.push(null);
   }
 
@@ -91,26 +90,18 @@ export class Run implements Environment {
     return this.host.clock.now() - this.startedAt;
   }
 
-  get state(): unknown {
-    return this.#process?.state ?? null;
-  }
-
   get neighbours(): readonly Id[] {
-    return [...(this.#process?.context.place.weights.keys() ?? [])];
+    return [...(this.process?.context.place.weights.keys() ?? [])];
   }
 
   feed(input: Input): void {
     if (this.ended) return;
-    if (this.pacer.overflowing) this.#process?.fail('too many messages are held back');
+    if (this.pacer.overflowing) this.process?.fail('too many messages are held back');
     else this.pacer.push(input);
   }
 
   deliver(from: Id, envelope: Envelope): void {
     this.feed({ kind: 'receive', from, ...envelope });
-  }
-
-  move(place: Place): void {
-    this.#process?.move(place);
   }
 
   /** Records an event that is not a step of the process, such as a member's crash. */
@@ -121,7 +112,7 @@ export class Run implements Environment {
 
   end(): void {
     this.endedAt ??= this.host.clock.now();
-    this.#process?.stop();
+    this.process?.stop();
     this.pacer.stop();
   }
 
@@ -137,7 +128,7 @@ export class Run implements Environment {
   }
 
   newRef(): string {
-    return `${this.spec.self.incarnation}.${this.#process?.context.boot ?? 0}.${++this.#refs}`;
+    return `${this.spec.self.incarnation}.${this.process?.context.boot ?? 0}.${++this.#refs}`;
   }
 
   /** Further inputs wait until the script's thread has answered. */
@@ -174,7 +165,7 @@ export class Run implements Environment {
   }
 
   #handle(input: Input | null): void {
-    const process = this.#process;
+    const { process } = this;
     if (!process || this.ended) return;
     const isCounted = input?.kind === 'receive' && this.received.add(process.id, input);
     if (isCounted && this.spec.component.includes(input.from)) this.balance--;

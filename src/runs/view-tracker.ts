@@ -6,7 +6,7 @@ import type { Settings } from '../protocol/settings';
 import { viewOf, type View } from '../settings/view';
 import type { ElectionParts } from './election-parts';
 
-/** Nodes often join in groups. Waiting this long, plus 1 ms per member, makes a group one change. */
+/** Nodes often join in groups. This wait, plus 1 ms per member, makes a group one change. */
 const JOIN_WAIT_MS = 10;
 const CONGESTED_WAIT_MS = 1000;
 

@@ -10,7 +10,7 @@ import type { Profile } from '../protocol/profile';
 /** For this long, a node that starts with the lock still adopts the running lab's settings. */
 const ARRIVAL_MS = 3000;
 
-/** The holder waits this long to undo a fault, in case a rival holder appears and keeps the lock. */
+/** The holder waits this long to undo a fault, in case an earlier holder appears. */
 const UNDO_MS = 500;
 
 /** How often the holder announces the lock to the nodes that an injected fault hides it from. */

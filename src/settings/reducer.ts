@@ -20,10 +20,7 @@ interface ReducerContext {
 }
 
 /** The settings after a command. An invalid command throws a `UserError` with the reason. */
-export function choose(
-  context: ReducerContext,
-  choice: Exclude<Choice, { type: 'step' }>,
-): Settings {
+export function choose(context: ReducerContext, choice: Choice): Settings {
   const { view } = context;
   const { settings } = view;
   switch (choice.type) {

@@ -29,7 +29,7 @@ export interface Preferences {
   routing?: Settings['routing'];
   /** False to run no script but those loaded on this node. */
   scripts?: boolean;
-  /** For an added node: its settings never win, and it starts no election until it finds the lab. */
+  /** For an added node: its settings never win, and it does not elect until it finds the lab. */
   follows?: boolean;
 }
 
@@ -91,7 +91,7 @@ export class SharedSettings {
     return this.version[0] === 0;
   }
 
-  /** Selects the script that the options name, now that it has arrived, unless the lab has chosen. */
+  /** Selects the script named in the options when it arrives, unless the lab has chosen since. */
   prefer({ election, overlay }: Preferences, scripts: readonly Script[]): void {
     const selection = select(this.current, { algorithm: election, overlay }, scripts);
     const records = this.#stamp(
