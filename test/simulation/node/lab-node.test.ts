@@ -40,9 +40,9 @@ describe('Elect', () => {
       });
   });
 
-  it('gathers the component of the tree election on the winner', async () => {
+  it('lists the other nodes in the state of the tree election’s winner', async () => {
     const { state } = await VirtualLab.of(5).do(1, { type: 'inspect', id: 5 });
-    expect(state.component.toSorted()).toEqual([1, 2, 3, 4]);
+    expect(state.team.toSorted()).toEqual([1, 2, 3, 4]);
   });
 });
 
