@@ -70,9 +70,9 @@ port.on('message', (message: ToWorker) => {
     case 'request':
       return void session?.receive(message.json);
     case 'suspend':
-      return application?.lab.nodes.forEach((node) => node.sleep.begin());
+      return application?.lab.nodes.forEach((node) => node.membership.sleep.begin());
     case 'resume':
-      return application?.lab.nodes.forEach((node) => node.sleep.wake());
+      return application?.lab.nodes.forEach((node) => node.membership.sleep.wake());
     case 'stop':
       // Libraries keep timers of their own. On a worker thread, `exit` ends only that thread.
       return void stop().finally(() => process.exit());

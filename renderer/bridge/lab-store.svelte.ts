@@ -57,7 +57,7 @@ export class LabStore {
     let active = true;
     const forward = (jobEvent: JobEvent) => active && onEvent(jobEvent);
     const { serial, answer } = this.#requests.send(
-      { windowRequest: { type: 'work', ...job } },
+      { windowRequest: { type: 'run-job', ...job } },
       forward,
     );
     answer.then(
@@ -68,7 +68,7 @@ export class LabStore {
       active = false;
       // A failure is harmless: if the node has stopped, so has the job.
       this.#requests
-        .send({ windowRequest: { type: 'stop-work', serial } })
+        .send({ windowRequest: { type: 'cancel-job', serial } })
         .answer.catch(() => null);
     };
   }

@@ -47,6 +47,6 @@ export class Requests {
 
   rejectAll(): void {
     for (const serial of this.#open.keys())
-      this.receive({ type: 'refusal', serial, message: NOT_ANSWERING });
+      this.receive({ type: 'error', serial, message: NOT_ANSWERING });
   }
 }

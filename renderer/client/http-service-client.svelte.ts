@@ -1,7 +1,7 @@
 import type { ResultOf } from '../../src/api/contract';
 import type { ServiceState } from '../../src/api/service-contract';
-import { NO_ANSWER, type ServiceClient, type ClientCommand } from '../services/service-client';
-import { get, post, HttpError } from './http';
+import { NO_ANSWER, type ClientCommand, type ServiceClient } from '../services/service-client';
+import { get, HttpError, post } from './http';
 
 const POLL_MS = 2000;
 

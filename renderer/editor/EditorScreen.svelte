@@ -9,7 +9,7 @@
   import { notice } from '../components/notice.svelte';
   import Select from '../components/Select.svelte';
   import Tabs from '../components/Tabs.svelte';
-  import { API, EFFORTS, type Effort, type EditorSession } from './editor-session.svelte';
+  import { API, EFFORTS, type EditorSession, type Effort } from './editor-session.svelte';
   import ResultPane from './ResultPane.svelte';
   import SharedScripts from './SharedScripts.svelte';
 

@@ -1,6 +1,6 @@
 <script lang="ts">
   import type { Id } from '../../src/base/id';
-  import { trafficOf } from '../../src/trace/frame';
+  import { trafficOf } from '../../src/trace/run-state';
   import Select from '../components/Select.svelte';
   import type { Player } from '../playback/player.svelte';
   import NodeDetails from './NodeDetails.svelte';

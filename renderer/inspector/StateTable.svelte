@@ -1,6 +1,6 @@
 <script lang="ts">
+  import { isRecord } from '../../src/base/json';
   import { shorten } from '../../src/base/words';
-  import { isRecord } from '../../src/trace/describe';
 
   const { state }: { state: unknown } = $props();
 

@@ -13,7 +13,7 @@
   import Tabs from '../components/Tabs.svelte';
   import LiveInspector from '../inspector/LiveInspector.svelte';
   import Picture from '../picture/Picture.svelte';
-  import { largestOverlay, withLiveState, liveScene, replayScene } from '../picture/scene';
+  import { largestOverlay, liveScene, replayScene, withLiveState } from '../picture/scene';
   import Viewer from '../playback/Viewer.svelte';
   import DataPane from './DataPane.svelte';
   import EditPanel from './EditPanel.svelte';

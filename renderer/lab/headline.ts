@@ -2,7 +2,7 @@ import type { LogEntry, RunSummary, Snapshot } from '../../src/api/contract';
 import { agreementSentence, nodesThat } from '../../src/api/sentences';
 import type { Id } from '../../src/base/id';
 import { capitalise, count, duration, nodes as named } from '../../src/base/words';
-import { totalsOf, winnerOf } from '../../src/trace/frame';
+import { totalsOf, winnerOf } from '../../src/trace/run-state';
 import { isNetworkEvent, type Trace } from '../../src/trace/trace';
 
 /** If a node left at most this long before a decision, the headline names that as the cause. */

@@ -14,7 +14,7 @@ import {
 } from './geometry';
 import { CIRCLE, CROWN_BOX, emsOf, labelOf, RADIUS } from './labels';
 import { styleOf, type Layout } from './layout';
-import type { SceneMessage, Scene } from './scene';
+import type { Scene, SceneMessage } from './scene';
 
 /** With more than these, weights are left out and messages become dots. */
 const MAX_WEIGHTS = 60;

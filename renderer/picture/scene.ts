@@ -5,8 +5,8 @@ import type { Id } from '../../src/base/id';
 import { colour } from '../../src/base/palette';
 import type { Link, Overlay, Pair } from '../../src/topology/overlay';
 import { messageLabel, stateLabel } from '../../src/trace/describe';
-import type { RunState } from '../../src/trace/frame';
-import type { Transfer, Timeline } from '../../src/trace/timeline';
+import type { RunState } from '../../src/trace/run-state';
+import type { Timeline, Transfer } from '../../src/trace/timeline';
 import type { Point, Trace } from '../../src/trace/trace';
 
 export const MAX_DRAWN_NODES = 200;

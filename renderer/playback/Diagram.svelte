@@ -9,7 +9,7 @@
   import type { Id } from '../../src/base/id';
   import { colour } from '../../src/base/palette';
   import { count, duration, shorten } from '../../src/base/words';
-  import type { Axis, Transfer, Timeline } from '../../src/trace/timeline';
+  import type { Axis, Timeline, Transfer } from '../../src/trace/timeline';
   import Select from '../components/Select.svelte';
   import { DiagramPainter } from './diagram-painter';
   import { diagramSizes } from './diagram-sizes';

@@ -3,8 +3,8 @@
   import ChevronRight from '@lucide/svelte/icons/chevron-right';
   import { shorten } from '../../src/base/words';
   import { describe, messageLabel } from '../../src/trace/describe';
-  import { consequences } from '../../src/trace/frame';
-  import type { Transfer, Timeline } from '../../src/trace/timeline';
+  import { consequences } from '../../src/trace/run-state';
+  import type { Timeline, Transfer } from '../../src/trace/timeline';
 
   interface Props {
     timeline: Timeline;

@@ -11,7 +11,7 @@ import {
   type Segment,
   type Xy,
 } from '../../src/trace/diagram-layout';
-import type { Transfer, Timeline } from '../../src/trace/timeline';
+import type { Timeline, Transfer } from '../../src/trace/timeline';
 import type { DiagramSizes } from './diagram-sizes';
 
 /** Above these counts, arrows lose their labels, then their heads, and then are sampled. */

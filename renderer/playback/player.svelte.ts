@@ -1,6 +1,6 @@
 import { prefersReducedMotion } from 'svelte/motion';
 import type { Id } from '../../src/base/id';
-import { seenBy, stateAt } from '../../src/trace/frame';
+import { seenBy, stateAt } from '../../src/trace/run-state';
 import { latest, Timeline, type Axis } from '../../src/trace/timeline';
 import type { Trace } from '../../src/trace/trace';
 

@@ -10,14 +10,14 @@
   import type { AlgorithmLibrary } from '../jobs/algorithm-library';
   import { MAX_DRAWN_NODES } from '../picture/scene';
   import {
-    topologyOf,
-    TOPOLOGIES,
     idsOf,
     isModel,
     orderOf,
-    withTopology,
+    TOPOLOGIES,
+    topologyOf,
     withOrder,
     withSize,
+    withTopology,
     type Order,
   } from './edits';
   import { EXAMPLES } from './examples';

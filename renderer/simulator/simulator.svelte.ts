@@ -64,7 +64,7 @@ export class Simulator {
     const whole = { ...(input as ScenarioFile), algorithm: label, source };
     await this.#simulate(whole, (result) => {
       this.#script = traits;
-      this.file = file.mobility ? whole : { ...whole, topology: result.about.ground };
+      this.file = file.mobility ? whole : { ...whole, topology: result.about.topology };
       this.#play(result);
     });
   }

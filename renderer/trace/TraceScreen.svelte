@@ -3,7 +3,7 @@
   import { UserError } from '../../src/base/errors';
   import type { Id } from '../../src/base/id';
   import { count, duration } from '../../src/base/words';
-  import { totalsOf } from '../../src/trace/frame';
+  import { totalsOf } from '../../src/trace/run-state';
   import { Timeline } from '../../src/trace/timeline';
   import { MAX_TRACE_BYTES } from '../../src/trace/trace';
   import { readTrace } from '../../src/trace/trace-file';

@@ -11,14 +11,14 @@ import type { Collected } from '../services/collection';
 import type { Link, Overlay, OverlayName } from '../topology/overlay';
 import { MAX_MEMBERS } from '../topology/plan';
 import type { Trace } from '../trace/trace';
+import {
+  APPLICATION_COMMANDS,
+  type ApplicationCommand,
+  type ApplicationSnapshot,
+  type NetworkReport,
+} from './application-contract';
 import { CHOICE_COMMANDS } from './choice-contract';
 import { command } from './command';
-import {
-  LAUNCH_COMMANDS,
-  type LaunchCommand,
-  type LaunchSnapshot,
-  type NetworkReport,
-} from './launch-contract';
 import {
   SERVICE_COMMANDS,
   type ServiceEvent,
@@ -57,12 +57,12 @@ export const commandSchema = z.discriminatedUnion('type', [
 
   ...CHOICE_COMMANDS,
   ...SERVICE_COMMANDS,
-  ...LAUNCH_COMMANDS,
+  ...APPLICATION_COMMANDS,
 ]);
 
 export type Command = z.infer<typeof commandSchema>;
 export type CommandOf<Type extends Command['type']> = Extract<Command, { type: Type }>;
-export type NodeCommand = Exclude<Command, LaunchCommand>;
+export type NodeCommand = Exclude<Command, ApplicationCommand>;
 
 export type Inspection = Omit<RpcResponseTo<'node'>, 'about'>;
 
@@ -183,7 +183,7 @@ export interface NodeSnapshot extends ServiceSnapshot {
 }
 
 /** All that a window shows. */
-export type Snapshot = NodeSnapshot & LaunchSnapshot;
+export type Snapshot = NodeSnapshot & ApplicationSnapshot;
 
 export interface LogEntry {
   at: number;

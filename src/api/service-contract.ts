@@ -48,7 +48,7 @@ export interface ServiceResults {
 
 export type ServiceEvent =
   | { event: 'accepted'; id: string; text: string }
-  | { event: 'board'; entries: BoardEntry[] }
+  | { event: 'board'; entries: BoardEntry[]; waiting: BoardEntry[] }
   | { event: 'posted' | 'received'; post: ShownPost | null };
 
 export interface ServiceSnapshot {

@@ -29,8 +29,8 @@ export const windowRequestSchema = z.discriminatedUnion('type', [
     file: draftFileSchema,
     source: sourceSchema.nullable(),
   }),
-  z.object({ type: z.literal('work'), task: z.enum(TASKS), input: z.unknown() }),
-  z.object({ type: z.literal('stop-work'), serial: z.int() }),
+  z.object({ type: z.literal('run-job'), task: z.enum(TASKS), input: z.unknown() }),
+  z.object({ type: z.literal('cancel-job'), serial: z.int() }),
 ]);
 export type WindowRequest = z.infer<typeof windowRequestSchema>;
 
@@ -51,4 +51,4 @@ export type Update =
   | { type: 'drafts'; folder: string | null; drafts: Draft[] }
   | { type: 'jobEvent'; serial: number; jobEvent: JobEvent }
   | { type: 'result'; serial: number; result: unknown }
-  | { type: 'refusal'; serial: number; message: string };
+  | { type: 'error'; serial: number; message: string };

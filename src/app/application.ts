@@ -78,9 +78,8 @@ export class Application {
       for (const warning of warnings) this.events.emit(warning);
       this.changed.emit();
     });
-    await Promise.all(
-      Array.from({ length: options.local ?? 0 }, () => this.execute({ type: 'add-local' })),
-    );
+    const addLocal = () => this.lab.queue.run(() => this.lab.session.addLocal());
+    await Promise.all(Array.from({ length: options.local ?? 0 }, addLocal));
   }
 
   async stop(): Promise<void> {
@@ -136,9 +135,11 @@ export class Application {
         lab.session.discovery.start();
         break;
       case 'add-local':
+        lab.session.main.node.requireMayRestartRun();
         await lab.queue.run(() => lab.session.addLocal());
         break;
       case 'remove-local':
+        lab.session.main.node.requireMayRestartRun();
         await lab.queue.run(() => lab.session.removeLocal(command.id));
         break;
       default:
@@ -171,7 +172,7 @@ export class Application {
     const { main, discovery } = this.lab.session;
     main.node.events.on((event) => this.events.emit(event));
     main.node.changed.on(() => this.changed.emit());
-    main.node.refused.on((reason) => this.rejected.emit(reason));
+    main.node.rejected.on((reason) => this.rejected.emit(reason));
     this.#emitReady();
     this.events.emit({ event: 'members', ids: [main.node.id] });
     discovery.start();

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { BoundedMap } from '../base/bounded-map';
 import { UserError } from '../base/errors';
 import type { Options } from '../config/options';
-import type { Company, Survey } from '../diagnosis/network';
+import type { Connectivity, Survey } from '../diagnosis/network';
 import { Contacts } from '../platform/discovery/contacts';
 import { PeerDiscovery } from '../platform/discovery/peer-discovery';
 import { Adapters } from '../platform/net/adapters';
@@ -23,7 +23,7 @@ const MAX_ROUNDS = 30;
 export async function runDoctorChecks(
   options: Options,
   warn: (message: string) => void,
-): Promise<{ survey: Survey; company: Company }> {
+): Promise<{ survey: Survey; company: Connectivity }> {
   const adapters = new Adapters(options.interface);
   const lab = await credentialsOf(options.lab);
   const sockets = await Sockets.open({ port: options.port, lab, adapters }).catch(
@@ -51,7 +51,7 @@ export async function runDoctorChecks(
     await sleep(ROUND_MS);
     const alone = [...answering.values()].every(isLoopback);
     adapters.refresh();
-    discovery.look(alone);
+    discovery.poll(alone);
     if (discovery.survey().searched && (alone || traversal.inbound !== null)) break;
     for (const [key, address] of found)
       if (!answering.has(key) || traversal.inbound === null) traversal.testFirewall(address);

@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
+import type { NetworkReport } from '../api/application-contract';
 import type { NodeCommand } from '../api/contract';
-import type { NetworkReport } from '../api/launch-contract';
 import type { Cancel } from '../base/clock';
 import { Conflict, UserError } from '../base/errors';
 import { MAX_ID, type Id } from '../base/id';
@@ -33,9 +33,11 @@ export class LabSession {
     const { adapters, contacts } = pc;
     const mdns = options.mdns !== false;
     this.discovery = new PeerDiscovery(lab, main.sockets, adapters, contacts, mdns);
-    this.discovery.found.on(({ address, lasting }) => main.node.hint(address, lasting));
+    this.discovery.found.on(({ address, lasting }) =>
+      main.node.membership.joinProber.hint(address, lasting),
+    );
     this.#stopListening = contacts.lost.on(({ host, port }) =>
-      main.node.unhint({ host: adapters.localised(host), port }),
+      main.node.membership.joinProber.unhint({ host: adapters.localised(host), port }),
     );
   }
 
@@ -63,14 +65,16 @@ export class LabSession {
 
   /** Call about once a second, and when the adapters have changed. */
   updateDiscovery(): void {
-    const remote = this.main.node.company().answering.filter((address) => !isLoopback(address));
+    const remote = this.main.node
+      .connectivity()
+      .answering.filter((address) => !isLoopback(address));
     this.pc.adapters.prefer(remote.map(({ host }) => host));
-    this.discovery.look(remote.length === 0);
+    this.discovery.poll(remote.length === 0);
   }
 
   report(): NetworkReport {
     const survey = this.discovery.survey();
-    const peers = this.main.node.company();
+    const peers = this.main.node.connectivity();
     const { sealed, port, adapters, discovery, labs } = survey;
     const { inbound } = peers;
     const contacts = this.pc.contacts.names;
@@ -96,7 +100,7 @@ export class LabSession {
       scripts: options.scripts,
     }));
     this.#locals.add(local);
-    local.node.hint({ host: LOOPBACK, port: main.sockets.port }, true);
+    local.node.membership.joinProber.hint({ host: LOOPBACK, port: main.sockets.port }, true);
   }
 
   async removeLocal(id: Id): Promise<void> {

@@ -40,7 +40,7 @@ export function monitorNetwork(
     if (isFullCheck || !healthy) check();
   }, TICK_MS);
   const unsubscribe = adapters.changed.on(() => {
-    for (const node of lab.nodes) node.recall();
+    for (const node of lab.nodes) node.membership.joinProber.pingLostPeers();
     check();
   });
   return () => {

@@ -1,7 +1,8 @@
 import { randomInt } from 'node:crypto';
 import type { Cancel, Clock } from '../base/clock';
 import { Random } from '../base/random';
-import { LabNode, type NodeOptions } from '../node/lab-node';
+import { LabNode } from '../node/lab-node';
+import type { NodeOptions } from '../node/wiring';
 import { labKeyOf, type Credentials } from '../platform/net/envelope';
 import { Sockets } from '../platform/net/sockets';
 import { openStorage } from '../platform/storage/storage';
@@ -63,7 +64,7 @@ export async function startRealNode(
     const system = { clock, random, wallTime: Date.now, load: () => load.read() };
     const node = new LabNode({ ...system, network, store, scripts }, describe(slot));
     undo.push(() => {
-      node.sayGoodbye();
+      node.membership.sayGoodbye();
       clock.stop();
     });
     return { node, folder, sockets: network, stop };

@@ -63,7 +63,7 @@ export class WindowSession {
         : this.#handle(serial, validate(windowRequestSchema, request.windowRequest)));
       this.#post({ type: 'result', serial, result });
     } catch (error) {
-      this.#post({ type: 'refusal', serial, message: messageOf(error) });
+      this.#post({ type: 'error', serial, message: messageOf(error) });
     } finally {
       this.#openRequests--;
     }
@@ -82,7 +82,7 @@ export class WindowSession {
       if (!this.#drafts) throw new UserError('this node has no data folder');
       return this.#drafts.save(request);
     }
-    if (request.type === 'stop-work') return this.#jobs.get(request.serial)?.();
+    if (request.type === 'cancel-job') return this.#jobs.get(request.serial)?.();
     if (this.#closed || this.#jobs.has(serial) || this.#jobs.size >= MAX_JOBS)
       throw new UserError(`a window can run at most ${MAX_JOBS} scripts at once`);
     await this.#runJob(serial, request).finally(() => this.#jobs.delete(serial));

@@ -98,3 +98,7 @@ function parseLeniently(text: string): unknown {
   );
   return parse(text, [], options);
 }
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

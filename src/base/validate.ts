@@ -59,7 +59,7 @@ export class BadField extends UserError {
     readonly path: readonly PropertyKey[],
     cause: string,
     /** The unknown field in the object at `path`, if that is the error. */
-    readonly stray?: string,
+    readonly unknownField?: string,
   ) {
     super(path.length > 0 ? `${z.core.toDotPath(path)}: ${cause}` : cause);
   }

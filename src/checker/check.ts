@@ -13,9 +13,9 @@ import {
   scenarioFileOf,
   untested,
   type Bounds,
-  type TestCase,
   type Counterexample,
   type Report,
+  type TestCase,
 } from './report';
 import { Sampler } from './sampler';
 import { search } from './search';

@@ -1,7 +1,7 @@
 import { runDoctorChecks } from '../app/doctor';
 import { count, list, oneLine } from '../base/words';
 import type { Options } from '../config/options';
-import { diagnose, type Company, type Survey } from '../diagnosis/network';
+import { diagnose, type Connectivity, type Survey } from '../diagnosis/network';
 import { PROTOCOL_VERSION } from '../protocol/mismatch';
 import { addressText, isLoopback, type Address } from '../protocol/profile';
 import { note, print, printJson } from './output';
@@ -17,7 +17,7 @@ function place(address: Address): string {
   return addressText(address) + (isLoopback(address) ? ' (this PC)' : '');
 }
 
-function facts(survey: Survey, { answering, inbound }: Company): [string, string][] {
+function facts(survey: Survey, { answering, inbound }: Connectivity): [string, string][] {
   const { lab, sealed, adapters, discovery, port, labs } = survey;
   return [
     ['Lab', `"${lab}", ${sealed ? 'with a' : 'without'} passphrase, protocol ${PROTOCOL_VERSION}`],

@@ -24,8 +24,13 @@ function describe(event: NodeEvent): string | null {
   if (event.event === 'ready') {
     return `${line} Type "help" for the commands.${event.ui === null ? '' : `\n${timestamp()}  Open its window at ${event.ui}`}`;
   }
-  if (event.event === 'board')
-    return line + event.entries.map((one) => `\n  node ${one.from}: ${oneLine(one.text)}`).join('');
+  if (event.event === 'board') {
+    const rows = [...event.entries, ...event.waiting].map(
+      ({ from, text, at }) =>
+        `  node ${from}: ${oneLine(text)}${at === null ? ' (waits for a leader)' : ''}`,
+    );
+    return [line, ...rows].join('\n');
+  }
   if (event.event !== 'collected') return line;
   const rows = event.chunks.map((chunk) => [
     chunk.id,

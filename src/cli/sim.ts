@@ -69,7 +69,7 @@ function summary({ outcome, initiators, theory, about }: YieldOf<'simulate'>): s
     ],
   ];
   return [
-    `${about.algorithm} on ${count(about.nodes, 'node')} (${about.ground}), started by ${starters}, seed ${seed}`,
+    `${about.algorithm} on ${count(about.nodes, 'node')} (${about.topology}), started by ${starters}, seed ${seed}`,
     ...rows.flatMap(([label, text]) => (text ? [`  ${label.padEnd(13)}${text}`] : [])),
   ].join('\n');
 }

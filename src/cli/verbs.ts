@@ -57,7 +57,11 @@ const set: Handler = ({ application, words: [name = '', value = ''] }) => {
 };
 
 const board: Handler = async ({ application, rest }) => {
-  if (rest === '') return { event: 'board', entries: await application.execute({ type: 'board' }) };
+  if (rest === '') {
+    const entries = await application.execute({ type: 'board' });
+    const { waiting } = await application.execute({ type: 'board-page' });
+    return { event: 'board', entries, waiting: waiting.items };
+  }
   const { id, text } = await application.execute(checked('add-entry', { text: rest }));
   return { event: 'accepted', id, text };
 };

@@ -105,7 +105,10 @@ function inFile<T>(file: string, text: string, action: () => T): T {
       return action();
     } catch (error) {
       if (!(error instanceof BadField)) throw error;
-      const path = [...error.path, ...(error.stray === undefined ? [] : [error.stray])];
+      const path = [
+        ...error.path,
+        ...(error.unknownField === undefined ? [] : [error.unknownField]),
+      ];
       throw new UserError(`line ${lineOf(text, path as Path)}: ${error.message}`);
     }
   });

@@ -9,10 +9,10 @@ import {
   isData,
   isMac,
   isNumber,
-  rolesOf,
   readAddress,
   readContact,
   readUnderHeader,
+  rolesOf,
   type Columns,
 } from './columns';
 import { splitAddress } from './options';

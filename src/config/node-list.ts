@@ -10,11 +10,11 @@ import {
   isHeader,
   isMac,
   isNumber,
-  rolesOf,
   readContact,
   readNumber,
   readUnderHeader,
   ROLES,
+  rolesOf,
   withWholeHeadings,
   type Columns,
 } from './columns';

@@ -14,8 +14,8 @@ import {
   checkFlags,
   optionsSchema,
   withoutNegations,
-  type SourceOptions,
   type Options,
+  type SourceOptions,
 } from './options';
 import { isScriptPath } from './script-files';
 

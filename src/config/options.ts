@@ -3,7 +3,7 @@ import { UserError } from '../base/errors';
 import { idSchema } from '../base/id';
 import { failFast, fields, wholeNumber } from '../base/validate';
 import { shorten } from '../base/words';
-import type { NodeOptions } from '../node/lab-node';
+import type { NodeOptions } from '../node/wiring';
 import { USUAL_PORT } from '../platform/net/sockets';
 import { valueSchema } from '../protocol/frames';
 import { MAX_NAME_LENGTH } from '../protocol/limits';

@@ -38,7 +38,7 @@ export interface Survey {
 }
 
 /** What a node knows from talking to the other nodes of its lab. */
-export interface Company {
+export interface Connectivity {
   answering: Address[];
   inbound: 'open' | 'blocked' | null;
   /** An injected fault hides other nodes from this one, so the network is not to blame. */
@@ -64,9 +64,9 @@ export interface Finding {
   remedy: string;
 }
 
-type Facts = Survey & Company & { alone: boolean };
+type Facts = Survey & Connectivity & { alone: boolean };
 
-export function diagnose(survey: Survey, company: Company): Finding[] {
+export function diagnose(survey: Survey, company: Connectivity): Finding[] {
   const members = new Set(company.answering.map(addressText));
   const facts = {
     ...survey,

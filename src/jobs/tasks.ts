@@ -115,7 +115,7 @@ export const TASKS = {
       about: {
         algorithm: algorithm.name,
         nodes: overlay.order.length,
-        ground: mobility?.model ?? overlay.kind,
+        topology: mobility?.model ?? overlay.kind,
       },
     };
   },

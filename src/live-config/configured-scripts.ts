@@ -2,8 +2,8 @@
 import { must, UserError } from '../base/errors';
 import { algorithmNamed, isBuiltIn } from '../catalogue/built-ins';
 import { checkField, usualName } from '../config/configuration';
-import type { Options } from '../config/options';
 import { checkOption, scriptFilesOf, type OptionSources } from '../config/option-sources';
+import type { Options } from '../config/options';
 import type { Script } from '../runtime/script';
 import type { Traits } from '../sdk/traits';
 import { overlayNamed } from '../topology/overlay';

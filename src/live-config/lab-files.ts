@@ -21,9 +21,9 @@ import {
 import { watchFile } from '../config/watch';
 import { edited, keyOf, type Edit } from '../config/write-back';
 import { retryWhileInUse, retryWhileInUseSync } from '../platform/system/retry';
+import { readScriptsOf, requireElection, type ScriptFiles } from './configured-scripts';
 import { commandsFor, editsFor, needingRestart } from './file-commands';
 import { ScriptWatch, type ScriptTarget } from './script-watch';
-import { readScriptsOf, requireElection, type ScriptFiles } from './configured-scripts';
 
 /** At most this many edits wait for a file to become writable. The oldest are dropped. */
 const MAX_UNSAVED = 1000;

@@ -22,7 +22,7 @@ export function admit(
   }
   if (profile.id === memberList.self.id) {
     if (!isYounger(memberList.introduce(), introduction)) return;
-    parts.outranked.emit(profile);
+    parts.idTaken.emit(profile);
     joinProber.hint(address);
     return;
   }

@@ -16,12 +16,12 @@ export class FaultFilter {
   readonly changed = new Signal<{ before: Faults; heard?: boolean }>();
   current: Faults = { version: [0, 0, 0, ''], off: [], apart: [] };
   /** This node started switched off. If `current` said so, it could replace the lab's faults. */
-  dormant = false;
+  startedOff = false;
 
   constructor(private readonly memberList: MemberList) {}
 
   isOff(incarnation: Incarnation): boolean {
-    if (this.dormant && incarnation === this.memberList.self.incarnation) return true;
+    if (this.startedOff && incarnation === this.memberList.self.incarnation) return true;
     return this.current.off.includes(incarnation);
   }
 

@@ -6,7 +6,7 @@ import type { MembershipParts } from './parts';
 
 /** Handles the datagrams that pass an injected fault. Without them, it could never be removed. */
 export function receiveAcrossFaults(
-  { faults, sender, reminded, reported }: MembershipParts,
+  { faults, sender, lockAnnounced, reported }: MembershipParts,
   datagram: Datagram,
   source: Address,
   peer: Peer | undefined,
@@ -20,7 +20,7 @@ export function receiveAcrossFaults(
     const outdated = state ? isNewer(faults.current.version, state.faults) : faults.blocks(from);
     if (outdated) sender.send(source, { type: 'faults', faults: faults.current });
   } else if (datagram.type === 'locked' && peer) {
-    reminded.emit({ peer, lockedAt: datagram.lockedAt });
+    lockAnnounced.emit({ peer, lockedAt: datagram.lockedAt });
   } else if (datagram.type === 'report' && peer && faults.passesReports(datagram.from)) {
     reported.emit({ peer, datagram });
   }

@@ -96,7 +96,7 @@ export class JoinProber {
   }
 
   /** This PC is on a network again, so it pings at once every node that it has lost. */
-  recall(): void {
+  pingLostPeers(): void {
     for (const peer of this.memberList.known) if (!peer.answers) this.sender.ping(peer);
     for (const { address, lasting } of this.#hints.values())
       if (lasting && !this.memberList.answeringAt(address)) this.sender.ping(address);

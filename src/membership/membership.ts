@@ -37,7 +37,7 @@ export class Membership extends MembershipParts {
   }
 
   /** Sends the gossip now, without waiting for the next probe. */
-  tell(peers: readonly Peer[]): void {
+  sendGossip(peers: readonly Peer[]): void {
     this.sender.sendToAll(peers, { type: 'gossip', gossip: this.node.gossip() });
   }
 
@@ -48,7 +48,7 @@ export class Membership extends MembershipParts {
   }
 
   /** Tells the peers behind an injected fault that this node still holds the lock. */
-  remind(lockedAt: number): void {
+  announceLock(lockedAt: number): void {
     this.sender.sendToAll(this.faults.blockedPeers(), { type: 'locked', lockedAt });
   }
 
@@ -62,7 +62,7 @@ export class Membership extends MembershipParts {
   }
 
   /** Leaves, and joins again as a new incarnation with another id. */
-  relaunch(id: number, incarnation: Incarnation): void {
+  rejoinAs(id: number, incarnation: Incarnation): void {
     const peers = this.memberList.answering;
     this.sayGoodbye();
     for (const peer of peers) this.memberList.evict(peer, 'renumbered');

@@ -31,9 +31,9 @@ export class MembershipParts {
   /** A member had evicted this node for a while, so frames between the two were lost. */
   readonly evictedBy = new Signal<Peer>();
   /** An older node that still answers has this node's id. */
-  readonly outranked = new Signal<Profile>();
+  readonly idTaken = new Signal<Profile>();
   /** A node that an injected fault hides is still running, and holds the lock. */
-  readonly reminded = new Signal<{ peer: Peer; lockedAt: number }>();
+  readonly lockAnnounced = new Signal<{ peer: Peer; lockedAt: number }>();
   /** A member follows another leader than this node. `epoch` is missing if its probe had none. */
   readonly leaderDiffers = new Signal<{ peer: Peer; epoch: Epoch | undefined }>();
   /** A report of a leader came from a member, or from the other side of an injected partition. */

@@ -9,13 +9,13 @@ const MAX_PENDING = 10_000;
 
 type About = RpcRequest['about'];
 type Handler<A extends About> = (
-  question: Extract<RpcRequest, { about: A }>,
+  request: Extract<RpcRequest, { about: A }>,
 ) => Omit<RpcResponseTo<A>, 'about'>;
 
 /** Requests and responses between members. They use the bulk lane, so they delay no election. */
 export class Rpc {
   readonly #pending = new Map<number, { peer: Peer; settle: (answer?: RpcResponse) => void }>();
-  readonly #handlers = new Map<About, (question: never) => object>();
+  readonly #handlers = new Map<About, (request: never) => object>();
   #serial = 0;
 
   constructor(
@@ -24,12 +24,12 @@ export class Rpc {
     private readonly links: Links,
   ) {
     links.frames.on(({ peer, frame }) => {
-      if (frame.type === 'question') {
-        const answer = this.answer(frame.question);
-        links.send(peer, { type: 'answer', serial: frame.serial, answer }, 'bulk');
-      } else if (frame.type === 'answer') {
+      if (frame.type === 'request') {
+        const response = this.answer(frame.request);
+        links.send(peer, { type: 'response', serial: frame.serial, response }, 'bulk');
+      } else if (frame.type === 'response') {
         const asked = this.#pending.get(frame.serial);
-        if (asked?.peer === peer) asked.settle(frame.answer);
+        if (asked?.peer === peer) asked.settle(frame.response);
       }
     });
     memberList.left.on(({ peer }) => this.#giveUpOn(peer));
@@ -41,30 +41,28 @@ export class Rpc {
   }
 
   /** What this node would answer. */
-  answer<Q extends RpcRequest>(question: Q): RpcResponseTo<Q['about']> {
-    const { about } = question;
-    return { about, ...this.#handlers.get(about)?.(question as never) } as RpcResponseTo<
-      Q['about']
-    >;
+  answer<Q extends RpcRequest>(request: Q): RpcResponseTo<Q['about']> {
+    const { about } = request;
+    return { about, ...this.#handlers.get(about)?.(request as never) } as RpcResponseTo<Q['about']>;
   }
 
   /** Calls back exactly once, and later. There is no answer if the member leaves or is too slow. */
   ask<Q extends RpcRequest>(
     peer: Peer,
-    question: Q,
+    request: Q,
     answered: (answer?: RpcResponseTo<Q['about']>) => void,
   ): void {
     const serial = ++this.#serial;
     const settle = (answer?: RpcResponse) => {
       cancel();
       this.#pending.delete(serial);
-      const matches = answer?.about === question.about;
+      const matches = answer?.about === request.about;
       answered(matches ? (answer as RpcResponseTo<Q['about']>) : undefined);
     };
     const cancel = this.clock.after(peer.alive ? TIMEOUT_MS : 0, settle);
     if (this.#pending.size >= MAX_PENDING) return;
     this.#pending.set(serial, { peer, settle });
-    this.links.send(peer, { type: 'question', serial, question }, 'bulk');
+    this.links.send(peer, { type: 'request', serial, request }, 'bulk');
   }
 
   /** The callbacks run later, when the rest of the node has also learned of the loss. */

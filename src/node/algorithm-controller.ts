@@ -60,6 +60,14 @@ export class AlgorithmController {
     this.#apply(this.#after(choice));
   }
 
+  /** Under the lock, only its holder may restart a run that the class is watching. */
+  requireMayRestartRun(): void {
+    const { elections, lock } = this.parts;
+    const { paused, paceMs } = elections.settle().settings;
+    if (paused) lock.require('it is paused');
+    if (paceMs > 0 && elections.electing) lock.require('a slowed election is under way');
+  }
+
   step(): void {
     const { paused, steps } = this.parts.elections.settle().settings;
     if (!paused) throw new UserError('the lab is not paused; pause it first');
@@ -74,8 +82,7 @@ export class AlgorithmController {
     const chosen = this.#after({ type: 'configure', algorithm: algorithm ?? undefined });
     const same = programOf(chosen) === programOf(settings);
     if (!same) lock.require();
-    if (settings.paused) lock.require('it is paused');
-    if (settings.paceMs > 0 && elections.electing) lock.require('a slowed election is under way');
+    this.requireMayRestartRun();
     if (same && overlay.order.length === 0)
       throw new UserError(`no node will run ${settings.algorithm}, so none can be elected`);
     const isRandom = from === 'random' && overlay.order.length > 0;
@@ -92,7 +99,7 @@ export class AlgorithmController {
     lock.require();
     this.#own.set(script.name, script.source);
     if (!library.load(script, membership.memberList.self.id, savedAt)) return;
-    membership.tell(membership.memberList.living);
+    membership.sendGossip(membership.memberList.living);
     this.#publishParticipation();
     const running = settings.current.script;
     if (running?.name === script.name && running.source !== script.source)
@@ -104,7 +111,7 @@ export class AlgorithmController {
     const script = library.named(name);
     library.withdraw(script, membership.memberList.self.id);
     this.#own.delete(script.name);
-    membership.tell(membership.memberList.living);
+    membership.sendGossip(membership.memberList.living);
     const { settings } = elections.settle();
     let next = settings;
     if (next.fallback.algorithm === script.name) next = { ...next, fallback: USUAL_SELECTION };

@@ -78,8 +78,8 @@ export function execute(parts: NodeParts, command: NodeCommand): unknown {
 function switchNode(membership: Membership, id: Id, on: boolean): void {
   const { memberList, faults } = membership;
   const incarnation = incarnationOf(membership, id);
-  if (on && faults.dormant && incarnation === memberList.self.incarnation) {
-    faults.dormant = false;
+  if (on && faults.startedOff && incarnation === memberList.self.incarnation) {
+    faults.startedOff = false;
     return faults.changed.emit({ before: faults.current });
   }
   const others = faults.current.off.filter((other) => other !== incarnation);

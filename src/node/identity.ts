@@ -51,7 +51,7 @@ export function resolveIdConflicts(
   { id: explicitId, suggestedId }: Identity,
   refused: Signal<string>,
 ): void {
-  membership.outranked.on((older) => {
+  membership.idTaken.on((older) => {
     const { self, known } = membership.memberList;
     const was = self.id;
     if (explicitId !== undefined)
@@ -61,7 +61,7 @@ export function resolveIdConflicts(
     let id = suggestedId;
     for (let span = 4; taken.has(id); span *= 2) id = suggestedId + host.random.integer(1, span);
     host.store.write('id', id);
-    membership.relaunch(id, randomName(host.random));
+    membership.rejoinAs(id, randomName(host.random));
     emit({ event: 'renumbered', id, was });
   });
 }

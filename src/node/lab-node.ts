@@ -1,19 +1,15 @@
 import type { NodeCommand, NodeEvent, NodeSnapshot, ResultOf } from '../api/contract';
 import type { Id } from '../base/id';
 import { Signal } from '../base/signal';
-import type { Company } from '../diagnosis/network';
-import type { Sleep } from '../membership/sleep';
+import type { Connectivity } from '../diagnosis/network';
 import type { Host } from '../protocol/host';
-import type { Address } from '../protocol/profile';
 import type { Run } from '../runs/run';
 import type { Script } from '../runtime/script';
 import type { Collected } from '../services/collection';
 import { execute } from './commands';
 import { resolveIdConflicts } from './identity';
-import { companyOf, snapshotOf } from './snapshot';
+import { connectivityOf, snapshotOf } from './snapshot';
 import { wireNode, type NodeOptions, type NodeParts } from './wiring';
-
-export type { NodeOptions };
 
 /** One node of a lab, as the application sees it: it takes commands and gives events. */
 export class LabNode {
@@ -21,7 +17,8 @@ export class LabNode {
   /** The snapshot is out of date. */
   readonly changed = new Signal();
   /** An older node has this node's explicit id, so this one has to stop. */
-  readonly refused = new Signal<string>();
+  readonly rejected = new Signal<string>();
+  readonly membership: NodeParts['membership'];
   readonly services: NodeParts['services'];
   readonly runTable: NodeParts['runTable'];
   readonly #parts: NodeParts;
@@ -35,9 +32,10 @@ export class LabNode {
       this.changed.emit();
     });
     const { membership, elections, monitor, library, services, runTable, emit } = this.#parts;
+    this.membership = membership;
     this.services = services;
     this.runTable = runTable;
-    resolveIdConflicts(this.#parts, options, this.refused);
+    resolveIdConflicts(this.#parts, options, this.rejected);
     services.collection.collected.on((collected) => {
       this.#collection = { collected, run: elections.runs.history[0] };
       emit({ event: 'collected', ...collected });
@@ -56,32 +54,13 @@ export class LabNode {
     return this.#parts.membership.memberList.self.id;
   }
 
-  /** A node may be at this address. A `lasting` hint is tried for as long as this node runs. */
-  hint(address: Address, lasting = false): void {
-    this.#parts.membership.joinProber.hint(address, lasting);
+  connectivity(): Connectivity {
+    return connectivityOf(this.#parts.membership);
   }
 
-  /** Takes back a `lasting` hint. A member at that address stays a member. */
-  unhint(address: Address): void {
-    this.#parts.membership.joinProber.unhint(address);
-  }
-
-  /** Tells the node that its PC sleeps or wakes, so that it waits for the network. */
-  get sleep(): Pick<Sleep, 'begin' | 'wake'> {
-    return this.#parts.membership.sleep;
-  }
-
-  /** Probes known addresses again, because a network adapter has appeared or disappeared. */
-  recall(): void {
-    this.#parts.membership.joinProber.recall();
-  }
-
-  company(): Company {
-    return companyOf(this.#parts.membership);
-  }
-
-  sayGoodbye(): void {
-    this.#parts.membership.sayGoodbye();
+  /** Throws if the lock keeps this node from doing what would restart the lab's election. */
+  requireMayRestartRun(): void {
+    this.#parts.controller.requireMayRestartRun();
   }
 
   /** Gives the lab a script. The application has already read its text in a sandbox. */

@@ -113,7 +113,7 @@ export class Observation {
   #record(run: Run): { events: TraceEvent[]; truncated: boolean } {
     const { recorder, startedAt, endedAt } = run;
     const { ring, elections } = this.parts;
-    const notes = (elections.runs.history.includes(run) ? ring.notes : []).filter(
+    const notes = (elections.runs.history.includes(run) ? ring.traceEvents : []).filter(
       ({ time }) => time > startedAt - PRELUDE_MS && time < (endedAt ?? Infinity),
     );
     const own = recorder.events().map((event) => ({ ...event, time: event.time + startedAt }));

@@ -1,6 +1,6 @@
 import type { NodeSnapshot, NodeSummary, Status } from '../api/contract';
 import { ascending, type Id } from '../base/id';
-import type { Company } from '../diagnosis/network';
+import type { Connectivity } from '../diagnosis/network';
 import type { Membership } from '../membership/membership';
 import { addressText, type Profile } from '../protocol/profile';
 import { shown } from '../protocol/settings';
@@ -21,7 +21,7 @@ export function snapshotOf(parts: NodeParts, collected: Collected | null): NodeS
     nodes: nodesOf(parts),
     settings: shown(settings),
     algorithm: traitsOf(algorithm),
-    scripts: parts.library.shelved.flatMap(({ script, version: [, , by, digest] }) =>
+    scripts: parts.library.versions.flatMap(({ script, version: [, , by, digest] }) =>
       script ? { ...traitsOf(script), by, digest } : [],
     ),
     failure: settings.failure?.message ?? null,
@@ -94,7 +94,7 @@ function traitsOf({ name, overlay, elects, dynamic, starts, params }: Traits): T
   return { name, overlay, elects, dynamic, starts, params };
 }
 
-export function companyOf({ memberList, traversal, faults }: Membership): Company {
+export function connectivityOf({ memberList, traversal, faults }: Membership): Connectivity {
   const { self, answering, known } = memberList;
   // A peer that answers datagrams but accepts no connection counts as unreached too.
   const unconnectable = known.filter(({ address }) => traversal.tunnels.ignores(address));

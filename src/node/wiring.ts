@@ -44,7 +44,7 @@ export function wireNode(host: Host, options: NodeOptions, emit: (event: NodeEve
     patience: () => settings.current.patience,
   });
   const { memberList } = membership;
-  membership.faults.dormant = options.off ?? false;
+  membership.faults.startedOff = options.off ?? false;
   const links = new Links(host, membership);
   const rpc = new Rpc(host.clock, memberList, links);
   if (options.drop) host.store.writeRing({ coordinator: null, nodes: [] });

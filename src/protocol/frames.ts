@@ -163,8 +163,8 @@ export const frameSchema = z.discriminatedUnion('type', [
   versionedRingSchema.extend({ type: z.literal('SUCCESSOR'), ref, successor: idSchema }),
   versionedRingSchema.extend({ type: z.literal('ring') }),
 
-  z.object({ type: z.literal('question'), serial: z.int(), question: requestSchema }),
-  z.object({ type: z.literal('answer'), serial: z.int(), answer: responseSchema }),
+  z.object({ type: z.literal('request'), serial: z.int(), request: requestSchema }),
+  z.object({ type: z.literal('response'), serial: z.int(), response: responseSchema }),
 ]);
 
 /** What travels over TCP, in order. */

@@ -32,7 +32,7 @@ export interface Network {
   send(to: Address, packet: Packet): void;
   connect(to: Address): Dial;
   /** Tests whether a TCP port is open. If the other PC is silent, `answered` is never called. */
-  knock(to: Address, answered: (open: boolean) => void): Cancel;
+  probeTcp(to: Address, answered: (open: boolean) => void): Cancel;
 }
 
 /** What a node keeps from one incarnation to the next. */

@@ -127,6 +127,7 @@ export class ReplicatedSet {
 
   /** Brings the disk up to date by one batch. Returns whether the next batch can follow at once. */
   flush(): boolean {
+    if (this.#unsaved.size === 0) return false;
     const ids: string[] = [];
     for (const id of this.#unsaved) if (ids.push(id) === MAX_BATCH) break;
     const expired = ids.filter((id) => !this.#records.has(id));
@@ -152,7 +153,8 @@ export class ReplicatedSet {
   }
 
   #save(records: readonly LabRecord[]): void {
-    if (records.length > 0) this.store.save(this.name, records);
+    // Even with nothing new, the store has to confirm that it still holds what it was given.
+    this.store.save(this.name, records);
     for (const { id } of records) this.#unsaved.delete(id);
   }
 

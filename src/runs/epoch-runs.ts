@@ -96,6 +96,6 @@ export class EpochRuns {
   /** Tells members this node's epoch now, without waiting for the next probe. */
   #tell(ids: Iterable<Id>): void {
     const { membership } = this.parts;
-    membership.tell([...ids].flatMap((id) => membership.memberList.member(id) ?? []));
+    membership.sendGossip([...ids].flatMap((id) => membership.memberList.member(id) ?? []));
   }
 }

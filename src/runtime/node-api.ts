@@ -21,11 +21,18 @@ export class NodeApi implements Node {
   state: unknown;
   /** How many random numbers the node has drawn. */
   draws = 0;
-  // Copied from the context for cache locality, which matters in large simulations.
   readonly id: Id;
+  readonly params: NodeContext['params'];
+  readonly late: boolean;
+  readonly boot: number;
+  // These follow the node's place in the overlay.
+  size = 0;
+  neighbours: readonly Id[] = [];
   next = 0;
   previous = 0;
-  neighbours: readonly Id[] = [];
+  parent: Id | null = null;
+  children: readonly Id[] = [];
+  address = 0;
   #context: NodeContext;
   /** The sender of the message that is being handled. */
   #sender: Id | undefined;
@@ -37,15 +44,18 @@ export class NodeApi implements Node {
     private readonly linksChange: boolean,
   ) {
     this.id = context.place.id;
+    this.params = context.params;
+    this.late = context.late;
+    this.boot = context.boot;
     this.#context = context;
     this.setContext(context);
   }
 
   setContext(context: NodeContext): void {
     this.#context = context;
-    this.next = context.place.next;
-    this.previous = context.place.previous;
-    this.neighbours = [...context.place.weights.keys()];
+    const { size, weights, next, previous, parent, children, address } = context.place;
+    const neighbours = [...weights.keys()];
+    Object.assign(this, { size, neighbours, next, previous, parent, children, address });
   }
 
   /** Begins a step. */
@@ -58,34 +68,6 @@ export class NodeApi implements Node {
     this.setInput(input);
     const reply = callHandler(algorithm, this, input);
     if (reply) this.reply(reply);
-  }
-
-  get params(): NodeContext['params'] {
-    return this.#context.params;
-  }
-
-  get late(): boolean {
-    return this.#context.late;
-  }
-
-  get boot(): number {
-    return this.#context.boot;
-  }
-
-  get size(): number {
-    return this.#context.place.size;
-  }
-
-  get parent(): Id | null {
-    return this.#context.place.parent;
-  }
-
-  get children(): readonly Id[] {
-    return this.#context.place.children;
-  }
-
-  get address(): number {
-    return this.#context.place.address;
   }
 
   across(dimension: number): Id | null {

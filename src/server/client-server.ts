@@ -11,10 +11,10 @@ import {
 } from '../api/contract';
 import type { ServiceCommand, ServiceState } from '../api/service-contract';
 import { Conflict, messageOf, Unavailable, UserError } from '../base/errors';
+import { isRecord } from '../base/json';
 import { validate } from '../base/validate';
 import { MAX_TEXT_LENGTH } from '../protocol/limits';
 import { OutcomeUnknown } from '../services/request-id';
-import { isRecord } from '../trace/describe';
 import { answerWith, listen } from './listen';
 import { pagesOf } from './pages';
 import { RateLimit } from './rate-limit';

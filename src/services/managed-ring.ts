@@ -5,7 +5,7 @@ import type { FrameOf } from '../protocol/frames';
 import type { Profile } from '../protocol/profile';
 import { MAX_RING_SIZE, type Ring, type VersionedRing } from '../protocol/records';
 import { isNewer, type Version } from '../protocol/version';
-import { SIDE_REF, type EventOf } from '../trace/trace';
+import { RING_MAINTENANCE_REF, type EventOf } from '../trace/trace';
 import type { ServiceContext } from './context';
 
 const MAX_TRACE_EVENTS = 500;
@@ -22,7 +22,7 @@ export class ManagedRing {
   readonly changed = new Signal();
   current: VersionedRing;
   /** The latest messages, which are added to the traces of runs. Times are on the host's clock. */
-  notes: EventOf<'send' | 'receive'>[] = [];
+  traceEvents: EventOf<'send' | 'receive'>[] = [];
   /** The participants, while the lab's overlay is the managed ring. */
   #members = new Map<Id, Profile>();
   /** Nodes that were seen alive. Only these leave a gap: the others may not have started yet. */
@@ -176,7 +176,7 @@ export class ManagedRing {
   }
 
   #sendTraced(to: Id, unsent: Unsent<TracedFrame>): void {
-    const ref = `${SIDE_REF}${this.context.memberList.self.incarnation}.${++this.#serial}`;
+    const ref = `${RING_MAINTENANCE_REF}${this.context.memberList.self.incarnation}.${++this.#serial}`;
     const frame = { ...unsent, ref };
     this.#trace({ kind: 'send', to }, frame);
     this.context.send(to, frame);
@@ -199,6 +199,6 @@ export class ManagedRing {
       ref,
       message,
     };
-    this.notes = [...this.notes.slice(1 - MAX_TRACE_EVENTS), event];
+    this.traceEvents = [...this.traceEvents.slice(1 - MAX_TRACE_EVENTS), event];
   }
 }

@@ -43,12 +43,12 @@ export class ScriptLibrary {
   }
 
   /** The version of every name, withdrawn ones included, sorted by name. */
-  get shelved(): ScriptVersion[] {
+  get versions(): ScriptVersion[] {
     return [...this.#byName.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
   }
 
   get scripts(): Script[] {
-    return this.shelved.flatMap(({ script }) => script ?? []);
+    return this.versions.flatMap(({ script }) => script ?? []);
   }
 
   named(name: string): Script {
@@ -90,7 +90,7 @@ export class ScriptLibrary {
     const both = theirs + this.digest;
     if (theirs === this.digest || this.#asking || this.#asked.get(source) === both) return;
     this.#asking = true;
-    const have = this.shelved.map(({ name, version }) => ({ name, version }));
+    const have = this.versions.map(({ name, version }) => ({ name, version }));
     this.rpc.ask(source, { about: 'scripts', have }, (response) => {
       this.#asking = false;
       if (!response) return;
@@ -129,13 +129,13 @@ export class ScriptLibrary {
 
   /** The last are dropped first: withdrawn names, and then the oldest. All nodes use this order. */
   #ranked(): ScriptVersion[] {
-    return this.shelved.sort(
+    return this.versions.sort(
       (a, b) => Number(!a.script) - Number(!b.script) || b.version[0] - a.version[0],
     );
   }
 
   #updateDigest(): void {
-    this.digest = digest(this.shelved.map(({ name, version }) => [name, version]));
+    this.digest = digest(this.versions.map(({ name, version }) => [name, version]));
   }
 }
 

@@ -14,7 +14,7 @@ const ARRIVAL_MS = 3000;
 const UNDO_MS = 500;
 
 /** How often the holder announces the lock to the nodes that an injected fault hides it from. */
-const REMIND_MS = 1000;
+const ANNOUNCE_MS = 1000;
 
 /** Two times that are closer than this cannot be ordered reliably across a network. */
 const TIE_MS = 500;
@@ -29,6 +29,8 @@ export class Lock {
   holder: Profile | undefined;
   /** A holder that is missing from the member list only because of an injected fault. */
   #hidden: { peer: Peer; lockedAt: number } | undefined;
+  /** The last lock of another node that ended here, and this node's role at that time. */
+  #lost: { holder: Profile; role: Pick<Profile, 'parent' | 'observer'> } | undefined;
 
   constructor(
     private readonly host: Host,
@@ -43,27 +45,27 @@ export class Lock {
     });
     // A holder that has switched itself off counts as gone.
     const isOn = () => !own.off.includes(memberList.self.incarnation);
-    const reminding = new Timer(host.clock, () => {
+    const announcing = new Timer(host.clock, () => {
       const { lockedAt } = memberList.self;
       if (lockedAt === null) return;
-      if (isOn()) membership.remind(lockedAt);
-      reminding.set(REMIND_MS);
+      if (isOn()) membership.announceLock(lockedAt);
+      announcing.set(ANNOUNCE_MS);
     });
     faults.changed.on(({ heard }) => {
       if (heard && this.isEnforcedHere && isOn()) return undoing.ensure(UNDO_MS);
       own = faults.current;
       undoing.clear();
-      reminding.set(0);
+      announcing.set(0);
     });
-    memberList.edited.on(() => reminding.ensure(0));
+    memberList.edited.on(() => announcing.ensure(0));
 
     const forgetting = new Timer(host.clock, () => {
       this.#hidden = undefined;
       this.#findHolder();
     });
-    membership.reminded.on((reminder) => {
-      this.#hidden = reminder;
-      forgetting.set(4 * REMIND_MS);
+    membership.lockAnnounced.on((announcement) => {
+      this.#hidden = announcement;
+      forgetting.set(4 * ANNOUNCE_MS);
       this.#findHolder();
     });
     this.#findHolder();
@@ -107,6 +109,19 @@ export class Lock {
     return Math.round(this.host.clock.now() - this.membership.memberList.bornAt);
   }
 
+  /** Only a node itself can write its role, so it undoes a change that it made out of the lock's sight. */
+  #keepRole(was: Profile | undefined): void {
+    const { incarnation, parent, observer } = this.membership.memberList.self;
+    if (was && was.incarnation !== incarnation)
+      this.#lost = { holder: was, role: { parent, observer } };
+    const [lost, { holder }] = [this.#lost, this];
+    const isBack =
+      lost?.holder.incarnation === holder?.incarnation &&
+      lost?.holder.lockedAt === holder?.lockedAt;
+    if (lost && isBack && (lost.role.parent !== parent || lost.role.observer !== observer))
+      this.membership.edit(lost.role);
+  }
+
   #findHolder(): void {
     const { self, bornAt, living } = this.membership.memberList;
     const hidden = this.#hidden?.peer.alive === false ? [this.#hidden] : [];
@@ -126,7 +141,10 @@ export class Lock {
         bornAt + self.lockedAt - rival.since < (self.id < rival.profile.id ? 1 : -2) * TIE_MS);
     const was = this.holder;
     this.holder = keeps ? self : rival?.profile;
-    if (this.holder?.incarnation !== was?.incarnation) this.changed.emit();
+    if (this.holder?.incarnation !== was?.incarnation) {
+      this.changed.emit();
+      this.#keepRole(was);
+    }
     if (self.lockedAt !== null && !keeps) this.membership.edit({ lockedAt: null });
   }
 }

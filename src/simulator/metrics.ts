@@ -1,11 +1,10 @@
 import { mean, median } from 'd3-array';
 import { must } from '../base/errors';
 import type { Id } from '../base/id';
+import type { Network } from '../model/network';
 import { rightLeader } from '../problems/election';
 import { distances, type Graph } from '../sdk/graphs';
 import type { Traits } from '../sdk/traits';
-import type { Overlay } from '../topology/overlay';
-import { componentsOf, weightsOf } from '../topology/places';
 
 export interface Metrics {
   /** The percentage of live nodes whose leader is not the right one, averaged over time. */
@@ -31,37 +30,33 @@ export function rounded(value: number): number {
 
 /** Compares what nodes believe with the true graph, over time. */
 export class MetricsSampler {
-  #truth:
-    { overlay: Overlay; graph: Graph; components: { ids: Id[]; leader: Id | null }[] } | undefined;
+  /** The right leader of each connected component of the network that was sampled last. */
+  #truth: { network: Network; leaders: (Id | null)[] } | undefined;
   readonly #wrongShares: number[] = [];
   readonly #pathShares: number[] = [];
   readonly #medianHops: number[] = [];
 
   constructor(private readonly algorithm: Traits) {}
 
-  sample(overlay: Overlay, leaderOf: (id: Id) => Id | null): void {
-    if (overlay.order.length === 0) return;
-    if (this.#truth?.overlay !== overlay) {
-      const weights = weightsOf(overlay);
-      const graph: Graph = (id) => weights.get(id)?.keys() ?? [];
-      const components = componentsOf(overlay, weights).map((ids) => ({
-        ids,
-        leader: rightLeader(this.algorithm, ids, graph),
-      }));
-      this.#truth = { overlay, graph, components };
-    }
-    const { graph, components } = this.#truth;
-    const wrong = components.flatMap(({ ids, leader }) =>
-      ids.filter((id) =>
+  sample(network: Network, leaderOf: (id: Id) => Id | null): void {
+    const { components, live, liveWeights } = network;
+    if (live.order.length === 0) return;
+    const graph: Graph = (id) => liveWeights.get(id)?.keys() ?? [];
+    if (this.#truth?.network !== network)
+      this.#truth = {
+        network,
+        leaders: components.map((ids) => rightLeader(this.algorithm, ids, graph)),
+      };
+    const wrong = this.#truth.leaders.flatMap((leader, at) =>
+      must(components[at]).filter((id, _, ids) =>
         leader === null ? !ids.includes(leaderOf(id) ?? 0) : leaderOf(id) !== leader,
       ),
     );
-    if (this.#wrongShares.push(wrong.length / overlay.order.length) % SAMPLES_PER_PATH !== 0)
-      return;
+    if (this.#wrongShares.push(wrong.length / live.order.length) % SAMPLES_PER_PATH !== 0) return;
 
     const shares: number[] = [];
     const hops: number[] = [];
-    for (const { ids } of components.filter((component) => component.ids.length > 1)) {
+    for (const ids of components.filter((component) => component.length > 1)) {
       const tables = ids.map((id) => ({ id, table: distances(graph, id) }));
       const toLeader = tables.flatMap(({ id, table }) => table.get(leaderOf(id) ?? 0) ?? []);
       if (toLeader.length === 0) continue;

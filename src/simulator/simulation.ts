@@ -165,7 +165,7 @@ class Simulation {
     const meter = new MetricsSampler(algorithm);
     repeat(TICK_MS, (turn) => this.#followPositions(turn % TICKS_PER_FRAME === 0));
     repeat(SAMPLE_MS, () =>
-      meter.sample(scheduler.network.live, (id) => scheduler.monitor().decisionOf(id)),
+      meter.sample(scheduler.network, (id) => scheduler.monitor().decisionOf(id)),
     );
     return () =>
       meter.read({

@@ -1,6 +1,6 @@
 import { group } from 'd3-array';
 import type { Id } from '../base/id';
-import type { Transfer, TimelineEntry } from './timeline';
+import type { TimelineEntry, Transfer } from './timeline';
 import type { EventOf, Trace } from './trace';
 
 /**

@@ -1,3 +1,4 @@
+import { isRecord } from '../base/json';
 import { count, shorten } from '../base/words';
 import type { EventOf, TraceEvent } from './trace';
 
@@ -81,10 +82,6 @@ export interface Change {
   path: string;
   before: unknown;
   after: unknown;
-}
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 /** The fields in which two states differ. */

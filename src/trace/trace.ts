@@ -14,7 +14,7 @@ export const messageSchema = z.looseObject({ type: z.string().max(64) });
 const ref = z.string().max(64);
 
 /** The `ref` prefix of messages that maintain the ring. They do not count as election messages. */
-export const SIDE_REF = 'ring.';
+export const RING_MAINTENANCE_REF = 'ring.';
 
 /** Milliseconds since the run began. */
 const time = z.number().min(0).max(1e12);

@@ -43,6 +43,6 @@ export class Router {
 
   /** Asks the peer's kernel whether its port is open. There is no callback if nothing answers. */
   probeTcp(peer: Incarnation, answered: (open: boolean) => void): Cancel {
-    return this.network.knock(this.addressOf(peer), answered);
+    return this.network.probeTcp(this.addressOf(peer), answered);
   }
 }

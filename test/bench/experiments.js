@@ -20,7 +20,7 @@ const ALONE = {
   simulator,
 };
 
-/** These fill the long wait for `loss`. Company makes none of them, nor it, easier to pass. */
+/** These fill the long wait for `loss`. Connectivity makes none of them, nor it, easier to pass. */
 const BESIDE_LOSS = {
   freeze: freezes,
   'frozen-5': failover('frozen', 5),

@@ -52,7 +52,7 @@ export class MemoryStore implements Store {
   }
 
   save(replica: SetName, records: readonly LabRecord[]): void {
-    if (this.full) throw new Error('it is full');
+    if (this.full && records.length > 0) throw new Error('it is full');
     for (const record of records) this.#replicas[replica].set(record.id, record);
   }
 

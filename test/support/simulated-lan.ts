@@ -53,7 +53,7 @@ export class Station implements Network {
     });
   }
 
-  knock(to: Address, answered: (open: boolean) => void): Cancel {
+  probeTcp(to: Address, answered: (open: boolean) => void): Cancel {
     let wanted = true;
     this.#shakeHands(to, (station) =>
       this.clock.after(0, () => {

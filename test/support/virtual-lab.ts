@@ -43,7 +43,8 @@ export class VirtualLab {
     node.events.on((event) => events.push({ ...event, at: this.clock.now() }));
     // What mDNS would do, asking again now and then.
     const discover = () => {
-      for (const other of this.pcs.values()) node.hint(other.host.network.address());
+      for (const other of this.pcs.values())
+        node.membership.joinProber.hint(other.host.network.address());
       host.clock.after(10_000, discover);
     };
     if (options.mdns !== false) discover();

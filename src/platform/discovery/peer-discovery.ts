@@ -9,7 +9,7 @@ import type { Credentials } from '../net/envelope';
 import { USUAL_PORT, type Sockets } from '../net/sockets';
 import { neighbours } from './arp-table';
 import type { Contacts } from './contacts';
-import { MdnsDiscovery, LONGEST_QUERY_GAP_MS, type Sighting } from './mdns';
+import { LONGEST_QUERY_GAP_MS, MdnsDiscovery, type Sighting } from './mdns';
 
 const MAX_REMEMBERED = 512;
 
@@ -62,11 +62,11 @@ export class PeerDiscovery {
     this.#mdns?.use([]);
     this.#search.from = '';
     for (const address of this.contacts.addresses) this.#report(address, true);
-    this.look(false);
+    this.poll(false);
   }
 
   /** Call about once a second, when the adapters have been refreshed. */
-  look(alone: boolean): void {
+  poll(alone: boolean): void {
     const own = this.adapters.connected.map(({ address }) => address);
     const from = own.length > 0 ? own : [LOOPBACK];
     const now = performance.now();

@@ -4,9 +4,9 @@ import { packetSchema, type Packet } from '../../protocol/datagrams';
 import type { Stranger } from '../../protocol/mismatch';
 import type { Address } from '../../protocol/profile';
 import {
-  hasHeader,
   decode,
   encode,
+  hasHeader,
   HEADER_BYTES,
   isNotice,
   mismatchOf,

@@ -112,7 +112,7 @@ export class Sockets implements Network {
     return dial;
   }
 
-  knock({ host, port }: Address, answered: (open: boolean) => void): Cancel {
+  probeTcp({ host, port }: Address, answered: (open: boolean) => void): Cancel {
     // The peer may be silent because this PC's own cable was pulled.
     if (!isLoopback({ host })) this.options.adapters.refresh();
     if (!this.options.adapters.canReach(host)) return () => undefined;

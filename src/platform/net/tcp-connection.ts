@@ -6,7 +6,7 @@ import type { Dial } from '../../protocol/host';
 import type { Mismatch } from '../../protocol/mismatch';
 import { Cipher } from './cipher';
 import type { ConnectionLimiter } from './connection-limiter';
-import { hasHeader, decode, encode, HEADER_BYTES, mismatchOf, type Credentials } from './envelope';
+import { decode, encode, hasHeader, HEADER_BYTES, mismatchOf, type Credentials } from './envelope';
 
 const SALT_BYTES = 16;
 const LENGTH_BYTES = 4;

@@ -11,7 +11,7 @@ import type { Program } from '../../runtime/program';
 import { ScriptError, type Script, type ScriptFailure } from '../../runtime/script';
 import { semanticsOf } from '../../runtime/semantics';
 import type { StepRequest } from '../../runtime/step';
-import { failureOf, SCRIPT_FILE, stepSchema, readTraits } from './answers';
+import { failureOf, readTraits, SCRIPT_FILE, stepSchema } from './answers';
 import { compileGuest, compileScript } from './compile';
 import type { Request } from './guest';
 

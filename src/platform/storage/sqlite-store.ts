@@ -52,6 +52,7 @@ export class SqliteStore implements Store {
   }
 
   save(replica: SetName, records: readonly LabRecord[]): void {
+    if (records.length === 0) return this.requireFile();
     this.#atomically(() => {
       for (const record of records) {
         this.database.run(`INSERT OR REPLACE INTO ${replica} VALUES (?, ?)`, [

@@ -4,7 +4,7 @@ import { get } from 'node:http';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import WebSocket from 'ws';
-import { totalsOf } from '../../../src/trace/frame';
+import { totalsOf } from '../../../src/trace/run-state';
 import { readTrace } from '../../../src/trace/trace-file';
 import {
   agree,
@@ -126,7 +126,10 @@ describe('the data folder', () => {
     async (name) => {
       const node = await alone(['--client-port', 0]);
       const add = () =>
-        fetch(`${node.events[0].client}board`, { method: 'POST', body: '{"text":"hi"}' });
+        fetch(`${node.events[0].client}board`, {
+          method: 'POST',
+          body: '{"text":"hi","requestId":1}',
+        });
       expect((await add()).status).toBe(201);
       rmSync(join(node.dataDir, name), { recursive: true });
       const refused = await add();
@@ -168,4 +171,21 @@ it("the window's server wants its token, its own host and its own origin", async
   expect(await socket(ui.search, ui.origin)).toBe('open');
   expect(await socket('?token=guess', ui.origin)).toBe('refused');
   expect(await socket(ui.search, 'http://elsewhere.invalid')).toBe('refused');
+});
+
+it('the console shows an entry that waits for a leader', async () => {
+  const node = await alone(['--manual']);
+  await node.ask('board early', 'accepted');
+  expect(await node.ask('board', 'board')).toMatchObject({
+    entries: [],
+    waiting: [{ text: 'early' }],
+  });
+  await expect.poll(() => node.stderr).toContain('early (waits for a leader)');
+});
+
+it('a student cannot add a node to a locked lab while it is paused', async () => {
+  const [instructor, student] = await loopbackLab(2);
+  await Promise.all([student.next('lock'), instructor.ask('lock', 'lock')]);
+  await Promise.all([student.next('settings'), instructor.ask('pause', 'settings')]);
+  expect((await student.ask('add', 'error')).message).toContain('and it is paused');
 });

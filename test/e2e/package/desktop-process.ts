@@ -34,7 +34,7 @@ export class DesktopProcess extends NodeProcess {
     this.act('request', { serial, command });
     const answer = () => this.all('update').find((update) => update.serial === serial);
     await expect.poll(answer).toBeDefined();
-    if (answer().type === 'refusal') throw new Error(answer().message);
+    if (answer().type === 'error') throw new Error(answer().message);
     return answer().result;
   }
 }

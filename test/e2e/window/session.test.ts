@@ -52,10 +52,10 @@ it('keeps drafts inside their folder and their limits, and tells only other wind
 it('runs a limited number of tasks, and makes room when one is stopped', async () => {
   const [node] = await loopbackLab(1, () => ['--ui-port', 0]);
   const { ask } = await sessionWith(node);
-  const long = { type: 'work', task: 'check', input: { algorithm: 'ghs', effort: 20 } };
+  const long = { type: 'run-job', task: 'check', input: { algorithm: 'ghs', effort: 20 } };
   const running = Array.from({ length: 6 }, () => ask(long));
   expect(await ask(long)).toContain('at most 6 scripts at once');
-  await Promise.all(running.map((_, at) => ask({ type: 'stop-work', serial: at + 1 })));
+  await Promise.all(running.map((_, at) => ask({ type: 'cancel-job', serial: at + 1 })));
   await Promise.all(running);
   expect(await ask({ ...long, input: { algorithm: 'gsh' } })).toContain('did you mean "ghs"');
 });

@@ -15,14 +15,14 @@ const SURVEY = {
   contacts: [],
   strangers: [],
 };
-const findings = (lab, pc) => diagnose(SURVEY, lab.node(pc).company());
+const findings = (lab, pc) => diagnose(SURVEY, lab.node(pc).connectivity());
 const advice = (lab, pc) => findings(lab, pc).map(({ message, remedy }) => `${message} ${remedy}`);
 
 function labBehind(firewalls, size, seed = 1) {
   const lab = new VirtualLab(seed);
   for (const [pc, kind] of Object.entries(firewalls)) lab.lan.firewalls.set(hostOf(pc), kind);
   for (const pc of upTo(size))
-    lab.start(pc, { mdns: false }).hint(lab.host(1).network.address(), true);
+    lab.start(pc, { mdns: false }).membership.joinProber.hint(lab.host(1).network.address(), true);
   lab.run(15_000);
   return lab;
 }
@@ -94,7 +94,9 @@ describe('behind stateful firewalls', () => {
     const lab = new VirtualLab();
     for (const pc of upTo(24)) {
       if (pc > 1) lab.lan.firewalls.set(hostOf(pc), 'stateful');
-      lab.start(pc, { mdns: false }).hint(lab.host(1).network.address(), true);
+      lab
+        .start(pc, { mdns: false })
+        .membership.joinProber.hint(lab.host(1).network.address(), true);
       lab.run(137);
     }
     lab.run(25_000);
@@ -214,7 +216,7 @@ it.each([
   ['multicast-blocked', { discovery: 'nothing' }],
   ['no-answer', { announced: [{ host: hostOf(2), port: 27450 }] }],
 ])('the remedy for "%s" names the Local Network permission, on macOS only', (kind, seen) => {
-  const company = VirtualLab.of(1).node(1).company();
+  const company = VirtualLab.of(1).node(1).connectivity();
   const on = (platform) => diagnose({ ...SURVEY, ...seen, platform }, company);
   expect(on('darwin')).toMatchObject([{ kind, remedy: expect.stringContaining('Local Network') }]);
   expect(on('linux')[0].remedy).not.toContain('Local Network');

@@ -197,7 +197,8 @@ describe('when every datagram is duplicated', () => {
 describe('without discovery', () => {
   it('one address is enough, and a split of ten minutes heals', () => {
     const lab = new VirtualLab();
-    for (const pc of upTo(6)) lab.start(pc, { mdns: false }).hint(lab.host(1).network.address());
+    for (const pc of upTo(6))
+      lab.start(pc, { mdns: false }).membership.joinProber.hint(lab.host(1).network.address());
     lab.run(2000);
     expect(lab.status(6).members).toEqual(upTo(6));
     lab.partition([1, 2, 3]);
@@ -232,7 +233,7 @@ describe('ids', () => {
     const lab = VirtualLab.of(3);
     lab.forgetEvents();
     const reasons = [];
-    lab.start(9, { id: 2 }).refused.on((reason) => {
+    lab.start(9, { id: 2 }).rejected.on((reason) => {
       reasons.push(reason);
       lab.kill(9);
     });

@@ -65,6 +65,7 @@ describe("the instructor's lock", () => {
     lab.run(2000);
     await lab.do(3, { type: 'configure', overlay: 'ring' });
     await lab.do(3, { type: 'switch', id: 2, on: false });
+    await lab.do(3, { type: 'edit-node', id: 3, observer: true });
     lab.host(3).wallTime = () => lab.clock.now() - 60_000;
     await lab.do(3, { type: 'lock', on: true });
     lab.node(3).load({ name: 'mine', overlay: 'ring', source: '' });
@@ -73,6 +74,7 @@ describe("the instructor's lock", () => {
     expect(holders(lab)).toEqual([2, 2, 2, 2]);
     expect(lab.all().map((pc) => lab.status(pc).overlay)).toEqual(['tree', 'tree', 'tree', 'tree']);
     expect(lab.leaders()).toEqual([4, 4, 4, 4]);
+    expect(lab.node(1).snapshot().overlay.order).toContain(3);
     expect(lab.all().flatMap((pc) => lab.node(pc).snapshot().scripts)).toEqual([]);
   });
 

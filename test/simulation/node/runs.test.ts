@@ -6,7 +6,7 @@ import { VirtualLab } from '../../support/virtual-lab';
 /** Opens and starts a Chang-Roberts run on some PCs, beside the lab's own election. */
 function startRun(lab, name, pcs, { paceMs = 0, algorithm = {} } = {}) {
   const settings = { ...DEFAULT_SETTINGS, algorithm: 'chang-roberts', overlay: 'ring', paceMs };
-  const members = pcs.map((pc) => lab.node(pc).company().profiles[0]);
+  const members = pcs.map((pc) => lab.node(pc).connectivity().profiles[0]);
   const runs = members.map((self) => {
     const view = viewOf(self, members, settings, []);
     const spec = { ...view, algorithm: { ...view.algorithm, ...algorithm }, late: false, boot: 1 };

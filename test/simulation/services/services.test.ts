@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { totalsOf } from '../../../src/trace/frame';
+import { totalsOf } from '../../../src/trace/run-state';
 import { MemoryStore } from '../../support/simulated-host';
 import { upTo, VirtualLab } from '../../support/virtual-lab';
 

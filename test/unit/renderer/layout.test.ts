@@ -7,7 +7,7 @@ import { outsideOverlay, replayScene } from '../../../renderer/picture/scene';
 import { Random } from '../../../src/base/random';
 import { OVERLAY_KINDS } from '../../../src/topology/overlay';
 import { graph, shape } from '../../../src/topology/shapes';
-import { stateAt } from '../../../src/trace/frame';
+import { stateAt } from '../../../src/trace/run-state';
 import { Timeline } from '../../../src/trace/timeline';
 import { randomGraph } from '../../support/simulate';
 import { hostOf, upTo, VirtualLab } from '../../support/virtual-lab';

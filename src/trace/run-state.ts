@@ -2,11 +2,11 @@ import { rollup } from 'd3-array';
 import type { Id } from '../base/id';
 import type { Overlay, Pair } from '../topology/overlay';
 import { changes, type Change } from './describe';
-import { latest, type Transfer, type Timeline } from './timeline';
+import { latest, type Timeline, type Transfer } from './timeline';
 import {
   isAction,
   isNetworkEvent,
-  SIDE_REF,
+  RING_MAINTENANCE_REF,
   type Point,
   type Trace,
   type TraceEvent,
@@ -127,7 +127,10 @@ export function totalsOf({ events }: Trace): { messages: number; decidedMs: numb
   const startedMs = events.find(({ kind }) => kind === 'start')?.time ?? 0;
   const endedMs = events.findLast(({ kind }) => kind === 'decide')?.time ?? 0;
   const sends = events.filter(
-    (event) => event.kind === 'send' && event.to !== event.node && !event.ref.startsWith(SIDE_REF),
+    (event) =>
+      event.kind === 'send' &&
+      event.to !== event.node &&
+      !event.ref.startsWith(RING_MAINTENANCE_REF),
   );
   return { messages: sends.length, decidedMs: Math.max(0, endedMs - startedMs) };
 }

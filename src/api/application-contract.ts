@@ -1,7 +1,7 @@
 // The part of the contract that belongs to the application, and not to one of its nodes.
 import { z } from 'zod';
 import { idSchema, type Id } from '../base/id';
-import type { Company, Finding, Survey } from '../diagnosis/network';
+import type { Connectivity, Finding, Survey } from '../diagnosis/network';
 import { MAX_NAME_LENGTH } from '../protocol/limits';
 import { sourceSchema } from '../runtime/script';
 import { command } from './command';
@@ -15,7 +15,7 @@ const passphraseSchema = z.string().max(1000, { error: 'must have at most 1,000 
 
 const address = z.string().max(300);
 
-export const LAUNCH_COMMANDS = [
+export const APPLICATION_COMMANDS = [
   command('load', { source: sourceSchema }),
   command('contact', { address }),
   /** Stops looking for a peer that was named. If it is a member, it stays one. */
@@ -31,18 +31,18 @@ export const LAUNCH_COMMANDS = [
   command('remove-local', { id: idSchema }),
 ] as const;
 
-export type LaunchCommand = z.infer<(typeof LAUNCH_COMMANDS)[number]>;
+export type ApplicationCommand = z.infer<(typeof APPLICATION_COMMANDS)[number]>;
 
 export interface NetworkReport
   extends
     Pick<Survey, 'sealed' | 'port' | 'adapters' | 'discovery' | 'labs'>,
-    Pick<Company, 'inbound'> {
+    Pick<Connectivity, 'inbound'> {
   /** The peers that have been named. */
   contacts: string[];
   findings: Finding[];
 }
 
-export interface LaunchSnapshot {
+export interface ApplicationSnapshot {
   lab: string;
   /** Differs between two labs, also if they have one name. It is the same after a restart. */
   labKey: string;
