@@ -23,8 +23,12 @@ import { LeaderReports, REPORTS_AT_ONCE } from './leader-reports';
 /** Waits are counted in these ticks, so that a node that was itself stalled raises no alarm. */
 const TICK_MS = 100;
 
-/** An election at full speed is over within this time, and then nobody has to be asked. */
-const NORMAL_ELECTION_MS = { base: 300, perNode: 10 };
+/**
+ * An election at full speed is over within this time, and then nobody has to be asked. Asking takes
+ * a report for each pair of nodes. That would overload a large lab that is slow only because it is
+ * busy, so the wait grows with the pairs too.
+ */
+const NORMAL_ELECTION_MS = { base: 300, perPair: 1 };
 
 /** A suspected deadlock. It is confirmed when `remainingMs` reaches zero. */
 interface Suspicion {
@@ -49,7 +53,9 @@ export class AgreementMonitor {
   readonly announced = new Signal<Agreement>();
   readonly #reports: LeaderReports;
   readonly #tick: Timer;
+  /** How long the nodes have not agreed in `#epoch`. */
   #unsettledMs = 0;
+  #epoch = 0;
   #suspected: Suspicion | null = null;
   /** The last announcement was of a deadlock. */
   #warned = false;
@@ -65,6 +71,8 @@ export class AgreementMonitor {
     membership.faults.changed.on(wake);
     membership.leaderDiffers.on(({ peer, epoch = epochs.current }) => {
       const known = this.#reports.of(peer) !== undefined;
+      // A probe that is late may show a leader that its sender has already replaced.
+      if (membership.traversal.lag.congested) return;
       if (known || elections.electing || !sameEpoch(epoch, epochs.current)) return;
       this.#reports.exchangeWith(peer);
       wake();
@@ -187,14 +195,16 @@ export class AgreementMonitor {
     this.#watchForDeadlock(reports);
     const agreement = this.agreement();
 
-    const { base, perNode } = NORMAL_ELECTION_MS;
-    const normalMs = base + perNode * view.members.length;
-    this.#unsettledMs = agreement.state === 'agreed' ? 0 : this.#unsettledMs + TICK_MS;
+    const { base, perPair } = NORMAL_ELECTION_MS;
+    const normalMs = base + perPair * view.members.length ** 2;
+    const isForming = this.#epoch !== this.parts.epochs.current.counter;
+    this.#epoch = this.parts.epochs.current.counter;
+    this.#unsettledMs =
+      agreement.state === 'agreed' ? 0 : TICK_MS + (isForming ? 0 : this.#unsettledMs);
+    const isOverdue =
+      this.#unsettledMs > (this.#assumesAgreement() || !view.settings.manual ? normalMs : 0);
     const askAll =
-      isSlowed(view.settings) ||
-      view.lowestIds.length > 1 ||
-      this.#warned ||
-      this.#unsettledMs > (this.#assumesAgreement() ? normalMs : 0);
+      isSlowed(view.settings) || view.lowestIds.length > 1 || this.#warned || isOverdue;
     if (askAll)
       for (const peer of this.parts.membership.memberList.living) this.#reports.exchangeWith(peer);
     const sending = this.#reports.send();
