@@ -186,6 +186,18 @@ it('a lab at rest sends no reports, and a normal election needs none', async () 
   expect(detailed).toEqual([]);
 });
 
+it('a large lab needs no reports for an election that is only slow', async () => {
+  const lab = VirtualLab.of(32, { election: 'ring' });
+  lab.lan.weather = { delayMs: [14, 14], loss: 0 };
+  lab.run(5000);
+  const send = vi.spyOn(lab.host(3).network, 'send');
+  lab.forgetEvents();
+  await lab.do(1, { type: 'elect' }, 0);
+  const decided = (pc) => lab.events(pc, 'leader').length > 0;
+  expect(lab.until(() => lab.all().every(decided))).toBeGreaterThan(800);
+  expect(send.mock.calls.filter(([, { type }]) => type === 'report')).toEqual([]);
+});
+
 it.each(['tree', 'bully'])('a collection ends with the next election of %s', async (election) => {
   const lab = VirtualLab.of(3, { election });
   await lab.do(1, { type: 'configure', paceMs: 500 });
