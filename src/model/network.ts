@@ -126,8 +126,9 @@ export class Network {
     if (this.down.has(to) || !this.#areOnOneSide(from, to)) return false;
     if (route !== 'link') return true;
     if (repaired) return !this.isCut([from, to]);
-    // What a node sent before it crashed is still on its way.
-    return this.down.has(from) || this.liveWeights.get(from)?.has(to) === true;
+    if (!this.down.has(from)) return this.liveWeights.get(from)?.has(to) === true;
+    // What a node sent before it crashed is still on its way, as long as the link is there.
+    return this.placeOf(from).weights.has(to) && !this.isCut([from, to]);
   }
 
   after({ crash, restart, cut, link, partition, heal }: Fault): Network {

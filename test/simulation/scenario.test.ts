@@ -93,6 +93,19 @@ describe('a simulation', () => {
     expect({ leader, leaders }).toEqual({ leader: null, leaders: { 1: 3, 2: 4, 3: 3, 4: 4 } });
   });
 
+  it('delivers what a node sent before it crashed, but not over a cut link', () => {
+    const received = (...events) =>
+      traceOf({
+        algorithm: 'cel',
+        topology: 'complete',
+        nodes: 2,
+        delay: [10, 10],
+        events,
+      }).events.filter(({ kind, node }) => kind === 'receive' && node === 2);
+    expect(received({ at: 5, crash: 1 })).toHaveLength(1);
+    expect(received({ at: 2, cut: [1, 2] }, { at: 5, crash: 1 })).toEqual([]);
+  });
+
   it('makes one election of requests at one moment', () => {
     const events = [
       { at: 500, elect: 1 },
