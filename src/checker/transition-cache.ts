@@ -1,13 +1,11 @@
 import { getOrCreate } from '../base/get-or-create';
 import type { State } from '../model/snapshot-store';
+import { inNanoseconds } from '../model/state-space';
 import type { NodeContext } from '../runtime/context';
 import type { Input } from '../runtime/input';
 import type { Step, StepRequest } from '../runtime/step';
 
 const ROUTES = { link: 0, direct: 1, reply: 2 };
-
-/** Timers whose times differ by less than a nanosecond differ only by rounding. */
-const TIMER_PRECISION = 1e6;
 
 /**
  * Gives equal values equal numbers, so that no step is taken twice and equal states get one key.
@@ -52,8 +50,7 @@ export class TransitionCache {
       );
       if (process.timers.length === 0) continue;
       const timers = process.timers.map(
-        ({ name, dueAt }) =>
-          `t${this.#ofText(name)} ${Math.round((dueAt - now) * TIMER_PRECISION)}`,
+        ({ name, dueAt }) => `t${this.#ofText(name)} ${inNanoseconds(dueAt - now)}`,
       );
       parts.push(...timers.sort());
     }

@@ -12,6 +12,9 @@ import type { Violation } from './problem';
 import { SnapshotStore, type State } from './snapshot-store';
 import { System, type SystemOptions } from './system';
 
+/** A wait in whole nanoseconds, so that 0.1 + 0.2 and 0.3 ms are the same time. */
+export const inNanoseconds = (ms: number): number => Math.round(ms * 1e6);
+
 export interface StateSpaceOptions extends Omit<SystemOptions, 'judged'> {
   /** Is told how much work each move takes, apart from the algorithm's own. */
   spend?: (work: number) => void;
@@ -149,14 +152,18 @@ export class StateSpace {
     return moves;
   }
 
-  #soonestTimers({ processes }: State): Move[] {
+  #soonestTimers({ processes, now }: State): Move[] {
     const timers = processes.flatMap(
       (process) =>
-        process?.timers.map(({ name, dueAt }) => ({ id: process.id, name, dueAt })) ?? [],
+        process?.timers.map(({ name, dueAt }) => ({
+          id: process.id,
+          name,
+          wait: inNanoseconds(dueAt - now),
+        })) ?? [],
     );
-    const soonest = Math.min(...timers.map(({ dueAt }) => dueAt));
+    const soonest = Math.min(...timers.map(({ wait }) => wait));
     return timers
-      .filter(({ dueAt }) => dueAt === soonest)
+      .filter(({ wait }) => wait === soonest)
       .sort((a, b) => a.id - b.id || (a.name < b.name ? -1 : 1))
       .map(({ id, name }) => this.#move({ timer: [id, name] }));
   }

@@ -43,6 +43,26 @@ describe('a wrong algorithm fails in its smallest layout, and sim repeats that',
   });
 });
 
+it('timers that differ only by rounding expire in either order', async () => {
+  const source = `export default {
+    name: 'mine', overlay: 'complete', starts: 'all', init: () => ({ heard: false }),
+    onStart(node) {
+      node.setTimer('first', 0.1);
+      node.setTimer('exact', 0.3);
+    },
+    onTimer(node, name) {
+      if (name === 'first') node.setTimer('sum', 0.2);
+      if (name === 'exact') node.state.heard = true;
+      if (name === 'sum' && node.state.heard) node.decide(Math.max(node.id, ...node.neighbours));
+    },
+    onMessage() {},
+  }`;
+  expect(await checkScript(source, QUICK)).toMatchObject({
+    verdict: 'failed',
+    scenario: { nodes: [1], schedule: expect.arrayContaining([{ timer: [1, 'sum'] }]) },
+  });
+});
+
 describe('the scenario of a failure', () => {
   it('passes once the script is mended', async () => {
     const { scenario } = await checkScript(sourceOf('believes each candidate that passes'));
