@@ -93,7 +93,7 @@ export class Observation {
     };
   }
 
-  /** Wall clocks may be minutes apart, so a record is aligned by the time of the request. */
+  /** Gets a peer's part of the trace. Its clock may be minutes off, so its times are shifted to ours. */
   async #fetch(incarnation: string, run: string): Promise<FetchedRecord | undefined> {
     const { host, membership, rpc } = this.parts;
     const peer = membership.memberList.byIncarnation(incarnation);

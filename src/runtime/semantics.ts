@@ -1,6 +1,6 @@
 import type { Traits } from '../sdk/traits';
 
-/** How an algorithm is run and tested. Each of these can be chosen without the others. */
+/** How an algorithm is run and tested. The engine asks for one of these, and never for `dynamic`. */
 export interface Semantics {
   /** It keeps its state through a fault and is told of it. Otherwise it starts afresh. */
   survivesFaults: boolean;

@@ -3,7 +3,7 @@ import type { Clock } from '../base/clock';
 /** Assumed until the first answer. It is high, since a late eviction is better than a wrong one. */
 const UNMEASURED_MS = 50;
 
-/** More samples would hide more outliers, but would follow a real change later. */
+/** With more samples, one outlier would matter less, but a real change would be noticed later. */
 const SAMPLES = { roundTrip: 3, lag: 5 };
 
 /** No LAN takes longer, even on bad Wi-Fi. A later answer comes from a busy process. */
