@@ -202,6 +202,7 @@ export class AgreementMonitor {
     this.#unsettledMs =
       agreement.state === 'agreed' ? 0 : TICK_MS + (isForming ? 0 : this.#unsettledMs);
     const isOverdue =
+      !this.parts.membership.traversal.lag.congested &&
       this.#unsettledMs > (this.#assumesAgreement() || !view.settings.manual ? normalMs : 0);
     const askAll =
       isSlowed(view.settings) || view.lowestIds.length > 1 || this.#warned || isOverdue;
