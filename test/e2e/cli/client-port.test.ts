@@ -1,7 +1,7 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import sqlite from 'node-sqlite3-wasm';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { inCheckout } from '../../../build/paths.js';
 import { serveClients } from '../../../src/server/client-server';
 import { RateLimit } from '../../../src/server/rate-limit';
@@ -92,19 +92,26 @@ describe('the client port', () => {
     }
   });
 
-  it('answers 429 to a client that reads a long board without a pause', async () => {
+  it('serves a board of 10,000 entries that were typed without a pause', async () => {
     const [node] = await served(1);
-    for (const number of upTo(10_000)) node.type(`board entry ${number}`);
+    const texts = upTo(10_000).map((number) => `entry ${number}`);
+    for (const text of texts) node.type(`board ${text}`);
     const { entries } = await node.ask('board', 'board');
-    expect(entries.map(({ text }) => text)).toEqual(
-      upTo(10_000).map((number) => `entry ${number}`),
-    );
-    const statuses = await Promise.all(
-      upTo(1500).map(
-        async (at) => (await call(node, at % 10 ? '/none' : '/board').catch(() => [0]))[0],
-      ),
-    );
-    expect(statuses).toContain(429);
+    expect(entries.map(({ text }) => text)).toEqual(texts);
+    expect(await call(node, '/board')).toEqual([200, { entries }]);
+  });
+
+  it('answers 429 to a client that reads a long board without a pause', async () => {
+    const frozen = vi.spyOn(performance, 'now').mockReturnValue(0);
+    onTestFinished(() => frozen.mockRestore());
+    const server = await serveClients({ execute: async () => upTo(10_000) }, 0, '127.0.0.1');
+    onTestFinished(server.close);
+    const node = { events: [{ client: `http://127.0.0.1:${server.port}` }] };
+
+    // Each read costs 21 of the 1,000 requests that a client may make at once.
+    const statuses = [];
+    for (let read = 0; read < 48; read++) statuses.push((await call(node, '/board'))[0]);
+    expect(statuses).toEqual([...Array(47).fill(200), 429]);
   });
 
   it('lets a client go on once its allowance has grown back', () => {
