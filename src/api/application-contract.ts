@@ -1,7 +1,9 @@
 // The part of the contract that belongs to the application, and not to one of its nodes.
 import { z } from 'zod';
 import { idSchema, type Id } from '../base/id';
-import type { Connectivity, Finding, Survey } from '../diagnosis/network';
+import type { Finding } from '../diagnosis/finding';
+import type { Survey } from '../diagnosis/network';
+import type { Connectivity } from '../diagnosis/peers';
 import { MAX_NAME_LENGTH } from '../protocol/limits';
 import { sourceSchema } from '../runtime/script';
 import { command } from './command';

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { idSchema, type Id } from '../base/id';
 import type { Agreement, OtherSide } from '../diagnosis/agreement';
-import type { Finding } from '../diagnosis/network';
+import type { Finding } from '../diagnosis/finding';
 import type { Departure } from '../membership/member-list';
 import { profileEditSchema, valueSchema, type RpcResponseTo } from '../protocol/frames';
 import type { ShownSettings } from '../protocol/settings';

@@ -1,7 +1,8 @@
 import { runDoctorChecks } from '../app/doctor';
 import { count, list, oneLine } from '../base/words';
 import type { Options } from '../config/options';
-import { diagnose, type Connectivity, type Survey } from '../diagnosis/network';
+import { diagnose, type Survey } from '../diagnosis/network';
+import type { Connectivity } from '../diagnosis/peers';
 import { PROTOCOL_VERSION } from '../protocol/mismatch';
 import { addressText, isLoopback, type Address } from '../protocol/profile';
 import { note, print, printJson } from './output';

@@ -1,11 +1,10 @@
 // Why this PC does not see the others, in words. The doctor, the window and the log use it.
-import { ascending, type Id } from '../base/id';
-import { capitalise, count, list, nodes } from '../base/words';
+import { ascending } from '../base/id';
+import { capitalise, count, list } from '../base/words';
 import { PROTOCOL_VERSION, type Stranger } from '../protocol/mismatch';
-import { addressText, isLoopback, type Address, type Profile } from '../protocol/profile';
-
-/** A list in a sentence names at most this many items. */
-const MAX_NAMED = 6;
+import { addressText, isLoopback, type Address } from '../protocol/profile';
+import { firewallAdvice, MAX_NAMED, type Finding } from './finding';
+import { PEER_RULES, type Connectivity } from './peers';
 
 export interface NearbyLab {
   name: string;
@@ -37,33 +36,6 @@ export interface Survey {
   strangers: Stranger[];
 }
 
-/** What a node knows from talking to the other nodes of its lab. */
-export interface Connectivity {
-  answering: Address[];
-  inbound: 'open' | 'blocked' | null;
-  /** An injected fault hides other nodes from this one, so the network is not to blame. */
-  injected: boolean;
-  /** The profiles of this node and of the nodes that answer it. */
-  profiles: Pick<Profile, 'id' | 'unreached' | 'aside' | 'firewalled'>[];
-}
-
-export interface Finding {
-  kind:
-    | 'no-adapter'
-    | 'multicast-blocked'
-    | 'inbound-blocked'
-    | 'unreachable'
-    | 'wrong-version'
-    | 'wrong-passphrase'
-    | 'wrong-lab'
-    | 'no-answer'
-    | 'alone';
-  /** Whether it is worth a warning. If not, the situation may be what the user wants. */
-  serious: boolean;
-  message: string;
-  remedy: string;
-}
-
 type Facts = Survey & Connectivity & { alone: boolean };
 
 export function diagnose(survey: Survey, company: Connectivity): Finding[] {
@@ -76,7 +48,7 @@ export function diagnose(survey: Survey, company: Connectivity): Finding[] {
       !company.injected &&
       company.answering.every((address) => isLoopback(address) && !survey.confined),
   };
-  const found = [adapter, version, passphrase, lab, inbound, unreachable, multicast].flatMap(
+  const found = [adapter, version, passphrase, lab, ...PEER_RULES, multicast].flatMap(
     (rule) => rule(facts) ?? [],
   );
   return found.length > 0 || !facts.alone || !facts.searched ? found : [silence(facts)];
@@ -94,10 +66,6 @@ function nodesAt(addresses: readonly Address[]): string {
 
 function nodesHave(others: readonly Stranger[]): string {
   return `${nodesAt(others.map(({ address }) => address))} ${others.length === 1 ? 'has' : 'have'}`;
-}
-
-function firewallAdvice({ port }: Facts): string {
-  return `let Ringleader through the firewall, on UDP and TCP port ${port} and UDP port 5353`;
 }
 
 /** Without this permission, macOS lets a program neither send to the LAN nor hear its multicast. */
@@ -164,42 +132,6 @@ function lab({ lab: own, labs, strangers, contacts, alone, searched }: Facts): F
         : `No other PC is in the lab "${own}".`) +
       (nearby.length > 0 ? ` Nearby: ${shortList(nearby)}.` : ''),
     remedy: 'Join the same lab, on the Network screen or with --lab.',
-  };
-}
-
-function inbound(facts: Facts): Finding | undefined {
-  if (facts.inbound !== 'blocked') return;
-  return {
-    kind: 'inbound-blocked',
-    serious: true,
-    message:
-      'A firewall blocks inbound connections to this PC. It can take part over those that it dials, but two such PCs cannot reach each other.',
-    remedy: `Ask an administrator to ${firewallAdvice(facts)}.`,
-  };
-}
-
-function unreachable(facts: Facts): Finding | undefined {
-  const { profiles } = facts;
-  const pairs = profiles.flatMap(({ id, unreached }) =>
-    unreached.map((other) => ascending([id, other]).join(' and ')),
-  );
-  if (pairs.length === 0) return;
-  const where = (flag: 'aside' | 'firewalled'): Id[] =>
-    ascending(profiles.filter((profile) => profile[flag]).map(({ id }) => id));
-  const [aside, firewalled] = [where('aside'), where('firewalled')];
-  const distinct = [...new Set(pairs)].sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
-  const rest = distinct.length - MAX_NAMED;
-  const named = distinct.slice(0, MAX_NAMED).join('; ') + (rest > 0 ? `; ${rest} more pairs` : '');
-  return {
-    kind: 'unreachable',
-    serious: true,
-    message:
-      `Nodes ${named} cannot reach each other.` +
-      (aside.length > 0 ? ` The lab goes on without ${nodes(aside)}.` : ''),
-    remedy:
-      firewalled.length > 0
-        ? `On the PC of ${nodes(firewalled)}, ${firewallAdvice(facts)}.`
-        : `Traffic between them is dropped in at least one direction. Check their cables and routes, and on both ${firewallAdvice(facts)}.`,
   };
 }
 

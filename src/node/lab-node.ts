@@ -1,7 +1,7 @@
 import type { NodeCommand, NodeEvent, NodeSnapshot, ResultOf } from '../api/contract';
 import type { Id } from '../base/id';
 import { Signal } from '../base/signal';
-import type { Connectivity } from '../diagnosis/network';
+import type { Connectivity } from '../diagnosis/peers';
 import type { Host } from '../protocol/host';
 import type { Run } from '../runs/run';
 import type { Script } from '../runtime/script';

@@ -1,6 +1,6 @@
 import type { NodeSnapshot, NodeSummary, Status } from '../api/contract';
 import { ascending, type Id } from '../base/id';
-import type { Connectivity } from '../diagnosis/network';
+import type { Connectivity } from '../diagnosis/peers';
 import type { Membership } from '../membership/membership';
 import { addressText, type Profile } from '../protocol/profile';
 import { shown } from '../protocol/settings';

@@ -1,0 +1,55 @@
+// Why nodes of one lab cannot reach each other, in words.
+import { ascending, type Id } from '../base/id';
+import { nodes } from '../base/words';
+import type { Address, Profile } from '../protocol/profile';
+import { firewallAdvice, MAX_NAMED, type Finding } from './finding';
+
+/** What a node knows from talking to the other nodes of its lab. */
+export interface Connectivity {
+  answering: Address[];
+  inbound: 'open' | 'blocked' | null;
+  /** An injected fault hides other nodes from this one, so the network is not to blame. */
+  injected: boolean;
+  /** The profiles of this node and of the nodes that answer it. */
+  profiles: Pick<Profile, 'id' | 'unreached' | 'aside' | 'firewalled'>[];
+}
+
+type Facts = Connectivity & { port: number };
+
+export const PEER_RULES = [inbound, unreachable];
+
+function inbound(facts: Facts): Finding | undefined {
+  if (facts.inbound !== 'blocked') return;
+  return {
+    kind: 'inbound-blocked',
+    serious: true,
+    message:
+      'A firewall blocks inbound connections to this PC. It can take part over those that it dials, but two such PCs cannot reach each other.',
+    remedy: `Ask an administrator to ${firewallAdvice(facts)}.`,
+  };
+}
+
+function unreachable(facts: Facts): Finding | undefined {
+  const { profiles } = facts;
+  const pairs = profiles.flatMap(({ id, unreached }) =>
+    unreached.map((other) => ascending([id, other]).join(' and ')),
+  );
+  if (pairs.length === 0) return;
+  const where = (flag: 'aside' | 'firewalled'): Id[] =>
+    ascending(profiles.filter((profile) => profile[flag]).map(({ id }) => id));
+  const [aside, firewalled] = [where('aside'), where('firewalled')];
+  const distinct = [...new Set(pairs)].sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
+  const rest = distinct.length - MAX_NAMED;
+  const named = distinct.slice(0, MAX_NAMED).join('; ') + (rest > 0 ? `; ${rest} more pairs` : '');
+  return {
+    kind: 'unreachable',
+    serious: true,
+    message:
+      `Nodes ${named} cannot reach each other.` +
+      (aside.length > 0 ? ` The lab goes on without ${nodes(aside)}.` : ''),
+    remedy:
+      firewalled.length > 0
+        ? `On the PC of ${nodes(firewalled)}, ${firewallAdvice(facts)}.`
+        : `Traffic between them is dropped in at least one direction. Check their cables and routes, and on both ${firewallAdvice(facts)}.`,
+  };
+}
