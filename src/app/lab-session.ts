@@ -92,7 +92,8 @@ export class LabSession {
     let suggestedId = main.node.id;
     while (taken.has(suggestedId)) suggestedId = (suggestedId % MAX_ID) + 1;
 
-    const local = await startRealNode(pc, lab, { dataDir: options.dataDir }, (slot) => ({
+    const place = { dataDir: options.dataDir, near: options.port };
+    const local = await startRealNode(pc, lab, place, (slot) => ({
       name: nameOf(options, slot),
       suggestedId,
       follows: true,

@@ -4,7 +4,7 @@ import { Random } from '../base/random';
 import { LabNode } from '../node/lab-node';
 import type { NodeOptions } from '../node/wiring';
 import { labKeyOf, type Credentials } from '../platform/net/envelope';
-import { Sockets } from '../platform/net/sockets';
+import { Sockets, type PortChoice } from '../platform/net/sockets';
 import { openStorage } from '../platform/storage/storage';
 import type { Pc } from './pc';
 
@@ -45,7 +45,7 @@ export interface RealNode {
 export async function startRealNode(
   { adapters, load, scripts, warn }: Pc,
   lab: Credentials,
-  { dataDir, port }: { dataDir?: string; port?: number },
+  { dataDir, port, near }: { dataDir?: string } & PortChoice,
   describe: (slot: number) => NodeOptions,
 ): Promise<RealNode> {
   const undo: (() => void | Promise<void>)[] = [];
@@ -55,7 +55,7 @@ export async function startRealNode(
   try {
     const storage = await openStorage(dataDir, { tag: lab.tag, key: labKeyOf(lab) }, warn);
     undo.push(() => storage.close());
-    const network = await Sockets.open({ port, lab, adapters });
+    const network = await Sockets.open({ port, near, lab, adapters });
     undo.push(() => network.close());
 
     const clock = new RealClock();

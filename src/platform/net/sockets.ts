@@ -16,6 +16,7 @@ import { reset, TcpConnection } from './tcp-connection';
 
 export const USUAL_PORT = 27450;
 const PORTS_TRIED = 500;
+const HIGHEST_PORT = 65_535;
 
 /** The default overflows when a whole lab answers at once. */
 const RECEIVE_BUFFER_BYTES = 2 * 1024 * 1024;
@@ -27,9 +28,21 @@ export function portTrouble(error: unknown): string | null {
   return code === 'EACCES' ? 'is not allowed to this user' : null;
 }
 
-export interface SocketOptions {
-  /** Default: the usual port, or the next free one. */
+export interface PortChoice {
+  /** This port and no other. */
   port?: number;
+  /** Without `port`, the first free port from this one on is taken. Default: the usual port. */
+  near?: number;
+}
+
+/** The ports to try, in order. When there are no higher ones, the lower ones follow. */
+function portsFrom(first: number): number[] {
+  return Array.from({ length: PORTS_TRIED + 1 }, (_, step) =>
+    first + step <= HIGHEST_PORT ? first + step : HIGHEST_PORT - step,
+  );
+}
+
+export interface SocketOptions extends PortChoice {
   lab: Credentials;
   adapters: Adapters;
 }
@@ -69,8 +82,8 @@ export class Sockets implements Network {
   }
 
   static async open(options: SocketOptions): Promise<Sockets> {
-    const first = options.port ?? USUAL_PORT;
-    for (let port = first; ; port++) {
+    const first = options.port ?? options.near ?? USUAL_PORT;
+    for (const port of portsFrom(first)) {
       const udp = DgramAsPromised.createSocket({
         type: 'udp4',
         recvBufferSize: RECEIVE_BUFFER_BYTES,
@@ -86,10 +99,9 @@ export class Sockets implements Network {
         if (!trouble) throw error;
         if (options.port !== undefined)
           throw new UserError(`port ${port} ${trouble}; choose another with --port`);
-        if (port === first + PORTS_TRIED)
-          throw new UserError(`no port from ${first} to ${port} is free`);
       }
     }
+    throw new UserError(`port ${first} and the ${PORTS_TRIED} ports next to it are not free`);
   }
 
   address(): Address {

@@ -146,6 +146,14 @@ describe('ports', () => {
     await agree(nodes, 2);
   });
 
+  it.each([
+    [6000, [6000, 6001, 6002]],
+    [65_534, [65_534, 65_535, 65_533]],
+  ])('of added nodes are next to --port %i', async (port, ports) => {
+    const [node] = await room([1], () => ['--port', port, '--local', 2]);
+    await expect.poll(() => addressesSeenBy(node)).toEqual(ports.map((one) => `198.18.0.1:${one}`));
+  });
+
   it("are shared with the system's own mDNS, whose host name is never claimed", async () => {
     const lan = await testLan();
     const pcs = await pcsOf(lan, [1, 2]);
