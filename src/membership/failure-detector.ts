@@ -8,6 +8,7 @@ import type { DatagramSender, NodeState } from './datagram-sender';
 import type { FaultFilter } from './fault-filter';
 import type { MemberList, Peer } from './member-list';
 import type { Sleep } from './sleep';
+import { TimerResolution } from './timer-resolution';
 
 /**
  * For each reason to check a member: the least time between pings, and how many go unanswered
@@ -52,24 +53,32 @@ const WAKING_GAP_MS = 250;
 const MAX_SPIKE_MS = 500;
 
 type Reason = keyof typeof SCHEDULES;
+type Cause = DatagramOf<'confirm'>['cause'];
 
 class Check {
   readonly tcpProbes: Cancel[] = [];
   /** The members that have reported the peer dead during this check. */
-  readonly confirmedBy = new Set<Peer>();
+  readonly confirmedBy: Set<Peer>;
   pings = 0;
-  graceSteps = 0;
+  graceSteps: number;
   /** The sum of the planned gaps. It leaves out any time in which this process was not running. */
   waitedMs = 0;
   /** The peer's kernel accepted a TCP probe, so the process exists. */
   busy = false;
+  /** Another member has reported that the process stopped. */
+  reportedStopped = false;
 
   constructor(
     readonly peer: Peer,
     readonly reason: Reason,
     readonly roundTripMs: number,
     readonly timer: Timer,
-  ) {}
+    /** The check that this one replaces. Its reports still count, and so does the grace it gave. */
+    replaced: Check | undefined,
+  ) {
+    this.confirmedBy = new Set(replaced?.confirmedBy);
+    this.graceSteps = replaced?.graceSteps ?? 0;
+  }
 
   /** A firewall answers TCP probes instead of the kernel. Only a broken connection is evidence. */
   get behindFirewall(): boolean {
@@ -85,9 +94,13 @@ class Check {
  * A check is a burst of pings that any answer ends. After the first few, it also probes the TCP
  * port, where the kernel answers: open means busy, closed means stopped, and silence means the
  * network. It counts pings and not time, so a node that was itself stalled evicts nobody.
+ *
+ * On Windows a closed port is silent too, but the kernel still closes a stopped process's
+ * connections. So silence after a broken connection also means stopped.
  */
 export class FailureDetector {
   readonly suspicionChanged = new Signal();
+  readonly timerResolution: TimerResolution;
   readonly #checks = new Map<Peer, Check>();
   readonly #spike: DelaySpike;
 
@@ -101,6 +114,7 @@ export class FailureDetector {
     private readonly sleep: Sleep,
     private readonly node: NodeState,
   ) {
+    this.timerResolution = new TimerResolution(clock);
     this.#spike = new DelaySpike(clock);
     memberList.evicted.on((peer) => this.endCheck(peer));
   }
@@ -136,11 +150,12 @@ export class FailureDetector {
 
   check(peer: Peer, reason: Reason = 'routine', roundTripMs = peer.roundTrip.ms): void {
     const running = this.#checks.get(peer);
-    if (running && reason === 'broken' && running.tcpProbes.length < 2 * MAX_TCP_PROBES)
-      this.#probeTcp(running);
-    if (!peer.answers || running) return;
+    // What a check has learnt before a connection broke is out of date, so it starts again.
+    const restart = reason === 'broken' && (running?.reason !== 'broken' || running.busy);
+    if (!peer.answers || (running && !restart)) return;
+    this.endCheck(peer);
     const timer = new Timer(this.clock, () => this.#step(check));
-    const check: Check = new Check(peer, reason, roundTripMs, timer);
+    const check: Check = new Check(peer, reason, roundTripMs, timer, running);
     this.#checks.set(peer, check);
     if (reason === 'reported') timer.set(SCHEDULES.reported.gapMs);
     else this.#step(check);
@@ -157,8 +172,14 @@ export class FailureDetector {
       return this.check(suspect, 'confirming', roundTripMs);
     }
     this.check(suspect, 'reported');
-    const confirmations = this.#checks.get(suspect)?.confirmedBy.add(from).size ?? 0;
-    if (confirmations >= CONFIRMATIONS_TO_EVICT) this.memberList.evict(suspect, datagram.cause);
+    const check = this.#checks.get(suspect);
+    if (!check) return;
+    check.reportedStopped ||= datagram.cause === 'stopped';
+    if (check.confirmedBy.add(from).size >= CONFIRMATIONS_TO_EVICT)
+      this.memberList.evict(
+        suspect,
+        datagram.cause === 'stopped' ? 'stopped' : this.#causeOf(check),
+      );
   }
 
   endCheck(peer: Peer): void {
@@ -172,21 +193,40 @@ export class FailureDetector {
   }
 
   #step(check: Check): void {
-    const { pings, reason, tcpProbes } = check;
+    const { pings, reason } = check;
     const patience = this.node.patience();
     if (check.busy || (pings >= patience && check.behindFirewall)) return this.#graceStep(check);
     if (pings >= patience) return this.#timeOut(check);
 
+    // A timer cannot wait less than one tick, so the pings whose gaps fit in a tick leave together.
+    // That never includes the pings after a routine check's first, or after the first TCP probe:
+    // those two usually get an answer.
+    const tickMs = this.timerResolution.ms;
+    const pauseAt = [reason === 'routine' ? 1 : 0, SCHEDULES[reason].beforeTcp + 1, patience];
+    let waitMs = 0;
+    do {
+      waitMs += this.#nextGapMs(check);
+      this.#probe(check);
+    } while (!pauseAt.includes(check.pings) && waitMs + this.#nextGapMs(check) <= tickMs);
+    this.#wait(check, waitMs);
+  }
+
+  #probe(check: Check): void {
+    const { pings, reason, tcpProbes } = check;
     const sinceTcp = pings - SCHEDULES[reason].beforeTcp;
     const tcpDue = sinceTcp === tcpProbes.length * PINGS_BETWEEN_TCP_PROBES;
     if (tcpDue && tcpProbes.length < MAX_TCP_PROBES) this.#probeTcp(check);
     // The kernel gets time to answer first. Otherwise a busy room would flood itself with checks.
-    if (sinceTcp === 1) this.#askConfirmers(check);
+    // After a broken connection they are asked with the result, since they may see only silence.
+    if (sinceTcp === 1 && reason !== 'broken') this.#askConfirmers(check);
+    this.#ping(check);
+  }
 
-    // The first and the last ping wait for a whole timeout, and the others for a quarter.
-    const share = pings === 0 || pings === patience - 1 ? 1 : 1 / 4;
-    const leastMs = SCHEDULES[reason].gapMs * (check.roundTripMs < WIRED_ROUND_TRIP_MS ? 1 : 2);
-    this.#ping(check, Math.max(leastMs, this.timeoutMs(check.roundTripMs) * share));
+  /** The first and the last ping wait for a whole timeout, and the others for a quarter. */
+  #nextGapMs({ pings, reason, roundTripMs }: Check): number {
+    const share = pings === 0 || pings === this.node.patience() - 1 ? 1 : 1 / 4;
+    const leastMs = SCHEDULES[reason].gapMs * (roundTripMs < WIRED_ROUND_TRIP_MS ? 1 : 2);
+    return Math.max(leastMs, this.timeoutMs(roundTripMs) * share);
   }
 
   #graceStep(check: Check): void {
@@ -197,21 +237,31 @@ export class FailureDetector {
     if (step === GRACE_STEP_TO_ASK_CONFIRMERS && !this.lag.congested) this.#askConfirmers(check);
     // The process may have been slow because it was exiting.
     if (check.busy && GRACE_STEPS_WITH_TCP_PROBE.includes(step)) this.#probeTcp(check);
-    this.#ping(check, Math.max(gapMs, this.lag.ms / 2));
+    this.#ping(check);
+    this.#wait(check, Math.max(gapMs, this.lag.ms / 2));
   }
 
-  #ping(check: Check, gapMs: number): void {
-    check.waitedMs += gapMs;
-    check.timer.set(gapMs);
+  #wait(check: Check, ms: number): void {
+    check.waitedMs += ms;
+    check.timer.set(ms);
+  }
+
+  #ping(check: Check): void {
     this.sender.ping(check.peer);
     if (check.pings++ === SCHEDULES.routine.beforeTcp) this.suspicionChanged.emit();
   }
 
   #timeOut(check: Check): void {
-    if (!this.sleep.explainsSilence) return this.#declareDead(check, 'silent');
+    if (!this.sleep.explainsSilence) return this.#declareDead(check, this.#causeOf(check));
     // This PC's network may be back at any moment, and then the peer must get a whole check.
     Object.assign(check, { pings: 0, graceSteps: 0, waitedMs: 0 });
     check.timer.set(WAKING_GAP_MS);
+  }
+
+  /** Why a peer answers nothing. An injected fault breaks connections too, but stops no process. */
+  #causeOf({ peer, reason, busy, reportedStopped }: Check): Cause {
+    const stopped = reportedStopped || (reason === 'broken' && !busy);
+    return stopped && !this.faults.blocks(peer.incarnation) ? 'stopped' : 'silent';
   }
 
   #probeTcp(check: Check): void {
@@ -219,7 +269,7 @@ export class FailureDetector {
     const cancel = this.router.probeTcp(incarnation, (open) => {
       if (this.faults.blocks(incarnation)) return;
       if (open) check.busy = true;
-      else if (!check.behindFirewall) this.#declareDead(check, 'stopped');
+      else if (!check.behindFirewall) this.#declareDead(check, 'stopped', { refused: true });
     });
     check.tcpProbes.push(cancel);
   }
@@ -237,14 +287,15 @@ export class FailureDetector {
     this.sender.sendToAll(confirmers, { type: 'suspect', suspect: peer.incarnation, roundTripMs });
   }
 
-  #declareDead(check: Check, cause: DatagramOf<'confirm'>['cause']): void {
+  #declareDead(check: Check, cause: Cause, { refused = false } = {}): void {
     const { peer, reason } = check;
-    if (cause === 'stopped') this.#askConfirmers(check);
+    if (cause === 'stopped' || reason === 'broken') this.#askConfirmers(check);
     const others = this.#successorsOf(peer);
-    // Every node with a connection to a killed process sees it break. Only the nearest report it.
+    // Every node with a connection to a killed process sees it break. If its port refuses
+    // probes, the nearest nodes will find the same cause, so only they report it.
     const ownDistance = distance(peer, this.memberList.self.id);
     const nearer = others.filter(({ profile }) => distance(peer, profile.id) < ownDistance);
-    const leftToOthers = reason === 'broken' && cause === 'stopped' && nearer.length >= CONFIRMERS;
+    const leftToOthers = reason === 'broken' && refused && nearer.length >= CONFIRMERS;
     if (reason !== 'reported' && !leftToOthers)
       this.sender.sendToAll(others, { type: 'confirm', suspect: peer.incarnation, cause });
     this.memberList.evict(peer, cause);

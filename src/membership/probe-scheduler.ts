@@ -1,4 +1,5 @@
 import { Timer, type Clock } from '../base/clock';
+import { RecentSamples } from '../base/recent-samples';
 import type { DatagramSender } from './datagram-sender';
 import type { FailureDetector } from './failure-detector';
 import type { MemberList, Peer } from './member-list';
@@ -8,6 +9,16 @@ const HEARTBEAT_MS = 20;
 
 /** A heartbeat may be this late. With less, ordinary timer jitter would start checks. */
 const HEARTBEAT_SLACK_MS = 5;
+
+/**
+ * A leader with coarse timers sends heartbeats less often: every 31 ms on Windows. So its monitor
+ * expects the third longest of the last eight gaps. A longer one would let a single late heartbeat
+ * slow detection. A shorter one would count the short gaps before and after a pong.
+ */
+const GAPS = { samples: 8, quantile: 5 / 8 };
+
+/** A longer gap means a lost heartbeat and not a coarse timer. It must not slow detection more. */
+const LONGEST_GAP_MS = 2 * HEARTBEAT_MS;
 
 /** Heartbeats go on this long after the monitor last asked, so one lost request stops nothing. */
 const LEASE_MS = 1000;
@@ -22,6 +33,8 @@ export class ProbeScheduler {
   readonly #checkAll: Timer;
   /** Until when each monitor wants this node's heartbeats. */
   readonly #leases = new Map<Peer, number>();
+  /** The times between the monitored leader's signs of life. */
+  readonly #gaps = new RecentSamples(GAPS.samples);
   #monitored: Peer | undefined;
   #monitoredSilentAt = -Infinity;
 
@@ -46,6 +59,7 @@ export class ProbeScheduler {
   }
 
   round(round: number, congested: boolean): void {
+    this.detector.timerResolution.measure();
     this.#checkMonitored();
     // Checking the others in turn finds a fault between just two nodes, and keeps firewalls open.
     const others = this.memberList.answering.filter((peer) => peer !== this.#monitored);
@@ -60,11 +74,15 @@ export class ProbeScheduler {
 
   /** A pong or a heartbeat has shown that the peer is alive. */
   heardFrom(peer: Peer): void {
-    peer.heardAt = this.clock.now();
+    const now = this.clock.now();
+    const gapMs = now - peer.heardAt;
+    peer.heardAt = now;
     this.detector.endCheck(peer);
     if (peer !== this.sender.monitoredLeader()) return;
+    this.#gaps.add(Math.min(gapMs, LONGEST_GAP_MS));
+    const expectedMs = Math.max(HEARTBEAT_MS, this.#gaps.quantile(GAPS.quantile) ?? 0);
     const slackMs = Math.max(HEARTBEAT_SLACK_MS, this.detector.timeoutMs(peer.roundTrip.ms));
-    this.#heartbeatOverdue.set(HEARTBEAT_MS + slackMs);
+    this.#heartbeatOverdue.set(expectedMs + slackMs);
   }
 
   sendHeartbeatsTo(monitor: Peer): void {

@@ -1,4 +1,5 @@
 import type { Clock } from '../base/clock';
+import { RecentSamples } from '../base/recent-samples';
 
 /** Assumed until the first answer. It is high, since a late eviction is better than a wrong one. */
 const UNMEASURED_MS = 50;
@@ -14,18 +15,14 @@ const SPIKE_HALF_LIFE_MS = 30_000;
 
 /** A link's usual round trip: the shortest recent sample, since a busy process only adds time. */
 export class RoundTrip {
-  #samples: number[] = [];
-
-  get measured(): boolean {
-    return this.#samples.length > 0;
-  }
-
-  get ms(): number {
-    return this.measured ? Math.min(...this.#samples, LONGEST_MS) : UNMEASURED_MS;
-  }
+  ms = UNMEASURED_MS;
+  measured = false;
+  readonly #samples = new RecentSamples(SAMPLES.roundTrip);
 
   sample(ms: number): void {
-    this.#samples = [...this.#samples, ms].slice(-SAMPLES.roundTrip);
+    this.#samples.add(ms);
+    this.ms = Math.min(this.#samples.quantile(0) ?? ms, LONGEST_MS);
+    this.measured = true;
   }
 }
 
@@ -48,7 +45,7 @@ export class DelaySpike {
 /** The median round trip of the latest answers, from any node and whatever delayed them. */
 export class Lag {
   ms = 0;
-  #samples: number[] = [];
+  readonly #samples = new RecentSamples(SAMPLES.lag);
 
   /** PCs are behind with their work, as when a whole room starts at once. */
   get congested(): boolean {
@@ -56,8 +53,8 @@ export class Lag {
   }
 
   sample(ms: number): void {
-    this.#samples = [...this.#samples, ms].slice(-SAMPLES.lag);
-    this.ms = this.#samples.toSorted((a, b) => a - b)[this.#samples.length >> 1] ?? 0;
+    this.#samples.add(ms);
+    this.ms = this.#samples.quantile(1 / 2) ?? ms;
   }
 
   /** Call this each round. Otherwise a node that gets no more answers would stay congested. */

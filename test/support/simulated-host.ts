@@ -6,7 +6,9 @@ import type { LabRecord, Ring, ScriptVersion, SetName } from '../../src/protocol
 import type { Program, ScriptHost } from '../../src/runtime/program';
 import type { ScriptError, ScriptFailure } from '../../src/runtime/script';
 import type { Step, StepRequest } from '../../src/runtime/step';
+import { hideRefusals, LINUX, type HostProfile } from './host-profile';
 import type { SimulatedLan, Station } from './simulated-lan';
+import { untilTick } from './timer-ticks';
 
 /** How long a script takes to answer. */
 const STEP_MS = 0.2;
@@ -85,9 +87,16 @@ export class SimulatedHost implements Host {
     readonly store: Store,
     /** The scripts that it can run, by source. Opening one takes real time. */
     private readonly sandboxes: ReadonlyMap<string, Program>,
+    { tickMs, silentClosedPorts }: HostProfile = LINUX,
   ) {
-    this.clock = { now: () => lan.clock.now(), after: (ms, action) => this.#after(ms, action) };
+    const now = () => lan.clock.now();
+    // Two PCs do not tick at the same moments. A wait of 0 is no timer, so it needs no tick.
+    const phaseMs = tickMs && random.between(0, tickMs);
+    const lengthOf = (ms: number) =>
+      tickMs && ms > 0 ? untilTick(ms, now() + phaseMs, tickMs) : ms;
+    this.clock = { now, after: (ms, action) => this.#after(lengthOf(ms), action) };
     this.network = lan.attach(address, this.clock);
+    if (silentClosedPorts) hideRefusals(this.network, this.clock);
   }
 
   wallTime(): number {

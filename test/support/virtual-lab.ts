@@ -1,6 +1,7 @@
 import { expect } from 'vitest';
 import { Random } from '../../src/base/random';
 import { LabNode } from '../../src/node/lab-node';
+import { LINUX } from './host-profile';
 import { MemoryStore, SimulatedHost } from './simulated-host';
 import { SimulatedLan } from './simulated-lan';
 import { VirtualClock } from './virtual-clock';
@@ -29,7 +30,8 @@ export class VirtualLab {
     return lab;
   }
 
-  start(pc, options = {}) {
+  /** The options are the node's own, and `mdns` and `hostProfile`. */
+  start(pc, { hostProfile = LINUX, ...options } = {}) {
     if (!this.stores.has(pc)) this.stores.set(pc, new MemoryStore());
     const host = new SimulatedHost(
       this.lan,
@@ -37,6 +39,7 @@ export class VirtualLab {
       this.random.fork(),
       this.stores.get(pc),
       this.sandboxes,
+      hostProfile,
     );
     const node = new LabNode(host, { id: pc, suggestedId: pc, name: `pc-${pc}`, ...options });
     const events = [];
