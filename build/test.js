@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { installAvahi } from './install-avahi.js';
 import { root } from './paths.js';
 import { attempt, installWithApt, setUp } from './set-up.js';
 
@@ -10,11 +11,12 @@ import { attempt, installWithApt, setUp } from './set-up.js';
 process.env.ELECTRON_OVERRIDE_DIST_PATH ??= join(tmpdir(), 'no-electron');
 setUp();
 
-const { findBrowser, lacking } = await import('../test/support/machine.js');
+const { AVAHI, findBrowser, lacking } = await import('../test/support/machine.js');
 installWithApt([
   ...(findBrowser() ? [] : ['chromium']),
   ...lacking({ ip: 'iproute2', nft: 'nftables', bindfs: 'bindfs', fusermount: 'fuse3' }),
 ]);
+installAvahi(lacking(AVAHI));
 if (!findBrowser())
   attempt(process.execPath, ['node_modules/playwright-core/cli.js', 'install', 'chromium']);
 

@@ -49,6 +49,5 @@ export async function runDoctor(options: Options, json: boolean): Promise<void> 
     for (const { message, remedy } of findings) print(`\n${oneLine(message)}\n→ ${remedy}`);
     if (ok) print('\nNothing is wrong: this PC and the lab reach each other.');
   }
-  // The discovery library keeps timers of its own, so the process would not end by itself.
-  process.stdout.write('', () => process.exit(ok ? 0 : 1));
+  process.exitCode = ok ? 0 : 1;
 }

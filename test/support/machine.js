@@ -41,3 +41,15 @@ export function whyNoNamespaces() {
     ? null
     : 'this user may not make network namespaces';
 }
+
+/** The programs of the mDNS tests, and their packages. */
+export const AVAHI = {
+  'avahi-daemon': 'avahi-daemon',
+  'avahi-browse': 'avahi-utils',
+  'dbus-daemon': 'dbus',
+};
+
+export function whyNoAvahi() {
+  const [missing] = lacking(AVAHI);
+  return whyNoNamespaces() ?? (missing ? `${missing} is not installed` : null);
+}

@@ -1,71 +1,34 @@
-import { Bonjour } from 'bonjour-service';
+import openMdns, { type DnsPacket } from 'multicast-dns';
 import { randomBytes } from 'node:crypto';
-import type { RemoteInfo } from 'node:dgram';
-import type { EventEmitter } from 'node:events';
-import { z } from 'zod';
 import { Signal } from '../../base/signal';
-import { MAX_NAME_LENGTH } from '../../protocol/limits';
-import { addressSchema } from '../../protocol/profile';
 import type { Credentials } from '../net/envelope';
 import { portTrouble } from '../net/sockets';
+import { DOMAIN, instanceName, RecordCache, recordsOf, type Sighting } from './dns-sd';
+import { MdnsResponder } from './mdns-responder';
 
-export const SERVICE = { type: 'ringleader', protocol: 'udp' } as const;
-const DOMAIN = `_${SERVICE.type}._${SERVICE.protocol}.local`;
+export { SERVICE } from './dns-sd';
 
 /**
- * Every PC reads every answer, so one query costs a room n² packets. As in RFC 6762, queries get
- * rarer with time, one PC's query counts for all, and a PC answers at most once a second. In a
- * large room it answers less often. The price is that a lost announcement is made up for later.
+ * As in RFC 6762, queries get rarer with time, and one PC's query counts for all. The price is
+ * that a lost announcement is made up for later.
  */
 const FIRST_QUERY_GAP_MS = 1000;
 export const LONGEST_QUERY_GAP_MS = 30_000;
-const ANSWER_GAP_MS = { least: 1000, perApplication: 150 };
 
-const sightingSchema = z.object({
-  address: addressSchema,
-  tag: z.string().max(12),
-  lab: z.string().max(MAX_NAME_LENGTH),
-  sealed: z.stringbool(),
-});
-
-/** What an application of any lab announces about itself. */
-export type Sighting = z.infer<typeof sightingSchema>;
-
-interface DnsPacket {
-  questions: { name: string }[];
-  answers: DnsRecord[];
-  additionals: DnsRecord[];
-}
-
-type DnsRecord = { name: string } & (
-  { type: 'SRV'; data: { port: number } } | { type: 'TXT'; data: Buffer[] } | { type: 'PTR' }
-);
-
-/** The library's private socket, which is why its version is pinned. */
-interface Mdns extends EventEmitter {
-  query(name: string, type: 'PTR', sent: () => void): void;
-}
-
-interface Adapter {
-  bonjour: Bonjour;
-  mdns: Mdns;
-  answering?: NodeJS.Timeout;
-}
-
-/**
- * Finds addresses by mDNS. Membership then decides whether a node is really there.
- * The library serves one adapter, so there is an instance for each address. Its browser asks only
- * once and hides a change of address, so this class sends the queries and reads the answers.
- */
+/** Finds addresses by mDNS. Membership then decides whether a node is really there. */
 export class MdnsDiscovery {
   readonly sighted = new Signal<Sighting>();
+  /** The application with this instance name has said goodbye. */
+  readonly gone = new Signal<string>();
   /** If this stays false, this PC's own firewall blocks multicast. */
   hearsItself = false;
   /** Why port 5353 cannot be opened. */
   portTrouble: string | null = null;
-  readonly #adapters = new Map<string, Adapter>();
-  /** Not the host name: cloned PCs share that, and the system's own mDNS announces it. */
-  readonly #name = `ringleader-${randomBytes(6).toString('hex')}`;
+  /** One for each adapter, by the list of its addresses. */
+  readonly #responders = new Map<string, MdnsResponder>();
+  readonly #cache = new RecordCache();
+  /** Not the host name: cloned PCs share that. It is random, so it needs no probing for conflicts. */
+  readonly #label = `ringleader-${randomBytes(6).toString('hex')}`;
   #asking: NodeJS.Timeout | undefined;
   #startedAt = 0;
 
@@ -76,68 +39,49 @@ export class MdnsDiscovery {
     private readonly applications: () => number,
   ) {}
 
-  /** Searches from these addresses of this PC, and from no others. */
-  use(addresses: readonly string[]): void {
-    for (const [address, { bonjour, answering }] of this.#adapters) {
-      if (addresses.includes(address)) continue;
-      clearTimeout(answering);
-      bonjour.destroy();
-      this.#adapters.delete(address);
+  /** Searches on these adapters, and on no others. Each is given as the list of its addresses. */
+  use(adapters: readonly (readonly string[])[]): void {
+    const wanted = new Map(adapters.map((addresses) => [addresses.join(), addresses]));
+    for (const [key, responder] of this.#responders) {
+      if (wanted.has(key)) continue;
+      responder.close();
+      this.#responders.delete(key);
     }
-    if (addresses.length === 0) clearTimeout(this.#asking);
-    const added = addresses.filter((address) => !this.#adapters.has(address));
+    if (wanted.size === 0) clearTimeout(this.#asking);
+    const added = [...wanted].filter(([key]) => !this.#responders.has(key));
     if (added.length === 0) return;
     this.portTrouble = null;
-    for (const address of added) this.#adapters.set(address, this.#open(address));
+    for (const [key, addresses] of added) this.#responders.set(key, this.#open(addresses));
     this.#startedAt = performance.now();
     this.#ask();
   }
 
-  #open(address: string): Adapter {
-    const failed = (error: unknown) => (this.portTrouble = portTrouble(error) ?? this.portTrouble);
-    // Bound to the adapter's own address, a socket would receive no multicast.
-    const options = { interface: address, bind: '0.0.0.0' } as ConstructorParameters<
-      typeof Bonjour
-    >[0];
-    const bonjour = new Bonjour(options, failed);
-    const { mdns } = (bonjour as unknown as { server: { mdns: Mdns } }).server;
-    const adapter = { bonjour, mdns };
-    // A taken port 5353 is reported only here, and is otherwise fatal.
-    mdns.on('error', failed);
-    mdns.on('response', (packet: DnsPacket, from: RemoteInfo) => this.#read(packet, from.address));
-    this.#throttleAnswers(adapter);
-    bonjour.publish({
-      ...SERVICE,
-      name: this.#name,
-      host: `${this.#name}.local`,
-      port: this.port,
-      txt: { tag: this.lab.tag, lab: this.lab.name, sealed: String(this.lab.key !== null) },
-      probe: false,
-      disableIPv6: true,
-    });
-    return adapter;
+  /** Says goodbye on every adapter. */
+  async close(): Promise<void> {
+    clearTimeout(this.#asking);
+    const responders = [...this.#responders.values()];
+    this.#responders.clear();
+    await Promise.all(responders.map((responder) => responder.sayGoodbye()));
   }
 
-  #throttleAnswers(adapter: Adapter): void {
-    const [answer] = adapter.mdns.listeners('query') as ((query: DnsPacket) => void)[];
-    const { least, perApplication } = ANSWER_GAP_MS;
-    let pending: DnsPacket | undefined;
-    const answerPending = () => {
-      adapter.answering =
-        pending && setTimeout(answerPending, least + perApplication * this.applications());
-      if (pending) answer?.(pending);
-      pending = undefined;
-    };
-    adapter.mdns.removeAllListeners('query').on('query', (query: DnsPacket) => {
-      if (!query.questions.some(({ name }) => name === DOMAIN)) return answer?.(query);
-      pending = query;
-      if (!adapter.answering) answerPending();
-      this.#askLater();
-    });
+  #open(addresses: readonly string[]): MdnsResponder {
+    // Bound to the adapter's own address, a socket would receive no multicast.
+    const socket = openMdns({ interface: addresses[0] ?? '', bind: '0.0.0.0' })
+      .on('error', (error) => (this.portTrouble = portTrouble(error) ?? this.portTrouble))
+      .on('response', (packet, from) => this.#read(packet, from.address))
+      .on('query', ({ questions, answers }) => {
+        // A query that lists known answers does not make everyone answer (section 7.3).
+        const asksAll = answers.length === 0 && questions.some(({ name }) => name === DOMAIN);
+        if (asksAll && this.#responders.size > 0) this.#askLater();
+      });
+    const { tag, name: lab, key } = this.lab;
+    const records = recordsOf(this.#label, this.port, { tag, lab, sealed: !!key }, addresses);
+    return new MdnsResponder(socket, records, this.applications);
   }
 
   #ask(): void {
-    for (const { mdns } of this.#adapters.values()) mdns.query(DOMAIN, 'PTR', () => undefined);
+    for (const { socket } of this.#responders.values())
+      socket.query([{ name: DOMAIN, type: 'PTR' }]);
     this.#askLater();
   }
 
@@ -149,18 +93,12 @@ export class MdnsDiscovery {
     this.#asking = setTimeout(() => this.#ask(), gapMs * (1 - Math.random() / 4));
   }
 
-  #read({ answers, additionals }: DnsPacket, host: string): void {
-    const records = [...answers, ...additionals].filter(({ name }) => name.endsWith(DOMAIN));
-    const service = records.find((record) => record.type === 'SRV');
-    const text = records.find((record) => record.type === 'TXT');
-    if (!service || !text) return;
-    if (service.name.startsWith(this.#name)) {
-      this.hearsItself = true;
-      return;
+  #read({ answers, additionals }: DnsPacket, source: string): void {
+    const { sighted, gone } = this.#cache.read([...answers, ...additionals], source);
+    for (const instance of gone) this.gone.emit(instance);
+    for (const sighting of sighted) {
+      if (sighting.instance === instanceName(this.#label)) this.hearsItself = true;
+      else this.sighted.emit(sighting);
     }
-    const facts = text.data.map((entry) => entry.toString().split(/=(.*)/s, 2) as [string, string]);
-    const address = { host, port: service.data.port };
-    const { data } = sightingSchema.safeParse({ ...Object.fromEntries(facts), address });
-    if (data) this.sighted.emit(data);
   }
 }

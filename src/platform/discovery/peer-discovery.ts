@@ -9,7 +9,8 @@ import type { Credentials } from '../net/envelope';
 import { USUAL_PORT, type Sockets } from '../net/sockets';
 import { neighbours } from './arp-table';
 import type { Contacts } from './contacts';
-import { LONGEST_QUERY_GAP_MS, MdnsDiscovery, type Sighting } from './mdns';
+import type { Sighting } from './dns-sd';
+import { LONGEST_QUERY_GAP_MS, MdnsDiscovery } from './mdns';
 
 const MAX_REMEMBERED = 512;
 
@@ -32,6 +33,8 @@ export class PeerDiscovery {
   readonly #unsubscribe: () => void;
   /** The addresses searched from, and since when. */
   #search = { from: '', since: 0, arpScans: 0, scannedAt: 0 };
+  /** When mDNS last heard another PC, even one that has said goodbye since. */
+  #heardOthersAt = -Infinity;
 
   constructor(
     private readonly lab: Credentials,
@@ -47,7 +50,12 @@ export class PeerDiscovery {
       const address = this.#localised(sighting.address);
       if (!adapters.admit(address.host)) return;
       this.#sightings.set(addressText(address), { ...sighting, address, at: performance.now() });
+      if (!isLoopback(address)) this.#heardOthersAt = performance.now();
       if (sighting.tag === lab.tag) this.#report(address, false);
+    });
+    this.#mdns?.gone.on((gone) => {
+      for (const [key, { instance }] of this.#sightings)
+        if (instance === gone) this.#sightings.delete(key);
     });
     sockets.strangers.on((stranger) =>
       this.#strangers.set(addressText(stranger.address), { ...stranger, at: performance.now() }),
@@ -59,6 +67,7 @@ export class PeerDiscovery {
   start(): void {
     this.#sightings.clear();
     this.#strangers.clear();
+    this.#heardOthersAt = -Infinity;
     this.#mdns?.use([]);
     this.#search.from = '';
     for (const address of this.contacts.addresses) this.#report(address, true);
@@ -67,8 +76,11 @@ export class PeerDiscovery {
 
   /** Call about once a second, when the adapters have been refreshed. */
   poll(alone: boolean): void {
-    const own = this.adapters.connected.map(({ address }) => address);
-    const from = own.length > 0 ? own : [LOOPBACK];
+    const { connected } = this.adapters;
+    const own = [...new Set(connected.map(({ name }) => name))].map((name) =>
+      connected.filter((adapter) => adapter.name === name).map(({ address }) => address),
+    );
+    const from = own.length > 0 ? own : [[LOOPBACK]];
     const now = performance.now();
     if (from.join() !== this.#search.from)
       this.#search = { from: from.join(), since: now, arpScans: 0, scannedAt: now };
@@ -100,7 +112,7 @@ export class PeerDiscovery {
       keptTo: adapters.only ?? null,
       confined: adapters.confined,
       searched: now - this.#search.since > SEARCH_MS,
-      discovery: this.#mdnsStatus(sightings),
+      discovery: this.#mdnsStatus(now),
       mdnsTrouble: this.#mdns?.portTrouble ?? null,
       announced: sightings.filter(({ tag }) => tag === lab.tag).map(({ address }) => address),
       labs: labsOf(sightings.filter(({ tag }) => tag !== lab.tag)),
@@ -113,12 +125,12 @@ export class PeerDiscovery {
 
   close(): void {
     this.#unsubscribe();
-    this.#mdns?.use([]);
+    if (this.#mdns) this.sockets.closeOnlyAfter(this.#mdns.close());
   }
 
-  #mdnsStatus(sightings: readonly Sighting[]): Survey['discovery'] {
+  #mdnsStatus(now: number): Survey['discovery'] {
     if (!this.#mdns) return 'off';
-    if (sightings.some(({ address }) => !isLoopback(address))) return 'others';
+    if (now - this.#heardOthersAt < REMEMBER_MS) return 'others';
     return this.#mdns.hearsItself ? 'itself' : 'nothing';
   }
 
@@ -135,7 +147,8 @@ export class PeerDiscovery {
 
 function labsOf(sightings: readonly Sighting[]): NearbyLab[] {
   const labs = new Map<string, NearbyLab>();
-  for (const { lab: name, sealed } of sightings) {
+  const applications = new Map(sightings.map((sighting) => [sighting.instance, sighting]));
+  for (const { lab: name, sealed } of applications.values()) {
     const key = `${String(sealed)} ${name}`;
     labs.set(key, { name, sealed, pcs: (labs.get(key)?.pcs ?? 0) + 1 });
   }

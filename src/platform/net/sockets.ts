@@ -138,6 +138,15 @@ export class Sockets implements Network {
     return () => socket.destroy();
   }
 
+  /** Makes `close` wait for this, so that the program does not end before a datagram has left. */
+  closeOnlyAfter(sent: Promise<unknown>): void {
+    // With no route, sending fails. To the protocol that is one more lost datagram.
+    const sending: Promise<unknown> = sent
+      .catch(() => undefined)
+      .then(() => this.#sending.delete(sending));
+    this.#sending.add(sending);
+  }
+
   /** Waits until the last datagrams have left, because they say goodbye to the members. */
   async close(): Promise<void> {
     await Promise.all(this.#sending);
@@ -147,12 +156,7 @@ export class Sockets implements Network {
   }
 
   #transmit(to: Address, bytes: Buffer): void {
-    // With no route, sending fails. To the protocol that is one more lost datagram.
-    const sending: Promise<unknown> = this.udp
-      .send(bytes, to.port, to.host)
-      .catch(() => undefined)
-      .then(() => this.#sending.delete(sending));
-    this.#sending.add(sending);
+    this.closeOnlyAfter(this.udp.send(bytes, to.port, to.host));
   }
 
   #track(socket: Socket, remoteHost: string, dialled: boolean): TcpConnection {
