@@ -1,10 +1,24 @@
-import { RINGLEADER } from './contenders.js';
+import { ETCD_TUNED, RINGLEADER } from './contenders.js';
 import { idle, manyElections, simulator, watchIdle } from './cost.js';
-import { withLabs } from './lab.js';
-import { coldStart, failover, loseFollower, loseLeader } from './speed.js';
+import { START_UP_MS, withLabs } from './lab.js';
+import { LEADER_FIREWALLED, ON_WINDOWS, RELAYED } from './rooms.js';
+import { coldStart, failover, loseFollower } from './speed.js';
 import { busy, freezes, loss } from './steadiness.js';
 
-const large = (use) => (run) => withLabs([RINGLEADER], 64, (labs) => use(run, labs));
+/** Gives the experiment this form of Ringleader, and these peers if the user has chosen them. */
+const only =
+  (ringleader, experiment, peers = []) =>
+  (run) =>
+    experiment({
+      ...run,
+      contenders: [ringleader, ...peers.filter((peer) => run.contenders.includes(peer))],
+    });
+
+const inEachRoom = (name, experiment) => ({
+  [name]: experiment,
+  [`${name}-windows`]: only(ON_WINDOWS, experiment),
+  [`${name}-relay`]: only(RELAYED, experiment),
+});
 
 /** These have the machine to themselves. */
 const ALONE = {
@@ -13,23 +27,34 @@ const ALONE = {
   'cable-16': failover('cable', 16),
   'black-hole-16': failover('black-hole', 16),
   'kill-5': failover('kill', 5),
-  'cold-start': coldStart,
+  'cable-windows': only(ON_WINDOWS, failover('cable', 5), [ETCD_TUNED]),
+  'cable-firewall': only(LEADER_FIREWALLED, failover('cable', 6)),
+  'cable-relay': only(RELAYED, failover('cable', 6)),
+  'cold-start': coldStart(5),
+  'start-16': only(RINGLEADER, coldStart(16, START_UP_MS)),
+  'start-64': only(RINGLEADER, coldStart(64, START_UP_MS)),
   'idle-5': idle,
-  'idle-64': large(watchIdle),
-  'cable-64': large((run, labs) => loseLeader(run, labs, 'cable')),
+  'idle-64': (run) => withLabs([RINGLEADER], 64, (labs) => watchIdle(run, labs)),
+  'cable-64': only(RINGLEADER, failover('cable', 64)),
   simulator,
 };
 
-/** These fill the long wait for `loss`. Connectivity makes none of them, nor it, easier to pass. */
+/** These take long, so they all run at once. */
+const LOSS = inEachRoom('loss', loss);
+
+/** These fill that wait. Sharing the machine makes no experiment easier to pass. */
 const BESIDE_LOSS = {
-  freeze: freezes,
+  ...inEachRoom('freeze', freezes),
   'frozen-5': failover('frozen', 5),
   follower: loseFollower,
-  busy,
+  ...inEachRoom('busy', busy),
   elections: manyElections,
 };
 
-/** Carries out the named experiments, which add to `run.samples`. Gives the failed ones' names. */
+/**
+ * Carries out the named experiments. Each gets its own name as `run.name`, and adds to
+ * `run.samples`. Gives the failed ones' names.
+ */
 export async function conduct(names, run) {
   const failed = [];
   async function oneByOne(experiments) {
@@ -37,7 +62,7 @@ export async function conduct(names, run) {
       if (!names.includes(name)) continue;
       const began = performance.now();
       console.error(`${name}…`);
-      await experiment(run).catch((error) => {
+      await experiment({ ...run, name }).catch((error) => {
         console.error(`${name} failed: ${error.message}`);
         failed.push(name);
       });
@@ -45,6 +70,9 @@ export async function conduct(names, run) {
     }
   }
   await oneByOne(ALONE);
-  await Promise.all([oneByOne({ loss }), oneByOne(BESIDE_LOSS)]);
+  await Promise.all([
+    ...Object.entries(LOSS).map(([name, experiment]) => oneByOne({ [name]: experiment })),
+    oneByOne(BESIDE_LOSS),
+  ]);
   return failed;
 }

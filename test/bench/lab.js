@@ -1,13 +1,14 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Host } from './host.js';
 import { openNetwork } from './network.js';
 
 /** An agreement counts once it has lasted this long. */
 const HOLD_MS = 1000;
 const GIVE_UP_MS = 20_000;
-const START_UP_MS = 120_000;
+export const START_UP_MS = 120_000;
 
 const open = new Set();
 process.on('exit', () => open.forEach((lab) => lab.abandon()));
@@ -110,6 +111,7 @@ export async function withIdleLabs(contenders, hosts, use) {
     contenders.map(async (contender) => new Lab(contender, await openNetwork(hosts))),
   );
   try {
+    for (const { contender, network } of labs) contender.prepare?.(network.pcs);
     return await use(labs);
   } finally {
     await Promise.all(labs.map((lab) => lab.stop()));
@@ -121,6 +123,7 @@ export async function withIdleLabs(contenders, hosts, use) {
 export function withLabs(contenders, hosts, use) {
   return withIdleLabs(contenders, hosts, async (labs) => {
     for (const lab of labs) lab.start();
+    await sleep(Math.max(...contenders.map(({ warmUpMs = 0 }) => warmUpMs)));
     const settled = await Promise.all(labs.map((lab) => lab.settle(START_UP_MS)));
     const stuck = labs[settled.indexOf(false)];
     if (stuck) throw new Error(`${stuck.contender.name} did not agree: ${stuck.describe()}`);

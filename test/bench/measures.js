@@ -8,7 +8,8 @@ const atLeast = (factor, contender) => ({ least: factor, contender });
 /** A target for its worst case. */
 const never = (above) => ({ limit: above });
 
-const AT_FIVE = { ...RINGLEADER, label: 'itself at 5 hosts' };
+const itself = (where) => ({ ...RINGLEADER, label: `itself ${where}` });
+const AT_FIVE = itself('at 5 hosts');
 
 function measure(name, title, target, { quantity = name, experiments = [quantity] } = {}) {
   return { name, title, target, quantity, experiments };
@@ -16,9 +17,22 @@ function measure(name, title, target, { quantity = name, experiments = [quantity
 
 const idle = (quantity) => ({ quantity, experiments: ['idle-5'] });
 
+const falseAlarms = (name, when) => [
+  measure(name, `False alarms ${when}`, never(0)),
+  measure(`${name}-windows`, `False alarms ${when}, Windows profile`, never(0)),
+  measure(`${name}-relay`, `False alarms ${when}, through a relay`, never(0)),
+];
+
 export const MEASURES = [
-  measure('cable-5', "Leader's cable pulled, ms", atMost(0.6, ETCD_TUNED)),
-  measure('cable-16', "Leader's cable pulled, 16 hosts, ms", atMost(0.6, ETCD_TUNED)),
+  measure('cable-5', "Leader's cable pulled, ms", atMost(0.25, ETCD_TUNED)),
+  measure('cable-16', "Leader's cable pulled, 16 hosts, ms", atMost(0.45, ETCD_TUNED)),
+  measure('cable-windows', "Leader's cable pulled, Windows profile, ms", atMost(0.6, ETCD_TUNED)),
+  measure(
+    'cable-relay',
+    "Leader's cable pulled, 5 of 6 hosts firewalled, ms",
+    atMost(1.1, itself('with only the leader firewalled'), 'cable-firewall'),
+    { experiments: ['cable-firewall', 'cable-relay'] },
+  ),
   measure('black-hole-5', 'Leader black-holed, ms', atMost(0.6, ETCD_TUNED)),
   measure('black-hole-16', 'Leader black-holed, 16 hosts, ms', atMost(0.6, ETCD_TUNED)),
   measure('kill', 'Leader killed, ms', atMost(0.4, ETCD_TUNED), { quantity: 'kill-5' }),
@@ -27,9 +41,12 @@ export const MEASURES = [
     experiments: ['cable-5'],
   }),
   measure('cold-start', 'Cold start, ms', atMost(0.5, NODE_DISCOVER)),
-  measure('loss', 'False alarms at 20% loss', never(0)),
-  measure('busy', 'False alarms with every core busy', never(0)),
-  measure('freeze', 'False alarms with each node frozen for 1 s', never(0)),
+  measure('start-64', 'Cold start, 64 hosts, ms', atMost(4, itself('at 16 hosts'), 'start-16'), {
+    experiments: ['start-16', 'start-64'],
+  }),
+  ...falseAlarms('loss', 'at 20% loss'),
+  ...falseAlarms('busy', 'with every core busy'),
+  ...falseAlarms('freeze', 'with each node frozen for 1 s'),
   measure('frozen-leader', 'Leader frozen for good, ms', never(5000), { quantity: 'frozen-5' }),
   measure('follower', 'Follower unplugged, ms', never(1000)),
   measure('idle-packets', 'Idle packets sent a second', atMost(1, ETCD), idle('packets-5')),

@@ -1,6 +1,5 @@
 // Experiments that time how soon a lab agrees.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { NODE_DISCOVER, RINGLEADER } from './contenders.js';
 import { commonLeader, withIdleLabs, withLabs } from './lab.js';
 
 /** Contenders take turns this far apart, so that the quick ones have the processors alone. */
@@ -66,9 +65,9 @@ async function strikeAndMend(run, labs, { quantity, fault, victimOf, outcome }) 
   }
 }
 
-export function loseLeader(run, labs, faultName) {
+function loseLeader(run, labs, faultName) {
   return strikeAndMend(run, labs, {
-    quantity: `${faultName}-${labs[0].hosts.length}`,
+    quantity: run.name,
     fault: FAULTS[faultName],
     victimOf: (lab) => lab.wholeLeader(),
     outcome: commonLeader,
@@ -82,7 +81,7 @@ export function loseFollower(run) {
   const contenders = run.contenders.filter(({ listsMembers }) => listsMembers);
   return withLabs(contenders, 5, (labs) =>
     strikeAndMend(run, labs, {
-      quantity: 'follower',
+      quantity: run.name,
       fault: FAULTS.cable,
       victimOf(lab, round) {
         const followers = lab.hosts.filter((host) => host !== lab.wholeLeader());
@@ -94,18 +93,21 @@ export function loseFollower(run) {
 }
 
 /** Without etcd, which is told its members and spends its start in a fixed wait. */
-export function coldStart({ contenders, repeats, samples }) {
-  const discovering = contenders.filter((one) => [RINGLEADER, NODE_DISCOVER].includes(one));
-  return withIdleLabs(discovering, 5, async (labs) => {
-    for (let round = 0; round < repeats; round++) {
-      for (const lab of labs) {
-        const ms = await lab.time(
-          () => lab.start(),
-          () => lab.wholeLeader(),
-        );
-        samples.add('cold-start', lab.contender, ms);
-        await lab.stop();
+export const coldStart =
+  (hosts, giveUpMs) =>
+  ({ name, contenders, repeats, samples }) => {
+    const discovering = contenders.filter(({ listsMembers }) => listsMembers);
+    return withIdleLabs(discovering, hosts, async (labs) => {
+      for (let round = 0; round < repeats; round++) {
+        for (const lab of labs) {
+          const ms = await lab.time(
+            () => lab.start(),
+            () => lab.wholeLeader(),
+            giveUpMs,
+          );
+          samples.add(name, lab.contender, ms);
+          await lab.stop();
+        }
       }
-    }
-  });
-}
+    });
+  };

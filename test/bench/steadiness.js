@@ -11,30 +11,30 @@ const THAW_MS = 2000;
 const upsetsIn = ({ hosts }) =>
   hosts.reduce((sum, { upsets }) => sum + upsets.evictions + upsets.leaderChanges, 0);
 
-function countUpsets({ contenders, samples }, quantity, trouble) {
+function countUpsets({ name, contenders, samples }, trouble) {
   return withLabs(contenders, 5, async (labs) => {
     const before = labs.map(upsetsIn);
     await trouble(labs);
-    labs.forEach((lab, at) => samples.add(quantity, lab.contender, upsetsIn(lab) - before[at]));
+    labs.forEach((lab, at) => samples.add(name, lab.contender, upsetsIn(lab) - before[at]));
   });
 }
 
 export const loss = (run) =>
-  countUpsets(run, 'loss', async (labs) => {
+  countUpsets(run, async (labs) => {
     for (const { pc } of labs.flatMap(({ hosts }) => hosts))
       pc.dropIncoming('numgen random mod 100 < 20');
     await sleep(run.lossMs);
   });
 
 export const busy = (run) =>
-  countUpsets(run, 'busy', () => {
+  countUpsets(run, () => {
     const spin = `while (performance.now() < ${run.busyMs});`;
     const spinner = () => once(spawn(process.execPath, ['-e', spin], { stdio: 'ignore' }), 'exit');
     return Promise.all(Array.from({ length: availableParallelism() }, spinner));
   });
 
 export const freezes = (run) =>
-  countUpsets(run, 'freeze', (labs) =>
+  countUpsets(run, (labs) =>
     Promise.all(
       labs.map(async ({ hosts }) => {
         for (const host of Array(run.repeats).fill(hosts).flat()) {

@@ -20,10 +20,12 @@ function judge({ quantity, target }, samples) {
   const theirs = samples.of(target.quantity ?? quantity, contender);
   if (ours.length === 0 || theirs.length === 0) return { wanted };
   const ratio = median(ours) / median(theirs);
+  // Against a baseline of its own that never ended, Ringleader would have a ratio of 0.
+  const ownBaselineEnded = contender.name !== RINGLEADER.name || median(theirs) < Infinity;
   return {
     wanted: CONTENDERS.includes(contender) ? wanted : `${wanted} (${figure(median(theirs))})`,
     ratio,
-    met: least <= ratio && ratio <= most && Math.max(...ours) < Infinity,
+    met: least <= ratio && ratio <= most && Math.max(...ours) < Infinity && ownBaselineEnded,
   };
 }
 
