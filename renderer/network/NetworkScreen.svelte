@@ -2,7 +2,7 @@
   import KeyRound from '@lucide/svelte/icons/key-round';
   import RefreshCw from '@lucide/svelte/icons/refresh-cw';
   import type { Snapshot } from '../../src/api/contract';
-  import { count } from '../../src/base/words';
+  import { count, nodes } from '../../src/base/words';
   import type { NearbyLab } from '../../src/diagnosis/network';
   import type { LabStore } from '../bridge/lab-store.svelte';
   import Banner from '../components/Banner.svelte';
@@ -26,8 +26,16 @@
   const others = $derived(
     status.members.filter((id) => id !== status.id && !locals.includes(id)).length,
   );
+  const relayed = $derived(network.relayed ?? []);
+  const relays = $derived([...new Set(relayed.map(({ through }) => through))]);
+  const reachedThrough = (relay: number) =>
+    relayed.filter(({ through }) => through === relay).map(({ id }) => id);
   const headline = $derived.by(() => {
-    if (network.findings.some(({ serious }) => serious)) return 'Some nodes cannot connect.';
+    // A firewall alone keeps no node out: the others are reached by dialling, or through a relay.
+    const trouble = network.findings.filter(
+      ({ kind }) => kind !== 'inbound-blocked' || others === 0,
+    );
+    if (trouble.some(({ serious }) => serious)) return 'Some nodes cannot connect.';
     if (others > 0) return `This PC is connected to ${count(others, 'other node')}.`;
     return network.findings.length > 0 ? 'No other PC is connected.' : 'Looking for other PCs…';
   });
@@ -73,6 +81,26 @@
         </tbody>
       </table>
     </section>
+
+    {#if relays.length > 0}
+      <section class="stack tight">
+        <h2>Relays</h2>
+        <p class="hint">
+          A relay forwards the traffic between two PCs that cannot connect directly.
+        </p>
+        <table aria-label="Relays">
+          <tbody>
+            {#each relays as relay (relay)}
+              <tr>
+                <th scope="row">Through node {relay}</th><td>
+                  This node reaches {nodes(reachedThrough(relay))}
+                </td>
+              </tr>
+            {/each}
+          </tbody>
+        </table>
+      </section>
+    {/if}
 
     <section class="stack tight">
       <h2>Other labs nearby</h2>

@@ -76,10 +76,10 @@ export class LabSession {
     const survey = this.discovery.survey();
     const peers = this.main.node.connectivity();
     const { sealed, port, adapters, discovery, labs } = survey;
-    const { inbound } = peers;
+    const { inbound, relayed } = peers;
     const contacts = this.pc.contacts.names;
     const findings = diagnose(survey, peers);
-    return { sealed, port, adapters, discovery, labs, inbound, contacts, findings };
+    return { sealed, port, adapters, discovery, labs, inbound, relayed, contacts, findings };
   }
 
   /** Await each call before the next, so that every node picks an id that is still free. */

@@ -10,13 +10,17 @@ export interface Connectivity {
   inbound: 'open' | 'blocked' | null;
   /** An injected fault hides other nodes from this one, so the network is not to blame. */
   injected: boolean;
-  /** The profiles of this node and of the nodes that answer it. */
-  profiles: Pick<Profile, 'id' | 'unreached' | 'aside' | 'firewalled'>[];
+  /** The profile of this node, and then those of the nodes that answer it. */
+  profiles: Pick<Profile, 'id' | 'unreached' | 'aside' | 'firewalled' | 'noConnections'>[];
+  /** The nodes whose datagrams arrive, but with which no connection opens. */
+  unconnectable?: Id[];
+  /** The nodes that this one reaches through a relay, and the id of that relay. */
+  relayed?: { id: Id; through: Id }[];
 }
 
 type Facts = Connectivity & { port: number };
 
-export const PEER_RULES = [inbound, unreachable];
+export const PEER_RULES = [inbound, noConnections, unreachable];
 
 function inbound(facts: Facts): Finding | undefined {
   if (facts.inbound !== 'blocked') return;
@@ -24,8 +28,23 @@ function inbound(facts: Facts): Finding | undefined {
     kind: 'inbound-blocked',
     serious: true,
     message:
-      'A firewall blocks inbound connections to this PC. It can take part over those that it dials, but two such PCs cannot reach each other.',
+      'A firewall blocks inbound connections to this PC. It takes part over those that it dials. It reaches other such PCs through a relay, so one PC of the lab must accept connections.',
     remedy: `Ask an administrator to ${firewallAdvice(facts)}.`,
+  };
+}
+
+function noConnections(facts: Facts): Finding | undefined {
+  const { profiles, unconnectable = [] } = facts;
+  const aside = profiles.filter((profile) => profile.noConnections).map(({ id }) => id);
+  const others = ascending(new Set([...aside, ...unconnectable]));
+  if (others.length === 0) return;
+  const own = profiles[0]?.noConnections;
+  const whom = own ? 'any other PC of the lab' : nodes(others);
+  return {
+    kind: 'no-connections',
+    serious: true,
+    message: `UDP datagrams arrive, but no TCP connection opens between this PC and ${whom}, in either direction.`,
+    remedy: `On ${own ? 'this PC or on the others' : `the PC of ${whom}`}, ${firewallAdvice(facts)}. Check also that outbound TCP is allowed.`,
   };
 }
 

@@ -1,5 +1,6 @@
-import type { Address, Introduction, Profile } from '../protocol/profile';
+import type { Introduction, Profile } from '../protocol/profile';
 import { MAX_MEMBERS } from '../topology/plan';
+import { isRelayed, type Path } from '../transport/path';
 import type { Peer } from './member-list';
 import type { MembershipParts } from './parts';
 
@@ -10,7 +11,7 @@ const SAME_AGE_MS = 500;
 export function admit(
   parts: MembershipParts,
   introduction: Introduction,
-  address: Address,
+  path: Path,
 ): Peer | undefined {
   const { memberList, faults, detector, joinProber } = parts;
   const { profile } = introduction;
@@ -23,23 +24,23 @@ export function admit(
   if (profile.id === memberList.self.id) {
     if (!isYounger(memberList.introduce(), introduction)) return;
     parts.idTaken.emit(profile);
-    joinProber.hint(address);
+    joinProber.hint(path);
     return;
   }
 
   // Only one process can listen on a port, so the node that was at this address has stopped.
-  const former = memberList.answeringAt(address);
-  if (former) memberList.evict(former, 'stopped');
+  const former = memberList.answeringAt(path);
+  if (former && !former.relay && !isRelayed(path)) memberList.evict(former, 'stopped');
 
   const sameId = memberList.answeringWithId(profile.id);
   if (sameId) {
     // Either the node has restarted, or two nodes have one id and must learn of each other.
     detector.check(sameId, 'broken');
-    joinProber.waitForId(address);
+    joinProber.waitForId(path);
     return;
   }
   if (memberList.answering.length + 1 >= MAX_MEMBERS) return;
-  const peer = memberList.admit(introduction, address);
+  const peer = memberList.admit(introduction, path);
   // It may not know that this node had evicted it. The probe tells it.
   if (peer.evictions > 0) detector.check(peer);
   return peer;

@@ -2,7 +2,7 @@ import type { Clock } from '../base/clock';
 import { digest } from '../base/digest';
 import type { Datagram, DatagramOf } from '../protocol/datagrams';
 import type { Gossip } from '../protocol/gossip';
-import type { Address } from '../protocol/profile';
+import type { Path } from '../transport/path';
 import type { Destination, Router } from '../transport/router';
 import type { FaultFilter } from './fault-filter';
 import { Peer, type MemberList } from './member-list';
@@ -38,8 +38,8 @@ export class DatagramSender {
     for (const { incarnation } of peers) this.send(incarnation, datagram);
   }
 
-  /** Pings a known peer, or makes first contact with whoever is at an address. */
-  ping(to: Peer | Address): void {
+  /** Pings a known peer, or makes first contact with whoever is at the end of a path. */
+  ping(to: Peer | Path): void {
     const peer = to instanceof Peer ? to : undefined;
     this.send(to instanceof Peer ? to.incarnation : to, {
       type: 'ping',
@@ -49,7 +49,7 @@ export class DatagramSender {
     });
   }
 
-  pong(source: Address, peer: Peer | undefined, ping: DatagramOf<'ping'>): void {
+  pong(source: Path, peer: Peer | undefined, ping: DatagramOf<'ping'>): void {
     const state = this.#stateFor(peer, ping.state ? undefined : ping.digest);
     this.send(source, { type: 'pong', sentAt: ping.sentAt, ...state });
   }

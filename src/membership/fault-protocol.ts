@@ -1,6 +1,6 @@
 import type { Datagram } from '../protocol/datagrams';
-import type { Address } from '../protocol/profile';
 import { isNewer } from '../protocol/version';
+import type { Path } from '../transport/path';
 import type { Peer } from './member-list';
 import type { MembershipParts } from './parts';
 
@@ -8,7 +8,7 @@ import type { MembershipParts } from './parts';
 export function receiveAcrossFaults(
   { faults, sender, lockAnnounced, reported }: MembershipParts,
   datagram: Datagram,
-  source: Address,
+  source: Path,
   peer: Peer | undefined,
 ): void {
   if (datagram.type === 'faults') {

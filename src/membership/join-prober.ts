@@ -1,12 +1,14 @@
 import type { Clock } from '../base/clock';
 import { MAX_ID } from '../base/id';
 import { LIST_PAGE_SIZE, listEntry, type DatagramOf } from '../protocol/datagrams';
-import { addressText, isLoopback, type Address } from '../protocol/profile';
+import { isLoopback, type Address } from '../protocol/profile';
 import { MAX_MEMBERS } from '../topology/plan';
+import { firstHop, pathText, type Path } from '../transport/path';
 import type { Lag } from '../transport/round-trip';
 import type { DatagramSender } from './datagram-sender';
 import type { FailureDetector } from './failure-detector';
 import type { MemberList, Peer } from './member-list';
+import type { RelaySelector } from './relay-selector';
 
 const MAX_HINTS = 20 * MAX_MEMBERS;
 
@@ -24,9 +26,9 @@ const PAGES_PER_ROUND = 4;
 /** News takes about this long to reach everyone. Until then, two member lists may well differ. */
 const RECENT_MS = 500;
 
-/** An address at which a node may be. */
+/** A path at whose end a node may be. */
 interface Hint {
-  address: Address;
+  path: Path;
   /** A user named it, so it is never given up. */
   lasting: boolean;
   /** A node answered there, but a member has the same id and must be evicted first. */
@@ -50,40 +52,41 @@ export class JoinProber {
     private readonly sender: DatagramSender,
     private readonly lag: Lag,
     private readonly detector: FailureDetector,
+    private readonly relays: RelaySelector,
   ) {
     memberList.evicted.on(() => {
       for (const hint of this.#hints.values()) if (hint.waitsForId) this.#try(hint);
     });
     memberList.joined.on(({ address }) => {
-      const hint = this.#hints.get(addressText(address));
+      const hint = this.#hints.get(pathText(address));
       if (hint?.lasting) Object.assign(hint, { waitsForId: false, triedAt: -Infinity });
       else this.unhint(address);
       this.#retry(1);
     });
   }
 
-  /** A node may be at this address. It is admitted only if it answers. */
-  hint(address: Address, lasting = false): void {
-    if (!lasting && this.memberList.answeringAt(address)) return;
-    const hint = this.#hintAt(address);
+  /** A node may be at the end of this path. It is admitted only if it answers. */
+  hint(path: Path, lasting = false): void {
+    if (!lasting && this.memberList.answeringAt(path)) return;
+    const hint = this.#hintAt(path);
     hint.lasting ||= lasting;
     if (hint.tries === 0) this.#try(hint);
   }
 
-  unhint(address: Address): void {
-    this.#hints.delete(addressText(address));
+  unhint(path: Path): void {
+    this.#hints.delete(pathText(path));
   }
 
-  /** A node that has not been admitted has pinged this one from this address. */
-  pingBack(address: Address): void {
-    const hint = this.#hintAt(address);
+  /** A node that has not been admitted has pinged this one by this path. */
+  pingBack(path: Path): void {
+    const hint = this.#hintAt(path);
     if (this.#isDue(hint, RETRY_MS.fast)) this.#try(hint);
   }
 
-  /** The node at this address has a member's id. The member list tells it where that member is. */
-  waitForId(address: Address): void {
-    this.#hintAt(address).waitsForId = true;
-    this.#sendList(address, this.memberList.answeringAt(address));
+  /** The node at the end of this path has a member's id. The member list tells it where that member is. */
+  waitForId(path: Path): void {
+    this.#hintAt(path).waitsForId = true;
+    this.#sendList(path, this.memberList.answeringAt(path));
   }
 
   round(round: number): void {
@@ -98,8 +101,8 @@ export class JoinProber {
   /** This PC is on a network again, so it pings at once every node that it has lost. */
   pingLostPeers(): void {
     for (const peer of this.memberList.known) if (!peer.answers) this.sender.ping(peer);
-    for (const { address, lasting } of this.#hints.values())
-      if (lasting && !this.memberList.answeringAt(address)) this.sender.ping(address);
+    for (const { path, lasting } of this.#hints.values())
+      if (lasting && !this.memberList.answeringAt(path)) this.sender.ping(path);
   }
 
   /** Sends a peer this node's member list, if the digest of the peer's own list differs. */
@@ -112,13 +115,19 @@ export class JoinProber {
     this.#differing.add(peer);
   }
 
-  readList(page: DatagramOf<'member-list'>, source: Address, from: Peer | undefined): void {
+  readList(page: DatagramOf<'member-list'>, source: Path, from: Peer | undefined): void {
     const { memberList } = this;
-    for (const { incarnation, address } of page.members) {
+    for (const { incarnation, address, firewalled } of page.members) {
       const isSelf = incarnation === memberList.self.incarnation;
       if (isSelf || memberList.byIncarnation(incarnation)?.answers) continue;
       // A loopback address in the list means the sender's PC.
-      this.hint(isLoopback(address) ? { ...address, host: source.host } : address);
+      const { host } = from?.address ?? firstHop(source);
+      const direct = isLoopback(address) ? { ...address, host } : address;
+      // The direct path comes first, unless it is known that both nodes have firewalls.
+      const hopeless = firewalled && memberList.self.firewalled && !isLoopback(direct);
+      const relay = (hopeless || this.#hasFailed(direct)) && this.relays.fallbackFor(incarnation);
+      if (relay) this.hint({ relay, peer: incarnation });
+      if (!(relay && hopeless)) this.hint(direct);
     }
 
     // Check each peer that the page leaves out, or that may have lost contact with this node.
@@ -133,10 +142,10 @@ export class JoinProber {
     }
   }
 
-  #sendList(address: Address, peer: Peer | undefined): void {
+  #sendList(path: Path, peer: Peer | undefined): void {
     const { answering } = this.memberList;
     const limited = !peer || !needsLists(peer);
-    const key = addressText(address);
+    const key = pathText(path);
     if ((limited && this.#pagesLeft <= 0) || this.lag.congested || this.#listSentTo.has(key))
       return;
     this.#listSentTo.add(key);
@@ -146,17 +155,23 @@ export class JoinProber {
       const members = answering.slice(start, end).map((one) => listEntry(one.profile, one.address));
       const lastId = (answering[end]?.profile.id ?? MAX_ID + 1) - 1;
       const page = { type: 'member-list', firstId, lastId, members } as const;
-      this.sender.send(peer?.incarnation ?? address, page);
+      this.sender.send(peer?.incarnation ?? path, page);
       if (limited) this.#pagesLeft--;
       firstId = lastId + 1;
     }
   }
 
-  #hintAt(address: Address): Hint {
-    const key = addressText(address);
-    const fresh = { address, lasting: false, waitsForId: false, tries: 0, triedAt: -Infinity };
+  #hintAt(path: Path): Hint {
+    const key = pathText(path);
+    const fresh = { path, lasting: false, waitsForId: false, tries: 0, triedAt: -Infinity };
     if (!this.#hints.has(key) && this.#hints.size < MAX_HINTS) this.#hints.set(key, fresh);
     return this.#hints.get(key) ?? fresh;
+  }
+
+  #hasFailed(address: Address): boolean {
+    const hint = this.#hints.get(pathText(address));
+    if (!hint) return this.memberList.answeringAt(address) !== undefined;
+    return hint.tries > 1 || this.#isDue(hint, RETRY_MS.fast);
   }
 
   #isDue({ triedAt }: Hint, gapMs: number): boolean {
@@ -167,7 +182,7 @@ export class JoinProber {
     const due: Hint[] = [];
     for (const [key, hint] of this.#hints) {
       const slow = hint.tries >= FAST_TRIES;
-      const found = this.memberList.answeringAt(hint.address) !== undefined;
+      const found = this.memberList.answeringAt(hint.path) !== undefined;
       if ((slow || found) && !hint.lasting) this.#hints.delete(key);
       else if (!found && this.#isDue(hint, RETRY_MS[slow ? 'slow' : 'fast'])) due.push(hint);
     }
@@ -177,7 +192,7 @@ export class JoinProber {
   #try(hint: Hint): void {
     hint.tries++;
     hint.triedAt = this.clock.now();
-    this.sender.ping(hint.address);
+    this.sender.ping(hint.path);
   }
 }
 

@@ -5,6 +5,7 @@ import type { Id } from '../base/id';
 import { Signal } from '../base/signal';
 import type { Address, Incarnation, Introduction, Profile } from '../protocol/profile';
 import { MAX_MEMBERS } from '../topology/plan';
+import { isRelayed, isSameAddress, type Path } from '../transport/path';
 import { RoundTrip } from '../transport/round-trip';
 import type { Router } from '../transport/router';
 
@@ -40,6 +41,11 @@ export class Peer {
   /** For telling people and other nodes where it is. To send to it, use its incarnation. */
   get address(): Address {
     return this.router.addressOf(this.incarnation);
+  }
+
+  /** The address of the relay through which it is reached, if the path is not direct. */
+  get relay(): Address | undefined {
+    return this.router.relayOf(this.incarnation);
   }
 }
 
@@ -105,8 +111,11 @@ export class MemberList {
     return this.#byId.get(id);
   }
 
-  answeringAt(address: Address): Peer | undefined {
-    return this.answering.find((peer) => isAt(peer, address));
+  /** The peer at the end of this path. Behind NAT, several relayed peers can have one address. */
+  answeringAt(path: Path): Peer | undefined {
+    return this.answering.find((peer) =>
+      isRelayed(path) ? peer.incarnation === path.peer : isSameAddress(peer.address, path),
+    );
   }
 
   byIncarnation(incarnation: Incarnation): Peer | undefined {
@@ -137,7 +146,7 @@ export class MemberList {
     this.edited.emit();
   }
 
-  admit({ profile, ageMs, evictions }: Introduction, address: Address): Peer {
+  admit({ profile, ageMs, evictions }: Introduction, path: Path): Peer {
     const now = this.clock.now();
     const create = () => new Peer(profile, now - ageMs, this.router);
     const peer = getOrCreate(this.#known, profile.incarnation, create);
@@ -146,11 +155,14 @@ export class MemberList {
     peer.digest = undefined;
     peer.since = peer.heardAt = now;
     peer.theirEvictions = evictions;
-    this.router.learn(profile.incarnation, address);
+    if (isRelayed(path)) this.router.learn(profile.incarnation, profile.address, path.relay);
+    else this.router.learn(profile.incarnation, path);
     this.#byId.set(profile.id, peer);
     // An evicted peer whose address is now the newcomer's will not come back.
     for (const [incarnation, old] of this.#known) {
-      if (old.answers || (!isAt(old, address) && this.#known.size <= MAX_KNOWN)) continue;
+      const replaced =
+        isSameAddress(old.address, peer.address) && (!peer.relay || old.profile.id === profile.id);
+      if (old.answers || (!replaced && this.#known.size <= MAX_KNOWN)) continue;
       this.#known.delete(incarnation);
       this.router.forget(incarnation);
     }
@@ -183,8 +195,4 @@ export class MemberList {
   #withSelf(peers: readonly Peer[]): Profile[] {
     return [this.self, ...peers.map(({ profile }) => profile)].sort((a, b) => a.id - b.id);
   }
-}
-
-function isAt({ address }: Peer, { host, port }: Address): boolean {
-  return address.port === port && address.host === host;
 }

@@ -1,7 +1,8 @@
 import { Timer } from '../base/clock';
 import type { Datagram, DatagramOf } from '../protocol/datagrams';
 import type { Host } from '../protocol/host';
-import type { Address, Incarnation, Profile } from '../protocol/profile';
+import type { Incarnation, Profile } from '../protocol/profile';
+import type { Path } from '../transport/path';
 import type { NodeState } from './datagram-sender';
 import type { FaultFilter } from './fault-filter';
 import { receiveAcrossFaults } from './fault-protocol';
@@ -20,7 +21,7 @@ const ROUND_MS = 400;
 export class Membership extends MembershipParts {
   constructor(host: Host, self: Profile, node: NodeState) {
     super(host, self, node);
-    this.traversal.datagrams.on(({ datagram, source }) => this.#receive(datagram, source));
+    this.router.datagrams.on(({ datagram, source }) => this.#receive(datagram, source));
     this.traversal.tunnels.opened.on((address) => this.sender.ping(address));
     let round = 0;
     const timer = new Timer(host.clock, () => {
@@ -77,11 +78,12 @@ export class Membership extends MembershipParts {
     if (lag.congested) this.partialPartitions.postpone();
     const edit = checkReachability(this, round);
     if (edit) this.edit(edit);
+    this.relays.round(round);
     this.probeScheduler.round(round, lag.congested);
     this.joinProber.round(round);
   }
 
-  #receive(datagram: Datagram, source: Address): void {
+  #receive(datagram: Datagram, source: Path): void {
     if (datagram.from === this.memberList.self.incarnation) return;
     const peer = this.memberList.byIncarnation(datagram.from);
     receiveAcrossFaults(this, datagram, source, peer);
@@ -102,7 +104,9 @@ export class Membership extends MembershipParts {
       case 'bye':
         return this.memberList.evict(peer, 'quit');
       case 'suspect':
+        return this.detector.receive(peer, datagram);
       case 'confirm':
+        this.relays.confirmed(peer, datagram);
         return this.detector.receive(peer, datagram);
     }
   }

@@ -1,6 +1,6 @@
 import { BoundedMap } from '../base/bounded-map';
 import type { Clock } from '../base/clock';
-import { ascending } from '../base/id';
+import { ascending, type Id } from '../base/id';
 import type { ListEntry } from '../protocol/datagrams';
 import { MAX_UNREACHED, type Incarnation, type Profile } from '../protocol/profile';
 import { MAX_MEMBERS } from '../topology/plan';
@@ -66,6 +66,12 @@ export class PartialPartitionDetector {
     return { unreached, aside: rivals.some((other) => this.#yieldsTo(other, unreached.length)) };
   }
 
+  /** The missing nodes that say that they have no TCP. They stand aside by themselves. */
+  withoutConnections(): Id[] {
+    const entries = [...this.#listed.values(), ...this.#pinging.values()].map(({ entry }) => entry);
+    return entries.filter(({ noConnections }) => noConnections).map(({ id }) => id);
+  }
+
   #note(evidence: Evidence, entry: ListEntry): void {
     if (!this.#isMissing(entry)) return;
     const lastAt = this.clock.now();
@@ -79,7 +85,7 @@ export class PartialPartitionDetector {
       if (this.clock.now() - lastAt > FORGET_AFTER_MS || !this.#isMissing(entry))
         evidence.delete(incarnation);
     return [...evidence.values()].flatMap((one) =>
-      one.lastAt - one.firstAt > ms ? one.entry : [],
+      one.lastAt - one.firstAt > ms && !one.entry.noConnections ? one.entry : [],
     );
   }
 

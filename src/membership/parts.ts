@@ -12,6 +12,7 @@ import { JoinProber } from './join-prober';
 import { MemberList, type Peer } from './member-list';
 import { PartialPartitionDetector } from './partial-partition-detector';
 import { ProbeScheduler } from './probe-scheduler';
+import { RelaySelector } from './relay-selector';
 import { Sleep } from './sleep';
 
 /** The parts of membership, wired together, and the events that they raise. */
@@ -26,6 +27,7 @@ export class MembershipParts {
   readonly joinProber: JoinProber;
   readonly probeScheduler: ProbeScheduler;
   readonly partialPartitions: PartialPartitionDetector;
+  readonly relays: RelaySelector;
 
   readonly gossip = new Signal<{ peer: Peer; gossip: Gossip }>();
   /** A member had evicted this node for a while, so frames between the two were lost. */
@@ -46,7 +48,10 @@ export class MembershipParts {
   ) {
     const { clock } = host;
     this.traversal = new FirewallTraversal(host);
-    this.router = new Router(host.network, this.traversal);
+    this.router = new Router(host, this.traversal, {
+      self: () => this.memberList.self.incarnation,
+      fallbackRelay: (peer) => this.relays.fallbackFor(peer),
+    });
     this.memberList = new MemberList(clock, this.router, self);
     this.faults = new FaultFilter(this.memberList);
     this.partialPartitions = new PartialPartitionDetector(clock, this.memberList, this.faults);
@@ -64,7 +69,8 @@ export class MembershipParts {
       sleep,
       node,
     );
-    this.joinProber = new JoinProber(clock, memberList, sender, lag, this.detector);
+    this.relays = new RelaySelector(this);
+    this.joinProber = new JoinProber(clock, memberList, sender, lag, this.detector, this.relays);
     this.probeScheduler = new ProbeScheduler(clock, memberList, sender, this.detector);
   }
 }

@@ -1,6 +1,7 @@
 // What a node does when a ping or a pong arrives.
 import { listEntry, type DatagramOf } from '../protocol/datagrams';
-import { isLoopback, type Address } from '../protocol/profile';
+import { isLoopback } from '../protocol/profile';
+import { firstHop, isRelayed, type Path } from '../transport/path';
 import { admit, updatePeer } from './admission';
 import type { Peer } from './member-list';
 import type { MembershipParts } from './parts';
@@ -11,12 +12,13 @@ const MAX_PONG_AGE_MS = 5000;
 export function receivePing(
   parts: MembershipParts,
   ping: DatagramOf<'ping'>,
-  source: Address,
+  source: Path,
   peer: Peer | undefined,
 ): void {
   parts.sender.pong(source, peer, ping);
   if (!peer?.answers) {
-    if (ping.state) parts.partialPartitions.notePing(listEntry(ping.state.profile, source));
+    if (ping.state && !isRelayed(source))
+      parts.partialPartitions.notePing(listEntry(ping.state.profile, source));
     // A ping shows only that traffic passes one way, so its sender is not admitted yet.
     return parts.joinProber.pingBack(source);
   }
@@ -27,7 +29,7 @@ export function receivePing(
 export function receivePong(
   parts: MembershipParts,
   pong: DatagramOf<'pong'>,
-  source: Address,
+  source: Path,
   known: Peer | undefined,
 ): void {
   const { sentAt, evictions, state } = pong;
@@ -42,9 +44,8 @@ export function receivePong(
   if (outdated && !answering) parts.detector.answeredTooLate(roundTripMs);
   const peer = answering ?? (fresh && state && admit(parts, { ...state, evictions }, source));
   if (!peer) return;
-  // Loopback is preferred, because it keeps working whatever happens to this PC's adapters.
-  if (isLoopback(source)) parts.router.learn(peer.incarnation, source);
-  else parts.sleep.answered(sentAt);
+  parts.relays.answeredBy(peer, source);
+  if (!isLoopback(firstHop(source))) parts.sleep.answered(sentAt);
   parts.detector.measure(peer, roundTripMs);
   if (answering && fresh) parts.probeScheduler.heardFrom(peer);
   compareState(parts, peer, pong);

@@ -6,6 +6,7 @@ import type { Peer } from '../membership/member-list';
 import type { Membership } from '../membership/membership';
 import type { Frame, Lane } from '../protocol/frames';
 import type { Connection, Host } from '../protocol/host';
+import type { Address } from '../protocol/profile';
 
 /** A connection usually breaks because its peer died. Waiting for the eviction saves a restart. */
 const EVICTION_WAIT_MS = 100;
@@ -24,7 +25,9 @@ export class Links {
     private readonly host: Host,
     private readonly membership: Membership,
   ) {
-    membership.traversal.accepted.on(({ connection, frame }) => this.#accept(connection, frame));
+    membership.router.accepted.on(({ connection, frame, relay }) =>
+      this.#accept(connection, frame, relay),
+    );
     // If the peer returns, a new connection is quicker than an old one in TCP's back-off.
     membership.memberList.left.on(({ peer }) => this.#drop(peer));
     membership.evictedBy.on((peer) => {
@@ -55,11 +58,12 @@ export class Links {
     return connection;
   }
 
-  #accept(connection: Connection, frame: Frame): void {
+  #accept(connection: Connection, frame: Frame, relay: Address | undefined): void {
     if (frame.type !== 'open' || frame.to !== this.membership.memberList.self.incarnation)
       return connection.close();
     const address = { host: connection.remoteHost, port: frame.profile.address.port };
-    const peer = admit(this.membership, frame, address);
+    const path = relay ? { relay, peer: frame.profile.incarnation } : address;
+    const peer = admit(this.membership, frame, path);
     if (!peer?.alive || this.#linkTo(peer).connections.size >= MAX_CONNECTIONS_PER_PEER)
       return connection.close();
     this.#add(peer, connection, frame.lane);
@@ -74,7 +78,8 @@ export class Links {
     });
     connection.broken.on(() => {
       connections.delete(connection);
-      this.membership.detector.check(peer, 'broken');
+      const { detector, router } = this.membership;
+      detector.check(peer, router.isRelayed(connection) ? 'routine' : 'broken');
       if (lane === 'prompt') this.#noteLoss(peer);
     });
   }

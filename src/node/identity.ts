@@ -34,6 +34,7 @@ export function firstProfile(host: Host, identity: Identity): Profile {
     runsOnly: null,
     lockedAt: identity.lock ? 0 : null,
     firewalled: false,
+    noConnections: false,
     unreached: [],
     aside: false,
     clientPort: identity.clientPort ?? null,

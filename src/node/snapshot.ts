@@ -94,17 +94,25 @@ function traitsOf({ name, overlay, elects, dynamic, starts, params }: Traits): T
   return { name, overlay, elects, dynamic, starts, params };
 }
 
-export function connectivityOf({ memberList, traversal, faults }: Membership): Connectivity {
+export function connectivityOf(membership: Membership): Connectivity {
+  const { memberList, traversal, faults, relays, partialPartitions } = membership;
   const { self, answering, known } = memberList;
-  // A peer that answers datagrams but accepts no connection counts as unreached too.
-  const unconnectable = known.filter(({ address }) => traversal.tunnels.ignores(address));
-  const unreached = [...self.unreached, ...unconnectable.map(({ profile }) => profile.id)];
+  const { inbound, firewalled } = traversal.tcp;
   return {
     answering: answering.map(({ address }) => address),
-    inbound: traversal.inbound,
+    // If only PCs that cannot be dialled have failed to dial this one, the fault may be theirs.
+    inbound: inbound === 'blocked' && !firewalled ? null : inbound,
     injected:
       faults.isOff(self.incarnation) ||
       known.some(({ profile }) => faults.blocks(profile.incarnation)),
-    profiles: [{ ...self, unreached }, ...answering.map(({ profile }) => profile)],
+    profiles: [self, ...answering.map(({ profile }) => profile)],
+    unconnectable: known
+      .filter(({ answers, address }) => !answers && traversal.tunnels.ignores(address))
+      .map(({ profile }) => profile.id)
+      .concat(partialPartitions.withoutConnections()),
+    relayed: answering.flatMap((peer) => {
+      const relay = relays.relayOf(peer);
+      return relay ? { id: peer.profile.id, through: relay.profile.id } : [];
+    }),
   };
 }

@@ -10,6 +10,13 @@ export const CONNECTION_FRAMES = [
   z.object({ type: z.literal('packet'), packet: packetSchema, direct: z.boolean() }),
   // The first frame of a callback. The node that asked for it then uses it as if it had dialled.
   z.object({ type: z.literal('callback'), callId: z.int() }),
+  // The first frame of a connection through a relay, which listens on `port`. It is forwarded too.
+  z.object({
+    type: z.literal('relay'),
+    from: incarnationSchema,
+    to: incarnationSchema,
+    port: portSchema,
+  }),
 
   // The first frame of a link between members.
   introductionSchema.extend({

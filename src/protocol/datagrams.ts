@@ -64,14 +64,15 @@ const listEntrySchema = z.object({
   id: idSchema,
   address: addressSchema,
   firewalled: z.boolean(),
+  noConnections: z.boolean(),
   /** How many nodes it cannot reach. */
   unreached: z.int().min(0).max(MAX_UNREACHED),
 });
 export type ListEntry = z.infer<typeof listEntrySchema>;
 
 export function listEntry(profile: Profile, address: Address): ListEntry {
-  const { incarnation, id, firewalled, unreached } = profile;
-  return { incarnation, id, address, firewalled, unreached: unreached.length };
+  const { incarnation, id, firewalled, noConnections, unreached } = profile;
+  return { incarnation, id, address, firewalled, noConnections, unreached: unreached.length };
 }
 
 const suspicion = z.object({ from, suspect: incarnationSchema });
@@ -120,9 +121,18 @@ const callbackPacketSchema = z.object({
 });
 export type CallbackPacket = z.infer<typeof callbackPacketSchema>;
 
+/** A datagram on its way to a relay, or from the relay to its recipient. */
+const relayedPacketSchema = z.object({
+  type: z.literal('relay'),
+  to: incarnationSchema,
+  datagram: datagramSchema,
+});
+export type RelayedPacket = z.infer<typeof relayedPacketSchema>;
+
 export const packetSchema = z.discriminatedUnion('type', [
   ...datagramSchema.options,
   callbackPacketSchema,
+  relayedPacketSchema,
 ]);
 
 /** What travels over UDP, or through a tunnel where UDP does not pass. */

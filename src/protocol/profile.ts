@@ -47,6 +47,8 @@ export const profileSchema = z.object({
   lockedAt: z.number().nullable(),
   /** Its firewall lets no connection in. */
   firewalled: z.boolean(),
+  /** No TCP connection opens between it and any other PC, in either direction. */
+  noConnections: z.boolean(),
   /** Nodes that are running, and that it cannot reach. */
   unreached: z.array(idSchema).max(MAX_UNREACHED),
   /** It stands aside: it is no member for now, so that all members can reach each other. */

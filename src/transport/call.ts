@@ -1,7 +1,7 @@
-import { Timer } from '../base/clock';
+import { Timer, type Clock } from '../base/clock';
 import { Signal } from '../base/signal';
 import type { Frame } from '../protocol/frames';
-import type { Connection, Host } from '../protocol/host';
+import type { Connection, Dial } from '../protocol/host';
 import type { Address } from '../protocol/profile';
 
 /** The wait after each dial. Redialling costs packets, but the kernel takes 1 s to resend a SYN. */
@@ -9,6 +9,9 @@ const WAITS_MS = [100, 150, 250, 500, 500, 500, 1000];
 
 /** If this many callbacks were announced and none arrived, the cause is a firewall and not loss. */
 const FAILED_CALLBACKS_IF_BLOCKED = 3;
+
+/** From this attempt on, a relay is used if there is one. A dial and a callback have failed. */
+const FIRST_RELAYED_ATTEMPT = 2;
 
 const MAX_QUEUED_FRAMES = 50_000;
 
@@ -25,14 +28,16 @@ export class Call implements Connection {
   readonly #timer: Timer;
 
   constructor(
-    private readonly host: Pick<Host, 'clock' | 'network'>,
-    private readonly to: Address,
+    clock: Clock,
+    to: Address,
+    private readonly dial: () => Dial,
     private readonly requestCallback: (attempt: number) => void,
+    private readonly throughRelay: (() => Connection | undefined) | undefined,
     /** `blocked` means that the other node answered datagrams, but neither could dial the other. */
     private readonly ended: (blocked: boolean) => void,
   ) {
     this.remoteHost = to.host;
-    this.#timer = new Timer(host.clock, () => this.#dial());
+    this.#timer = new Timer(clock, () => this.#dial());
     this.#dial();
   }
 
@@ -62,8 +67,10 @@ export class Call implements Connection {
     const attempt = this.#dials.length;
     const waitMs = WAITS_MS[attempt];
     if (waitMs === undefined) return this.#fail(this.announced.size >= FAILED_CALLBACKS_IF_BLOCKED);
+    const relayed = attempt >= FIRST_RELAYED_ATTEMPT && this.throughRelay?.();
+    if (relayed) return this.use(relayed);
     if (attempt > 0) this.requestCallback(attempt);
-    const dial = this.host.network.connect(this.to);
+    const dial = this.dial();
     dial.opened.on(() => this.use(dial));
     this.#dials.push(dial);
     this.#timer.set(waitMs);

@@ -1,16 +1,13 @@
-import { Timer } from '../base/clock';
 import { Signal } from '../base/signal';
-import type { CallbackPacket, Datagram } from '../protocol/datagrams';
+import type { CallbackPacket, Datagram, RelayedPacket } from '../protocol/datagrams';
 import type { Frame } from '../protocol/frames';
-import type { Connection, Host } from '../protocol/host';
-import { isLoopback, type Address } from '../protocol/profile';
+import type { Connection, Dial, Host } from '../protocol/host';
+import type { Address } from '../protocol/profile';
 import { MAX_MEMBERS } from '../topology/plan';
 import { Call } from './call';
 import { Lag } from './round-trip';
+import { ARRIVAL_MS, TcpEvidence } from './tcp-evidence';
 import { Tunnels } from './tunnels';
-
-/** The wait for an announced connection. With less, lost SYNs would look like a firewall. */
-const ARRIVAL_MS = 3000;
 
 /** Most silent nodes are only busy, so a node that others can dial waits longer to tunnel. */
 const TUNNEL_AFTER_MS = { soon: 250, late: 1500 };
@@ -22,49 +19,55 @@ const TEST_CALL = 0;
 
 /** Gives two nodes datagrams and connections in both directions, if one can dial the other. */
 export class FirewallTraversal {
-  readonly datagrams = new Signal<{ datagram: Datagram; source: Address }>();
+  readonly datagrams = new Signal<{ datagram: Datagram | RelayedPacket; source: Address }>();
   /** A connection that another node wanted, with its first frame. */
   readonly accepted = new Signal<{ connection: Connection; frame: Frame }>();
   /** The node at this address is about to test this PC's firewall. */
   readonly tested = new Signal<Address>();
   readonly tunnels: Tunnels;
   readonly lag = new Lag();
-  /** Whether other PCs can dial this one. Null until one has tried. */
-  inbound: 'open' | 'blocked' | null = null;
+  readonly tcp: TcpEvidence;
   readonly #calls = new Map<number, Call>();
-  readonly #arrivalOverdue: Timer;
   #lastCallId = TEST_CALL;
   #callbacks = 0;
-  #acceptedAt = -Infinity;
 
   constructor(private readonly host: Pick<Host, 'clock' | 'network'>) {
+    this.tcp = new TcpEvidence(host);
     this.tunnels = new Tunnels(
       host,
+      (to) => this.#dial(to),
       () => TUNNEL_AFTER_MS[this.inbound === 'open' ? 'late' : 'soon'] + 4 * this.lag.ms,
     );
-    this.#arrivalOverdue = new Timer(host.clock, () => (this.inbound = 'blocked'));
     this.tunnels.packets.on(({ packet, source }) => {
       if ('callId' in packet) this.#onCallbackPacket(packet, source);
       else this.datagrams.emit({ datagram: packet, source });
     });
     host.network.connections.on((connection) => {
-      if (!isLoopback({ host: connection.remoteHost })) {
-        this.inbound = 'open';
-        this.#acceptedAt = host.clock.now();
-        this.#arrivalOverdue.clear();
-      }
+      this.tcp.accepted(connection.remoteHost);
       connection.frames.once((frame) => this.#onFirstFrame(connection, frame));
     });
   }
 
-  connect(to: Address): Connection {
+  get inbound(): TcpEvidence['inbound'] {
+    return this.tcp.inbound;
+  }
+
+  /** `throughRelay` is asked for another connection if a direct one is slow to open. */
+  connect(to: Address, throughRelay?: () => Connection | undefined): Connection {
     const callId = ++this.#lastCallId;
     const request = (attempt: number) =>
       this.tunnels.send(to, { type: 'call-me', callId, attempt });
-    const call = new Call(this.host, to, request, (blocked) => {
-      this.#calls.delete(callId);
-      if (blocked) this.tunnels.block(to);
-    });
+    const call = new Call(
+      this.host.clock,
+      to,
+      () => this.#dial(to),
+      request,
+      throughRelay,
+      (blocked) => {
+        this.#calls.delete(callId);
+        if (blocked) this.tunnels.block(to);
+      },
+    );
     this.#calls.set(callId, call);
     return call;
   }
@@ -72,6 +75,12 @@ export class FirewallTraversal {
   /** Asks the node at this address to dial this one. The outcome sets `inbound`. */
   testFirewall(tester: Address): void {
     this.tunnels.send(tester, { type: 'call-me', callId: TEST_CALL, attempt: 0 });
+  }
+
+  #dial(to: Address): Dial {
+    const dial = this.host.network.connect(to);
+    dial.opened.on(() => this.tcp.dialled(to));
+    return dial;
   }
 
   #onFirstFrame(connection: Connection, frame: Frame): void {
@@ -86,9 +95,7 @@ export class FirewallTraversal {
   #onCallbackPacket(packet: CallbackPacket, source: Address): void {
     const { type, callId, attempt } = packet;
     const senderHasDialled = type === 'calling' || callId !== TEST_CALL;
-    const acceptedRecently = this.host.clock.now() - this.#acceptedAt < ARRIVAL_MS;
-    if (senderHasDialled && !acceptedRecently && !isLoopback(source))
-      this.#arrivalOverdue.ensure(ARRIVAL_MS);
+    if (senderHasDialled) this.tcp.expect(source);
 
     if (type === 'call-me') this.#callBack(source, packet);
     else if (callId === TEST_CALL) this.tested.emit(source);
@@ -99,7 +106,7 @@ export class FirewallTraversal {
     if (this.#callbacks >= MAX_CALLBACKS) return;
     this.#callbacks++;
     this.tunnels.send(to, { ...request, type: 'calling' });
-    const connection = this.host.network.connect(to);
+    const connection = this.#dial(to);
     connection.send({ type: 'callback', callId: request.callId });
     let used = false;
     connection.frames.once((frame) => {

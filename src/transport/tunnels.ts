@@ -1,7 +1,7 @@
 import { BoundedMap } from '../base/bounded-map';
 import { Signal } from '../base/signal';
 import type { Packet } from '../protocol/datagrams';
-import type { Connection, Host } from '../protocol/host';
+import type { Connection, Dial, Host } from '../protocol/host';
 import { addressText, type Address } from '../protocol/profile';
 import { MAX_MEMBERS } from '../topology/plan';
 
@@ -44,6 +44,7 @@ export class Tunnels {
 
   constructor(
     private readonly host: Pick<Host, 'clock' | 'network'>,
+    private readonly dial: (to: Address) => Dial,
     /** How long an address may leave requests unanswered before a tunnel is tried. */
     private readonly tunnelAfterMs: () => number,
   ) {
@@ -102,7 +103,7 @@ export class Tunnels {
     if (overdueMs > STALE_MS) remote.closeTunnels();
     if (overdueMs > 0 && remote.tunnels.length === 0 && now - remote.dialledAt > REDIAL_MS) {
       remote.dialledAt = now;
-      const dial = network.connect(address);
+      const dial = this.dial(address);
       dial.send({ type: 'tunnel', port: network.address().port });
       dial.opened.on(() => this.add(address, dial));
     }

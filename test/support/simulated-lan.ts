@@ -86,7 +86,8 @@ export class Station implements Network {
   #shakeHands(to: Address, answered: (station: Station | undefined) => void): void {
     this.lan.carry(this.host, to.host, () => {
       const station = this.lan.stations.get(to.host);
-      if (!this.lan.firewalls.has(to.host))
+      const { firewalls, withoutTcp } = this.lan;
+      if (!firewalls.has(to.host) && !withoutTcp.has(to.host) && !withoutTcp.has(this.host))
         this.lan.carry(to.host, this.host, () => answered(station));
     });
   }
@@ -176,6 +177,8 @@ export class SimulatedLan {
   passes: (from: string, to: string) => boolean = () => true;
   /** By host. Both kinds block inbound connections. A stateful one lets in answers to its UDP. */
   readonly firewalls = new Map<string, 'stateful' | 'strict'>();
+  /** The hosts to and from which no connection opens. */
+  readonly withoutTcp = new Set<string>();
   /** Sees every frame as it is sent. */
   tap: ((frame: Frame) => void) | undefined;
   /** Datagrams sent so far. */

@@ -40,15 +40,36 @@ describe('firewalls', () => {
     await agree(nodes, 4);
   });
 
-  it('the lab settles without several such PCs, and names them and the remedy', async () => {
-    const nodes = await roomWith([undefined, undefined, stateful, strict]);
-    await expect
-      .poll(() => nodes[0].all('warning').at(-1)?.message, { timeout: 40_000 })
-      .toMatch(/Nodes 3 and 4 cannot reach each other.*without nodes 3 and 4.*firewall/);
-    await agree(nodes.slice(0, 2), 2);
-    await agree([nodes[2]], 3);
-    nodes[2].pc.allowIncoming();
+  it('several such PCs reach each other through a relay, in a lab with a passphrase', async () => {
+    const nodes = await roomWith([undefined, undefined, stateful, strict], {
+      RINGLEADER_PASSPHRASE: 'x',
+    });
     await agree(nodes, 4);
+    await Promise.all(nodes.slice(2).map((node) => node.warning('inbound-blocked')));
+    const relayed = async () => (await nodes[2].ask('network', 'network')).relayed;
+    await expect.poll(relayed).toMatchObject([{ id: 4 }]);
+    const [{ through }] = await relayed();
+    await nodes[through - 1].kill();
+    const rest = nodes.filter(({ id }) => id !== through);
+    await agree(rest, 4);
+    expect(await nodes[2].ask('collect', 'collected')).toMatchObject({ leader: 4, missing: [] });
+    expect(await relayed()).toEqual([{ id: 4, through: 3 - through }]);
+  });
+
+  it('a PC that drops all TCP is named, and the healthy PCs stay together', async () => {
+    const lan = await testLan();
+    const healthy = await Promise.all([1, 2].map(async (number) => startOn(await lan.pc(number))));
+    await agree(healthy, 2);
+    const bad = await startOn(
+      await lan.pc(3, { prepare: (pc) => pc.dropIncoming('meta l4proto tcp') }),
+    );
+    await bad.warning('no-connections');
+    for (const node of healthy) expect(await node.warning('no-connections')).toMatch(/and node 3,/);
+    await agree(healthy, 2);
+    for (const node of healthy) {
+      expect(node.all('left').filter(({ id }) => id !== 3)).toEqual([]);
+      expect(node.all('warning').filter(({ kind }) => kind !== 'no-connections')).toEqual([]);
+    }
   });
 
   it('when traffic passes one way only, the lab settles and names the pair', async () => {

@@ -72,44 +72,140 @@ describe.each(['stateful', 'strict'])('behind a %s firewall', (kind) => {
     expectLab(lab, upTo(5));
   });
 
-  it.each([1, 2])('several PCs stand aside until it is opened (seed %i)', (seed) => {
+  const allBut = (open, size) =>
+    Object.fromEntries(upTo(size).flatMap((pc) => (open.includes(pc) ? [] : [[pc, kind]])));
+  const relaysOf = (lab, pc) => lab.node(pc).connectivity().relayed;
+  const departures = (lab) => lab.all().flatMap((pc) => lab.events(pc, 'left').map(({ id }) => id));
+
+  it.each([1, 2, 3])('several PCs are one lab, and go direct once opened (seed %i)', (seed) => {
     const lab = labBehind({ 2: kind, 5: kind, 6: kind }, 6, seed);
-    expectLab(lab, [1, 3, 4]);
-    expect(advice(lab, 3)).toEqual([
-      expect.stringMatching(
-        /^Nodes 2 and 5; 2 and 6; 5 and 6 cannot reach each other. The lab goes on without nodes 2, 5 and 6. .*firewall/,
-      ),
-    ]);
+    expectLab(lab, upTo(6));
+    expect(findings(lab, 3)).toEqual([]);
+    expect(findings(lab, 2)).toMatchObject([{ kind: 'inbound-blocked' }]);
+    expect(relaysOf(lab, 2).map(({ id }) => id)).toEqual([5, 6]);
+    expect(departures(lab)).toEqual([]);
     expectNoEvents(lab);
     lab.lan.firewalls.delete(hostOf(2));
     lab.lan.firewalls.delete(hostOf(5));
-    lab.run(20_000);
+    lab.run(25_000);
     expectLab(lab, upTo(6));
     expect(findings(lab, 2)).toEqual([]);
+    expect(upTo(6).flatMap((pc) => relaysOf(lab, pc))).toEqual([]);
+    expect(departures(lab)).toEqual([]);
   });
-});
 
-describe('behind stateful firewalls', () => {
-  it('a whole class leaves the one open PC in peace', () => {
+  it('elections through a relay cost the same messages, and the services work', async () => {
+    const [relayed, open] = [labBehind(allBut([1], 6), 6), labBehind({}, 6)];
+    for (const algorithm of ['chang-roberts', 'bully']) {
+      for (const lab of [relayed, open]) {
+        await lab.do(3, { type: 'configure', algorithm }, 3000);
+        await lab.do(3, { type: 'elect' }, 3000);
+      }
+      expectLab(relayed, upTo(6));
+      expect(relayed.sent()).toBe(open.sent());
+    }
+    await relayed.do(2, { type: 'collect' });
+    expect(relayed.events(2, 'collected')).toMatchObject([{ leader: 6, missing: [] }]);
+    await relayed.do(4, { type: 'add-entry', text: 'hello' });
+    expect(await relayed.do(5, { type: 'board' })).toMatchObject([{ text: 'hello' }]);
+  });
+
+  it.each([
+    ['killed', (lab, pc) => lab.kill(pc)],
+    ['unplugged', (lab, pc) => (lab.partition([pc]), lab.pcs.delete(pc))],
+  ])('a relay that is %s is replaced, and nobody else is evicted', (_, remove) => {
+    const lab = labBehind(allBut([1, 2], 6), 6);
+    const [{ through }] = relaysOf(lab, 6);
+    lab.forgetEvents();
+    remove(lab, through);
+    lab.run(10_000);
+    expectLab(lab, lab.all());
+    expect(new Set(departures(lab))).toEqual(new Set([through]));
+    expect(relaysOf(lab, 6)).toEqual([3, 4, 5].map((id) => ({ id, through: 3 - through })));
+  });
+
+  it('the lab forms again when its only relay comes back', () => {
+    const lab = labBehind(allBut([1], 5), 5);
+    lab.kill(1);
+    lab.run(20_000);
+    for (const pc of lab.all()) expectLab(lab, [pc]);
+    lab.start(1, { mdns: false });
+    lab.run(10_000);
+    expectLab(lab, upTo(5));
+  });
+
+  it('neither a frozen relay nor 20% loss evicts anybody', () => {
+    const lab = labBehind(allBut([1], 6), 6);
+    lab.forgetEvents();
+    lab.host(1).freeze();
+    lab.run(2200);
+    lab.host(1).thaw();
+    lab.run(3000);
+    lab.lan.weather.loss = 0.2;
+    lab.run(30_000);
+    expect(departures(lab)).toEqual([]);
+  });
+
+  it("a leader's pulled cable is noticed as soon through a relay as without", () => {
+    const [relayed, alone] = [allBut([1], 6), { 6: kind }].map((firewalls) => {
+      const lab = labBehind(firewalls, 6);
+      lab.partition([6]);
+      return lab.until(() => lab.leaders(upTo(5)).every((leader) => leader === 5));
+    });
+    expect(relayed / alone).toBeLessThan(1.1);
+  });
+
+  it('an injected partition does not stop the relay of the other side', async () => {
+    const lab = labBehind(allBut([1], 6), 6);
+    await lab.do(1, { type: 'split', ids: [4, 5, 6] }, 15_000);
+    expectLab(lab, [1, 2, 3]);
+    expectLab(lab, [4, 5, 6]);
+    expectNoEvents(lab);
+    await lab.do(1, { type: 'heal' }, 5000);
+    expectLab(lab, upTo(6));
+  });
+
+  it('a whole class is one lab through the one open PC', () => {
     const lab = new VirtualLab();
     for (const pc of upTo(24)) {
-      if (pc > 1) lab.lan.firewalls.set(hostOf(pc), 'stateful');
+      if (pc > 1) lab.lan.firewalls.set(hostOf(pc), kind);
       lab
         .start(pc, { mdns: false })
         .membership.joinProber.hint(lab.host(1).network.address(), true);
       lab.run(137);
     }
-    lab.run(25_000);
-    for (const pc of upTo(24)) expectLab(lab, [pc]);
+    lab.run(10_000);
+    expectLab(lab, upTo(24));
+    expect(departures(lab)).toEqual([]);
     expectNoEvents(lab);
   });
+});
 
-  it('a pair is no longer blamed once one of them has gone', () => {
-    const lab = labBehind({ 3: 'stateful', 4: 'stateful' }, 4);
-    lab.kill(4);
-    lab.run(30_000);
+describe('a PC that drops all TCP', () => {
+  it.each([1, 2, 3])('as node %i, parts no healthy PCs, and is named', (bad) => {
+    const lab = new VirtualLab(bad);
+    const healthy = upTo(3).filter((pc) => pc !== bad);
+    for (const pc of healthy) lab.start(pc);
+    lab.run(10_000);
+    lab.lan.withoutTcp.add(hostOf(bad));
+    lab.start(bad);
+    const kinds = new Set();
+    for (let look = 0; look < 150; look++) {
+      lab.run(200);
+      for (const pc of healthy) {
+        expect(lab.status(pc).members).toEqual(expect.arrayContaining(healthy));
+        for (const { kind } of findings(lab, pc)) kinds.add(kind);
+      }
+    }
+    expectLab(lab, healthy);
+    expect([...kinds]).toEqual(['no-connections']);
+    expect(advice(lab, healthy[0])).toEqual([expect.stringContaining(`this PC and node ${bad},`)]);
+    expect(advice(lab, bad)).toEqual([expect.stringContaining('this PC and any other PC')]);
+    expectNoEvents(lab);
+    lab.lan.withoutTcp.clear();
+    lab.run(10_000);
     expectLab(lab, upTo(3));
-    expect(findings(lab, 3)).toMatchObject([{ kind: 'inbound-blocked' }]);
+    expect(upTo(3).flatMap((pc) => findings(lab, pc))).toEqual([]);
   });
 });
 

@@ -1,0 +1,82 @@
+import { BoundedMap } from '../base/bounded-map';
+import type { Host } from '../protocol/host';
+import { addressText, isLoopback, type Address } from '../protocol/profile';
+import { MAX_MEMBERS } from '../topology/plan';
+
+/** The wait for an announced connection. With less, lost SYNs would look like a firewall. */
+export const ARRIVAL_MS = 3000;
+
+/** While an announced connection is late, this node probes the other way at these times. */
+const PROBE_AFTER_MS = [300, 1000, 2000];
+
+/** If neither way has worked after this long, this PC may have no TCP at all. */
+const DOUBT_AFTER_MS = 1200;
+
+/** What has been seen of TCP connections between this PC and others, in each direction. */
+export class TcpEvidence {
+  /** Whether other PCs' connections arrive here. Null until one has tried. */
+  inbound: 'open' | 'blocked' | null = null;
+  /** A PC that this one can dial has failed to dial it, so the cause is not that PC's TCP. */
+  firewalled = false;
+  /** When a connection failed in both directions, if none with any PC has opened since. */
+  failingSince: number | null = null;
+  readonly #dialledAt = new BoundedMap<string, number>(2 * MAX_MEMBERS);
+  /** The addresses whose announced connections are awaited. */
+  readonly #awaited = new Set<string>();
+  #acceptedAt = -Infinity;
+  #connectedAt = -Infinity;
+
+  constructor(private readonly host: Pick<Host, 'clock' | 'network'>) {}
+
+  /** Whether a dial from this PC has ever reached this address. */
+  hasDialled(address: Address): boolean {
+    return this.#dialledAt.has(addressText(address));
+  }
+
+  accepted(host: string): void {
+    if (isLoopback({ host })) return;
+    this.inbound = 'open';
+    this.firewalled = false;
+    this.#acceptedAt = this.#connected();
+  }
+
+  dialled(address: Address): void {
+    if (!isLoopback(address)) this.#dialledAt.set(addressText(address), this.#connected());
+  }
+
+  probe(address: Address): void {
+    const cancel = this.host.network.probeTcp(address, (open) => {
+      if (open) this.dialled(address);
+    });
+    this.host.clock.after(ARRIVAL_MS, cancel);
+  }
+
+  /** The node at this address says that it is dialling this one. */
+  expect(source: Address): void {
+    const { clock } = this.host;
+    const [key, since] = [addressText(source), clock.now()];
+    if (isLoopback(source) || since - this.#acceptedAt < ARRIVAL_MS) return;
+    if (this.#awaited.has(key) || this.#awaited.size >= MAX_MEMBERS) return;
+    this.#awaited.add(key);
+    const late = () => this.#acceptedAt < since;
+    const reached = () => (this.#dialledAt.get(key) ?? -Infinity) >= since;
+    for (const ms of PROBE_AFTER_MS)
+      clock.after(ms, () => {
+        if (late() && !reached()) this.probe(source);
+      });
+    clock.after(DOUBT_AFTER_MS, () => {
+      if (this.#connectedAt < since) this.failingSince ??= since;
+    });
+    clock.after(ARRIVAL_MS, () => {
+      this.#awaited.delete(key);
+      if (!late()) return;
+      this.firewalled ||= reached();
+      if (this.firewalled || this.inbound === null) this.inbound = 'blocked';
+    });
+  }
+
+  #connected(): number {
+    this.failingSince = null;
+    return (this.#connectedAt = this.host.clock.now());
+  }
+}
