@@ -3,21 +3,30 @@ import { networkInterfaces } from 'node:os';
 import { UserError } from '../../base/errors';
 import { Signal } from '../../base/signal';
 import { unknown } from '../../base/words';
+import { isLinkLocal } from '../../diagnosis/subnet';
 import { isLoopback } from '../../protocol/profile';
+import { isHardware } from './mac-address';
 
 export const LOOPBACK = '127.0.0.1';
 
-/** Adapters that lead to virtual machines and containers, not to the room. */
+/** Adapters that lead to virtual machines and containers, not to the room, by their names. */
 const VIRTUAL = /^(docker|br-|veth|virbr|vboxnet|vmnet|vEthernet|VirtualBox|VMware|utun|tun|tap)/i;
 
 /** After a cable is pulled, polling is fast for a while, so that its return is noticed at once. */
 const FAST_POLL_MS = 25;
 const FAST_POLL_FOR_MS = 120_000;
 
+/**
+ * A poll takes well under 1 ms on Linux, and several on Windows. The gap is at least 20 times that,
+ * up to a second. The cheapest of the last polls counts, since any one may have been interrupted.
+ */
+const POLL_GAP = { timesCost: 20, longestMs: 1000, samples: 3 };
+
 interface Adapter {
   name: string;
   address: string;
   netmask: string;
+  mac: string;
   internal: boolean;
 }
 
@@ -29,6 +38,7 @@ export class Adapters {
   #all: Adapter[] = [];
   #others: readonly string[] = [];
   #readAt = -Infinity;
+  #costsMs: number[] = [];
   #fastUntil = 0;
   #poll: NodeJS.Timeout | undefined;
 
@@ -69,17 +79,19 @@ export class Adapters {
   /** Call about once a second, and whenever a cable may have been pulled. */
   refresh(): void {
     const now = performance.now();
-    if (now - this.#readAt < FAST_POLL_MS / 2) return;
+    if (now - this.#readAt < this.#pollGapMs / 2) return;
     this.#readAt = now;
     const before = this.connected;
     this.#all = readAdapters() ?? this.#all;
+    this.#costsMs = [...this.#costsMs, performance.now() - now].slice(-POLL_GAP.samples);
     this.connected = this.#all.filter(
       ({ name, internal }) => !internal && (this.only ?? name) === name,
     );
     if (this.connected.length !== before.length)
       this.#fastUntil = this.connected.length < before.length ? now + FAST_POLL_FOR_MS : 0;
     clearTimeout(this.#poll);
-    if (now < this.#fastUntil) this.#poll = setTimeout(() => this.refresh(), FAST_POLL_MS).unref();
+    if (now < this.#fastUntil)
+      this.#poll = setTimeout(() => this.refresh(), this.#pollGapMs).unref();
     const text = (all: Adapter[]) => all.map(({ address }) => address).join();
     if (text(before) !== text(this.connected)) this.changed.emit();
   }
@@ -90,6 +102,11 @@ export class Adapters {
     return own ? LOOPBACK : host;
   }
 
+  /** Whether this host is in the subnet of one of this PC's adapters. */
+  sharesSubnet(host: string): boolean {
+    return this.#all.some((adapter) => leadsTo(adapter, host));
+  }
+
   /** False for a host that is reached by an adapter which is not in use. */
   admit(host: string): boolean {
     if (this.only === undefined) return true;
@@ -97,16 +114,27 @@ export class Adapters {
     if (routes.length === 0) return this.connected.length > 0;
     return routes.some(({ name, internal }) => internal || name === this.only);
   }
+
+  get #pollGapMs(): number {
+    const costMs = this.#costsMs.length > 0 ? Math.min(...this.#costsMs) : 0;
+    return Math.min(Math.max(FAST_POLL_MS, POLL_GAP.timesCost * costMs), POLL_GAP.longestMs);
+  }
+}
+
+/** Lower is more likely to lead to the room. Windows calls VirtualBox's adapter "Ethernet 2". */
+function rank({ name, mac, address }: Adapter): number {
+  if (VIRTUAL.test(name) || !isHardware(mac)) return 2;
+  return isLinkLocal(address) ? 1 : 0;
 }
 
 /** Null if the system will not say, as when descriptors have run out. */
 function readAdapters(): Adapter[] | null {
   try {
     return Object.entries(networkInterfaces())
-      .sort(([a], [b]) => Number(VIRTUAL.test(a)) - Number(VIRTUAL.test(b)))
       .flatMap(([name, entries = []]) =>
         entries.filter(({ family }) => family === 'IPv4').map((entry) => ({ ...entry, name })),
-      );
+      )
+      .sort((a, b) => rank(a) - rank(b));
   } catch {
     return null;
   }

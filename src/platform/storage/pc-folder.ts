@@ -5,14 +5,12 @@ import { hostname, networkInterfaces } from 'node:os';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { digest } from '../../base/digest';
+import { isHardware } from '../net/mac-address';
 import { isOnNetworkDisk, makeFolder, readIfPresent, writeUnlessFull } from './disk';
 import { exclusively } from './folder-mutex';
 
 const OWNER_FILE = 'pc.json';
 const SUBFOLDER_PREFIX = 'pc-';
-
-/** Loopback, and the adapters that VirtualBox, VMware and Docker make on their host. */
-const NOT_HARDWARE = /^(00:00:00:00:00:00|0a:00:27:|00:50:56:c0:|02:42:)/;
 
 const ownerSchema = z.object({
   hostname: z.string(),
@@ -84,7 +82,7 @@ function haveSameAdapters(a: PcIdentity, b: PcIdentity): boolean {
 function thisPc(): PcIdentity {
   const macs = Object.values(networkInterfaces())
     .flatMap((entries = []) => entries)
-    .filter(({ family, mac }) => family === 'IPv4' && !NOT_HARDWARE.test(mac))
+    .filter(({ family, mac }) => family === 'IPv4' && isHardware(mac))
     .map(({ mac }) => mac);
   return { hostname: hostname(), macAddresses: [...new Set(macs)].sort() };
 }
