@@ -58,6 +58,8 @@ export async function runDoctorChecks(
       if (!answering.has(key) || traversal.inbound === null) traversal.testFirewall(address);
   }
 
+  await Promise.all([...answering.values()].map(({ host }) => sockets.paths.test(host)));
+
   const survey = discovery.survey();
   clock.stop();
   contacts.close();

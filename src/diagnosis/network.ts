@@ -5,6 +5,7 @@ import { PROTOCOL_VERSION, type Stranger } from '../protocol/mismatch';
 import { addressText, isLoopback, type Address } from '../protocol/profile';
 import { firewallAdvice, MAX_NAMED, type Finding } from './finding';
 import { PEER_RULES, type Connectivity } from './peers';
+import { isLinkLocal } from './subnet';
 
 export interface NearbyLab {
   name: string;
@@ -20,6 +21,7 @@ export interface Survey {
   port: number;
   /** The operating system, as Node names it. */
   platform: string;
+  /** The one that most likely leads to the room comes first. */
   adapters: { name: string; address: string }[];
   keptTo: string | null;
   /** The user has kept the node to loopback. */
@@ -32,6 +34,13 @@ export interface Survey {
   /** The nodes that announce this lab's name by mDNS. `labs` are the other labs that do so. */
   announced: Address[];
   labs: NearbyLab[];
+  /**
+   * This lab's nodes that are heard with no router in between, but share no subnet with this PC.
+   * One node may have several addresses. `overdue` means that it has had time to answer.
+   */
+  otherSubnets: { instance: string; address: Address; overdue: boolean }[];
+  /** The hosts that answer small packets from this PC, and no full-size ones. */
+  blackHoles: string[];
   contacts: Address[];
   strangers: Stranger[];
 }
@@ -48,7 +57,9 @@ export function diagnose(survey: Survey, company: Connectivity): Finding[] {
       !company.injected &&
       company.answering.every((address) => isLoopback(address) && !survey.confined),
   };
-  const found = [adapter, version, passphrase, lab, ...PEER_RULES, multicast].flatMap(
+  // When answers cannot find their way back, it only looks as if a firewall dropped them.
+  const reachability = facts.alone && subnet(facts) ? [] : [...PEER_RULES, multicast];
+  const found = [adapter, version, passphrase, lab, subnet, blackHole, ...reachability].flatMap(
     (rule) => rule(facts) ?? [],
   );
   return found.length > 0 || !facts.alone || !facts.searched ? found : [silence(facts)];
@@ -135,6 +146,74 @@ function lab({ lab: own, labs, strangers, contacts, alone, searched }: Facts): F
   };
 }
 
+/** This PC's address, if it got no DHCP lease. */
+function unleased({ adapters: [first] }: Facts): string | null {
+  return first && isLinkLocal(first.address) ? first.address : null;
+}
+
+const LEASE_ADVICE = 'connect it again, or ask an administrator why DHCP does not answer it';
+
+function subnet(facts: Facts): Finding | undefined {
+  const { otherSubnets, answering, strangers, alone, searched, injected } = facts;
+  if (injected || !searched) return;
+  const heard = new Set(
+    [...answering, ...strangers.map(({ address }) => address)].map(addressText),
+  );
+  const reached = otherSubnets.filter(({ address }) => heard.has(addressText(address)));
+  const silent = otherSubnets.filter(
+    ({ instance, overdue }) =>
+      (overdue || alone) && !reached.some((one) => one.instance === instance),
+  );
+  const finding = (
+    these: typeof silent,
+    say: (nodes: string) => string,
+    remedy: string,
+  ): Finding => {
+    const addresses = these.map(({ address }) => address);
+    const are =
+      these.length === 1 ? 'is on another subnet, and does' : 'are on another subnet, and do';
+    return {
+      kind: 'other-subnet',
+      serious: these.some(({ overdue }) => overdue),
+      message: say(`${nodesAt(addresses)} ${are} not answer.`),
+      remedy,
+    };
+  };
+
+  const own = unleased(facts);
+  if (own && silent.length > 0)
+    return finding(
+      silent,
+      (nodes) => `This PC got no DHCP lease, so it gave itself the address ${own}. ${nodes}`,
+      `Check this PC's cable or Wi-Fi, and ${LEASE_ADVICE}.`,
+    );
+  const linkLocal = silent.filter(({ address }) => isLinkLocal(address.host));
+  if (linkLocal.length > 0)
+    return finding(
+      linkLocal,
+      (nodes) => `${nodes} An address that begins with 169.254 means that a PC got no DHCP lease.`,
+      `Check that PC's cable or Wi-Fi, and ${LEASE_ADVICE}.`,
+    );
+  // A router may well join two subnets, so this is only a suspicion, for a PC that reaches nobody.
+  if (alone && silent.length > 0 && reached.length === 0)
+    return finding(
+      silent,
+      (nodes) => nodes,
+      `Give the PCs addresses in one subnet. If a router joins the two subnets, ${firewallAdvice(facts)}.`,
+    );
+}
+
+function blackHole({ blackHoles }: Facts): Finding | undefined {
+  if (blackHoles.length === 0) return;
+  return {
+    kind: 'stalled-link',
+    serious: true,
+    message: `Full-size packets from this PC to ${shortList(blackHoles)} are lost, but small ones arrive. That stalls a connection, so Ringleader sends small packets there, which is slower.`,
+    remedy:
+      'A switch port, an adapter or a tunnel on the way has an MTU (largest packet size) below 1,500 bytes. Try another port, or ask an administrator to give them all the same MTU.',
+  };
+}
+
 function multicast(facts: Facts): Finding | undefined {
   const { discovery, mdnsTrouble, adapters, alone, searched } = facts;
   const remedy = `${macPermissionAdvice(facts)}${alone ? 'Name' : 'All works, as long as you name'} any one PC of the lab, on the Network screen or with --peer, or give a node list with --list.`;
@@ -158,6 +237,17 @@ function silence(facts: Facts): Finding {
   const known = new Set([...answering, { host: '127.0.0.1', port }].map(addressText));
   const silent = new Map([...announced, ...contacts].map((one) => [addressText(one), one]));
   for (const address of known) silent.delete(address);
+  const own = unleased(facts);
+  const noLease = own ? ` This PC got no DHCP lease, so it gave itself the address ${own}.` : '';
+  const outside = [...silent.values()].filter((one) => !isLinkLocal(one.host) && !isLoopback(one));
+  if (own && outside.length > 0) {
+    return {
+      kind: 'other-subnet',
+      serious: false,
+      message: `${nodesAt(outside)} did not answer.${noLease} That is on another subnet.`,
+      remedy: `Check this PC's cable or Wi-Fi, and ${LEASE_ADVICE}.`,
+    };
+  }
   if (silent.size > 0) {
     return {
       kind: 'no-answer',
@@ -170,9 +260,9 @@ function silence(facts: Facts): Finding {
     kind: 'alone',
     serious: false,
     message:
-      discovery === 'off'
+      (discovery === 'off'
         ? 'No other PC is known: discovery is off, and no peer is named.'
-        : 'No other PC has been heard.',
+        : 'No other PC has been heard.') + noLease,
     remedy: `${macPermissionAdvice(facts)}If one is running Ringleader, ${discovery === 'off' ? '' : 'the network blocks multicast: '}name it on the Network screen or with --peer.`,
   };
 }

@@ -104,6 +104,8 @@ export class TestLan {
     return Object.assign(pc, {
       address,
       renumber: (next) => pc.ip('address flush dev eth0', `address add ${next}/16 dev eth0`),
+      /** The switch then drops larger packets, and tells nobody. */
+      setPortMtu: (bytes) => this.switch.ip(`link set ${port} mtu ${bytes}`),
       unplug: () => this.switch.ip(`link set ${port} down`),
       blackHole: () => this.switch.ip(`link set ${port} nomaster`),
       plugIn: () => this.switch.ip(`link set ${port} master switch up`),

@@ -23,12 +23,15 @@ const SEARCH_MS = 3000;
 /** A lone node pings the PCs in its ARP table after these gaps. The last gap repeats. */
 const NEIGHBOUR_GAPS_MS = [900, 2000, 5000, 10_000];
 
+/** A sighting, with the times of the first and of the latest one. */
+type Seen = Sighting & { since: number; at: number };
+
 /** Finds the addresses at which this lab's nodes may be, and notes other labs nearby. */
 export class PeerDiscovery {
   /** A `lasting` address is one that a user has named. */
   readonly found = new Signal<{ address: Address; lasting: boolean }>();
   readonly #mdns: MdnsDiscovery | null;
-  readonly #sightings = new BoundedMap<string, Sighting & { at: number }>(MAX_REMEMBERED);
+  readonly #sightings = new BoundedMap<string, Seen>(MAX_REMEMBERED);
   readonly #strangers = new BoundedMap<string, Stranger & { at: number }>(MAX_REMEMBERED);
   readonly #unsubscribe: () => void;
   /** The addresses searched from, and since when. */
@@ -49,8 +52,11 @@ export class PeerDiscovery {
     this.#mdns?.sighted.on((sighting) => {
       const address = this.#localised(sighting.address);
       if (!adapters.admit(address.host)) return;
-      this.#sightings.set(addressText(address), { ...sighting, address, at: performance.now() });
-      if (!isLoopback(address)) this.#heardOthersAt = performance.now();
+      const at = performance.now();
+      const before = this.#sightings.get(addressText(address));
+      const since = before?.instance === sighting.instance ? before.since : at;
+      this.#sightings.set(addressText(address), { ...sighting, address, since, at });
+      if (!isLoopback(address)) this.#heardOthersAt = at;
       if (sighting.tag === lab.tag) this.#report(address, false);
     });
     this.#mdns?.gone.on((gone) => {
@@ -103,6 +109,7 @@ export class PeerDiscovery {
     const fresh = <T extends { at: number }>(all: Map<string, T>) =>
       [...all.values()].filter(({ at }) => now - at < REMEMBER_MS);
     const sightings = fresh(this.#sightings);
+    const ofThisLab = sightings.filter(({ tag }) => tag === lab.tag);
     return {
       lab: lab.name,
       sealed: lab.key !== null,
@@ -114,7 +121,9 @@ export class PeerDiscovery {
       searched: now - this.#search.since > SEARCH_MS,
       discovery: this.#mdnsStatus(now),
       mdnsTrouble: this.#mdns?.portTrouble ?? null,
-      announced: sightings.filter(({ tag }) => tag === lab.tag).map(({ address }) => address),
+      announced: ofThisLab.map(({ address }) => address),
+      otherSubnets: this.#inOtherSubnets(ofThisLab, now),
+      blackHoles: this.sockets.paths.blackHoles.sort(),
       labs: labsOf(sightings.filter(({ tag }) => tag !== lab.tag)),
       contacts: this.contacts.addresses.map((address) => this.#localised(address)),
       strangers: fresh(this.#strangers).sort((a, b) =>
@@ -126,6 +135,18 @@ export class PeerDiscovery {
   close(): void {
     this.#unsubscribe();
     if (this.#mdns) this.sockets.closeOnlyAfter(this.#mdns.close());
+  }
+
+  #inOtherSubnets(sightings: readonly Seen[], now: number): Survey['otherSubnets'] {
+    const isNear = ({ address }: Seen) => this.adapters.sharesSubnet(address.host);
+    const near = new Set(sightings.filter(isNear).map(({ instance }) => instance));
+    return sightings
+      .filter(({ instance, direct }) => direct && !near.has(instance))
+      .map(({ instance, address, since }) => ({
+        instance,
+        address,
+        overdue: now - since > SEARCH_MS,
+      }));
   }
 
   #mdnsStatus(now: number): Survey['discovery'] {

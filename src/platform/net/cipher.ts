@@ -2,7 +2,7 @@ import { createCipheriv, createDecipheriv, createHmac, scrypt } from 'node:crypt
 
 /** Electron's build of OpenSSL has no ChaCha20. */
 const ALGORITHM = 'aes-256-gcm';
-const TAG_BYTES = 16;
+export const TAG_BYTES = 16;
 export const COUNTER_BYTES = 6;
 
 /** This costs about 0.1 s: once at each start, and for each guess of an attacker. */

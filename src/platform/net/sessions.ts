@@ -1,11 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { BoundedMap } from '../../base/bounded-map';
 import { addressText, type Address } from '../../protocol/profile';
-import { Cipher, COUNTER_BYTES } from './cipher';
+import { Cipher, COUNTER_BYTES, TAG_BYTES } from './cipher';
 
 const SESSION_BYTES = 8;
 const UNKNOWN_SESSION = Buffer.alloc(SESSION_BYTES);
 const HELLO = Buffer.alloc(0);
+
+/** How much longer encryption makes a body. */
+export const ENCRYPTION_BYTES = 2 * SESSION_BYTES + COUNTER_BYTES + TAG_BYTES;
 
 const MAX_SESSIONS = 2048;
 

@@ -12,6 +12,7 @@ import type { Adapters } from './adapters';
 import { ConnectionLimiter } from './connection-limiter';
 import { DatagramCodec } from './datagram-codec';
 import type { Credentials } from './envelope';
+import { PathMtu } from './path-mtu';
 import { reset, TcpConnection } from './tcp-connection';
 
 export const USUAL_PORT = 27450;
@@ -52,6 +53,9 @@ export class Sockets implements Network {
   readonly packets: Network['packets'];
   readonly connections = new Signal<Connection>();
   readonly strangers: Signal<Stranger>;
+  readonly paths = new PathMtu((to, size) => {
+    if (this.options.adapters.canReach(to.host)) this.#codec.sendProbe(to, size);
+  });
   readonly #codec: DatagramCodec;
   readonly #limiter = new ConnectionLimiter();
   readonly #sending = new Set<Promise<unknown>>();
@@ -67,6 +71,8 @@ export class Sockets implements Network {
     this.#codec = new DatagramCodec(lab, (to, bytes) => this.#transmit(to, bytes));
     this.packets = this.#codec.packets;
     this.strangers = this.#codec.strangers;
+    this.packets.on(({ source }) => this.paths.heardFrom(source));
+    this.#codec.probeAnswers.on(({ source, size }) => this.paths.answered(source.host, size));
     // The library's own `recv` has no queue, and loses datagrams.
     udp.socket.on('message', (bytes, { address, port: from }) => {
       if (from > 0 && adapters.admit(address))
@@ -149,6 +155,7 @@ export class Sockets implements Network {
 
   /** Waits until the last datagrams have left, because they say goodbye to the members. */
   async close(): Promise<void> {
+    this.paths.close();
     await Promise.all(this.#sending);
     this.udp.socket.close();
     this.tcp.close();
@@ -161,7 +168,8 @@ export class Sockets implements Network {
 
   #track(socket: Socket, remoteHost: string, dialled: boolean): TcpConnection {
     const { lab } = this.options;
-    const connection = new TcpConnection(socket, remoteHost, dialled, lab, this.#limiter);
+    const paths = isLoopback({ host: remoteHost }) ? null : this.paths;
+    const connection = new TcpConnection(socket, remoteHost, dialled, lab, this.#limiter, paths);
     this.#open.add(connection);
     socket.on('close', () => this.#open.delete(connection));
     return connection;

@@ -4,6 +4,7 @@ import { Signal } from '../../base/signal';
 import { frameSchema, type Frame } from '../../protocol/frames';
 import type { Dial } from '../../protocol/host';
 import type { Mismatch } from '../../protocol/mismatch';
+import { AcknowledgedStream, word, type Paths } from './acknowledged-stream';
 import { Cipher } from './cipher';
 import type { ConnectionLimiter } from './connection-limiter';
 import { decode, encode, hasHeader, HEADER_BYTES, mismatchOf, type Credentials } from './envelope';
@@ -38,6 +39,7 @@ export class TcpConnection implements Dial {
   readonly broken = new Signal();
   readonly mismatched = new Signal<Mismatch>();
   readonly #salt: Buffer;
+  readonly #stream: AcknowledgedStream;
   #ciphers: { out: Cipher; in: Cipher } | undefined;
   /** Frames that wait for the other end's salt. */
   readonly #early = { bodies: [] as Buffer[], bytes: 0 };
@@ -53,7 +55,9 @@ export class TcpConnection implements Dial {
     private readonly dialled: boolean,
     private readonly lab: Credentials,
     private readonly limiter: ConnectionLimiter,
+    paths: Paths | null,
   ) {
+    this.#stream = new AcknowledgedStream(socket, remoteHost, paths);
     this.#salt = randomBytes(lab.key ? SALT_BYTES : 0);
     const opening = setTimeout(() => socket.destroy(), OPENING_MS);
     const leaveQueue = this.dialled ? undefined : limiter.admit(socket, remoteHost);
@@ -67,7 +71,11 @@ export class TcpConnection implements Dial {
       this.#established();
       this.opened.emit();
     });
-    socket.on('data', (chunk) => this.#read(chunk));
+    socket.on('data', (chunk) => {
+      this.#read(this.#stream.unwrap(chunk));
+      // Acks pile up too, if the other end asks for them and does not read.
+      if (socket.writableLength > MAX_UNSENT_BYTES + MAX_FRAME_BYTES) socket.destroy();
+    });
     // An error is always followed by `close`.
     socket.on('error', () => undefined);
     socket.on('close', () => {
@@ -80,7 +88,8 @@ export class TcpConnection implements Dial {
 
   send(frame: Frame): void {
     const body = encode(frame);
-    if (this.socket.writableLength + this.#early.bytes > MAX_UNSENT_BYTES) {
+    const unsent = this.socket.writableLength + this.#early.bytes + this.#stream.queuedBytes;
+    if (unsent > MAX_UNSENT_BYTES) {
       this.socket.destroy();
     } else if (this.lab.key && !this.#ciphers) {
       this.#early.bodies.push(body);
@@ -101,14 +110,15 @@ export class TcpConnection implements Dial {
 
   #write(plain: Buffer): void {
     const body = this.#ciphers?.out.encrypt(this.#counts.out++, plain) ?? plain;
-    const length = Buffer.allocUnsafe(LENGTH_BYTES);
-    length.writeUInt32BE(body.length);
     if (body.length > MAX_FRAME_BYTES) this.socket.destroy();
-    else this.socket.write(Buffer.concat([length, body]));
+    else this.#stream.write([word(body.length), body]);
   }
 
   #read(chunk: Buffer): void {
+    const { receivesSegments } = this.#stream;
     for (let at = 0; at < chunk.length && this.socket.writable;) {
+      if (this.#stream.receivesSegments !== receivesSegments)
+        return this.#read(this.#stream.unwrap(chunk.subarray(at)));
       const { length, take } = this.#wanted;
       if (!this.#partial && chunk.length - at >= length) {
         take(chunk.subarray(at, (at += length)));
@@ -147,6 +157,7 @@ export class TcpConnection implements Dial {
     const first = this.#counts.in === 0 && !this.dialled;
     const take = (bytes: Buffer) => {
       const length = bytes.readUInt32BE();
+      if (this.#stream.takeWord(length)) return;
       if (length === 0 || length > (first ? MAX_FIRST_FRAME_BYTES : MAX_FRAME_BYTES))
         this.socket.destroy();
       else this.#wanted = { length, take: (body) => this.#takeFrame(body) };

@@ -45,7 +45,10 @@ function intactFrames(stream, damaged) {
 }
 
 /** A connection on a socket that the test feeds and drains. */
-function end(lab, { dialled = false, limiter = new ConnectionLimiter(), host = 'pc' } = {}) {
+function end(
+  lab,
+  { dialled = false, limiter = new ConnectionLimiter(), host = 'pc', paths = null } = {},
+) {
   const written = [];
   const socket = Object.assign(new EventEmitter(), {
     writable: true,
@@ -62,7 +65,7 @@ function end(lab, { dialled = false, limiter = new ConnectionLimiter(), host = '
       socket.emit('close');
     },
   });
-  const connection = new TcpConnection(socket, host, dialled, lab, limiter);
+  const connection = new TcpConnection(socket, host, dialled, lab, limiter, paths);
   const [frames, mismatches] = [[], []];
   connection.frames.on((frame) => frames.push(frame));
   connection.mismatched.on((mismatch) => mismatches.push(mismatch));
@@ -108,6 +111,46 @@ describe.each([
       );
     };
     fc.assert(fc.property(fc.noShrink(fc.gen()), damage), { seed: SEED, numRuns: 400 });
+  });
+});
+
+describe('on a path that drops large packets', () => {
+  const paths = { isBlackHole: () => true, test: () => Promise.resolve() };
+
+  it.each([OPEN, ENCRYPTED])('frames pass both ways at once, with little in flight', (lab) => {
+    const exchange = (bothKnow, cuts) => {
+      const ends = [
+        end(lab, { dialled: true, paths }),
+        end(lab, { paths: bothKnow ? paths : null }),
+      ];
+      ends[1].feed(ends[0].drain());
+      const frames = upTo(200).map((callId) => ({ type: 'callback', callId }));
+      for (const frame of frames) for (const { connection } of ends) connection.send(frame);
+      for (let turn = 0; turn < 60; turn++) {
+        const [from, to] = turn % 2 ? ends : [ends[1], ends[0]];
+        let bytes = from.drain();
+        if (bothKnow || from === ends[0]) expect(bytes.length).toBeLessThan(1200);
+        for (const length of [...cuts, Infinity]) {
+          to.feed(bytes.subarray(0, length));
+          bytes = bytes.subarray(length);
+        }
+      }
+      expect(ends.map((one) => one.frames)).toEqual([frames, frames]);
+    };
+    fc.assert(fc.property(fc.boolean(), fc.array(fc.nat(9)), exchange), {
+      seed: SEED,
+      numRuns: 30,
+    });
+  });
+
+  it.each([
+    ['a segment that is too long', 'ffffff03ffff'],
+    ['an ack that is not due', 'ffffff02'],
+    ['an ack that is not due, among segments', 'ffffff030000'],
+  ])('%s breaks the connection', (_, hex) => {
+    const acceptor = end(OPEN);
+    acceptor.feed(Buffer.concat([OPEN.header, Buffer.from(hex, 'hex')]));
+    expect(acceptor.socket.writable).toBe(false);
   });
 });
 
