@@ -1,6 +1,6 @@
 // Why nodes of one lab cannot reach each other, in words.
 import { ascending, type Id } from '../base/id';
-import { nodes } from '../base/words';
+import { list, nodes } from '../base/words';
 import type { Address, Profile } from '../protocol/profile';
 import { firewallAdvice, MAX_NAMED, type Finding } from './finding';
 
@@ -14,13 +14,29 @@ export interface Connectivity {
   profiles: Pick<Profile, 'id' | 'unreached' | 'aside' | 'firewalled' | 'noConnections'>[];
   /** The nodes whose datagrams arrive, but with which no connection opens. */
   unconnectable?: Id[];
+  /** The addresses that two PCs use at once. */
+  shared?: { own: Address | undefined; others: Address[] };
   /** The nodes that this one reaches through a relay, and the id of that relay. */
   relayed?: { id: Id; through: Id }[];
 }
 
 type Facts = Connectivity & { port: number };
 
-export const PEER_RULES = [inbound, noConnections, unreachable];
+export const PEER_RULES = [sharedAddress, inbound, noConnections, unreachable];
+
+function sharedAddress({ shared }: Facts): Finding | undefined {
+  const hosts = [...new Set(shared?.others.map(({ host }) => host))].sort().slice(0, MAX_NAMED);
+  if (!shared?.own && hosts.length === 0) return;
+  const addresses = hosts.length === 1 ? 'the address' : 'each of the addresses';
+  return {
+    kind: 'shared-address',
+    serious: true,
+    message: shared?.own
+      ? `This PC and another one both use the address ${shared.own.host}, so neither can take part.`
+      : `Two PCs use ${addresses} ${list(hosts)}. The lab goes on without them.`,
+    remedy: 'Give one of the two PCs another IP address, or let it get one by DHCP.',
+  };
+}
 
 function inbound(facts: Facts): Finding | undefined {
   if (facts.inbound !== 'blocked') return;

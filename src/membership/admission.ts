@@ -16,6 +16,7 @@ export function admit(
   const { memberList, faults, detector, joinProber } = parts;
   const { profile } = introduction;
   if (faults.blocks(profile.incarnation)) return;
+  if (!isRelayed(path) && parts.sharedAddresses.has(path)) return;
   const known = memberList.byIncarnation(profile.incarnation);
   if (known?.answers) {
     updatePeer(parts, known, profile, introduction.evictions);

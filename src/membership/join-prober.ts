@@ -86,7 +86,7 @@ export class JoinProber {
   /** The node at the end of this path has a member's id. The member list tells it where that member is. */
   waitForId(path: Path): void {
     this.#hintAt(path).waitsForId = true;
-    this.#sendList(path, this.memberList.answeringAt(path));
+    this.sendList(path, this.memberList.answeringAt(path));
   }
 
   round(round: number): void {
@@ -111,7 +111,7 @@ export class JoinProber {
     if (theirDigest === this.memberList.digest) return;
     // A first difference between old members is usually a death that one is about to hear of.
     const isNew = this.clock.now() - peer.since < RECENT_MS;
-    if (isNew || differedBefore || needsLists(peer)) this.#sendList(peer.address, peer);
+    if (isNew || differedBefore || needsLists(peer)) this.sendList(peer.address, peer);
     this.#differing.add(peer);
   }
 
@@ -142,7 +142,7 @@ export class JoinProber {
     }
   }
 
-  #sendList(path: Path, peer: Peer | undefined): void {
+  sendList(path: Path, peer: Peer | undefined): void {
     const { answering } = this.memberList;
     const limited = !peer || !needsLists(peer);
     const key = pathText(path);

@@ -2,7 +2,7 @@ import { Timer } from '../base/clock';
 import type { Datagram, DatagramOf } from '../protocol/datagrams';
 import type { Host } from '../protocol/host';
 import type { Incarnation, Profile } from '../protocol/profile';
-import type { Path } from '../transport/path';
+import { isRelayed, type Path } from '../transport/path';
 import type { NodeState } from './datagram-sender';
 import type { FaultFilter } from './fault-filter';
 import { receiveAcrossFaults } from './fault-protocol';
@@ -23,6 +23,11 @@ export class Membership extends MembershipParts {
     super(host, self, node);
     this.router.datagrams.on(({ datagram, source }) => this.#receive(datagram, source));
     this.traversal.tunnels.opened.on((address) => this.sender.ping(address));
+    this.sharedAddresses.found.on((address) => {
+      this.traversal.tcp.disregard(address);
+      const peer = this.memberList.answeringAt(address);
+      if (peer) this.memberList.evict(peer, 'aside');
+    });
     let round = 0;
     const timer = new Timer(host.clock, () => {
       timer.set(ROUND_MS);
@@ -88,6 +93,14 @@ export class Membership extends MembershipParts {
     const peer = this.memberList.byIncarnation(datagram.from);
     receiveAcrossFaults(this, datagram, source, peer);
     if (this.faults.blocks(datagram.from)) return;
+
+    if (datagram.type === 'shared-address') return this.sharedAddresses.told(datagram.address);
+    if (!isRelayed(source) && this.sharedAddresses.has(source)) {
+      if (datagram.type !== 'ping') return;
+      this.sender.send(source, { type: 'shared-address', address: source });
+      // The list makes it ping the other members, so that they notice the two senders too.
+      return this.joinProber.sendList(source, undefined);
+    }
 
     if (datagram.type === 'ping') return receivePing(this, datagram, source, peer);
     if (datagram.type === 'pong') return receivePong(this, datagram, source, peer);

@@ -6,6 +6,7 @@ import { MAX_UNREACHED, type Incarnation, type Profile } from '../protocol/profi
 import { MAX_MEMBERS } from '../topology/plan';
 import type { FaultFilter } from './fault-filter';
 import type { MemberList } from './member-list';
+import type { SharedAddresses } from './shared-addresses';
 
 /** A missing node is reported after this long. With less, a slow join would be reported too. */
 const REPORT_AFTER_MS = 2500;
@@ -15,6 +16,9 @@ const ACT_AFTER_MS = 4000;
 
 /** Member lists arrive several times a second during a partial partition. This outlasts loss. */
 const FORGET_AFTER_MS = 3000;
+
+/** A longer gap in the evidence counts only this much: the node may have been away meanwhile. */
+const MAX_GAP_MS = 1000;
 
 /** Evidence that a node is running, although this node cannot reach it. */
 type Evidence = Map<Incarnation, { entry: ListEntry; firstAt: number; lastAt: number }>;
@@ -32,6 +36,7 @@ export class PartialPartitionDetector {
     private readonly clock: Clock,
     private readonly memberList: MemberList,
     private readonly faults: FaultFilter,
+    private readonly sharedAddresses: SharedAddresses,
   ) {
     memberList.joined.on(({ incarnation }) => {
       this.#listed.delete(incarnation);
@@ -75,7 +80,8 @@ export class PartialPartitionDetector {
   #note(evidence: Evidence, entry: ListEntry): void {
     if (!this.#isMissing(entry)) return;
     const lastAt = this.clock.now();
-    const firstAt = evidence.get(entry.incarnation)?.firstAt ?? lastAt;
+    const seen = evidence.get(entry.incarnation);
+    const firstAt = seen ? seen.firstAt + Math.max(0, lastAt - seen.lastAt - MAX_GAP_MS) : lastAt;
     evidence.set(entry.incarnation, { entry, firstAt, lastAt });
   }
 
@@ -89,8 +95,9 @@ export class PartialPartitionDetector {
     );
   }
 
-  /** A node whose id is taken, or that an injected fault hides, is absent for a known reason. */
-  #isMissing({ id, incarnation }: ListEntry): boolean {
+  /** A node is absent for a known reason if its id or address is taken, or a fault hides it. */
+  #isMissing({ id, incarnation, address }: ListEntry): boolean {
+    if (this.sharedAddresses.has(address)) return false;
     const { self } = this.memberList;
     if (this.faults.blocks(incarnation) || incarnation === self.incarnation) return false;
     return id !== self.id && !this.memberList.answeringWithId(id);

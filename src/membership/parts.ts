@@ -13,6 +13,7 @@ import { MemberList, type Peer } from './member-list';
 import { PartialPartitionDetector } from './partial-partition-detector';
 import { ProbeScheduler } from './probe-scheduler';
 import { RelaySelector } from './relay-selector';
+import { SharedAddresses } from './shared-addresses';
 import { Sleep } from './sleep';
 
 /** The parts of membership, wired together, and the events that they raise. */
@@ -27,6 +28,7 @@ export class MembershipParts {
   readonly joinProber: JoinProber;
   readonly probeScheduler: ProbeScheduler;
   readonly partialPartitions: PartialPartitionDetector;
+  readonly sharedAddresses: SharedAddresses;
   readonly relays: RelaySelector;
 
   readonly gossip = new Signal<{ peer: Peer; gossip: Gossip }>();
@@ -47,6 +49,7 @@ export class MembershipParts {
     readonly node: NodeState,
   ) {
     const { clock } = host;
+    this.sharedAddresses = new SharedAddresses(host);
     this.traversal = new FirewallTraversal(host);
     this.router = new Router(host, this.traversal, {
       self: () => this.memberList.self.incarnation,
@@ -54,7 +57,12 @@ export class MembershipParts {
     });
     this.memberList = new MemberList(clock, this.router, self);
     this.faults = new FaultFilter(this.memberList);
-    this.partialPartitions = new PartialPartitionDetector(clock, this.memberList, this.faults);
+    this.partialPartitions = new PartialPartitionDetector(
+      clock,
+      this.memberList,
+      this.faults,
+      this.sharedAddresses,
+    );
     this.sender = new DatagramSender(clock, this.router, this.memberList, this.faults, node);
     this.sleep = new Sleep(host);
     const { memberList, sender, router, faults, sleep } = this;

@@ -24,7 +24,8 @@ export function checkReachability(
     failingSince !== null && host.clock.now() - failingSince > NO_CONNECTIONS_MS;
   const address = host.network.address();
   const partition = partialPartitions.assess();
-  const { unreached, aside } = noConnections ? { unreached: [], aside: true } : partition;
+  const unfit = noConnections || parts.sharedAddresses.own !== undefined;
+  const { unreached, aside } = unfit ? { unreached: [], aside: true } : partition;
   const changed =
     address.host !== self.address.host ||
     firewalled !== self.firewalled ||

@@ -95,7 +95,7 @@ function traitsOf({ name, overlay, elects, dynamic, starts, params }: Traits): T
 }
 
 export function connectivityOf(membership: Membership): Connectivity {
-  const { memberList, traversal, faults, relays, partialPartitions } = membership;
+  const { memberList, traversal, faults, relays, partialPartitions, sharedAddresses } = membership;
   const { self, answering, known } = memberList;
   const { inbound, firewalled } = traversal.tcp;
   return {
@@ -110,6 +110,7 @@ export function connectivityOf(membership: Membership): Connectivity {
       .filter(({ answers, address }) => !answers && traversal.tunnels.ignores(address))
       .map(({ profile }) => profile.id)
       .concat(partialPartitions.withoutConnections()),
+    shared: { own: sharedAddresses.own, others: sharedAddresses.others },
     relayed: answering.flatMap((peer) => {
       const relay = relays.relayOf(peer);
       return relay ? { id: peer.profile.id, through: relay.profile.id } : [];

@@ -106,6 +106,8 @@ const datagramSchema = z.discriminatedUnion('type', [
     acknowledges: z.int().min(0),
     wantsAnswer: z.boolean(),
   }),
+  // The answer to a ping from an address that two PCs use.
+  z.object({ type: z.literal('shared-address'), from, address: addressSchema }),
   z.object({ type: z.literal('bye'), from }),
 ]);
 

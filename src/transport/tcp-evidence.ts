@@ -58,21 +58,27 @@ export class TcpEvidence {
     if (isLoopback(source) || since - this.#acceptedAt < ARRIVAL_MS) return;
     if (this.#awaited.has(key) || this.#awaited.size >= MAX_MEMBERS) return;
     this.#awaited.add(key);
-    const late = () => this.#acceptedAt < since;
+    const late = () => this.#acceptedAt < since && this.#awaited.has(key);
     const reached = () => (this.#dialledAt.get(key) ?? -Infinity) >= since;
     for (const ms of PROBE_AFTER_MS)
       clock.after(ms, () => {
         if (late() && !reached()) this.probe(source);
       });
     clock.after(DOUBT_AFTER_MS, () => {
-      if (this.#connectedAt < since) this.failingSince ??= since;
+      if (late() && this.#connectedAt < since) this.failingSince ??= since;
     });
     clock.after(ARRIVAL_MS, () => {
+      const failed = late();
       this.#awaited.delete(key);
-      if (!late()) return;
+      if (!failed) return;
       this.firewalled ||= reached();
       if (this.firewalled || this.inbound === null) this.inbound = 'blocked';
     });
+  }
+
+  /** A connection from this address fails for another reason, so it says nothing about this PC. */
+  disregard(source: Address): void {
+    this.#awaited.delete(addressText(source));
   }
 
   #connected(): number {

@@ -40,14 +40,14 @@ export class Station implements Network {
   ) {}
 
   address(): Address {
-    return { host: this.host, port: PORT };
+    return { host: this.lan.addresses.get(this.host) ?? this.host, port: PORT };
   }
 
   send(to: Address, packet: Packet): void {
     this.lan.packets++;
     this.#wroteTo.set(to.host, this.lan.clock.now());
     this.lan.carryDatagram(this.host, to.host, () => {
-      const station = this.lan.stations.get(to.host);
+      const station = this.#stationAt(to);
       if (!station || !station.#letsIn(this.host)) return;
       station.clock.after(0, () => station.packets.emit({ packet, source: this.address() }));
     });
@@ -67,10 +67,10 @@ export class Station implements Network {
     const near = new End(this.lan, this, to.host);
     const giveUp = this.clock.after(DIAL_MS, () => near.fail());
     const accepted = (station: Station | undefined) => {
-      if (!station || this.lan.stations.get(to.host) !== station) return near.fail();
+      if (!station || this.#stationAt(to) !== station) return near.fail();
       if (!near.isOpen || near.other) return;
       giveUp();
-      const far = new End(this.lan, station, this.host);
+      const far = new End(this.lan, station, this.address().host);
       station.clock.after(0, () => station.connections.emit(far));
       far.join(near);
       near.join(far);
@@ -85,11 +85,15 @@ export class Station implements Network {
   /** A SYN and its answer. Calls back with the station if the port is open, and never after loss. */
   #shakeHands(to: Address, answered: (station: Station | undefined) => void): void {
     this.lan.carry(this.host, to.host, () => {
-      const station = this.lan.stations.get(to.host);
+      const station = this.#stationAt(to);
       const { firewalls, withoutTcp } = this.lan;
       if (!firewalls.has(to.host) && !withoutTcp.has(to.host) && !withoutTcp.has(this.host))
         this.lan.carry(to.host, this.host, () => answered(station));
     });
+  }
+
+  #stationAt({ host }: Address): Station | undefined {
+    return this.lan.stations.get(this.lan.arp(this.host, host));
   }
 
   #letsIn(from: string): boolean {
@@ -179,6 +183,10 @@ export class SimulatedLan {
   readonly firewalls = new Map<string, 'stateful' | 'strict'>();
   /** The hosts to and from which no connection opens. */
   readonly withoutTcp = new Set<string>();
+  /** By host, the address that it uses instead of its own. */
+  readonly addresses = new Map<string, string>();
+  /** The host that gets what one host sends to an address. */
+  arp: (from: string, address: string) => string = (_, address) => address;
   /** Sees every frame as it is sent. */
   tap: ((frame: Frame) => void) | undefined;
   /** Datagrams sent so far. */

@@ -87,6 +87,23 @@ describe('firewalls', () => {
   });
 });
 
+it('two PCs with one address are named, and the healthy PCs stay together', async () => {
+  const lan = await testLan();
+  const nodes = await Promise.all([1, 2, 3].map(async (number) => startOn(await lan.pc(number))));
+  await agree(nodes, 3);
+  const healthy = nodes.slice(0, 2);
+  const twin = await lan.pc(4);
+  twin.renumber(nodes[2].pc.address);
+  await startOn(twin, ['--id', 4]);
+  for (const node of healthy)
+    expect(await node.warning('shared-address')).toMatch(/^Two PCs use the address 198.18.0.3/);
+  await agree(healthy, 2);
+  for (const node of healthy) {
+    expect(node.all('left').filter(({ id }) => id <= 2)).toEqual([]);
+    expect(node.all('warning').filter(({ kind }) => kind !== 'shared-address')).toEqual([]);
+  }
+});
+
 it('the doctor tells the causes apart, and the lab does not notice it', async () => {
   const lan = await testLan();
   const member = await startOn(await lan.pc(1));

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { diagnose } from '../../../src/diagnosis/network';
+import { listEntry } from '../../../src/protocol/datagrams';
 import { FirewallTraversal } from '../../../src/transport/firewall-traversal';
 import { hostOf, upTo, VirtualLab } from '../../support/virtual-lab';
 
@@ -207,6 +208,67 @@ describe('a PC that drops all TCP', () => {
     expectLab(lab, upTo(3));
     expect(upTo(3).flatMap((pc) => findings(lab, pc))).toEqual([]);
   });
+});
+
+describe('two PCs with one address', () => {
+  it.each([
+    ['each reach one of them', (from) => from === hostOf(2)],
+    ['reach them in turn', (from, now) => Math.floor(now / 3000 + Number(from.at(-1)) / 3) % 2],
+  ])('part no healthy PCs that %s, and all say why', (_, reachesSecond) => {
+    const lab = VirtualLab.of(4);
+    const healthy = upTo(3);
+    lab.lan.addresses.set(hostOf(5), hostOf(4));
+    lab.lan.arp = (from, to) =>
+      to === hostOf(4) && reachesSecond(from, lab.clock.now()) ? hostOf(5) : to;
+    lab.start(5);
+    const kinds = new Set();
+    for (let look = 0; look < 100; look++) {
+      lab.run(200);
+      for (const pc of healthy) {
+        expect(lab.status(pc).members).toEqual(expect.arrayContaining(healthy));
+        for (const { kind } of findings(lab, pc)) kinds.add(kind);
+      }
+    }
+    expectLab(lab, healthy);
+    expect([...kinds]).toEqual(['shared-address']);
+    expect(advice(lab, 1).join()).toContain('Two PCs use the address 198.18.0.4.');
+    for (const pc of [4, 5])
+      expect(advice(lab, pc)).toEqual([expect.stringContaining('both use the address 198.18.0.4')]);
+    expectNoEvents(lab);
+    lab.lan.addresses.clear();
+    lab.lan.arp = (from, to) => to;
+    lab.run(45_000);
+    expectLab(lab, upTo(5));
+    expect(upTo(5).flatMap((pc) => findings(lab, pc))).toEqual([]);
+  });
+
+  it('are not suspected when a node restarts', () => {
+    const lab = VirtualLab.of(3);
+    lab.lan.weather.duplication = 1;
+    lab.kill(3);
+    lab.start(3);
+    lab.run(5000);
+    expectLab(lab, upTo(3));
+    expect(findings(lab, 1)).toEqual([]);
+  });
+});
+
+it('a node that is listed before and after a short absence is not called unreachable', () => {
+  const lab = VirtualLab.of(2);
+  const { partialPartitions, memberList } = lab.node(1).membership;
+  const profile = { ...memberList.self, id: 9, incarnation: 'abcdefgh' };
+  const listed = () => {
+    partialPartitions.noteListed([listEntry(profile, { host: hostOf(9), port: 27450 })]);
+    return partialPartitions.assess().unreached;
+  };
+  listed();
+  lab.run(2900);
+  expect(listed()).toEqual([]);
+  for (let count = 0; count < 4; count++) {
+    lab.run(400);
+    listed();
+  }
+  expect(listed()).toEqual([9]);
 });
 
 describe('a connection that neither end can dial', () => {
