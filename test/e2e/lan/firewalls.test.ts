@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { whyNoNamespaces } from '../../support/machine.js';
+import { findProgram, whyNoNamespaces } from '../../support/machine.js';
 import { needs } from '../../support/needs';
 import { agree, elect } from '../../support/processes';
 import { doctor, room, startOn, testLan } from '../../support/room';
@@ -85,6 +85,37 @@ describe('firewalls', () => {
     await agree(nodes, 4);
     expect(rest.map((node) => node.all('left').length)).toEqual([1, 1, 1]);
   });
+});
+
+it('two virtual machines behind NAT, with the same private address, are in one lab', async () => {
+  const lan = await testLan();
+  const open = await startOn(await lan.pc(1));
+  const guests = await Promise.all(
+    [2, 3].map(async (number) => {
+      const [pc, guest] = [await lan.pc(number), await lan.offlinePc()];
+      pc.ip(
+        `link add nat type veth peer name eth0 netns ${guest.holder.pid}`,
+        'address add 198.19.2.2/24 dev nat',
+        'link set nat up',
+      );
+      guest.ip(
+        'address add 198.19.2.15/24 dev eth0',
+        'link set eth0 up',
+        'route add default via 198.19.2.2',
+      );
+      pc.run(['sh', '-c', 'echo 1 > /proc/sys/net/ipv4/ip_forward']);
+      pc.run(
+        [findProgram('nft'), '-f', '-'],
+        'table ip nat {\nchain out {\ntype nat hook postrouting priority 100\noifname "eth0" masquerade random\n}\n}\n',
+      );
+      return startOn(guest, ['--id', number, '--peer', open.pc.address]);
+    }),
+  );
+  await agree([open, ...guests], 3);
+  expect((await guests[0].ask('network', 'network')).relayed).toEqual([{ id: 3, through: 1 }]);
+  for (const decision of await elect(guests[0], [open, ...guests], 'chang-roberts'))
+    expect(decision.leader).toBe(3);
+  expect(await guests[0].ask('collect', 'collected')).toMatchObject({ leader: 3, missing: [] });
 });
 
 it('two PCs with one address are named, and the healthy PCs stay together', async () => {

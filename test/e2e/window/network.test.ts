@@ -14,12 +14,12 @@ import { agree, loopbackLab, NodeProcess, ON_LOOPBACK } from '../../support/proc
 
 const open = useBrowser();
 
-/** Loopback has no mDNS, so the labs that it would hear are added to the node's snapshots. */
-function hearLabs(page, labs) {
+/** Loopback has no mDNS and no firewall, so what they would cause is added to the snapshots. */
+function addToReport(page, facts) {
   return page.routeWebSocket(/\/node/, (socket) =>
     socket.connectToServer().onMessage((json) => {
       const update = JSON.parse(json);
-      if (update.type === 'snapshot') update.snapshot.network.labs = labs;
+      if (update.type === 'snapshot') Object.assign(update.snapshot.network, facts);
       socket.send(JSON.stringify(update));
     }),
   );
@@ -33,10 +33,12 @@ it('says why a named PC cannot connect, and joins it by lab name and passphrase'
     }).ready(),
   ]);
   const page = await open(null);
-  await hearLabs(page, [
-    { name: 'exam', sealed: true, pcs: 1 },
-    { name: '<b>next door</b>', sealed: false, pcs: 2 },
-  ]);
+  await addToReport(page, {
+    labs: [
+      { name: 'exam', sealed: true, pcs: 1 },
+      { name: '<b>next door</b>', sealed: false, pcs: 2 },
+    ],
+  });
   await page.goto(own.ui);
   await button(page, 'Network').click();
   await text(page.getByRole('form', { name: 'Join a lab' })).toContain(
@@ -82,6 +84,21 @@ it('says why a named PC cannot connect, and joins it by lab name and passphrase'
   await text(page.getByRole('banner')).toContain('Lab “<b>next door</b>”');
   await button(page, 'Lab').click();
   await headline(page).toContain('A lab of one');
+});
+
+it('says which nodes are reached through which relay', async () => {
+  const [own] = await loopbackLab(2, () => ['--ui-port', 0]);
+  const page = await open(null);
+  const relayed = [3, 4, 5].map((id) => ({ id, through: id < 5 ? 2 : 6 }));
+  const firewall = { kind: 'inbound-blocked', serious: true, message: 'Blocked.', remedy: 'Ask.' };
+  await addToReport(page, { relayed, findings: [firewall] });
+  await page.goto(own.ui);
+  await button(page, 'Network').click();
+  await text(page.getByRole('table', { name: 'Relays' })).toMatch(
+    /Through node 2\s*This node reaches nodes 3 and 4\s*Through node 6\s*This node reaches node 5/,
+  );
+  await headline(page).toBe('This PC is connected to 1 other node.');
+  await expectAccessible(page);
 });
 
 it("the instructor's lock disables the others' controls until its holder is gone", async () => {
