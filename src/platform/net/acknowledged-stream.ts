@@ -7,7 +7,7 @@ const ACK = 0xffff_ff02;
 const SEGMENTS_FOLLOW = 0xffff_ff03;
 
 /** This much fits into one packet on any LAN, together with the headers and a few acks. */
-export const SEGMENT_BYTES = 1100;
+const SEGMENT_BYTES = 1100;
 const SEGMENT_HEADER_BYTES = 2;
 
 /** An ack waits this long for a frame to travel with, so that it seldom costs a packet. */
@@ -59,7 +59,7 @@ export class AcknowledgedStream {
 
   /** Sends one whole frame. */
   write(parts: Buffer[]): void {
-    if (!this.#queue && this.#acksAwaited === 0 && this.paths?.isBlackHole(this.host)) {
+    if (!this.#queue && this.#acksAwaited === 0 && this.#needsSegments) {
       this.#send([word(SEGMENTS_FOLLOW)]);
       this.#acksAwaited++;
       this.#queue = [];
@@ -83,9 +83,13 @@ export class AcknowledgedStream {
     if (value === ACK) return this.#takeAck();
     if (value !== ACK_REQUEST && value !== SEGMENTS_FOLLOW) return false;
     this.#acksOwed++;
-    if (value === SEGMENTS_FOLLOW) this.#unread = Buffer.alloc(0);
-    if (this.receivesSegments) this.#send([]);
-    else this.#ackDelay ??= setTimeout(() => this.#send([]), ACK_DELAY_MS);
+    if (value === ACK_REQUEST) {
+      this.#ackDelay ??= setTimeout(() => this.#send([]), ACK_DELAY_MS);
+    } else {
+      this.#unread = Buffer.alloc(0);
+      this.#send([]);
+      if (!this.paths?.isBlackHole(this.host)) void this.paths?.test(this.host);
+    }
     return true;
   }
 
@@ -106,6 +110,11 @@ export class AcknowledgedStream {
     this.#acksOwed += contents.length;
     if (contents.length > 0) this.#send([]);
     return Buffer.concat(contents);
+  }
+
+  /** A path that the other end found to be a black hole is most likely one in both directions. */
+  get #needsSegments(): boolean {
+    return this.receivesSegments || this.paths?.isBlackHole(this.host) === true;
   }
 
   /** False if no ack was due. */

@@ -36,15 +36,12 @@ describe('a switch port with an MTU of 1,394', () => {
   const LONG = 'é'.repeat(900);
   const boardOf = async (node) => (await node.ask('board', 'board')).entries.map((e) => e.text);
 
-  it.each([
-    ['without', {}],
-    ['with', { RINGLEADER_PASSPHRASE: 'x' }],
-  ])('lets long entries through and is reported, %s a passphrase', async (_, env) => {
+  it('lets long entries and posts through, and is reported until it is repaired', async () => {
     const lan = await testLan();
     const pcs = [await lan.pc(1), await lan.pc(2), await lan.pc(3)];
     // A virtual cable otherwise carries many segments as one packet, to which no MTU applies.
     for (const pc of pcs) pc.ip('link set eth0 gso_max_segs 1');
-    const nodes = await Promise.all(pcs.map((pc) => startOn(pc, [], { env })));
+    const nodes = await Promise.all(pcs.map((pc) => startOn(pc)));
     await agree(nodes, 3);
     pcs[2].setPortMtu(1394);
     await nodes[0].ask(`board in ${LONG}`, 'accepted');
@@ -60,16 +57,20 @@ describe('a switch port with an MTU of 1,394', () => {
     expect(await nodes[2].warning('stalled-link')).toMatch(/to 198.18.0.[12].* are lost/);
     expect(await nodes[1].ask('collect', 'collected')).toMatchObject({ leader: 3, missing: [] });
     expect(nodes.flatMap((node) => node.all('left'))).toEqual([]);
+
+    pcs[2].setPortMtu(1500);
+    for (const node of nodes) await expect.poll(() => kindsOf(node), { interval: 200 }).toEqual([]);
   });
 
   it('is found by the doctor, which does not blame a port that only loses packets', async () => {
     const lan = await testLan();
-    await startOn(await lan.pc(1));
+    const env = { RINGLEADER_PASSPHRASE: 'x' };
+    await startOn(await lan.pc(1), [], { env });
     const [narrow, lossy] = [await lan.pc(2), await lan.pc(3)];
     narrow.setPortMtu(1394);
     lossy.dropIncoming('udp dport 27450 numgen random mod 5 == 0');
     const only = ['--no-mdns', '--peer', '198.18.0.1'];
-    const reports = await Promise.all([doctor(narrow, only), doctor(lossy, only)]);
+    const reports = await Promise.all([doctor(narrow, only, env), doctor(lossy, only, env)]);
     expect(reports.map(({ kinds }) => kinds)).toEqual([['stalled-link'], []]);
   });
 });

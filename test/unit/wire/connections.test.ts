@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { EventEmitter } from 'node:events';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import {
   ConnectionLimiter,
   MAX_PARTIAL_BYTES,
@@ -59,6 +59,7 @@ function end(
       written.push(bytes);
       socket.destroy();
     },
+    resetAndDestroy: () => socket.destroy(),
     destroy() {
       if (!socket.writable) return;
       socket.writable = false;
@@ -151,6 +152,30 @@ describe('on a path that drops large packets', () => {
     const acceptor = end(OPEN);
     acceptor.feed(Buffer.concat([OPEN.header, Buffer.from(hex, 'hex')]));
     expect(acceptor.socket.writable).toBe(false);
+  });
+});
+
+describe('after a large frame', () => {
+  it.each([
+    { acked: true, isBlackHole: true, tested: false, open: true },
+    { acked: false, isBlackHole: false, tested: true, open: true },
+    { acked: false, isBlackHole: true, tested: true, open: false },
+  ])('only a missing ack on a black hole breaks the connection: %j', async (row) => {
+    vi.useFakeTimers();
+    onTestFinished(() => void vi.useRealTimers());
+    let tested = false;
+    const paths = {
+      isBlackHole: () => tested && row.isBlackHole,
+      test: () => Promise.resolve(void (tested = true)),
+    };
+    const [sender, receiver] = [end(OPEN, { dialled: true, paths }), end(OPEN)];
+    sender.socket.emit('connect');
+    sender.connection.send({ ...FRAMES[0], padding: 'x'.repeat(1500) });
+    if (row.acked) receiver.feed(sender.drain());
+    await vi.advanceTimersByTimeAsync(200);
+    sender.feed(receiver.drain());
+    await vi.advanceTimersByTimeAsync(60_000);
+    expect({ ...row, tested, open: sender.socket.writable }).toEqual(row);
   });
 });
 
