@@ -27,6 +27,7 @@
     status.members.filter((id) => id !== status.id && !locals.includes(id)).length,
   );
   const relayed = $derived(network.relayed ?? []);
+  const relaysFor = $derived(network.relaysFor ?? []);
   const relays = $derived([...new Set(relayed.map(({ through }) => through))]);
   const reachedThrough = (relay: number) =>
     relayed.filter(({ through }) => through === relay).map(({ id }) => id);
@@ -82,7 +83,7 @@
       </table>
     </section>
 
-    {#if relays.length > 0}
+    {#if relays.length > 0 || relaysFor.length > 0}
       <section class="stack tight">
         <h2>Relays</h2>
         <p class="hint">
@@ -90,6 +91,11 @@
         </p>
         <table aria-label="Relays">
           <tbody>
+            {#if relaysFor.length > 0}
+              <tr>
+                <th scope="row">Through this node</th><td>Traffic from {nodes(relaysFor)}</td>
+              </tr>
+            {/if}
             {#each relays as relay (relay)}
               <tr>
                 <th scope="row">Through node {relay}</th><td>

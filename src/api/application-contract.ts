@@ -38,7 +38,7 @@ export type ApplicationCommand = z.infer<(typeof APPLICATION_COMMANDS)[number]>;
 export interface NetworkReport
   extends
     Pick<Survey, 'sealed' | 'port' | 'adapters' | 'discovery' | 'labs'>,
-    Pick<Connectivity, 'inbound' | 'relayed'> {
+    Pick<Connectivity, 'inbound' | 'relayed' | 'relaysFor'> {
   /** The peers that have been named. */
   contacts: string[];
   findings: Finding[];

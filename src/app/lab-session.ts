@@ -76,10 +76,21 @@ export class LabSession {
     const survey = this.discovery.survey();
     const peers = this.main.node.connectivity();
     const { sealed, port, adapters, discovery, labs } = survey;
-    const { inbound, relayed } = peers;
+    const { inbound, relayed, relaysFor } = peers;
     const contacts = this.pc.contacts.names;
     const findings = diagnose(survey, peers);
-    return { sealed, port, adapters, discovery, labs, inbound, relayed, contacts, findings };
+    return {
+      sealed,
+      port,
+      adapters,
+      discovery,
+      labs,
+      inbound,
+      relayed,
+      relaysFor,
+      contacts,
+      findings,
+    };
   }
 
   /** Await each call before the next, so that every node picks an id that is still free. */

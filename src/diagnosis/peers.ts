@@ -18,6 +18,8 @@ export interface Connectivity {
   shared?: { own: Address | undefined; others: Address[] };
   /** The nodes that this one reaches through a relay, and the id of that relay. */
   relayed?: { id: Id; through: Id }[];
+  /** The nodes that have recently used this one as their relay. */
+  relaysFor?: Id[];
 }
 
 type Facts = Connectivity & { port: number };

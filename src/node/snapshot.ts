@@ -95,7 +95,8 @@ function traitsOf({ name, overlay, elects, dynamic, starts, params }: Traits): T
 }
 
 export function connectivityOf(membership: Membership): Connectivity {
-  const { memberList, traversal, faults, relays, partialPartitions, sharedAddresses } = membership;
+  const { memberList, traversal, router, faults, relays, partialPartitions, sharedAddresses } =
+    membership;
   const { self, answering, known } = memberList;
   const { inbound, firewalled } = traversal.tcp;
   return {
@@ -111,6 +112,9 @@ export function connectivityOf(membership: Membership): Connectivity {
       .map(({ profile }) => profile.id)
       .concat(partialPartitions.withoutConnections()),
     shared: { own: sharedAddresses.own, others: sharedAddresses.others },
+    relaysFor: answering
+      .filter(({ incarnation }) => router.relay.isUsedBy(incarnation))
+      .map(({ profile }) => profile.id),
     relayed: answering.flatMap((peer) => {
       const relay = relays.relayOf(peer);
       return relay ? { id: peer.profile.id, through: relay.profile.id } : [];

@@ -1,3 +1,4 @@
+import { BoundedMap } from '../base/bounded-map';
 import type { Clock } from '../base/clock';
 import { Signal } from '../base/signal';
 import type { RelayedPacket } from '../protocol/datagrams';
@@ -13,12 +14,16 @@ export const MAX_PACKETS_PER_SECOND = 32 * MAX_MEMBERS;
 /** For each sender: two lanes to every member, and as many again that are about to break. */
 export const MAX_CONNECTIONS = 4 * MAX_MEMBERS;
 
+/** A node pings its peers in turn, so in a full lab its relayed pings can be this far apart. */
+const IN_USE_MS = 30_000;
+
 /** Forwards datagrams and connections, unchanged, between two peers that it reaches directly. */
 export class Relay {
   /** A forwarded connection broke at this peer's end. */
   readonly broken = new Signal<Incarnation>();
   readonly #packets = new Map<Incarnation, number>();
   readonly #connections = new Map<Incarnation, number>();
+  readonly #usedAt = new BoundedMap<Incarnation, number>(MAX_MEMBERS);
   #second = 0;
 
   constructor(
@@ -27,10 +32,16 @@ export class Relay {
     private readonly directAddressOf: (peer: Incarnation) => Address | undefined,
   ) {}
 
+  /** Whether this peer has recently sent through this relay. */
+  isUsedBy(peer: Incarnation): boolean {
+    return this.clock.now() - (this.#usedAt.get(peer) ?? -Infinity) < IN_USE_MS;
+  }
+
   forwardPacket(packet: RelayedPacket, source: Address): void {
     const { from } = packet.datagram;
     const target = this.#target(from, source.host, packet.to);
     if (!target) return;
+    this.#usedAt.set(from, this.clock.now());
     const second = Math.floor(this.clock.now() / 1000);
     if (second !== this.#second) this.#packets.clear();
     this.#second = second;

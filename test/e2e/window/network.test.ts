@@ -91,11 +91,11 @@ it('says which nodes are reached through which relay', async () => {
   const page = await open(null);
   const relayed = [3, 4, 5].map((id) => ({ id, through: id < 5 ? 2 : 6 }));
   const firewall = { kind: 'inbound-blocked', serious: true, message: 'Blocked.', remedy: 'Ask.' };
-  await addToReport(page, { relayed, findings: [firewall] });
+  await addToReport(page, { relayed, relaysFor: [7, 8], findings: [firewall] });
   await page.goto(own.ui);
   await button(page, 'Network').click();
   await text(page.getByRole('table', { name: 'Relays' })).toMatch(
-    /Through node 2\s*This node reaches nodes 3 and 4\s*Through node 6\s*This node reaches node 5/,
+    /Through this node\s*Traffic from nodes 7 and 8\s*Through node 2\s*This node reaches nodes 3 and 4\s*Through node 6\s*This node reaches node 5/,
   );
   await headline(page).toBe('This PC is connected to 1 other node.');
   await expectAccessible(page);

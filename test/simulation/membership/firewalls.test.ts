@@ -105,6 +105,8 @@ describe.each(['stateful', 'strict'])('behind a %s firewall', (kind) => {
       expectLab(relayed, upTo(6));
       expect(relayed.sent()).toBe(open.sent());
     }
+    expect(relayed.node(1).connectivity().relaysFor).toEqual([2, 3, 4, 5, 6]);
+    expect(open.node(1).connectivity().relaysFor).toEqual([]);
     await relayed.do(2, { type: 'collect' });
     expect(relayed.events(2, 'collected')).toMatchObject([{ leader: 6, missing: [] }]);
     await relayed.do(4, { type: 'add-entry', text: 'hello' });
