@@ -8,6 +8,9 @@ const HOP_MS = 25;
 
 const MAX_HELD_INPUTS = 50_000;
 
+/** After working this long, an algorithm gives heartbeats and the console their turn. */
+const TIME_SLICE_MS = 4;
+
 type Pace = Pick<Settings, 'paceMs' | 'paused'>;
 
 interface PacedProcess {
@@ -18,7 +21,8 @@ interface PacedProcess {
 
 /**
  * Queues an algorithm's inputs to create slow motion. It delays each message by the run's pace,
- * slows timers to match, and stops both while the run is paused.
+ * slows timers to match, and stops both while the run is paused. At any pace, it shares the
+ * processor with the rest of the node.
  */
 export class Pacer {
   readonly #held: { input: Input; arrivedAt: number }[] = [];
@@ -27,6 +31,8 @@ export class Pacer {
   readonly #wake: Timer;
   #algorithmTime = { ms: 0, at: 0 };
   #releasing = false;
+  /** How much of the time slice is used. */
+  #workedMs = 0;
   #waiting = false;
   /** A step has let time pass in a pause, and the timers that came due have yet to fire. */
   #stepping = false;
@@ -122,13 +128,21 @@ export class Pacer {
     return this.#inputDueInMs() <= 0 ? this.#held.shift()?.input : this.#dueTimer();
   }
 
+  #handle(input: Input | null): void {
+    const began = this.clock.now();
+    this.process.handle(input);
+    this.#workedMs += this.clock.now() - began;
+    if (this.#workedMs < TIME_SLICE_MS || this.#waiting) return;
+    this.#workedMs = 0;
+    this.clock.after(0, this.wait());
+  }
+
   #release(): void {
     // An algorithm handles one input at a time, even if it sends to itself.
     if (this.#releasing) return;
     this.#wake.clear();
     this.#releasing = true;
-    for (let input = this.#next(); input !== undefined; input = this.#next())
-      this.process.handle(input);
+    for (let input = this.#next(); input !== undefined; input = this.#next()) this.#handle(input);
     this.#releasing = false;
     if (this.pace.paused || this.#waiting) return;
 
