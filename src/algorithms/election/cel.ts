@@ -15,6 +15,9 @@ type State = { leader: Id | null; known: Known };
 type Message = { type: 'Knowledge'; known: Known };
 type Self = Node<State, Message, 'rho'>;
 
+/** With more links than this, a node that starts announces them together, not one by one. */
+const MANY_LINKS = 12;
+
 function entry(node: Self, id: Id): Entry {
   return node.state.known[id] ?? { clock: 0, set: [id] };
 }
@@ -42,9 +45,11 @@ function gossip(node: Self) {
   node.broadcast({ type: 'Knowledge', known: { ...node.state.known } });
 }
 
-function onNeighbour(node: Self, id: Id, up: boolean) {
-  edit(node, node.id, id, up);
-  edit(node, id, node.id, up);
+function changeLinks(node: Self, ids: Id[], up: boolean) {
+  for (const id of ids) {
+    edit(node, node.id, id, up);
+    edit(node, id, node.id, up);
+  }
   elect(node);
   gossip(node);
 }
@@ -78,10 +83,12 @@ export default {
   params: { rho: 1 },
   init: (node) => ({ leader: null, known: { [node.id]: { clock: 0, set: [node.id] } } }),
   onStart(node) {
-    for (const id of node.neighbours) if (node.isUp(id)) onNeighbour(node, id, true);
+    const ids = node.neighbours.filter((id) => node.isUp(id));
+    if (ids.length > MANY_LINKS) changeLinks(node, ids, true);
+    else for (const id of ids) changeLinks(node, [id], true);
     elect(node);
   },
-  onNeighbour,
+  onNeighbour: (node, id, up) => changeLinks(node, [id], up),
   onMessage(node, _from, message) {
     if (!merge(node, message.known)) return;
     const mine = entry(node, node.id);

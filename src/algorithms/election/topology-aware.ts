@@ -29,6 +29,9 @@ type Self = Node<State, Message, 'deltaMs'>;
 
 const UNKNOWN: Entry = { clock: 0, neighbours: [] };
 
+/** With more links than this, a node that starts announces them together, not one by one. */
+const MANY_LINKS = 12;
+
 function entry(node: Self, id: Id) {
   return node.state.known[id] ?? UNKNOWN;
 }
@@ -57,10 +60,11 @@ function adopt(node: Self, source: Id, newer: Entry) {
   apply(node, { source, added, removed, oldClock: old.clock, newClock: newer.clock });
 }
 
-function connect(node: Self, id: Id) {
+function connect(node: Self, ids: Id[]) {
   const { clock, neighbours } = entry(node, node.id);
-  if (neighbours.includes(id)) return;
-  node.state.known[node.id] = { clock: clock + 1, neighbours: [...neighbours, id] };
+  const added = without(ids, neighbours);
+  if (added.length === 0) return;
+  node.state.known[node.id] = { clock: clock + 1, neighbours: [...neighbours, ...added] };
   node.broadcast(wholeMap(node));
 }
 
@@ -107,12 +111,14 @@ export default {
     pending: [],
   }),
   onStart(node) {
-    for (const id of node.neighbours) if (node.isUp(id)) connect(node, id);
+    const ids = node.neighbours.filter((id) => node.isUp(id));
+    if (ids.length > MANY_LINKS) connect(node, ids);
+    else for (const id of ids) connect(node, [id]);
     elect(node);
   },
   onNeighbour(node, id, up) {
     const { clock, neighbours } = entry(node, node.id);
-    if (up) connect(node, id);
+    if (up) connect(node, [id]);
     else adopt(node, node.id, { clock: clock + 1, neighbours: without(neighbours, [id]) });
     elect(node);
   },
