@@ -78,8 +78,7 @@ export class Application {
       for (const warning of warnings) this.events.emit(warning);
       this.changed.emit();
     });
-    const addLocal = () => this.lab.queue.run(() => this.lab.session.addLocal());
-    await Promise.all(Array.from({ length: options.local ?? 0 }, addLocal));
+    await this.lab.queue.run(() => this.lab.session.addLocals(options.local ?? 0));
   }
 
   async stop(): Promise<void> {
@@ -136,7 +135,7 @@ export class Application {
         break;
       case 'add-local':
         lab.session.main.node.requireMayRestartRun();
-        await lab.queue.run(() => lab.session.addLocal());
+        await lab.queue.run(() => lab.session.addLocals(1));
         break;
       case 'remove-local':
         lab.session.main.node.requireMayRestartRun();

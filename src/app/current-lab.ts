@@ -49,7 +49,7 @@ export class CurrentLab {
       await this.session.end();
       await this.enter(lab, { ...options, port });
       entered();
-      for (let left = locals.length; left > 0; left--) await this.session.addLocal();
+      await this.session.addLocals(locals.length);
     };
     this.moving = true;
     try {

@@ -94,7 +94,18 @@ export class LabSession {
   }
 
   /** Await each call before the next, so that every node picks an id that is still free. */
-  async addLocal(): Promise<void> {
+  async addLocals(count: number): Promise<void> {
+    const added: LabNode[] = [];
+    try {
+      while (added.length < count) added.push(await this.#startLocal());
+    } finally {
+      // They join together. One by one, each would cause an election among all the others.
+      const main = { host: LOOPBACK, port: this.main.sockets.port };
+      for (const node of added) node.membership.joinProber.hint(main, true);
+    }
+  }
+
+  async #startLocal(): Promise<LabNode> {
     const { pc, options, lab, main } = this;
     if (this.#locals.size >= MAX_LOCAL_NODES)
       throw new UserError(`at most ${MAX_LOCAL_NODES} nodes can be added here`);
@@ -112,7 +123,7 @@ export class LabSession {
       scripts: options.scripts,
     }));
     this.#locals.add(local);
-    local.node.membership.joinProber.hint({ host: LOOPBACK, port: main.sockets.port }, true);
+    return local.node;
   }
 
   async removeLocal(id: Id): Promise<void> {
