@@ -136,6 +136,21 @@ describe('a simulation', () => {
     ).toEqual([8, 7, 8]);
   });
 
+  it.each(['cel', 'topology-aware'])('has %s announce many links at once', (algorithm) => {
+    const file = { algorithm, topology: 'complete', nodes: 40, initiators: 'all' };
+    const { leader, messages } = sim(file);
+    expect(leader).toBe(40);
+    // One broadcast for each link would be 39 messages on each of them.
+    expect(messages).toBeLessThan(8 * 40 * 39);
+
+    const events = [
+      { at: 3, crash: 40 },
+      { at: 500, restart: 40 },
+      { at: 503, cut: [40, 1] },
+    ];
+    expect(sim({ ...file, events }).leader).toBe(39);
+  });
+
   it('stops at its budget and says so', () => {
     expect(sim({ algorithm: 'ring', nodes: 50, initiators: 'all', budget: 100 }).stopped).toContain(
       'budget of 100 steps',
