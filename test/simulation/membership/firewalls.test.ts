@@ -13,6 +13,8 @@ const SURVEY = {
   mdnsTrouble: null,
   announced: [],
   labs: [],
+  otherSubnets: [],
+  blackHoles: [],
   contacts: [],
   strangers: [],
 };
