@@ -4,13 +4,13 @@
 export const PURE_LAYERS = [
   ['base'],
   ['sdk'],
-  ['topology', 'algorithms'],
-  ['trace'],
+  ['topology', 'algorithms', 'linearizability'],
+  ['trace', 'problems'],
   ['runtime'],
   ['protocol', 'catalogue'],
   ['scenario', 'transport', 'diagnosis'],
   ['model', 'membership'],
-  ['problems', 'messaging'],
+  ['messaging'],
   ['simulator', 'checker', 'replication'],
   ['sweeps', 'services'],
   ['jobs'],
@@ -31,5 +31,5 @@ export const IMPURE_LAYERS = [
 /** The window runs in a browser, so it uses no part of a node. Types it may import from any pure folder. */
 export const RENDERER_MAY_USE = [
   ...['base', 'sdk', 'topology', 'trace', 'runtime', 'protocol', 'catalogue', 'scenario'],
-  ...['model', 'problems', 'sweeps', 'jobs', 'api'],
+  ...['linearizability', 'model', 'problems', 'sweeps', 'jobs', 'api'],
 ];

@@ -4,7 +4,7 @@
   import CircleX from '@lucide/svelte/icons/circle-x';
   import type { Id } from '../../src/base/id';
   import { capitalise } from '../../src/base/words';
-  import { election } from '../../src/problems/election';
+  import election from '../../src/problems/election';
   import type { ScenarioFile } from '../../src/scenario/scenario-file';
   import type { LabStore } from '../bridge/lab-store.svelte';
   import { notice } from '../components/notice.svelte';

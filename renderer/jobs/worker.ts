@@ -1,7 +1,7 @@
 import '../no-eval';
-import { noSandbox, runJob, type Job } from '../../src/jobs/job';
+import { NO_SANDBOX, runJob, type Job } from '../../src/jobs/job';
 
 onmessage = ({ data: job }: MessageEvent<Job>) =>
-  void runJob(job, { open: noSandbox, now: () => performance.now() }, (jobEvent) =>
+  void runJob(job, { ...NO_SANDBOX, now: () => performance.now() }, (jobEvent) =>
     postMessage(jobEvent),
   );

@@ -28,6 +28,11 @@ export class Random {
     return min + this.fraction() * (max - min);
   }
 
+  /** True with this probability. */
+  chance(probability: number): boolean {
+    return probability > 0 && this.fraction() < probability;
+  }
+
   pick<T>(items: readonly T[]): T {
     return must(items[this.integer(0, items.length - 1)]);
   }

@@ -11,7 +11,6 @@ import tree from '../algorithms/election/tree';
 import { UserError } from '../base/errors';
 import { canonical, unknown } from '../base/words';
 import { builtInProgram, type Program } from '../runtime/program';
-import type { Algorithm } from '../sdk/api';
 import type { Traits } from '../sdk/traits';
 
 export const ALGORITHMS: readonly Program[] = [
@@ -25,7 +24,7 @@ export const ALGORITHMS: readonly Program[] = [
   ghs,
   topologyAware,
   cel,
-].map((algorithm: Algorithm) => builtInProgram(algorithm));
+].map((algorithm) => builtInProgram(algorithm));
 
 export const ALGORITHM_NAMES = ALGORITHMS.map(({ name }) => name);
 

@@ -1,17 +1,15 @@
 import { must } from '../base/errors';
 import { count } from '../base/words';
 import { following, playOut } from '../model/playout';
-import type { Violation } from '../model/problem';
+import { ProblemError, type RunViolation } from '../model/monitor';
 import type { Program } from '../runtime/program';
-import { semanticsOf } from '../runtime/semantics';
-import type { Traits } from '../sdk/traits';
+import { problemOf, semanticsOf } from '../runtime/semantics';
+import type { Problem } from '../sdk/problem';
 import { Budget, TimeUp } from './budget';
 import { everyLayout, type Layout } from './layouts';
+import { planFor, type Level } from './plan';
 import {
-  describeBounds,
-  explain,
   scenarioFileOf,
-  untested,
   type Bounds,
   type Counterexample,
   type Report,
@@ -21,47 +19,10 @@ import { Sampler } from './sampler';
 import { search } from './search';
 import { shrink } from './shrink';
 import { Subject, type StepMode } from './subject';
+import { describeAssumptions, describeBounds, explain, untested } from './wording';
 
-type Level = Bounds['exhaustive'][number];
-const levels = (...pairs: [nodes: number, faults: number][]): Level[] =>
-  pairs.map(([nodes, faults]) => ({ nodes, faults }));
-
-/**
- * A pass needs the `required` levels searched in full, and the random runs. Each `further` level
- * takes at least `growth` times the work of the one before it.
- */
-function planFor(traits: Traits) {
-  if (semanticsOf(traits).testedWithFaults) {
-    return {
-      required: levels([1, 0], [2, 0], [2, 1], [2, 2]),
-      further: levels([3, 0], [3, 1], [3, 2], [4, 0], [4, 1]),
-      growth: 20,
-      random: { nodes: 7, faults: 4, smallSizes: [3, 3, 4] },
-    };
-  }
-  // Dense overlays get fewer nodes: a textbook bully may take 2^n messages, and is right.
-  const nodes = traits.overlay === 'complete' ? 10 : traits.overlay === 'any' ? 14 : 20;
-  return {
-    required: levels([1, 0], [2, 0], [3, 0]),
-    further: levels([4, 0], [5, 0], [6, 0]),
-    growth: 8,
-    random: { nodes, faults: 0, smallSizes: [4, 5, 6] },
-  };
-}
-
-/** The random runs that a pass needs, at an effort of 1 or more. */
-const RUNS = 100;
-
-/**
- * At effort 1. `required` is a ceiling, for the search and again for the random runs. `further` is
- * spent in full: up to `search` on further levels, and the rest on random runs.
- */
-const WORK = {
-  required: 5_000_000,
-  leastRequired: 1_000_000,
-  further: 2_400_000,
-  search: 1_200_000,
-};
+/** A pass allows this share of the random runs to be beyond the limits of the problem's judge. */
+const UNJUDGED_SHARE = 0.05;
 
 export interface CheckOptions {
   seed: number;
@@ -72,12 +33,12 @@ export interface CheckOptions {
 }
 
 /** Looks for a run in which an algorithm breaks a property. */
-export function check(program: Program, options: CheckOptions): Report {
-  return new Check(program, options).run();
+export function check(program: Program, problem: Problem, options: CheckOptions): Report {
+  return new Check(program, problem, options).run();
 }
 
 /** A limit of time or memory takes long to reach, so such a failure is not reproduced. */
-function isCostly({ failure }: Violation): boolean {
+function isCostly({ failure }: RunViolation): boolean {
   return failure?.kind === 'limit';
 }
 
@@ -86,8 +47,8 @@ class Check {
   readonly #budget: Budget;
   readonly #subject: Subject;
   readonly #sampler: Sampler;
-  readonly #requiredRuns: number;
   readonly #searched: Level[] = [];
+  #partial: Bounds['partial'];
   #runs = 0;
   #states = 0;
   /** The smallest so far, which is reported if time runs out during the search for a smaller one. */
@@ -95,13 +56,13 @@ class Check {
 
   constructor(
     private readonly program: Program,
+    problem: Problem,
     private readonly options: CheckOptions,
   ) {
-    this.#plan = planFor(program);
+    this.#plan = planFor(program, options.effort);
     this.#budget = new Budget(options.progress);
-    this.#subject = new Subject(program, this.#budget);
+    this.#subject = new Subject(program, problem, this.#budget);
     this.#sampler = new Sampler(this.#subject, this.#plan.random, options.seed);
-    this.#requiredRuns = Math.max(this.#plan.random.nodes, RUNS * Math.min(1, options.effort));
   }
 
   run(): Report {
@@ -109,6 +70,7 @@ class Check {
       this.#findFailure();
       this.#reduce();
     } catch (error) {
+      if (error instanceof ProblemError) return this.#verdict(error.message);
       if (!(error instanceof TimeUp)) throw error;
       return this.#verdict('time ran out; raise --timeout');
     }
@@ -116,44 +78,59 @@ class Check {
   }
 
   #findFailure(): void {
-    const { required, further } = this.#plan;
-    const { effort } = this.options;
-    const ceiling = Math.max(WORK.required * effort, WORK.leastRequired);
-    this.#search(required, ceiling);
-    this.#sample('anyLayout', ceiling, this.#requiredRuns);
+    const { required, further, growth, work } = this.#plan;
+    this.#search(required, work.required);
+    this.#sample('anyLayout', work.required, () => this.#hasMetQuota());
     if (this.#failure ?? this.#whyInconclusive()) return;
-    const left = this.#budget.allot(WORK.further * effort);
-    this.#search(further, WORK.search * effort, this.#plan.growth);
+    const left = this.#budget.allot(work.further);
+    this.#search(further, work.search, growth);
     this.#sample('smallLayout', left() / 2);
     this.#sample('anyLayout', left());
+  }
+
+  #hasMetQuota(): boolean {
+    const [{ runs, steps }, { quota, random }] = [this.#sampler.covered, this.#plan];
+    return runs >= quota.runs || (steps >= quota.steps && runs >= 2 * random.nodes);
   }
 
   /** Why it cannot pass, although nothing has failed. */
   #whyInconclusive(): string | undefined {
     if (!this.#plan.required.every((level) => this.#searched.includes(level)))
       return 'there are too many states to search; raise --effort';
-    return this.#sampler.covered.runs < this.#requiredRuns
-      ? 'its runs take too much work; raise --effort'
+    if (!this.#hasMetQuota()) return 'its runs take too much work; raise --effort';
+    const { runs, reason } = this.#subject.inconclusive;
+    return runs > UNJUDGED_SHARE * this.#sampler.covered.runs
+      ? `${count(runs, 'run')} could not be judged: ${reason}`
       : undefined;
   }
 
   #verdict(whyInconclusive: string | undefined): Report {
-    const { name: algorithm, overlay, elects = 'any', dynamic = false } = this.program;
+    const { program } = this;
+    const { name: algorithm, overlay, tolerates = [], elects = 'any', dynamic = false } = program;
+    const assumed = describeAssumptions(program);
     const head = (verdict: Report['verdict']) => ({
       algorithm,
       verdict,
       runs: this.#runs + this.#sampler.covered.runs,
       states: this.#states,
-      claims: { overlay, elects, dynamic },
+      claims: { problem: problemOf(program), overlay, tolerates, elects, dynamic },
+      assumed,
     });
     const failure = this.#failure;
     if (failure) {
-      const message = explain(overlay, failure, failure.violation.message);
-      const scenario = scenarioFileOf(algorithm, failure, message);
+      const story = explain(overlay, failure, failure.violation.message);
+      const [message, scenario] = [
+        `${story} ${assumed}`,
+        scenarioFileOf(algorithm, failure, story),
+      ];
       return { ...head('failed'), property: failure.violation.property, message, scenario };
     }
-    const bounds = { exhaustive: this.#searched, random: this.#sampler.covered };
-    const covered = `Covered ${describeBounds(bounds, this.#subject.usedRandomness)}.${untested(this.program)}`;
+    const bounds = {
+      exhaustive: this.#searched,
+      partial: this.#partial,
+      random: this.#sampler.covered,
+    };
+    const covered = `${assumed} Covered ${describeBounds(program, bounds, this.#subject)}.${untested(program)}`;
     return whyInconclusive === undefined
       ? { ...head('passed'), message: covered, bounds }
       : {
@@ -182,17 +159,19 @@ class Check {
 
   #searchLevel(level: Level, affordable: () => boolean): Counterexample | 'covered' | 'unfinished' {
     let shortest: Counterexample | undefined;
-    for (const layout of this.#layouts(level)) {
+    const layouts = this.#layouts(level);
+    for (const layout of layouts) {
       if (!affordable()) return shortest ?? 'unfinished';
       const space = this.#subject.spaceOf(layout, 'cached');
       // The search would spend all its work on a run that never ends.
-      const opening = space.due(space.initial()).slice(0, 1);
+      const opening = space.rules.due(space.initial()).slice(0, 1);
       const { violation, endless } = playOut(space, following(space, opening));
       if (violation && isCostly(violation)) return { layout, schedule: opening, violation };
       if (violation && endless) return shortest ?? { layout, schedule: opening, violation };
 
-      const { failure, complete, states, finalStates } = search(space, this.#subject.cache, {
+      const { failure, complete, depth, states, finalStates } = search(space, this.#subject.cache, {
         faults: level.faults - (layout.down?.length ?? 0),
+        requests: level.requests,
         affordable,
         depth: shortest?.schedule.length,
       });
@@ -204,7 +183,10 @@ class Check {
         if (isCostly(broken)) return found;
         if (failure.length < (shortest?.schedule.length ?? Infinity)) shortest = found;
       }
-      if (!complete && !shortest) return 'unfinished';
+      if (complete || shortest) continue;
+      if (space.semantics.fixedParticipants && layouts.length === 1)
+        this.#partial = { ...level, moves: depth };
+      return 'unfinished';
     }
     return shortest ?? 'covered';
   }
@@ -212,15 +194,15 @@ class Check {
   /** A node that is down from the outset counts as a fault. */
   #layouts({ nodes, faults }: Level): Layout[] {
     const whole = everyLayout(this.program, nodes, this.options.seed);
-    if (faults === 0) return whole;
+    if (faults === 0 || !semanticsOf(this.program).survivesAnySplit) return whole;
     const lacking = (layout: Layout) => layout.nodes.map((id) => ({ ...layout, down: [id] }));
     return [...whole, ...whole.flatMap(lacking)];
   }
 
-  /** Plays random runs until one fails, there have been so many, or the work is spent. */
-  #sample(kind: 'anyLayout' | 'smallLayout', work: number, runs = Infinity): void {
+  /** Plays random runs until one fails, there have been enough, or the work is spent. */
+  #sample(kind: 'anyLayout' | 'smallLayout', work: number, isEnough = () => false): void {
     const left = this.#budget.allot(work);
-    while (!this.#failure && this.#sampler.covered.runs < runs && left() > 0) {
+    while (!this.#failure && !isEnough() && left() > 0) {
       const found = this.#sampler[kind]();
       if (found) this.#accept(found);
     }
@@ -236,7 +218,9 @@ class Check {
   #replay({ layout, schedule }: TestCase, mode: StepMode): Counterexample | undefined {
     const space = this.#subject.spaceOf(layout, mode);
     const { violation, chosen } = playOut(space, following(space, schedule));
-    return violation && { layout, schedule: chosen, violation };
+    return violation && !violation.inconclusive
+      ? { layout, schedule: chosen, violation }
+      : undefined;
   }
 
   /** Shrinks the failure, and then searches the layouts that are smaller still. */
@@ -251,6 +235,6 @@ class Check {
     if (!shrunk || isCostly(shrunk.violation)) return;
     this.#failure = shrunk;
     const unsearched = this.#plan.further.filter((level) => !this.#searched.includes(level));
-    this.#search(unsearched, WORK.search * this.options.effort, this.#plan.growth);
+    this.#search(unsearched, this.#plan.work.search, this.#plan.growth);
   }
 }

@@ -1,27 +1,27 @@
 import { Random } from '../base/random';
 import { count } from '../base/words';
-import { playOut } from '../model/playout';
+import { playOut, type Scheduler } from '../model/playout';
+import type { StateSpace } from '../model/state-space';
+import { semanticsOf } from '../runtime/semantics';
 import { plainLayout, randomLayout, type Layout } from './layouts';
+import type { Scope } from './plan';
 import { randomScheduler } from './random-scheduler';
 import type { Counterexample } from './report';
+import { StepCounts } from './step-counts';
 import type { StepMode, Subject } from './subject';
+import { TimedRandomScheduler } from './timed-random-scheduler';
 
-export interface Scope {
-  /** The most nodes, and the most faults. */
-  nodes: number;
-  faults: number;
-  /** The sizes that are just too large to search. */
-  smallSizes: readonly number[];
-}
-
-const AUDITED_RUNS = 100;
+/** The first runs take each step twice, to find hidden state. */
+const AUDITED = { runs: 100, steps: 10_000 };
 const RUNS_PER_SMALL_LAYOUT = 20;
 const WORK_TO_BEGIN_A_RUN = 20;
 
 /** Plays random runs. */
 export class Sampler {
-  readonly covered = { runs: 0, nodes: 0, faults: 0 };
+  readonly covered = { runs: 0, nodes: 0, faults: 0, steps: 0 };
   readonly #random: Random;
+  readonly #stepCounts = new StepCounts();
+  readonly #semantics;
 
   constructor(
     private readonly subject: Subject,
@@ -29,15 +29,16 @@ export class Sampler {
     private readonly seed: number,
   ) {
     this.#random = new Random(seed);
+    this.#semantics = semanticsOf(subject.program);
   }
 
   /** One run on a random layout. Each size is tried once, and after that small sizes are favoured. */
   anyLayout(): Counterexample | undefined {
     const { program } = this.subject;
-    const [{ runs }, { nodes }, random] = [this.covered, this.scope, this.#random];
-    const size = runs < nodes ? runs + 1 : 2 + Math.floor((nodes - 1) * random.fraction() ** 3);
-    const mode = runs < AUDITED_RUNS ? 'audited' : 'plain';
-    const found = this.#play(randomLayout(program, size, random), mode, 1);
+    const { runs, steps } = this.covered;
+    const { fixedParticipants } = this.#semantics;
+    const isAudited = runs < AUDITED.runs && (!fixedParticipants || steps < AUDITED.steps);
+    const found = this.#play(this.#someLayout(), isAudited ? 'audited' : 'plain', 1);
     if (!found) program.reset();
     return found;
   }
@@ -49,24 +50,50 @@ export class Sampler {
     return this.#play(layout, 'cached', RUNS_PER_SMALL_LAYOUT);
   }
 
+  #someLayout(): Layout {
+    const { program } = this.subject;
+    const [{ runs }, { nodes, smallSizes }, random] = [this.covered, this.scope, this.#random];
+    if (runs < nodes) return randomLayout(program, runs + 1, random);
+    if (this.#semantics.fixedParticipants && random.chance(0.95))
+      return plainLayout(program, random.pick(smallSizes), random);
+    return randomLayout(program, 2 + Math.floor((nodes - 1) * random.fraction() ** 3), random);
+  }
+
   #play(whole: Layout, mode: StepMode, runs: number): Counterexample | undefined {
     const [{ covered }, random, size] = [this, this.#random, whole.nodes.length];
     const most = size > 1 ? this.scope.faults : 0;
-    const down = most > 0 && random.fraction() < 0.15 ? [random.pick(whole.nodes)] : [];
+    const mayBeginDown = most > 0 && this.#semantics.survivesAnySplit;
+    const down = mayBeginDown && random.chance(0.15) ? [random.pick(whole.nodes)] : [];
     const layout = { ...whole, down };
     const space = this.subject.spaceOf(layout, mode);
     const { budget } = this.subject;
     budget.activity = count(covered.runs, 'random run');
     for (let run = 0; run < runs; run++) {
       budget.spend(WORK_TO_BEGIN_A_RUN);
-      // More than half of the runs get the most faults, because most bugs need several.
-      const faults = Math.min(most - down.length, random.integer(0, 2 * most));
-      const { violation, chosen, state } = playOut(space, randomScheduler(space, random, faults));
-      if (violation) return { layout, schedule: chosen, violation };
+      const stepsBefore = this.subject.steps;
+      const { violation, chosen, state } = playOut(
+        space,
+        this.#scheduler(space, most - down.length),
+      );
+      if (violation && !violation.inconclusive) return { layout, schedule: chosen, violation };
+      covered.steps += this.subject.steps - stepsBefore;
       covered.runs++;
+      if (violation) this.subject.unjudged(violation);
       covered.nodes = Math.max(covered.nodes, size);
       covered.faults = Math.max(covered.faults, state.faults + down.length);
     }
     return undefined;
+  }
+
+  /** An untimed run can do all that a timed one can, unless there are timers or faults. */
+  #scheduler(space: StateSpace, most: number): Scheduler {
+    const random = this.#random;
+    const { fixedParticipants, survivesAnySplit, faults } = this.#semantics;
+    if (fixedParticipants) return new TimedRandomScheduler(space, random, this.#stepCounts, most);
+    // More than half of the runs get the most faults, because most bugs need several.
+    const outages = Math.min(most, random.integer(0, 2 * this.scope.faults));
+    return (this.subject.usedTimers || faults.size > 0) && random.chance(0.5)
+      ? new TimedRandomScheduler(space, random, this.#stepCounts, outages)
+      : randomScheduler(space, random, survivesAnySplit ? outages : 0);
   }
 }

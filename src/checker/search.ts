@@ -1,9 +1,9 @@
 import { must } from '../base/errors';
-import { enabledFaults } from '../model/faults';
-import { following, playOut } from '../model/playout';
-import type { State } from '../model/snapshot-store';
+import { finish, following, playOut } from '../model/playout';
+import type { State } from '../model/state';
 import type { StateSpace } from '../model/state-space';
 import type { Move } from '../scenario/schedule';
+import type { Violation } from '../sdk/problem';
 import { everyPartition } from './layouts';
 import type { TransitionCache } from './transition-cache';
 
@@ -12,6 +12,8 @@ export interface SearchResult {
   failure?: Move[];
   /** Whether every state was reached. */
   complete: boolean;
+  /** Every schedule of up to so many moves has been tried. */
+  depth: number;
   states: number;
   /** Distinct ways for a run to end. */
   finalStates: number;
@@ -19,6 +21,7 @@ export interface SearchResult {
 
 export interface SearchBounds {
   faults: number;
+  requests?: number;
   /** Only a failure shorter than this is of interest. */
   depth?: number;
   affordable(): boolean;
@@ -67,6 +70,23 @@ class StateGraph {
   }
 }
 
+function isBroken(violation: Violation | undefined): boolean {
+  return violation !== undefined && !violation.inconclusive;
+}
+
+/** After `most` requests, only those that the problem requires are left. */
+function requestsIn(space: StateSpace, state: State, most: number): Move[] {
+  if (!space.semantics.fixedParticipants) return [];
+  return space.ids
+    .flatMap((node) => {
+      const monitor = space.monitorAt(state);
+      const requests =
+        state.requests < most ? monitor.offered(node) : (monitor.required(node) ?? []);
+      return [requests].flat().map((request) => ({ request: { ...request, node } }));
+    })
+    .filter((move) => space.isEnabled(state, move));
+}
+
 /** Searches all that can happen on one layout, breadth first, and meets each state once. */
 export function search(
   space: StateSpace,
@@ -74,9 +94,11 @@ export function search(
   bounds: SearchBounds,
 ): SearchResult {
   const graph = new StateGraph();
+  let depth = 0;
   const result = (complete: boolean, failure?: Move[]) => ({
     failure,
     complete,
+    depth,
     states: graph.size,
     finalStates: graph.finalStates.length,
   });
@@ -85,32 +107,32 @@ export function search(
   if (first.violation) return result(false, []);
   graph.add(cache.keyOf(first), 0, null, false);
 
+  const mustGoQuiet = !space.semantics.fixedParticipants;
   let nextTrial = 64;
   let level: [number, State][] = [[0, first]];
-  for (let depth = 0; level.length > 0; depth++) {
+  for (; level.length > 0; depth++) {
     if (depth >= (bounds.depth ?? Infinity)) return result(false);
     const next: typeof level = [];
     for (const [number, state] of level) {
-      const due = space.due(state);
+      const due = space.rules.due(state);
       if (due.length === 0) {
         graph.finalStates.push(number);
-        if (space.judge(state)) return result(false, graph.pathTo(number));
+        if (isBroken(finish(space, state).violation)) return result(false, graph.pathTo(number));
       }
       const moves = [
         ...due,
-        ...space.starts(state),
-        ...(state.faults < bounds.faults
-          ? enabledFaults(space.scenario, state.network, partitions)
-          : []),
+        ...space.rules.starts(state),
+        ...requestsIn(space, state, bounds.requests ?? 0),
+        ...(state.faults < bounds.faults ? space.rules.enabledFaults(state, partitions) : []),
       ];
       for (const [index, move] of moves.entries()) {
         const after = space.apply(state, move);
-        if (after.violation) return result(false, [...graph.pathTo(number), move]);
+        if (isBroken(after.violation)) return result(false, [...graph.pathTo(number), move]);
         const found = graph.add(cache.keyOf(after), number, move, index < due.length);
         if (found !== undefined) next.push([found, after]);
       }
       // An algorithm that never stops sending has endless states, so a whole run is tried now and then.
-      if (graph.size >= nextTrial) {
+      if (mustGoQuiet && graph.size >= nextTrial) {
         nextTrial *= 2;
         const { endless, chosen } = playOut(space, following(space, graph.pathTo(number)));
         if (endless) return result(false, chosen);
@@ -119,6 +141,6 @@ export function search(
     }
     level = next;
   }
-  const livelock = graph.livelock();
+  const livelock = mustGoQuiet ? graph.livelock() : undefined;
   return livelock === undefined ? result(true) : result(false, graph.pathTo(livelock));
 }

@@ -1,15 +1,18 @@
 import { range } from 'd3-array';
+import { UserError } from '../base/errors';
 import { ascending, type Id } from '../base/id';
 import { Random } from '../base/random';
 import { following, playOut, type Scheduler } from '../model/playout';
 import type { StateSpace } from '../model/state-space';
-import { isFault, nodesIn, type Move } from '../scenario/schedule';
+import { isFault, isTimed, nodesIn, withNodes, type Move } from '../scenario/schedule';
 import type { Link } from '../topology/overlay';
 import { withFewerLinks, withoutNode, type Layout } from './layouts';
 import { randomScheduler } from './random-scheduler';
 import type { TestCase } from './report';
 import { search } from './search';
+import { StepCounts } from './step-counts';
 import type { StepMode, Subject } from './subject';
+import { TimedRandomScheduler } from './timed-random-scheduler';
 
 const WORK = { layout: 2_000_000, search: 300_000, schedule: 1_000_000 };
 
@@ -20,7 +23,6 @@ const faultsIn = (schedule: Move[]) => schedule.filter(isFault).length;
 
 function renamed({ layout, schedule }: TestCase, name: (id: Id) => Id): TestCase {
   const { nodes, edges, down, seed } = layout;
-  const inMove = (_: string, value: unknown) => (typeof value === 'number' ? name(value) : value);
   return {
     layout: {
       nodes: nodes.map(name),
@@ -28,7 +30,7 @@ function renamed({ layout, schedule }: TestCase, name: (id: Id) => Id): TestCase
       down: down?.map(name),
       seed,
     },
-    schedule: JSON.parse(JSON.stringify(schedule), inMove) as Move[],
+    schedule: schedule.map((move) => withNodes(move, name)),
   };
 }
 
@@ -74,9 +76,22 @@ export function shrink(
   const random = new Random(found.layout.seed);
   const spaceOf = (layout: Layout) => subject.spaceOf(layout, mode);
   const failing = (space: StateSpace, choose: Scheduler, mostSteps = Infinity) => {
-    const { violation, chosen, steps } = playOut(space, choose);
-    return violation?.property === property && steps <= mostSteps ? chosen : undefined;
+    try {
+      const { violation, chosen, steps } = playOut(space, choose);
+      const isSame = violation?.property === property && !violation.inconclusive;
+      return isSame && steps <= mostSteps ? chosen : undefined;
+    } catch (error) {
+      // A request may name a node that the smaller layout lacks.
+      if (error instanceof UserError) return undefined;
+      throw error;
+    }
   };
+
+  const stepCounts = new StepCounts();
+  const someScheduler = (space: StateSpace, faults: number) =>
+    space.semantics.fixedParticipants || isTimed(found.schedule)
+      ? new TimedRandomScheduler(space, random, stepCounts, faults)
+      : randomScheduler(space, random, faults);
 
   function reproduce(
     { layout, schedule }: TestCase,
@@ -87,7 +102,7 @@ export function shrink(
     const most = faults > 0 && layout.nodes.length > 2 ? TRIES.faults : TRIES.schedules;
     let chosen = failing(space, following(space, schedule));
     for (let tries = 0; !chosen && tries < most && left() > 0; tries++)
-      chosen = failing(space, randomScheduler(space, random, layout.nodes.length > 1 ? faults : 0));
+      chosen = failing(space, someScheduler(space, layout.nodes.length > 1 ? faults : 0));
     if (chosen) return { layout, schedule: chosen };
 
     // A node's random numbers change with its id, so other seeds are tried.
@@ -119,6 +134,7 @@ export function shrink(
     if (mode !== 'cached') return schedule;
     const bounds = {
       faults: faultsIn(schedule),
+      requests: schedule.filter(({ request }) => request).length,
       depth: schedule.length,
       affordable: () => left() > 0,
     };
@@ -129,14 +145,18 @@ export function shrink(
 
   /** Leaves out halves, then quarters, and so on down to single moves, if the run gets no longer. */
   function pruned(space: StateSpace, whole: Move[], left: () => number): Move[] {
-    const { steps } = playOut(space, following(space, whole));
+    // A run with fixed participants lasts until its goal has settled, so its length says little.
+    const steps = space.semantics.fixedParticipants
+      ? Infinity
+      : playOut(space, following(space, whole)).steps;
     let schedule = whole;
     for (let span = 2 ** Math.floor(Math.log2(whole.length)); span >= 1; span /= 2) {
       for (let end = schedule.length; end > 0 && left() > 0;) {
         const from = Math.max(0, end - span);
         const rest = schedule.toSpliced(from, end - from);
         // A run would begin without a start too, but its explanation would not say who started.
-        const hasStart = rest.some(({ start }) => start !== undefined) || program.starts === 'all';
+        const allStart = program.starts === 'all' || space.semantics.fixedParticipants;
+        const hasStart = allStart || rest.some(({ start }) => start !== undefined);
         schedule =
           (hasStart ? failing(space, following(space, rest), steps) : undefined) ?? schedule;
         end = Math.min(from, schedule.length);

@@ -1,8 +1,8 @@
 import { StateSpace } from '../model/state-space';
-import { election } from '../problems/election';
 import { audited, withStep, type Program } from '../runtime/program';
 import type { Step, StepRequest } from '../runtime/step';
 import { readScenario } from '../scenario/scenario';
+import type { Problem, Violation } from '../sdk/problem';
 import type { Budget } from './budget';
 import type { Layout } from './layouts';
 import { TransitionCache } from './transition-cache';
@@ -21,12 +21,18 @@ export class Subject {
   readonly cache: TransitionCache;
   /** Whether any node has asked for a random number. */
   usedRandomness = false;
+  usedTimers = false;
+  /** How many steps the nodes have taken, apart from those that were in the cache. */
+  steps = 0;
+  /** The runs that the problem could not judge, and its first reason. */
+  readonly inconclusive = { runs: 0, reason: '' };
   readonly #programs: Record<StepMode, Program>;
   /** Steps only add to this, because the budget throws, and that must not pass for a node's error. */
   #unpaidWork = 0;
 
   constructor(
     readonly program: Program,
+    private readonly problem: Problem,
     readonly budget: Budget,
   ) {
     const twice = audited(program);
@@ -45,8 +51,17 @@ export class Subject {
 
   spaceOf(layout: Layout, mode: StepMode): StateSpace {
     const algorithm = this.#programs[mode];
-    const scenario = readScenario({ algorithm: algorithm.name, ...layout }, [algorithm]);
-    return new StateSpace(scenario, { problem: election, spend: (work) => this.#spend(work) });
+    const scenario = readScenario(
+      { algorithm: algorithm.name, ...layout },
+      [algorithm],
+      this.problem,
+    );
+    return new StateSpace(scenario, { spend: (work) => this.#spend(work) });
+  }
+
+  unjudged({ message }: Violation): void {
+    this.inconclusive.runs++;
+    this.inconclusive.reason ||= message;
   }
 
   #spend(work: number): void {
@@ -63,6 +78,8 @@ export class Subject {
       this.#unpaidWork +=
         times * (STEP_WORK.fixed + characters / STEP_WORK.charactersPerUnit + computed);
       this.usedRandomness ||= step.memory.draws > 0;
+      this.usedTimers ||= step.actions.some(({ kind }) => kind === 'timer');
+      this.steps++;
       return step;
     };
   }

@@ -1,6 +1,7 @@
 import { getOrCreate } from '../base/get-or-create';
-import type { State } from '../model/snapshot-store';
-import { inNanoseconds } from '../model/state-space';
+import { TIMELY_MS } from '../model/faults';
+import { jsonOf, type State } from '../model/state';
+import { inNanoseconds } from '../model/timing';
 import type { NodeContext } from '../runtime/context';
 import type { Input } from '../runtime/input';
 import type { Step, StepRequest } from '../runtime/step';
@@ -19,8 +20,8 @@ export class TransitionCache {
   constructor(private readonly takeStep: (request: StepRequest) => Step) {}
 
   step(request: StepRequest): Step {
-    const { context, memory, input } = request;
-    const key = `${this.#ofContext(context)} ${memory && this.#of(memory)} ${input && this.#ofInput(input)}`;
+    const { context, memory, input, durable } = request;
+    const key = `${this.#ofContext(context)} ${memory ? this.#of(memory) : `d${durable}`} ${input && this.#ofInput(input)}`;
     const result = getOrCreate(this.#steps, key, () => {
       try {
         return this.takeStep(request);
@@ -36,11 +37,12 @@ export class TransitionCache {
    * Equal for states that have the same future. What is left of a node's allowance is not part of
    * it, or no cycle would ever close. Random runs and replays count the allowance exactly.
    */
-  keyOf({ processes, channels, now, faults, network, monitor }: State): string {
-    const parts: (number | string)[] = [this.#ofText(monitor.key())];
+  keyOf(state: State): string {
+    const { processes, channels, notices, now, timed, faults, network, gone } = state;
+    const parts: (number | string)[] = [this.#of(state.problem, jsonOf), state.requests];
     for (const process of processes) {
       if (!process?.memory || process.stopped) {
-        parts.push(`x${process?.context.boot ?? 0}`);
+        parts.push(`x${process?.context.boot ?? 0}`, this.#ofText(process?.durable ?? ''));
         continue;
       }
       parts.push(
@@ -56,9 +58,15 @@ export class TransitionCache {
     }
     for (const [at, channel] of channels.entries()) {
       if (channel.length > 0) parts.push(-1 - at);
-      for (const input of channel) parts.push(this.#ofInput(input));
+      for (const { input, sentAt } of channel) {
+        parts.push(this.#ofInput(input));
+        // Once a message is late, its age no longer matters.
+        if (timed) parts.push(inNanoseconds(Math.min(now - sentAt, TIMELY_MS + 1)));
+      }
     }
-    if (faults > 0) parts.push(`f${faults}`, this.#ofText(network.key));
+    for (const { to, notice, sentAt } of notices)
+      parts.push(`n${to}`, this.#of(notice), inNanoseconds(now - sentAt));
+    if (faults > 0) parts.push(`f${faults}`, this.#ofText(network.key), ...gone);
     return parts.join();
   }
 
@@ -84,6 +92,8 @@ export class TransitionCache {
         return `${input.up ? 'u' : 'd'}${input.id}`;
       case 'timer':
         return `t${input.name}`;
+      case 'request':
+        return `r${this.#of(input.request)}`;
       case 'start':
         return 'start';
     }

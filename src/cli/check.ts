@@ -2,7 +2,7 @@ import { mkdirSync, statSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { must, UserError } from '../base/errors';
 import { validate } from '../base/validate';
-import { oneLine } from '../base/words';
+import { list, oneLine } from '../base/words';
 import { algorithmNamed, isBuiltIn } from '../catalogue/built-ins';
 import { junit, type Filed, type Timed } from '../checker/junit';
 import type { Report } from '../checker/report';
@@ -10,13 +10,16 @@ import { writeText } from '../config/files';
 import { checkFlags } from '../config/options';
 import { isFolder, isScriptPath, referenceTo, scriptsIn } from '../config/script-files';
 import { checkOptionsSchema, type InputOf } from '../jobs/tasks';
+import { isElection } from '../runtime/semantics';
 import { note, print, printJson, table } from './output';
+import { problemFileOf } from './own-problem';
 import { runWithProgress } from './run-job';
 
 interface Flags {
   json?: boolean;
   junit?: string;
   scenarios?: string;
+  problem?: string;
 }
 
 /** Expands folders, and rejects an unknown name or a missing file before any check begins. */
@@ -33,17 +36,28 @@ function subjectsOf(words: readonly string[]): string[] {
 /** A script that cannot be read gets a failed report, so that the others are still checked. */
 async function checkOne(
   subject: string,
-  options: Omit<InputOf<'check'>, 'algorithm'>,
+  options: Omit<InputOf<'check'>, 'algorithm' | 'problem'>,
+  givenProblem: string | undefined,
 ): Promise<Filed> {
   const file = isScriptPath(subject) ? subject : undefined;
   try {
     let report: Report | undefined;
-    const input = { ...options, algorithm: referenceTo(subject) };
+    const algorithm = referenceTo(subject);
+    const problem =
+      givenProblem ??
+      (typeof algorithm === 'string' ? undefined : await problemFileOf(subject, algorithm.source));
+    const input = {
+      ...options,
+      algorithm,
+      problem: problem === undefined ? undefined : referenceTo(problem),
+    };
     await runWithProgress('check', input, (result) => (report = result));
     const { scenario, ...rest } = must(report);
-    if (!scenario || !file) return { ...rest, file, scenario };
-    // The path is absolute, so that the scenario works wherever it is saved.
-    return { ...rest, file, scenario: { ...scenario, algorithm: resolve(file) } };
+    if (!scenario) return { ...rest, file };
+    // Paths are absolute, so that the scenario works wherever it is saved.
+    const absolute = (word: string) => (isScriptPath(word) ? resolve(word) : word);
+    const named = { algorithm: absolute(subject), ...(problem && { problem: absolute(problem) }) };
+    return { ...rest, file, scenario: { ...scenario, ...named } };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     const algorithm = basename(subject).replace(/\.\w+$/, '');
@@ -66,6 +80,23 @@ function describe(report: Filed, saved: string | undefined): string {
   return lines.map(oneLine).join('\n');
 }
 
+function describeClaims(claims: NonNullable<Report['claims']>): string {
+  const { problem, overlay, elects, dynamic, tolerates } = claims;
+  return [
+    overlay,
+    isElection(claims) ? `elects ${elects}` : problem,
+    dynamic && 'dynamic',
+    tolerates.length > 0 && `tolerates ${list(tolerates)}`,
+  ]
+    .filter(Boolean)
+    .join(', ');
+}
+
+/** A problem that cannot be loaded is the instructor's error, and must not fail every script. */
+async function requireProblem(word: string): Promise<void> {
+  await runWithProgress('problem', { problem: referenceTo(word) }, () => undefined);
+}
+
 function overview(reports: readonly Filed[]): string {
   const rows = reports.map(({ file, algorithm, verdict, property, runs, claims }) => [
     file ?? null,
@@ -73,9 +104,7 @@ function overview(reports: readonly Filed[]): string {
     verdict,
     property ?? null,
     runs,
-    claims
-      ? `${claims.overlay}, elects ${claims.elects}${claims.dynamic ? ', dynamic' : ''}`
-      : null,
+    claims ? describeClaims(claims) : null,
   ]);
   return table(['file', 'algorithm', 'verdict', 'property', 'runs', 'claims'], rows);
 }
@@ -90,7 +119,7 @@ function saveScenario({ file, algorithm, scenario }: Filed, folder?: string): st
 
 export async function runCheck(
   words: string[],
-  { json, junit: junitFile, scenarios, ...numbers }: Flags,
+  { json, junit: junitFile, scenarios, problem, ...numbers }: Flags,
 ): Promise<void> {
   const given = Object.entries<string>(numbers).map(([key, text]) => [
     key,
@@ -98,6 +127,7 @@ export async function runCheck(
   ]);
   const options = checkFlags(() => validate(checkOptionsSchema, Object.fromEntries(given)));
   const subjects = subjectsOf(words);
+  if (problem !== undefined) await requireProblem(problem);
   // Fail now if the output cannot be written, and not after a whole class has been checked.
   if (junitFile !== undefined) writeText(junitFile, junit([]));
   if (scenarios !== undefined) mkdirSync(scenarios, { recursive: true });
@@ -105,7 +135,7 @@ export async function runCheck(
   const reports: Timed[] = [];
   for (const subject of subjects) {
     const startedAt = performance.now();
-    const report = await checkOne(subject, options);
+    const report = await checkOne(subject, options, problem);
     const saved = saveScenario(report, scenarios);
     reports.push({ ...report, elapsedMs: performance.now() - startedAt });
     if (json) printJson(report);

@@ -48,7 +48,7 @@ withNodeOptions(command('doctor', 'say why this PC does not see the others')).ac
   },
 );
 
-command('sim <scenario>', 'simulate a scenario file')
+command('sim <scenario>', 'simulate a scenario file, or run a simulated trace again')
   .option('--seed <n>', "replaces the scenario's seed")
   .option('--trace <file>', 'save the run as a trace')
   .option(...JSON_OPTION)
@@ -74,13 +74,14 @@ command('sweep <algorithm...>', 'measure messages and time against size, or mobi
 
 command(
   'check <algorithm...>',
-  'hunt for wrong elections in algorithms, script files or folders of them',
+  'look for a run that breaks a property, in algorithms, script files or folders of them',
 )
+  .option('--problem <name>', "a problem's name or file, in place of the one that each names")
   .option('--seed <n>', 'for the random runs (default: 1)')
   .option('--effort <n>', 'multiplies the work done (default: 1)')
   .option(
     '--timeout <seconds>',
-    'for each algorithm, after which it is inconclusive (default: 120)',
+    'for each algorithm, after which it is inconclusive (default: 120, times an effort above 1)',
   )
   .option('--junit <file>', 'write the verdicts as JUnit XML')
   .option('--scenarios <folder>', 'save each failure there, as a scenario for sim')

@@ -1,5 +1,5 @@
 import { UserError } from '../base/errors';
-import { needsSandbox, noSandbox, runJob, type JobEvent } from '../jobs/job';
+import { needsSandbox, NO_SANDBOX, runJob, type JobEvent } from '../jobs/job';
 import type { InputOf, Task, YieldOf } from '../jobs/tasks';
 import { runInWorker } from '../platform/sandbox/run-in-worker';
 
@@ -27,6 +27,6 @@ export function runWithProgress<T extends Task>(
       else reject(new UserError(event.message));
     };
     if (needsSandbox(task, input)) runInWorker({ task, input }, onEvent);
-    else void runJob({ task, input }, { open: noSandbox, now: () => performance.now() }, onEvent);
+    else void runJob({ task, input }, { ...NO_SANDBOX, now: () => performance.now() }, onEvent);
   });
 }

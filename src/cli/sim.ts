@@ -1,22 +1,23 @@
 import { group } from 'd3-array';
 import { dirname, resolve } from 'node:path';
-import { within } from '../base/errors';
+import { UserError, within } from '../base/errors';
 import { parseJson } from '../base/json';
 import { fields, validate } from '../base/validate';
 import { count, duration, list, nodes, oneLine } from '../base/words';
-import { blame, MEGABYTE, readText, writeText } from '../config/files';
+import { blame, readText, writeText } from '../config/files';
 import { checkFlags, numeric } from '../config/options';
 import { isScriptPath, readSource } from '../config/script-files';
 import type { YieldOf } from '../jobs/tasks';
+import { isElection } from '../runtime/semantics';
 import { scenarioFileSchema, seedSchema, type ScenarioFile } from '../scenario/scenario-file';
 import type { Outcome } from '../simulator/outcome';
+import { TRACE_FORMAT, traceSchema, MAX_TRACE_BYTES } from '../trace/trace';
 import { writeTrace } from '../trace/trace-file';
 import { note, print, printJson } from './output';
+import { problemFileOf } from './own-problem';
 import { runWithProgress } from './run-job';
 
 type Flags = { seed?: string; trace?: string; json?: boolean };
-
-const MAX_SCENARIO_BYTES = 32 * MEGABYTE;
 
 /** A summary names this many of anything, and counts the rest. */
 const LISTED = 12;
@@ -38,6 +39,13 @@ function leaders(outcome: Outcome): string {
     : lines.join('; ') || 'none: every node is down';
 }
 
+function describeOutputs({ outputs, outputCount = outputs.length }: Outcome): string {
+  const byType = group(outputs, ({ output }) => oneLine(output.type));
+  const types = [...byType].map(([type, same]) => `${type} ${same.length.toLocaleString('en')}`);
+  if (outputCount === 0) return 'none';
+  return `${outputCount.toLocaleString('en')}${outputCount === outputs.length ? ` (${shortList(types)})` : ''}`;
+}
+
 function summary({ outcome, initiators, theory, about }: YieldOf<'simulate'>): string {
   const { messages, byType, time, marked, metrics, seed } = outcome;
   const types = Object.entries(byType).map(
@@ -46,7 +54,8 @@ function summary({ outcome, initiators, theory, about }: YieldOf<'simulate'>): s
   const named = initiators.length > 0 ? nodes(initiators) : 'nobody';
   const starters = initiators.length > LISTED ? count(initiators.length, 'node') : named;
   const rows: [string, string | false | null | undefined][] = [
-    ['Leader', leaders(outcome)],
+    ['Leader', isElection(about) && leaders(outcome)],
+    ['Outputs', (!isElection(about) || outcome.outputs.length > 0) && describeOutputs(outcome)],
     ['Messages', messages.toLocaleString('en') + (messages > 0 ? ` (${types.join(', ')})` : '')],
     [
       'Theory',
@@ -69,24 +78,38 @@ function summary({ outcome, initiators, theory, about }: YieldOf<'simulate'>): s
     ],
   ];
   return [
-    `${about.algorithm} on ${count(about.nodes, 'node')} (${about.topology}), started by ${starters}, seed ${seed}`,
+    `${about.algorithm} on ${count(about.nodes, 'node')} (${about.topology}), ${isElection(about) ? `started by ${starters}` : `solving ${about.problem}`}, seed ${seed}`,
     ...rows.flatMap(([label, text]) => (text ? [`  ${label.padEnd(13)}${text}`] : [])),
   ].join('\n');
 }
 
-/** If the scenario names a script by its path, the script's text is added as `source`. */
-function readScenarioFile(path: string): ScenarioFile {
-  const text = readText(path, MAX_SCENARIO_BYTES);
-  const file = within(path, () => validate(scenarioFileSchema, parseJson(text)));
-  if (file.source !== undefined || !isScriptPath(file.algorithm)) return file;
-  const script = resolve(dirname(path), file.algorithm);
-  return { ...file, source: within(`${path}: algorithm`, () => readSource(script)) };
+/** A trace of a simulation holds its scenario. */
+function scenarioIn(json: unknown): unknown {
+  if ((json as { format?: unknown } | null)?.format !== TRACE_FORMAT) return json;
+  const { scenario } = validate(traceSchema.pick({ scenario: true }), json);
+  if (scenario) return scenario;
+  throw new UserError('this trace holds no scenario, so it cannot be run again');
+}
+
+/** If the scenario names a script or a problem by its path, that file's text is added to it. */
+async function readScenarioFile(path: string): Promise<ScenarioFile> {
+  const text = readText(path, MAX_TRACE_BYTES);
+  const file = within(path, () => validate(scenarioFileSchema, scenarioIn(parseJson(text))));
+  const beside = (name: string) => resolve(dirname(path), name);
+  const script =
+    file.source === undefined && isScriptPath(file.algorithm) ? beside(file.algorithm) : undefined;
+  if (script) file.source = within(`${path}: algorithm`, () => readSource(script));
+  if (file.source !== undefined) file.problem ??= await problemFileOf(script ?? path, file.source);
+  const { problem } = file;
+  if (problem !== undefined && isScriptPath(problem))
+    file.problemSource ??= within(`${path}: problem`, () => readSource(beside(problem)));
+  return file;
 }
 
 export async function runSim(path: string, flags: Flags): Promise<void> {
   const seedFlag = fields({ seed: numeric(seedSchema).optional() });
   const { seed } = checkFlags(() => validate(seedFlag, { seed: flags.seed }));
-  const file = readScenarioFile(path);
+  const file = await readScenarioFile(path);
   const input = { file: { ...file, seed: seed ?? file.seed }, trace: flags.trace !== undefined };
   const results: YieldOf<'simulate'>[] = [];
   await runWithProgress('simulate', input, (result) => results.push(result)).catch(blame(path));
@@ -94,7 +117,7 @@ export async function runSim(path: string, flags: Flags): Promise<void> {
 }
 
 function show(result: YieldOf<'simulate'>, flags: Flags): void {
-  const { outcome, trace } = result;
+  const { outcome, trace, about } = result;
   if (flags.json) printJson(outcome);
   else print(summary(result));
   if (flags.trace !== undefined && trace) {
@@ -102,8 +125,20 @@ function show(result: YieldOf<'simulate'>, flags: Flags): void {
     if (trace.truncated)
       note(`The trace holds only the first ${count(trace.events.length, 'event')}.`);
   }
-  const { stopped, violation } = outcome;
-  if (violation) note(`The run fails on ${violation.property}: ${oneLine(violation.message)}.`);
-  else if (stopped !== undefined) note(`The run was stopped: ${oneLine(stopped)}.`);
-  if (violation ?? stopped) process.exitCode = 1;
+  const { stopped, violation, inconclusive, unmade } = outcome;
+  const isJudged = !isElection(about) || about.scheduled;
+  if (stopped !== undefined && !(violation && isJudged))
+    note(`The run was stopped: ${oneLine(stopped)}.`);
+  else if (violation)
+    note(`The run fails on ${violation.property}: ${oneLine(violation.message)}.`);
+  if (violation?.beyondClaims)
+    note(
+      `That is beyond its claims: ${about.algorithm} does not tolerate this scenario's ${list(violation.beyondClaims)}.`,
+    );
+  if (inconclusive !== undefined) note(`The run could not be judged: ${oneLine(inconclusive)}.`);
+  if (unmade)
+    note(
+      `${count(unmade.length, 'request')} could not be made, such as ${JSON.stringify(unmade[0])}.`,
+    );
+  if (stopped !== undefined || (violation && isJudged)) process.exitCode = 1;
 }

@@ -17,13 +17,18 @@ export type JobEvent =
   | { type: 'done' }
   | { type: 'failed'; message: string };
 
-type ScriptFields = { file?: { source?: string }; algorithm?: unknown; algorithms?: unknown[] };
+type ScriptFields = {
+  file?: { source?: string; problemSource?: string };
+  algorithm?: unknown;
+  algorithms?: unknown[];
+  problem?: unknown;
+};
 
 /** Whether a task runs a script, and so needs a sandbox on a thread that can be ended. */
 export function needsSandbox<T extends Task>(task: T, input: InputOf<T>): boolean {
-  const { file, algorithm = '', algorithms = [algorithm] } = input as ScriptFields;
-  const hasScript = algorithms.some((one) => typeof one !== 'string');
-  return task === 'read' || file?.source !== undefined || hasScript;
+  const { file, algorithm = '', algorithms = [algorithm], problem = '' } = input as ScriptFields;
+  const hasScript = [...algorithms, problem].some((one) => typeof one !== 'string');
+  return task === 'read' || (file?.source ?? file?.problemSource) !== undefined || hasScript;
 }
 
 /** Runs a job. Its last event is `done` or `failed`. */
@@ -48,7 +53,7 @@ export async function runJob(
   }
 }
 
-/** The `open` of a job that has no script. */
-export function noSandbox(): Promise<never> {
-  return Promise.reject(new Error('a script cannot run here'));
-}
+const refuse = () => Promise.reject(new Error('a script cannot run here'));
+
+/** For the context of a job that has no script. */
+export const NO_SANDBOX = { open: refuse, openProblem: refuse };

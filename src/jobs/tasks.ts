@@ -5,11 +5,14 @@ import { UserError } from '../base/errors';
 import { fields, numberBetween, validate } from '../base/validate';
 import { count, duration } from '../base/words';
 import { algorithmNamed } from '../catalogue/built-ins';
+import { problemNamed } from '../catalogue/problems';
 import { check } from '../checker/check';
 import type { Program } from '../runtime/program';
 import { ScriptError, sourceSchema, traitsSchema } from '../runtime/script';
-import { readScenario } from '../scenario/scenario';
+import { problemOf } from '../runtime/semantics';
+import { readScenario, solving } from '../scenario/scenario';
 import { scenarioFileSchema, seedSchema } from '../scenario/scenario-file';
+import type { Problem } from '../sdk/problem';
 import { replay } from '../simulator/replay';
 import { simulate } from '../simulator/simulation';
 import { predict } from '../simulator/theory';
@@ -23,6 +26,7 @@ import {
 
 export interface JobContext {
   open(source: string): Promise<Program>;
+  openProblem(source: string): Promise<Problem>;
   progress(text: string): void;
   now(): number;
 }
@@ -38,31 +42,45 @@ export const checkOptionsSchema = fields({
   seed: seedSchema.default(1),
   effort: numberBetween(0.01, 20).default(1),
   /** In seconds. */
-  timeout: numberBetween(0, 86_400).default(120),
+  timeout: numberBetween(0, 86_400).optional(),
 });
+
+/** The usual timeout, for each unit of effort above 1. */
+const TIMEOUT_SECONDS = 120;
 
 const sweepSchema = z.looseObject({ algorithms: z.array(referenceSchema).max(100) });
 
 export const INPUTS = {
   read: z.object({ source: sourceSchema }),
+  problem: z.object({ problem: referenceSchema }),
   /** `budget` is an upper limit on the scenario's own budget. */
   simulate: z.object({ file: z.unknown(), trace: z.boolean(), budget: z.int().optional() }),
   sizes: sweepSchema,
   ranges: sweepSchema,
-  check: checkOptionsSchema.extend({ algorithm: referenceSchema }),
+  check: checkOptionsSchema.extend({
+    algorithm: referenceSchema,
+    problem: referenceSchema.optional(),
+  }),
 };
 
 export type Task = keyof typeof INPUTS;
 export type InputOf<T extends Task> = z.input<(typeof INPUTS)[T]>;
 type Parsed<T extends Task> = z.output<(typeof INPUTS)[T]>;
 
+function labelled<T>(label: string, opening: Promise<T>): Promise<T> {
+  return opening.catch((error: unknown) => {
+    throw error instanceof ScriptError ? new UserError(`${label}: ${error.message}`) : error;
+  });
+}
+
 async function programOf(reference: Reference, context: JobContext): Promise<Program> {
   if (typeof reference === 'string') return algorithmNamed<Program>(reference);
-  return context.open(reference.source).catch((error: unknown) => {
-    throw error instanceof ScriptError
-      ? new UserError(`${reference.label}: ${error.message}`)
-      : error;
-  });
+  return labelled(reference.label, context.open(reference.source));
+}
+
+async function problemFrom(reference: Reference, context: JobContext): Promise<Problem> {
+  if (typeof reference === 'string') return problemNamed(reference);
+  return labelled(reference.label, context.openProblem(reference.source));
 }
 
 async function* measure<Sweep, Row>(
@@ -97,12 +115,26 @@ export const TASKS = {
     }
   },
 
+  async *problem({ problem }: Parsed<'problem'>, context: JobContext) {
+    const { name, properties } = await problemFrom(problem, context);
+    yield { name, properties };
+  },
+
   async *simulate(input: Parsed<'simulate'>, context: JobContext) {
     const { trace, budget = Infinity } = input;
     const file = validate(scenarioFileSchema, input.file);
     const { algorithm: label, source } = file;
     const scripts = source === undefined ? [] : [await programOf({ label, source }, context)];
-    const scenario = readScenario({ ...file, algorithm: scripts[0]?.name ?? label }, scripts);
+    const { problem: problemLabel = 'the problem', problemSource } = file;
+    const problem =
+      problemSource === undefined
+        ? undefined
+        : await problemFrom({ label: problemLabel, source: problemSource }, context);
+    const scenario = readScenario(
+      { ...file, algorithm: scripts[0]?.name ?? label },
+      scripts,
+      problem,
+    );
     const { algorithm, overlay, mobility, schedule } = scenario;
     const progress = ({ now, messages }: { now: number; messages: number }) =>
       context.progress(`${count(messages, 'message')} after ${duration(now)} of virtual time`);
@@ -111,9 +143,12 @@ export const TASKS = {
       : simulate({ ...scenario, budget: Math.min(scenario.budget, budget) }, { trace, progress });
     yield {
       ...result,
+      trace: result.trace && { ...result.trace, scenario: file },
       theory: predict(scenario, result.initiators),
       about: {
         algorithm: algorithm.name,
+        problem: scenario.problem.name,
+        scheduled: schedule !== null,
         nodes: overlay.order.length,
         topology: mobility?.model ?? overlay.kind,
       },
@@ -126,14 +161,16 @@ export const TASKS = {
     measure(input, context, rangeSweepSchema, rangeSweep),
 
   async *check(input: Parsed<'check'>, context: JobContext) {
-    const { algorithm, seed, effort, timeout } = input;
-    const program = await programOf(algorithm, context);
+    const { algorithm, seed, effort, timeout = TIMEOUT_SECONDS * Math.max(1, effort) } = input;
+    const named = await programOf(algorithm, context);
+    const problem = await problemFrom(input.problem ?? problemOf(named), context);
+    const program = solving(problem, named);
     const deadline = context.now() + timeout * 1000;
     const progress = (doing: string) => {
       context.progress(`${program.name}: ${doing}`);
       return context.now() < deadline;
     };
-    yield check(program, { seed, effort, progress });
+    yield check(program, problem, { seed, effort, progress });
   },
 };
 

@@ -1,16 +1,21 @@
-// Which faults a scheduler may choose.
+// Which faults of nodes and links a run may have.
 import type { Id } from '../base/id';
+import { semanticsOf } from '../runtime/semantics';
 import type { Scenario } from '../scenario/scenario';
 import type { Move } from '../scenario/schedule';
-import { joins, type Pair } from '../topology/overlay';
+import type { FaultKind } from '../sdk/api';
+import { joins, type Overlay, type Pair } from '../topology/overlay';
+import { componentsOf } from '../topology/places';
+import { graph } from '../topology/shapes';
 import type { Network } from './network';
+import type { State } from './state';
 
-/** A fault must change something, and must leave a node up. */
-export function isPossible(
-  network: Network,
-  { crash, restart, cut, link, partition }: Move,
-): boolean {
-  if (crash !== undefined) return !network.down.has(crash) && network.live.order.length > 1;
+/** The delays that an algorithm may count on, unless it tolerates `delay`. */
+export const TIMELY_MS = 10;
+
+/** A fault must change something. */
+function changesNetwork(network: Network, { crash, restart, cut, link, partition }: Move): boolean {
+  if (crash !== undefined) return !network.down.has(crash);
   if (restart !== undefined) return network.down.has(restart);
   const ends = cut ?? link;
   if (!ends) return network.isPartitioned === (partition === undefined);
@@ -18,18 +23,93 @@ export function isPossible(
   return exists && network.isCut(ends) === (link !== undefined);
 }
 
-/** The possible faults that the algorithm claims to survive, with these partitions to choose from. */
-export function enabledFaults(
-  { algorithm, overlay }: Scenario,
-  network: Network,
-  partitions: readonly Id[][][],
-): Move[] {
-  const links = algorithm.overlay === 'any' ? overlay.links.map(([a, b]): Pair => [a, b]) : [];
-  const all: Move[] = [
-    ...overlay.order.flatMap((id) => [{ crash: id }, { restart: id }]),
-    ...links.flatMap((ends) => [{ cut: ends }, { link: ends }]),
-    ...partitions.map((partition) => ({ partition })),
-    { heal: true },
-  ];
-  return all.filter((fault) => isPossible(network, fault));
+/** The fault `crash` stops fewer than half of the nodes, and never so that the overlay falls apart. */
+function isWithinCrash({ kind, order, links }: Overlay, down: Iterable<Id>): boolean {
+  const gone = new Set(down);
+  if (2 * gone.size >= order.length) return false;
+  const left = order.filter((id) => !gone.has(id));
+  return kind === 'complete' || componentsOf(graph(kind, left, links)).length === 1;
+}
+
+/** The faults that one scenario's algorithm claims to survive. */
+export class FaultRules {
+  readonly #semantics;
+
+  constructor(private readonly scenario: Scenario) {
+    this.#semantics = semanticsOf(scenario.algorithm);
+  }
+
+  tolerates(kind: FaultKind): boolean {
+    return this.#semantics.faults.has(kind);
+  }
+
+  /** Whether these nodes may all have crashed for good. */
+  mayStayDown(ids: Iterable<Id>): boolean {
+    return this.tolerates('crash') && isWithinCrash(this.scenario.overlay, ids);
+  }
+
+  /** A dynamic election may be given any fault by a schedule, as long as a node stays up. */
+  isEnabled(state: State, fault: Move): boolean {
+    const { network } = state;
+    if (!changesNetwork(network, fault)) return false;
+    if (this.#semantics.fixedParticipants) return this.#isClaimed(state, fault);
+    return fault.crash === undefined || network.live.order.length > 1;
+  }
+
+  /** The enabled faults that are claimed, with these partitions to choose from. */
+  enabled(state: State, partitions: readonly Id[][][]): Move[] {
+    const { algorithm, overlay } = this.scenario;
+    const { survivesAnySplit } = this.#semantics;
+    const mayCut = survivesAnySplit && algorithm.overlay === 'any';
+    const links = mayCut ? overlay.links.map(([a, b]): Pair => [a, b]) : [];
+    const all: Move[] = [
+      ...overlay.order.flatMap((id) => [{ crash: id }, { restart: id }]),
+      ...links.flatMap((ends) => [{ cut: ends }, { link: ends }]),
+      ...partitions.map((partition) => ({ partition })),
+      { heal: true },
+    ];
+    return all.filter(
+      (fault) =>
+        this.isEnabled(state, fault) && (survivesAnySplit || this.#isClaimed(state, fault)),
+    );
+  }
+
+  /** What ends the faults: the network heals, and the nodes boot unless they may all stay down. */
+  recoveries({ network, gone, timed }: State): Move[] {
+    if (!timed || this.#semantics.survivesAnySplit) return [];
+    const staysDown = !this.tolerates('restart') || this.mayStayDown(network.down);
+    const booting = staysDown ? [] : [...network.down].filter((id) => !gone.includes(id));
+    return [...network.mends, ...booting.map((restart) => ({ restart }))];
+  }
+
+  #isClaimed({ network, gone }: State, { crash, restart }: Move): boolean {
+    if (crash !== undefined)
+      return this.tolerates('restart') || this.mayStayDown([...network.down, crash]);
+    if (restart !== undefined) return this.tolerates('restart') && !gone.includes(restart);
+    return this.tolerates('partition');
+  }
+}
+
+/** The faults in a scenario that its algorithm does not claim to survive. */
+export function unclaimedFaults(scenario: Scenario): FaultKind[] {
+  const { algorithm, overlay, events, network, delay } = scenario;
+  const { faults, fixedParticipants } = semanticsOf(algorithm);
+  const down = new Set(scenario.down);
+  for (const { crash, restart } of events) {
+    if (crash !== undefined) down.add(crash);
+    if (restart !== undefined) down.delete(restart);
+  }
+  const present: Record<FaultKind, boolean> = {
+    loss: network.loss > 0,
+    duplication: network.duplication > 0,
+    reordering: network.reordering > 0,
+    delay: delay[1] > TIMELY_MS,
+    // An election that does not survive these three starts afresh.
+    crash: fixedParticipants && down.size > 0 && !scenario.schedule,
+    restart: fixedParticipants && events.some(({ restart }) => restart !== undefined),
+    partition: fixedParticipants && events.some(({ partition, cut }) => partition ?? cut),
+  };
+  const isClaimed = (kind: FaultKind) =>
+    faults.has(kind) && (kind !== 'crash' || isWithinCrash(overlay, down));
+  return (Object.keys(present) as FaultKind[]).filter((kind) => present[kind] && !isClaimed(kind));
 }

@@ -38,8 +38,13 @@ export class Network {
   #places: Map<Id, Place> | undefined;
   #components: Id[][] | undefined;
   #key: string | undefined;
+  #afterRepair: Network | undefined;
 
-  static of({ overlay: wiring, down, drawn }: Scenario): Network {
+  static of({
+    overlay: wiring,
+    down,
+    drawn,
+  }: Pick<Scenario, 'overlay' | 'down' | 'drawn'>): Network {
     const state = { wiring, drawn, down: new Set(down), cuts: [], partition: null };
     return new Network(state, down.length === 0);
   }
@@ -56,6 +61,12 @@ export class Network {
 
   get isPartitioned(): boolean {
     return this.state.partition !== null;
+  }
+
+  /** The moves that would mend every link. */
+  get mends(): ({ heal: true } | { link: Pair })[] {
+    const links = this.state.cuts.map((link) => ({ link }));
+    return this.isPartitioned ? [{ heal: true }, ...links] : links;
   }
 
   /** The nodes that are up, and the links that work. */
@@ -114,6 +125,12 @@ export class Network {
       return kind === 'custom' || kind === 'mesh' ? graph(kind, ids, links) : shape(kind, ids);
     };
     return [...sides.values()].map((ids) => withoutLinks(repair(ids), this.state.cuts));
+  }
+
+  /** The network that has the links of the repaired overlays, and no others. */
+  get afterRepair(): Network {
+    if (this.faultless) return this;
+    return (this.#afterRepair ??= this.withLinks(this.repaired().flatMap(({ links }) => links)));
   }
 
   isCut(ends: Pair): boolean {

@@ -1,30 +1,11 @@
 import { must } from '../base/errors';
 import type { Id } from '../base/id';
-import type { Delivery, NeighbourChange } from '../runtime/input';
+import type { Delivery } from '../runtime/input';
 import type { Process } from '../runtime/process';
+import type { RunViolation } from './monitor';
 import type { Network } from './network';
-import type { Monitor, Violation } from './problem';
+import { jsonOf, type Channel, type State } from './state';
 import type { Notice, Store, System } from './system';
-
-/** What is on its way from one node to another, oldest first: messages, and news of the sender. */
-export type Channel = readonly (Delivery | NeighbourChange)[];
-
-/** A whole system at one moment. It never changes once a move has made it. */
-export interface State {
-  /** In overlay order. Null for a node that has been down from the start. */
-  processes: (Process | null)[];
-  /** One for each sender and receiver. */
-  channels: Channel[];
-  inFlight: number;
-  /** The time that timers have taken. Messages take none. */
-  now: number;
-  /** How many moves have led here, apart from timers; and how many of those were faults. */
-  moves: number;
-  faults: number;
-  network: Network;
-  monitor: Monitor;
-  violation: Violation | undefined;
-}
 
 /** A store that makes a new `State` for each move, and copies only what the move changes. */
 export class SnapshotStore implements Store {
@@ -47,6 +28,11 @@ export class SnapshotStore implements Store {
     this.#before = before;
     this.state = { ...before, processes: [...before.processes], channels: [...before.channels] };
     return this.state;
+  }
+
+  /** Makes a state the present one, so that it can be read. */
+  lookAt(state: State): void {
+    this.state = this.#before = state;
   }
 
   positionOf(id: Id): number {
@@ -77,12 +63,37 @@ export class SnapshotStore implements Store {
     this.state.network = network;
   }
 
-  get violation(): Violation | undefined {
+  get violation(): RunViolation | undefined {
     return this.state.violation;
   }
 
-  set violation(violation: Violation | undefined) {
+  set violation(violation: RunViolation | undefined) {
     this.state.violation = violation;
+  }
+
+  get closing(): boolean {
+    return this.state.closing;
+  }
+
+  get requests(): number {
+    return this.state.requests;
+  }
+
+  set requests(requests: number) {
+    this.state.requests = requests;
+  }
+
+  get problemState(): unknown {
+    return this.state.problem.value;
+  }
+
+  set problemState(value: unknown) {
+    this.state.problem = { value };
+  }
+
+  problemStateChanges(): void {
+    const { problem } = this.state;
+    if (problem === this.#before.problem) this.problemState = JSON.parse(jsonOf(problem));
   }
 
   process(id: Id): Process | undefined {
@@ -96,20 +107,17 @@ export class SnapshotStore implements Store {
     this.state.processes[this.positionOf(process.id)] = process;
   }
 
-  monitor(): Monitor {
-    const { state } = this;
-    if (state.monitor === this.#before.monitor) state.monitor = state.monitor.clone();
-    return state.monitor;
+  addMessage(to: Id, input: Delivery): void {
+    this.editChannel(input.from, to, (channel) => [...channel, { input, sentAt: this.now }]);
   }
 
-  addMessage(to: Id, delivery: Delivery): void {
-    this.editChannel(delivery.from, to, (channel) => [...channel, delivery]);
-  }
-
-  /** A notice that calls no handler arrives at once, so that it adds no states to a search. */
-  addNotice(id: Id, notice: Notice): void {
-    if (notice.changes.length === 0) return this.system().notify(must(this.process(id)), notice);
-    for (const change of notice.changes)
-      this.editChannel(change.id, id, (channel) => [...channel, change]);
+  addNotice(to: Id, notice: Notice): void {
+    const { state, now: sentAt } = this;
+    if (state.timed) state.notices = [...state.notices, { to, notice, sentAt }];
+    // A notice that calls no handler arrives at once, so that it adds no states to a search.
+    else if (notice.changes.length === 0) this.system().notify(must(this.process(to)), notice);
+    else
+      for (const input of notice.changes)
+        this.editChannel(input.id, to, (channel) => [...channel, { input, sentAt }]);
   }
 }

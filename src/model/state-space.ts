@@ -1,69 +1,67 @@
-import { cross } from 'd3-array';
 import { must } from '../base/errors';
 import { getOrCreate } from '../base/get-or-create';
 import type { Id } from '../base/id';
+import type { Delivery } from '../runtime/input';
 import type { Process } from '../runtime/process';
 import { withoutAllowance } from '../runtime/program';
+import type { Semantics } from '../runtime/semantics';
 import type { Scenario } from '../scenario/scenario';
-import { isFault, type Move } from '../scenario/schedule';
-import { isPossible } from './faults';
+import { isFault, isNetworkFault, type MessageName, type Move } from '../scenario/schedule';
+import type { Pair } from '../topology/overlay';
+import type { Monitor } from './monitor';
+import { MoveRules } from './move-rules';
 import { Network } from './network';
-import type { Violation } from './problem';
-import { SnapshotStore, type State } from './snapshot-store';
+import { SnapshotStore } from './snapshot-store';
+import type { Channel, InFlight, State } from './state';
 import { System, type SystemOptions } from './system';
+import { isAfter } from './timing';
 
-/** A wait in whole nanoseconds, so that 0.1 + 0.2 and 0.3 ms are the same time. */
-export const inNanoseconds = (ms: number): number => Math.round(ms * 1e6);
-
-export interface StateSpaceOptions extends Omit<SystemOptions, 'judged'> {
+export interface StateSpaceOptions extends Omit<SystemOptions, 'onViolation'> {
   /** Is told how much work each move takes, apart from the algorithm's own. */
   spend?: (work: number) => void;
 }
 
-/**
- * Every way in which a run can go on: the moves that a state enables, and the state after each.
- * Channels are FIFO and take no time. Time passes only while nothing is in flight, so a timer never
- * runs out because a message is slow.
- */
+const EMPTY: readonly never[] = [];
+
+/** Every way in which a run can go on: the moves that a state enables, and the state after each. */
 export class StateSpace {
   readonly ids: readonly Id[];
+  readonly rules: MoveRules;
+  readonly semantics: Semantics;
   readonly #store: SnapshotStore;
   readonly #system: System;
-  /** Equal moves are one object, so that they are cheap to compare. */
-  readonly #moves = new Map<string, Move>();
-  readonly #startMoves: Move[];
-  /** By channel. */
-  readonly #arrivalMoves: { deliver: Move; notice: Move }[];
   /** A network computes much on first use, so the same fault must give the same object again. */
   readonly #networks = new Map<Network, Map<Move, Network>>();
 
   /** The scenario's program must take its steps as plain data: see `withStep`. */
   constructor(
     readonly scenario: Scenario,
-    private readonly options: StateSpaceOptions,
+    private readonly options: StateSpaceOptions = {},
   ) {
     const ids = (this.ids = scenario.overlay.order);
     const blank: State = {
+      timed: false,
+      closing: false,
       processes: ids.map(() => null),
-      channels: Array.from({ length: ids.length ** 2 }, () => []),
+      channels: new Array<Channel>(ids.length ** 2).fill(EMPTY),
       inFlight: 0,
+      notices: EMPTY,
       now: 0,
       moves: 0,
       faults: 0,
+      requests: 0,
       network: Network.of(scenario),
-      monitor: options.problem.monitor(scenario.algorithm),
+      gone: scenario.down,
+      problem: { value: null },
       violation: undefined,
     };
     this.#store = new SnapshotStore(ids, blank, () => this.#system);
-    this.#system = new System(scenario, this.#store, { ...options, judged: true });
-    this.#startMoves = ids.map((start) => this.#move({ start }));
-    this.#arrivalMoves = cross(ids, ids).map((ends) => ({
-      deliver: this.#move({ deliver: ends }),
-      notice: this.#move({ notice: ends }),
-    }));
+    this.#system = new System(scenario, this.#store, options);
+    this.semantics = this.#system.semantics;
+    this.rules = new MoveRules(scenario, this.#store);
   }
 
-  /** The time of the latest move, for a trace. Each move but a timer is given a millisecond. */
+  /** The time of the latest move, for a trace. If it is untimed, each but a timer is given 1 ms. */
   get elapsedMs(): number {
     return this.#store.state.now + this.#store.state.moves;
   }
@@ -72,136 +70,151 @@ export class StateSpace {
   unlimited(): StateSpace {
     const { scenario, options } = this;
     const algorithm = withoutAllowance(scenario.algorithm);
-    return new StateSpace(
-      { ...scenario, algorithm },
-      { problem: options.problem, spend: options.spend },
-    );
+    return new StateSpace({ ...scenario, algorithm }, { spend: options.spend });
   }
 
-  initial(): State {
+  /** Only an election can be untimed. */
+  initial(timed = false): State {
     const state = this.#store.beginMove(this.#store.blank);
+    state.timed = timed || this.semantics.fixedParticipants;
     this.#system.begin([]);
     this.options.spend?.(0);
     return state;
   }
 
-  /** The moves that must happen sooner or later: an arrival, or else a timer, or else a start. */
-  due(state: State): Move[] {
-    if (state.violation) return [];
-    if (state.inFlight > 0) return this.#arrivals(state);
-    const timers = this.#soonestTimers(state);
-    if (timers.length > 0) return timers;
-    // Somebody has to start. After a fault so does any undecided node: it may have missed everything.
-    const hasBegun = state.processes.some((process) => process?.started);
-    if (hasBegun && state.network.faultless) return [];
-    return this.starts(state).filter(({ start = 0 }) => state.monitor.decisionOf(start) === null);
-  }
-
-  /** A node may be made an initiator at any time, or never. */
-  starts({ processes, violation }: State): Move[] {
-    if (violation) return [];
-    return this.#startMoves.filter(
-      (_, at) => processes[at]?.stopped === false && !processes[at].started,
-    );
+  /** The problem's view of a state. It holds until the next call to this space. */
+  monitorAt(state: State): Monitor {
+    this.#store.lookAt(state);
+    return this.#system.monitor;
   }
 
   isEnabled(state: State, move: Move): boolean {
-    if (isFault(move)) return !state.violation && isPossible(state.network, move);
-    const enabled = move.start === undefined ? this.due(state) : this.starts(state);
-    return enabled.includes(this.#move(move));
+    if (!move.request) return this.rules.isEnabled(state, move);
+    const { node, ...request } = move.request;
+    return !state.violation && this.monitorAt(state).accept(node, request) !== undefined;
   }
 
   /** The move must be enabled. */
   apply(before: State, move: Move): State {
     const state = this.#store.beginMove(before);
-    if (!move.timer) state.moves++;
-    if (move.deliver) this.#arrive(move.deliver, 'receive');
-    else if (move.notice) this.#arrive(move.notice, 'neighbour');
-    else if (move.start !== undefined) this.#system.start(move.start);
-    else if (move.timer) this.#fire(move.timer);
-    else this.#applyFault(this.#move(move));
+    if (state.timed) this.#advanceTo(must(this.rules.timeOf(state, move)));
+    else if (!move.timer) state.moves++;
+    if (isFault(move)) state.faults++;
+    this.#perform(move);
     this.options.spend?.(1 + (before.inFlight + before.channels.length / 4) / 16);
     return state;
   }
 
-  /** Judges a state in which nothing is due. */
-  judge({ monitor, network }: State): Violation | undefined {
-    return monitor.judge(network);
+  /** Ends the faults. From here on the network is timely, and the problem's goal is owed. */
+  close(before: State): State {
+    const healed = this.rules.faults
+      .recoveries(before)
+      .reduce((state, move) => this.apply(state, move), before);
+    return Object.assign(this.#store.beginMove(healed), { closing: true });
   }
 
-  #move(move: Move): Move {
-    return getOrCreate(this.#moves, JSON.stringify(move), () => move);
+  #perform(move: Move): void {
+    const system = this.#system;
+    if (move.deliver) this.#deliver(move.deliver);
+    else if (move.timer) this.#fire(move.timer);
+    else if (move.notice) this.#notify(move.notice);
+    else if (move.start !== undefined) system.start(move.start);
+    else if (move.drop) this.#drop(move.drop);
+    else if (move.duplicate) this.#duplicate(move.duplicate);
+    else if (move.suspect) system.suspect(move.suspect[0], this.#process(move.suspect[1]));
+    else if (isNetworkFault(move)) this.#applyFault(this.rules.intern(move));
+    else if (move.request) {
+      const { node, ...request } = move.request;
+      system.request(node, must(system.monitor.accept(node, request)));
+    }
   }
 
   #process(id: Id): Process {
     return must(this.#store.process(id));
   }
 
-  #arrivals({ channels }: State): Move[] {
-    const moves: Move[] = [];
-    for (let at = 0; at < channels.length; at++) {
-      const channel = must(channels[at]);
-      if (channel.length === 0) continue;
-      const { deliver, notice } = must(this.#arrivalMoves[at]);
-      const [first, second] = channel;
-      if (first?.kind === 'neighbour') moves.push(notice);
-      // A message may overtake the news that its sender is up, but not the news that it is down.
-      const next = first?.kind === 'neighbour' && first.up ? second : first;
-      if (next?.kind === 'receive') moves.push(deliver);
+  /** Lets time pass, and notes each message that becomes late. */
+  #advanceTo(time: number): void {
+    const { state } = this.#store;
+    const { timing, ends } = this.rules;
+    if (time <= state.now) return;
+    const before = state.now;
+    state.now = time;
+    if (state.inFlight === 0 || !timing.mayHold(state)) return;
+    for (const [at, channel] of state.channels.entries()) {
+      for (const message of channel) {
+        const deadline = timing.deadline(at, message);
+        if (isAfter(time, deadline) && !isAfter(before, deadline))
+          this.#system.messageFault('late', must(ends[at])[1], message.input as Delivery);
+      }
     }
-    return moves;
   }
 
-  #soonestTimers({ processes, now }: State): Move[] {
-    const timers = processes.flatMap(
-      (process) =>
-        process?.timers.map(({ name, dueAt }) => ({
-          id: process.id,
-          name,
-          wait: inNanoseconds(dueAt - now),
-        })) ?? [],
-    );
-    const soonest = Math.min(...timers.map(({ wait }) => wait));
-    return timers
-      .filter(({ wait }) => wait === soonest)
-      .sort((a, b) => a.id - b.id || (a.name < b.name ? -1 : 1))
-      .map(({ id, name }) => this.#move({ timer: [id, name] }));
-  }
-
-  #arrive([from, to]: [Id, Id], kind: 'receive' | 'neighbour'): void {
+  /** Takes a message or a piece of news out of its channel, by its position among its kind. */
+  #take([from, to, position = 0]: MessageName, kind: 'receive' | 'neighbour'): InFlight['input'] {
     const store = this.#store;
     const channel = must(store.state.channels[store.channelOf(from, to)]);
-    const at = channel.findIndex((input) => input.kind === kind);
-    const input = must(channel[at]);
+    const at = position + channel.findIndex(({ input }) => input.kind === kind);
     store.editChannel(from, to, () => channel.toSpliced(at, 1));
-    if (input.kind === 'receive') return this.#system.handle(this.#process(to), input);
-    this.#system.notify(this.#process(to), { place: store.network.placeOf(to), changes: [input] });
+    return must(channel[at]).input;
+  }
+
+  /** A message that the network does not carry at this moment is lost. */
+  #deliver(name: MessageName): void {
+    const [process, input] = [this.#process(name[1]), this.#take(name, 'receive') as Delivery];
+    if (this.#system.isPending(process, input)) this.#system.handle(process, input);
+  }
+
+  #drop(name: MessageName): void {
+    const { state } = this.#store;
+    if (!this.rules.faults.tolerates('loss')) state.gone = [...new Set([...state.gone, name[0]])];
+    this.#system.messageFault('drop', name[1], this.#take(name, 'receive') as Delivery);
+  }
+
+  /** The copy travels just behind the original, so the link keeps its order. */
+  #duplicate([from, to, position = 0]: MessageName): void {
+    this.#store.editChannel(from, to, (channel) => {
+      const { input, sentAt } = must(channel[position]);
+      const copy = this.#system.duplicate(to, input as Delivery);
+      return channel.toSpliced(position + 1, 0, { input: copy, sentAt });
+    });
+  }
+
+  #notify([from, to]: Pair): void {
+    const { state, network } = this.#store;
+    if (state.timed) {
+      const oldest = must(state.notices.find((notice) => notice.to === to));
+      state.notices = state.notices.filter((notice) => notice !== oldest);
+      return this.#system.notify(this.#process(to), oldest.notice);
+    }
+    const change = this.#take([from, to], 'neighbour');
+    if (change.kind === 'neighbour')
+      this.#system.notify(this.#process(to), { place: network.placeOf(to), changes: [change] });
   }
 
   #fire([id, name]: [Id, string]): void {
+    const { state } = this.#store;
     const process = this.#process(id);
     const timer = must(process.timers.find((one) => one.name === name));
-    this.#store.state.now = timer.dueAt;
+    if (!state.timed) state.now = timer.dueAt;
     this.#system.handle(process, timer);
   }
 
   #applyFault(fault: Move): void {
     const store = this.#store;
-    const before = store.network;
+    const { state, network: before } = store;
     const known = getOrCreate(this.#networks, before, () => new Map<Move, Network>());
     const after = getOrCreate(known, fault, () => before.after(fault));
-    this.options.spend?.(store.state.channels.length);
-    store.state.faults++;
-    // Messages take no time here, so one that the network no longer carries is lost at once.
-    for (const [from, to] of cross(this.ids, this.ids)) {
-      store.editChannel(from, to, (channel) =>
-        channel.filter(
-          (input) =>
-            !after.down.has(to) &&
-            (input.kind !== 'receive' || after.carries(from, to, input.route, false)),
-        ),
-      );
-    }
+    this.options.spend?.(state.channels.length);
+    // Where messages take no time, one that the network no longer carries is lost at once.
+    const survives = (to: Id, { input }: InFlight) =>
+      !after.down.has(to) &&
+      (state.timed ||
+        input.kind !== 'receive' ||
+        after.carries(input.from, to, input.route, false));
+    for (const [from, to] of this.rules.ends)
+      store.editChannel(from, to, (channel) => channel.filter((one) => survives(to, one)));
+    state.notices = state.notices.filter(({ to }) => !after.down.has(to));
     this.#system.applyFault(fault, after);
   }
 }

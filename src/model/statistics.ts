@@ -1,6 +1,9 @@
 import type { Id } from '../base/id';
 import type { Delivery } from '../runtime/input';
 import { MessageCounts } from '../runtime/message-counts';
+import type { Data } from '../sdk/api';
+
+export const MAX_OUTPUTS = 100_000;
 
 /** What is counted in a simulated run. */
 export class Statistics {
@@ -11,11 +14,18 @@ export class Statistics {
   lastStepAt = 0;
   /** The nodes that were started, in order. */
   readonly initiators: Id[] = [];
+  /** The first `MAX_OUTPUTS`. */
+  readonly outputs: { time: number; node: Id; output: Data }[] = [];
+  outputCount = 0;
   #lastSent: object | null = null;
 
   stepTaken(now: number): void {
     this.lastStepAt = now;
     this.#lastSent = null;
+  }
+
+  outputMade(time: number, node: Id, output: Data): void {
+    if (++this.outputCount <= MAX_OUTPUTS) this.outputs.push({ time, node, output });
   }
 
   messageSent(to: Id, delivery: Delivery): void {

@@ -1,4 +1,6 @@
+import { must } from '../base/errors';
 import type { Id } from '../base/id';
+import type { NodeContext } from '../runtime/context';
 import {
   neighbourChanges,
   startersIn,
@@ -12,11 +14,12 @@ import type { Program } from '../runtime/program';
 import { semanticsOf, type Semantics } from '../runtime/semantics';
 import type { StepRequest } from '../runtime/step';
 import type { Scenario } from '../scenario/scenario';
+import type { Data, FaultKind } from '../sdk/api';
 import type { Overlay } from '../topology/overlay';
 import { componentsOf, placesOf, type Place } from '../topology/places';
 import type { TraceRecorder } from '../trace/recorder';
+import { Monitor, valueOf, type RunEvent, type RunViolation, type World } from './monitor';
 import type { Fault, Network } from './network';
-import type { Monitor, Observation, Problem, Violation } from './problem';
 import type { Statistics } from './statistics';
 
 /** What a node learns of a change in the network, some time after it. */
@@ -30,25 +33,23 @@ export interface Notice {
  * Holds the state of a system and all that is pending in it. A scheduler owns the store, and
  * chooses what happens next. The store has no rules: those are in `System`.
  */
-export interface Store {
-  readonly now: number;
+export interface Store extends World {
   network: Network;
   /** Once this is set, no node takes another step. */
-  violation: Violation | undefined;
+  violation: RunViolation | undefined;
+  /** How many requests have been made. */
+  requests: number;
   /** The node's latest process, ready to be changed. */
   process(id: Id): Process | undefined;
   setProcess(process: Process): void;
-  /** Ready to be changed. */
-  monitor(): Monitor;
   addMessage(to: Id, delivery: Delivery): void;
   addTimer?(process: Process, timer: Timer): void;
   addNotice(id: Id, notice: Notice): void;
 }
 
 export interface SystemOptions {
-  problem: Problem;
-  /** Whether a broken safety property stops the run. A node's failure always does. */
-  judged: boolean;
+  /** Is told of a broken safety property, which then does not stop the run. A node's failure does. */
+  onViolation?: (violation: RunViolation) => void;
   recorder?: TraceRecorder;
   statistics?: Statistics;
 }
@@ -58,8 +59,12 @@ export class System implements Environment {
   readonly program: Program;
   readonly semantics: Semantics;
   readonly recorder: TraceRecorder | null;
+  readonly monitor: Monitor;
   readonly #statistics: Statistics | undefined;
+  /** What the present step has output. The problem is told afterwards, so its errors stay its own. */
+  readonly #unobserved: RunEvent[] = [];
   #ids: Set<Id> | undefined;
+  #fixedPlaces: Map<Id, Place> | undefined;
   #refs = 0;
 
   constructor(
@@ -70,6 +75,7 @@ export class System implements Environment {
     this.program = scenario.algorithm;
     this.semantics = semanticsOf(this.program);
     this.recorder = options.recorder ?? null;
+    this.monitor = new Monitor(scenario, store);
     this.#statistics = options.statistics;
   }
 
@@ -80,7 +86,9 @@ export class System implements Environment {
 
   /** Begins the run. */
   begin(initiators: readonly Id[]): void {
-    for (const node of this.scenario.down) this.recorder?.add({ kind: 'crash', node });
+    this.monitor.begin();
+    for (const node of this.scenario.down) this.#crash(node);
+    if (this.scenario.down.length > 0) this.#observe({ kind: 'fault', fault: 'crash' });
     this.#bootAll(initiators);
   }
 
@@ -109,6 +117,39 @@ export class System implements Environment {
     if (process.stopped || this.store.violation) return;
     if (input) this.#statistics?.stepTaken(this.store.now);
     process.handle(input);
+    if (this.#unobserved.length > 0)
+      for (const event of this.#unobserved.splice(0)) this.#observe(event);
+  }
+
+  /** The request must be one that the monitor has accepted. */
+  request(node: Id, request: Data): void {
+    this.store.requests++;
+    this.#observe({ kind: 'request', node, request });
+    this.handle(must(this.store.process(node)), { kind: 'request', request });
+  }
+
+  /** Notes that a message is lost, or late. The store takes it out or holds it back. */
+  messageFault(kind: 'drop' | 'late', to: Id, { from, ref }: Delivery): void {
+    this.recorder?.add({ kind, node: from, to, ref });
+    this.#observe({ kind: 'fault', fault: kind === 'drop' ? 'loss' : 'delay' });
+  }
+
+  /** Returns the copy, which the store must add. */
+  duplicate(to: Id, original: Delivery): Delivery {
+    const { from: node, ref: of, message } = original;
+    const ref = this.newRef();
+    this.recorder?.add({ kind: 'duplicate', node, to, ref, of, message: { ...message } });
+    this.#observe({ kind: 'fault', fault: 'duplication' });
+    return { ...original, ref };
+  }
+
+  /** A node wrongly takes a slow neighbour for down, and later learns that it is up. */
+  suspect(neighbour: Id, process: Process): void {
+    const { id, context } = process;
+    this.#observe({ kind: 'fault', fault: 'delay' });
+    this.handle(process, { kind: 'neighbour', id: neighbour, up: false });
+    const changes = [{ kind: 'neighbour', id: neighbour, up: true } as const];
+    this.store.addNotice(id, { place: context.place, changes });
   }
 
   notify(process: Process, { place, changes }: Notice): void {
@@ -119,15 +160,12 @@ export class System implements Environment {
   /** An algorithm that does not survive faults is not told. It needs `beginAfresh` afterwards. */
   applyFault(fault: Fault, after = this.store.network.after(fault)): void {
     const { crash, restart } = fault;
-    if (crash !== undefined) {
-      this.store.process(crash)?.stop();
-      this.#observe({ kind: 'crash', node: crash });
-      this.recorder?.add({ kind: 'crash', node: crash });
-    }
+    if (crash !== undefined) this.#crash(crash);
     if (restart !== undefined) this.recorder?.add({ kind: 'restart', node: restart });
     this.setNetwork(after);
+    this.#observe({ kind: 'fault', fault: kindOf(fault) });
     if (restart === undefined || !this.semantics.survivesFaults) return;
-    this.handle(this.#boot(after.placeOf(restart), true), null);
+    this.handle(this.#boot(this.#placeOf(restart, after), true), null);
     this.start(restart);
   }
 
@@ -138,7 +176,7 @@ export class System implements Environment {
     if (!this.semantics.survivesFaults) return;
     this.recorder?.add({ kind: 'overlay', overlay: this.overlayInUse, afresh: false });
     for (const id of after.live.order) {
-      const notice = noticeFor(id, before, after);
+      const notice = this.#noticeFor(id, before, after);
       if (notice) store.addNotice(id, notice);
     }
   }
@@ -147,6 +185,10 @@ export class System implements Environment {
 
   now(): number {
     return this.store.now;
+  }
+
+  requestsMade(): number {
+    return this.store.requests;
   }
 
   mayHaveNode(id: Id): boolean {
@@ -177,11 +219,17 @@ export class System implements Environment {
   }
 
   decided(process: Process, id: Id): void {
-    this.#observe({ kind: 'decide', node: process.id, id });
+    this.#unobserved.push({ kind: 'decide', node: process.id, id });
+  }
+
+  output({ id: node }: Process, output: Data): void {
+    this.#statistics?.outputMade(this.store.now, node, output);
+    this.#unobserved.push({ kind: 'output', node, output });
   }
 
   failed(failure: ProcessFailure): void {
-    const property = this.options.problem.propertyBrokenBy(failure) ?? 'fault';
+    const isAnswer = failure.kind === 'bad decision' && !this.semantics.fixedParticipants;
+    const property = isAnswer ? 'validity' : 'fault';
     this.store.violation ??= { property, message: failure.message, failure };
   }
 
@@ -194,16 +242,29 @@ export class System implements Environment {
     return this.store.network.carries(from, to, route, !this.semantics.survivesFaults);
   }
 
+  #placeOf(id: Id, network: Network): Place {
+    if (!this.semantics.fixedParticipants) return network.placeOf(id);
+    return must((this.#fixedPlaces ??= placesOf(this.scenario.overlay)).get(id));
+  }
+
+  #crash(node: Id): void {
+    const process = this.store.process(node);
+    process?.stop();
+    if (process) process.decision = null;
+    this.#observe({ kind: 'crash', node });
+    this.recorder?.add({ kind: 'crash', node });
+  }
+
   #bootAll(initiators: readonly Id[]): void {
     const { network } = this.store;
     const places = this.semantics.survivesFaults
-      ? network.live.order.map((id) => network.placeOf(id))
+      ? network.live.order.map((id) => this.#placeOf(id, network))
       : network.repaired().flatMap((overlay) => [...placesOf(overlay).values()]);
     // All processes must exist before the first step, because `init` may send.
     const processes = places.map((place) => this.#boot(place, false));
     for (const process of processes) this.handle(process, null);
-    for (const id of this.program.starts === 'all' ? network.live.order : initiators)
-      this.start(id);
+    const allStart = this.program.starts === 'all' || this.semantics.fixedParticipants;
+    for (const id of allStart ? network.live.order : initiators) this.start(id);
   }
 
   #boot(place: Place, late: boolean): Process {
@@ -215,27 +276,38 @@ export class System implements Environment {
     const up = this.semantics.survivesFaults ? store.network.liveWeights.get(id) : weights;
     const down = [...weights.keys()].filter((other) => !up?.has(other));
     const boot = (previous?.context.boot ?? 0) + 1;
-    const process = new Process(this, { place, params, down, late, boot, seed });
+    const context: NodeContext = { place, params, down, late, boot, seed };
+    if (this.semantics.fixedParticipants)
+      Object.assign(context, { participants: this.monitor.participants, value: valueOf(id, seed) });
+    // A run that starts afresh is a new run, so only a restart keeps `durable`.
+    const process = new Process(this, context, late ? previous?.durable : undefined);
+    process.decision = previous?.decision ?? null;
     store.setProcess(process);
     this.#observe({ kind: 'boot', node: id });
     return process;
   }
 
-  #observe(event: Observation): void {
-    const violation = this.store.monitor().observe(event);
-    if (this.options.judged) this.store.violation ??= violation;
+  #observe(event: RunEvent): void {
+    const violation = this.monitor.observe(event);
+    if (!violation) return;
+    if (this.options.onViolation) this.options.onViolation(violation);
+    else this.store.violation ??= violation;
+  }
+
+  /** Nothing if the node was down before, or if nothing that it can see has changed. */
+  #noticeFor(id: Id, before: Network, after: Network): Notice | undefined {
+    const [was, now] = [before.liveWeights.get(id), after.liveWeights.get(id)];
+    if (!was || !now) return undefined;
+    const place = this.#placeOf(id, after);
+    const changes = neighbourChanges([...was.keys()], [...now.keys()]);
+    const differs =
+      changes.length > 0 ||
+      place.size !== this.#placeOf(id, before).size ||
+      [...now].some(([other, weight]) => was.get(other) !== weight);
+    return differs ? { place, changes } : undefined;
   }
 }
 
-/** Nothing if the node was down before, or if nothing that it can see has changed. */
-function noticeFor(id: Id, before: Network, after: Network): Notice | undefined {
-  const [was, now] = [before.liveWeights.get(id), after.liveWeights.get(id)];
-  if (!was || !now) return undefined;
-  const place = after.placeOf(id);
-  const changes = neighbourChanges([...was.keys()], [...now.keys()]);
-  const differs =
-    changes.length > 0 ||
-    place.size !== before.placeOf(id).size ||
-    [...now].some(([other, weight]) => was.get(other) !== weight);
-  return differs ? { place, changes } : undefined;
+function kindOf({ crash, restart }: Fault): FaultKind {
+  return crash !== undefined ? 'crash' : restart !== undefined ? 'restart' : 'partition';
 }

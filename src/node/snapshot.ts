@@ -4,7 +4,7 @@ import type { Connectivity } from '../diagnosis/peers';
 import type { Membership } from '../membership/membership';
 import { addressText, type Profile } from '../protocol/profile';
 import { shown } from '../protocol/settings';
-import type { Traits } from '../sdk/traits';
+import { traitsOf } from '../runtime/script';
 import type { Collected } from '../services/collection';
 import { joins } from '../topology/overlay';
 import type { NodeParts } from './wiring';
@@ -88,10 +88,6 @@ function nodesOf({ host, membership, elections, monitor }: NodeParts): NodeSumma
     nodes.set(profile.id, summary(profile, peer && detector.suspects(peer) ? 'suspect' : 'alive'));
   }
   return [...nodes.values()].sort((a, b) => a.id - b.id);
-}
-
-function traitsOf({ name, overlay, elects, dynamic, starts, params }: Traits): Traits {
-  return { name, overlay, elects, dynamic, starts, params };
 }
 
 export function connectivityOf(membership: Membership): Connectivity {

@@ -122,6 +122,10 @@ export class Run implements Environment {
     return this.pacer.now();
   }
 
+  requestsMade(): number {
+    return 0;
+  }
+
   /** A live node cannot tell an id that never existed from one whose node died before it joined. */
   mayHaveNode(): boolean {
     return true;

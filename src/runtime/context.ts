@@ -12,6 +12,9 @@ export interface NodeContext {
   boot: number;
   /** With the id and the boot, it decides the node's random numbers. */
   seed: number;
+  /** Only in a run with fixed participants, so never in an election. */
+  participants?: readonly Id[];
+  value?: number;
 }
 
 /** A node that moves in the overlay keeps its old neighbours. New ones begin as down. */

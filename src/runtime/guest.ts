@@ -1,13 +1,14 @@
 // The host's side of a sandbox. A guest, in any language, calls a handler and lists the API calls
 // that it makes. It checks none of them: the host does, and runs the step again if it refuses one.
 import { messageOf } from '../base/errors';
-import type { Id, Message } from '../sdk/api';
+import type { Data, Id, Message } from '../sdk/api';
 import type { Place } from '../topology/places';
 import type { NodeContext } from './context';
 import type { Input } from './input';
 import { STEP_LIMITS } from './limits';
 import { NodeApi } from './node-api';
 import { ScriptError, type ScriptFailure } from './script';
+import type { Semantics } from './semantics';
 import {
   describeValue,
   ForeignValue,
@@ -32,6 +33,7 @@ export interface GuestRequest {
     Omit<NodeContext, 'place'> & { neighbours: Id[]; weights: number[] };
   memory: Memory | null;
   input: Input | null;
+  durable?: string;
   /** By the number of a call, the error that the guest must throw there. */
   refusals: Record<number, string>;
   buffer: typeof BUFFER;
@@ -62,6 +64,7 @@ export const METHODS = {
     node.sendDirect(asId('sendDirect', to), message(index)),
   broadcast: (node, [index], message) => node.broadcast(message(index)),
   reply: (node, [index], message) => node.reply(message(index)),
+  output: (node, [index], message) => node.output(message(index) as Data),
   decide: (node, [id]) => node.decide(id as Id),
   mark: (node, [id]) => node.mark(id as Id),
   log: (node, [text]) => node.log(text as string),
@@ -75,8 +78,8 @@ export const METHODS = {
 /** Takes one step in a guest. What the script does wrong is thrown as a `ScriptError`. */
 export function stepInGuest(
   ask: (request: GuestRequest) => GuestResponse,
-  { context, memory, input }: StepRequest,
-  linksChange: boolean,
+  { context, memory, input, durable }: StepRequest,
+  semantics: Semantics,
 ): Step {
   const { place, ...rest } = context;
   const { weights } = place;
@@ -90,9 +93,9 @@ export function stepInGuest(
   let refused: ScriptFailure | undefined;
 
   for (let attempt = 0; ; attempt++) {
-    const response = ask({ facts, memory, input, refusals, buffer: BUFFER });
+    const response = ask({ facts, memory, input, durable, refusals, buffer: BUFFER });
     const builder = new StepBuilder();
-    const node = new NodeApi(context, builder, linksChange);
+    const node = new NodeApi(context, builder, semantics);
     node.setInput(input);
     const refusal = firstRefusal(node, response, refusals);
     if (refusal) {

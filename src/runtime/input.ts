@@ -1,4 +1,4 @@
-import type { Id, Message } from '../sdk/api';
+import type { Data, Id, Message } from '../sdk/api';
 
 /** How a message travels: over a link, directly to any member, or back to a sender. */
 export type Route = 'link' | 'direct' | 'reply';
@@ -25,7 +25,8 @@ export interface NeighbourChange {
 }
 
 /** What makes a node take a step. In its first step it has none, and `init` is called. */
-export type Input = { kind: 'start' } | Delivery | Timer | NeighbourChange;
+export type Input =
+  { kind: 'start' } | { kind: 'request'; request: Data } | Delivery | Timer | NeighbourChange;
 
 /** What a node is told when its live neighbours change: first who went down, then who came up. */
 export function neighbourChanges(before: readonly Id[], after: readonly Id[]): NeighbourChange[] {

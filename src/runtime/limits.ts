@@ -7,6 +7,7 @@ import { ScriptError } from './script';
 export const STEP_LIMITS = {
   actions: 2000,
   message: 128 * 1024,
+  output: 128 * 1024,
   messages: 1024 * 1024,
   state: 1024 * 1024,
   name: 64,
@@ -14,20 +15,40 @@ export const STEP_LIMITS = {
   timerMs: 1e12,
 };
 
-/** For a whole run, a node may send (base + perNode × size) × (links + 1) messages and timers. */
-const ALLOWANCE = { base: 200, perNode: 20, perSecond: 50, messageUnit: 4096 };
+/**
+ * A node may have spent (base + perNode × size + perRequest × requests) × (links + 1) on messages,
+ * outputs and timers. Each request of the run counts, whichever node got it.
+ */
+const ALLOWANCE = { base: 200, perNode: 20, perRequest: 20, messageUnit: 4096 };
 
-/** What a message of this length takes from the allowance. A timer takes 1. */
+/** How fast a node earns its allowance back: (perSecond + perRequest × requests) × (links + 1). */
+export interface Earning {
+  perSecond: number;
+  perRequest: number;
+}
+
+export const EARNINGS = {
+  none: { perSecond: 0, perRequest: 0 },
+  slow: { perSecond: 50, perRequest: 0 },
+  /** Enough for heartbeats of 10 ms, and for sending each request again after 50 ms, with the replies. */
+  fast: { perSecond: 1000, perRequest: 100 },
+} satisfies Record<string, Earning>;
+
+/** What a message or an output of this length takes from the allowance. A timer takes 1. */
 export function costOfMessage(characters: number): number {
   return Math.ceil(characters / ALLOWANCE.messageUnit);
 }
 
-/** Returns what a node has spent after a step. It has earned some back for `earningMs`. */
-export function spend(spent: number, cost: number, earningMs: number, place: Place): number {
-  const scale = place.weights.size + 1;
-  const total = Math.max(0, spent - (earningMs / 1000) * ALLOWANCE.perSecond * scale) + cost;
-  const allowed = (ALLOWANCE.base + ALLOWANCE.perNode * place.size) * scale;
-  if (total <= allowed) return total;
+/** What a node has earned back in this time. */
+export function earned(earning: Earning, ms: number, place: Place, requests: number): number {
+  const perSecond = earning.perSecond + earning.perRequest * requests;
+  return (ms / 1000) * perSecond * (place.weights.size + 1);
+}
+
+export function requireAllowance(spent: number, place: Place, requests: number): void {
+  const { base, perNode, perRequest } = ALLOWANCE;
+  const allowed = (base + perNode * place.size + perRequest * requests) * (place.weights.size + 1);
+  if (spent <= allowed) return;
   throw new ScriptError({
     cause: `it keeps sending, and passed the limit of ${count(allowed, 'message')} and timers`,
     kind: 'allowance',

@@ -1,11 +1,13 @@
-import type { Algorithm, Id, Message, Node } from '../sdk/api';
+import type { Data, Id, Message, Node } from '../sdk/api';
 import type { NodeContext } from './context';
-import { callHandler, randomNumber } from './handlers';
+import { callHandler, outsideElections, randomNumber, type Handlers } from './handlers';
 import type { Input, Route } from './input';
+import type { Semantics } from './semantics';
 
 /** What a step does outside its node's state. */
 export interface Effects {
   send(to: Id, message: Message, route: Route): void;
+  output(output: Data): void;
   decide(id: Id): void;
   mark(id: Id): void;
   log(text: string): void;
@@ -19,6 +21,7 @@ export interface Effects {
  */
 export class NodeApi implements Node {
   state: unknown;
+  durable: Record<string, unknown> = {};
   /** How many random numbers the node has drawn. */
   draws = 0;
   readonly id: Id;
@@ -40,8 +43,7 @@ export class NodeApi implements Node {
   constructor(
     context: NodeContext,
     private readonly effects: Effects,
-    /** Whether links come and go, so that a message may arrive before the news of its link. */
-    private readonly linksChange: boolean,
+    private readonly semantics: Semantics,
   ) {
     this.id = context.place.id;
     this.params = context.params;
@@ -49,6 +51,14 @@ export class NodeApi implements Node {
     this.boot = context.boot;
     this.#context = context;
     this.setContext(context);
+  }
+
+  get participants(): readonly Id[] {
+    return outsideElections('participants', this.#context.participants);
+  }
+
+  get value(): number {
+    return outsideElections('value', this.#context.value);
   }
 
   setContext(context: NodeContext): void {
@@ -64,7 +74,7 @@ export class NodeApi implements Node {
   }
 
   /** Takes a whole step with these handlers. */
-  run(algorithm: Algorithm, input: Input | null): void {
+  run(algorithm: Handlers, input: Input | null): void {
     this.setInput(input);
     const reply = callHandler(algorithm, this, input);
     if (reply) this.reply(reply);
@@ -89,15 +99,17 @@ export class NodeApi implements Node {
       to === this.next ||
       to === this.previous ||
       to === this.id ||
-      (to === this.#sender && this.linksChange) ||
+      // Where links come and go, a message may arrive before the news of its link.
+      (to === this.#sender && this.#linksChange) ||
       this.#context.place.weights.has(to);
     if (!isAllowed) throw new Error(`sent ${message.type} to ${to}, which is not a neighbour`);
     this.effects.send(to, message, 'link');
   }
 
   broadcast(message: Message): void {
+    const skipped = this.#linksChange ? this.#context.down : [];
     for (const id of this.neighbours)
-      if (!this.#context.down.includes(id)) this.effects.send(id, message, 'link');
+      if (!skipped.includes(id)) this.effects.send(id, message, 'link');
   }
 
   sendDirect(to: Id, message: Message): void {
@@ -107,6 +119,10 @@ export class NodeApi implements Node {
   /** Sends what `onMessage` returned. */
   reply(message: Message): void {
     if (this.#sender !== undefined) this.effects.send(this.#sender, message, 'reply');
+  }
+
+  output(output: Data): void {
+    this.effects.output(output);
   }
 
   decide(id: Id): void {
@@ -131,5 +147,9 @@ export class NodeApi implements Node {
 
   random(): number {
     return randomNumber(this.#context.seed, this.id, this.boot, this.draws++);
+  }
+
+  get #linksChange(): boolean {
+    return this.semantics.survivesFaults && !this.#context.participants;
   }
 }

@@ -5,10 +5,19 @@ const MAX_DEPTH = 32;
 /** An error names this many fields of the path to a value. */
 const PATH_DEPTH = 4;
 
-/** A node's state between two steps. */
+/** What a node remembers. The two may share objects. */
+export interface Variables {
+  state: unknown;
+  durable: Record<string, unknown>;
+}
+
+/** A node's variables between two steps. */
 export interface SavedState {
+  /** Of `state`. */
   json: string;
-  /** Only if JSON alone would change the state: an encoding that keeps it exactly. */
+  /** The JSON of `durable`, unless that is empty. */
+  durable?: string;
+  /** Only if JSON alone would change the variables: an encoding that keeps them exactly. */
   exact?: string;
 }
 
@@ -19,20 +28,30 @@ export function quote(value: unknown): string {
     : String(value);
 }
 
-export function messageToJson(message: unknown): string {
-  requirePlain('message', message, null);
+export function messageToJson(message: unknown, what = 'message'): string {
+  requirePlain(what, message, null);
   return JSON.stringify(message ?? null);
 }
 
-export function saveState(state: unknown): SavedState {
+export function saveState({ state, durable }: Record<keyof Variables, unknown>): SavedState {
   const survey = { objects: new Set<object>(), changedByJson: false };
   requirePlain('state', state, survey);
-  const json = JSON.stringify(state ?? null);
-  return survey.changedByJson ? { json, exact: encodeExactly(state) } : { json };
+  if (typeof durable !== 'object' || durable === null || Array.isArray(durable))
+    throw new Error(`durable is ${quote(durable)}, but it must be an object`);
+  requirePlain('durable', durable, survey);
+  const saved: SavedState = { json: JSON.stringify(state ?? null) };
+  if (Object.keys(durable).length > 0) saved.durable = JSON.stringify(durable);
+  if (survey.changedByJson) saved.exact = encodeExactly({ state, durable });
+  return saved;
 }
 
-export function restoreState({ json, exact }: SavedState): unknown {
-  return exact === undefined ? JSON.parse(json) : decodeExactly(exact);
+export function restoreState({ json, durable, exact }: SavedState): Variables {
+  if (exact !== undefined) return decodeExactly(exact) as Variables;
+  return { state: JSON.parse(json), durable: restoreDurable(durable) };
+}
+
+export function restoreDurable(json: string | undefined): Variables['durable'] {
+  return json === undefined ? {} : (JSON.parse(json) as Variables['durable']);
 }
 
 /** What a walk through a state has met. A message is not surveyed: it arrives as its JSON. */

@@ -1,11 +1,12 @@
 import { messageOf } from '../base/errors';
-import type { Id, Message } from '../sdk/api';
+import type { Data, Id, Message } from '../sdk/api';
 import type { Place } from '../topology/places';
 import type { TraceRecorder } from '../trace/recorder';
 import { withChange, withPlace, type NodeContext } from './context';
 import type { Delivery, Input, Route, Timer } from './input';
-import { spend } from './limits';
+import { earned, requireAllowance } from './limits';
 import { NodeApi, type Effects } from './node-api';
+import { restoreDurable } from './plain-data';
 import type { Runnable } from './program';
 import { ScriptError, type ScriptFailure } from './script';
 import type { Semantics } from './semantics';
@@ -24,6 +25,8 @@ export interface Environment {
   readonly recorder: TraceRecorder | null;
   /** The algorithm's own time in milliseconds, by which its timers run. */
   now(): number;
+  /** How many requests have been made in the run. Each adds to the allowance. */
+  requestsMade(): number;
   /** False only if it is certain that the run has no such node. */
   mayHaveNode(id: Id): boolean;
   /** A name for the next message, unique in the run. */
@@ -34,6 +37,7 @@ export interface Environment {
   /** The process lists its timers itself. This is for a scheduler that does not want to look. */
   timerSet?(process: Process, timer: Timer): void;
   decided(process: Process, id: Id): void;
+  output?(process: Process, output: Data): void;
   failed(failure: ProcessFailure): void;
 }
 
@@ -49,6 +53,8 @@ export class Process implements Effects {
   memory: Memory | null = null;
   timers: readonly Timer[] = NONE;
   marks: readonly Id[] = NONE;
+  /** Its latest `node.decide`. */
+  decision: Id | null = null;
   /** Whether it has had `onStart`. */
   started = false;
   stopped = false;
@@ -60,23 +66,34 @@ export class Process implements Effects {
   constructor(
     private readonly environment: Environment,
     public context: NodeContext,
+    /** What the node's last life left in `durable`. */
+    private readonly inherited?: string,
   ) {
     const { program, semantics } = environment;
     this.id = context.place.id;
     this.#spentAt = environment.now();
-    this.#api = program.handlers && new NodeApi(context, this, semantics.survivesFaults);
+    this.#api = program.handlers && new NodeApi(context, this, semantics);
+    if (this.#api) this.#api.durable = restoreDurable(inherited);
   }
 
   get state(): unknown {
     return this.#api ? this.#api.state : this.memory && (JSON.parse(this.memory.json) as unknown);
   }
 
+  /** The JSON of `node.durable`, if it holds anything. */
+  get durable(): string | undefined {
+    if (!this.#api) return this.memory ? this.memory.durable : this.inherited;
+    const json = JSON.stringify(this.#api.durable);
+    return json === '{}' ? undefined : json;
+  }
+
   /** A copy that can take steps without changing this one. The state must be held in `memory`. */
   clone(environment: Environment): Process {
-    const copy = new Process(environment, this.context);
+    const copy = new Process(environment, this.context, this.inherited);
     copy.memory = this.memory;
     copy.timers = this.timers;
     copy.marks = this.marks;
+    copy.decision = this.decision;
     copy.started = this.started;
     copy.stopped = this.stopped;
     copy.#spent = this.#spent;
@@ -93,14 +110,17 @@ export class Process implements Effects {
     else if (input?.kind === 'neighbour') this.#setContext(withChange(this.context, input));
 
     const { handlers } = environment.program;
-    if (!handlers || !this.#api)
-      return environment.compute(this, { context: this.context, memory: this.memory, input });
+    if (!handlers || !this.#api) {
+      const { context, memory, inherited } = this;
+      const durable = memory ? undefined : inherited;
+      return environment.compute(this, { context, memory, input, durable });
+    }
     try {
       this.#api.run(handlers, input);
     } catch (error) {
       this.fail(error);
     }
-    environment.recorder?.state(this.id, this.state ?? null, input === null);
+    environment.recorder?.state(this.id, this.state ?? null, this.durable, input === null);
   }
 
   /** Carries out a step that the environment has worked out. */
@@ -109,17 +129,19 @@ export class Process implements Effects {
     const isFirst = this.memory === null;
     try {
       if (!program.trusted) {
-        const now = this.environment.now();
-        const earningMs = semantics.earnsAllowance ? now - this.#spentAt : 0;
-        this.#spent = spend(this.#spent, step.cost, earningMs, this.context.place);
+        const [now, requests] = [this.environment.now(), this.environment.requestsMade()];
+        const { place } = this.context;
+        const earnedBack = earned(semantics.earning, now - this.#spentAt, place, requests);
+        this.#spent = Math.max(0, this.#spent - earnedBack) + step.cost;
         this.#spentAt = now;
+        requireAllowance(this.#spent, place, requests);
       }
       this.memory = step.memory;
       perform(step, this);
     } catch (error) {
       this.fail(error);
     }
-    recorder?.state(this.id, this.state, isFirst);
+    recorder?.state(this.id, this.state, this.durable, isFirst);
   }
 
   fail(error: unknown): void {
@@ -149,7 +171,13 @@ export class Process implements Effects {
     environment.transmit(to, { kind: 'receive', from: this.id, message, route, ref });
   }
 
+  output(output: Data): void {
+    this.environment.recorder?.add({ node: this.id, kind: 'output', output });
+    this.environment.output?.(this, output);
+  }
+
   decide(id: Id): void {
+    this.decision = id;
     this.environment.recorder?.decide(this.id, id);
     this.environment.decided(this, id);
   }

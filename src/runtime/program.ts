@@ -1,8 +1,8 @@
-import type { Algorithm } from '../sdk/api';
 import type { Traits } from '../sdk/traits';
+import type { Handlers } from './handlers';
 import { NodeApi } from './node-api';
-import { restoreState, saveState } from './plain-data';
-import { ScriptError, type ScriptFailure } from './script';
+import { restoreDurable, restoreState, saveState } from './plain-data';
+import { ScriptError, traitsOf, type ScriptFailure } from './script';
 import { semanticsOf } from './semantics';
 import { StepBuilder, type Step, type StepRequest } from './step';
 
@@ -11,7 +11,7 @@ export interface Runnable extends Traits {
   /** It is held to no allowance, and is not searched for hidden state. */
   readonly trusted?: boolean;
   /** If given, a process calls these directly and never copies the state, which is much faster. */
-  readonly handlers?: Algorithm;
+  readonly handlers?: Handlers;
 }
 
 /** An algorithm that takes steps on this thread: a built-in, or a script in its sandbox. */
@@ -38,18 +38,18 @@ export interface ScriptHost {
   step(source: string, request: StepRequest, done: (result: Step | ScriptFailure) => void): void;
 }
 
-export function builtInProgram(handlers: Algorithm): Program {
-  const { name, overlay, elects, dynamic, starts, params } = handlers;
-  const { survivesFaults } = semanticsOf(handlers);
-  function step({ context, memory, input }: StepRequest): Step {
+export function builtInProgram(handlers: Traits & Handlers): Program {
+  const semantics = semanticsOf(handlers);
+  function step({ context, memory, input, durable }: StepRequest): Step {
     const builder = new StepBuilder();
-    const node = new NodeApi(context, builder, survivesFaults);
-    if (memory) Object.assign(node, { state: restoreState(memory), draws: memory.draws });
+    const node = new NodeApi(context, builder, semantics);
+    if (memory) Object.assign(node, restoreState(memory), { draws: memory.draws });
+    else node.durable = restoreDurable(durable);
     node.run(handlers, input);
-    return builder.finish({ ...saveState(node.state), draws: node.draws });
+    return builder.finish({ ...saveState(node), draws: node.draws });
   }
   return {
-    ...{ name, overlay, elects, dynamic, starts, params },
+    ...traitsOf(handlers),
     handlers,
     trusted: true,
     maxNodes: Infinity,

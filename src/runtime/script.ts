@@ -2,11 +2,13 @@
 import { z } from 'zod';
 import { UserError } from '../base/errors';
 import { oneOf } from '../base/validate';
-import { canonical } from '../base/words';
+import { canonical, list } from '../base/words';
 import type { Traits } from '../sdk/traits';
+import { FAULT_KINDS, isElection } from './semantics';
 
 export const MAX_SOURCE_LENGTH = 64 * 1024;
 const MAX_PARAMS = 16;
+const MAX_SHOWN = 8;
 
 export const sourceSchema = z
   .string({ error: 'must be text' })
@@ -25,8 +27,24 @@ export const scriptNameSchema = z
       .refine((name) => !(name in {}), { error }),
   );
 
+export const problemNameSchema = z
+  .string({ error: "must be a problem's name, or the path of its file" })
+  .min(1, { error: 'must not be empty' })
+  .max(1000);
+
 export const traitsSchema = z.object({
   name: scriptNameSchema,
+  problem: problemNameSchema.optional(),
+  tolerates: z
+    .array(oneOf('fault', FAULT_KINDS), { error: "must be a list of faults, such as ['loss']" })
+    .max(2 * FAULT_KINDS.length)
+    .readonly()
+    .optional(),
+  shows: z
+    .array(z.string({ error: 'must be text' }).max(64), { error: 'must be a list of fields' })
+    .max(MAX_SHOWN, { error: `may name at most ${MAX_SHOWN} fields` })
+    .readonly()
+    .optional(),
   overlay: oneOf('overlay', ['ring', 'tree', 'complete', 'hypercube', 'mesh', 'any']),
   elects: oneOf('winner', ['highest', 'lowest', 'central', 'any']).optional(),
   dynamic: z.boolean({ error: 'must be true or false' }).optional(),
@@ -40,6 +58,25 @@ export const traitsSchema = z.object({
     })
     .optional(),
 });
+
+/** Only the traits of an algorithm. */
+export function traitsOf(algorithm: Traits): Traits {
+  const { name, problem, overlay, tolerates, elects, dynamic, starts, params, shows } = algorithm;
+  return { name, problem, overlay, tolerates, elects, dynamic, starts, params, shows };
+}
+
+/** Refuses traits that do not go together. */
+export function requireConsistent(traits: Traits): void {
+  if (!isElection(traits)) {
+    const field = (['elects', 'dynamic', 'starts'] as const).find((name) => traits[name]);
+    if (field) throw new UserError(`${field}: it applies only to the problem "election"`);
+    return;
+  }
+  const ofNodes =
+    traits.tolerates?.filter((kind) => ['crash', 'restart', 'partition'].includes(kind)) ?? [];
+  if (ofNodes.length > 0 && !traits.dynamic)
+    throw new UserError(`tolerates: an election needs dynamic: true to survive ${list(ofNodes)}`);
+}
 
 export const scriptSchema = traitsSchema.extend({ source: sourceSchema });
 

@@ -1,24 +1,54 @@
+import type { FaultKind } from '../sdk/api';
 import type { Traits } from '../sdk/traits';
+import { EARNINGS, type Earning } from './limits';
+
+export const FAULT_KINDS = [
+  ...(['loss', 'duplication', 'reordering', 'delay'] as const),
+  ...(['crash', 'restart', 'partition'] as const),
+] as const satisfies FaultKind[];
 
 /** How an algorithm is run and tested. The engine asks for one of these, and never for `dynamic`. */
 export interface Semantics {
+  /**
+   * Its nodes and overlay never change, every node starts when it boots, and it need never go
+   * quiet. This holds for every problem but `election`.
+   */
+  fixedParticipants: boolean;
   /** It keeps its state through a fault and is told of it. Otherwise it starts afresh. */
   survivesFaults: boolean;
   /** A node may change its decision. */
   mayDecideAgain: boolean;
-  /** Its allowance of messages grows back with time, so it can run for ever. */
-  earnsAllowance: boolean;
-  /** The checker injects faults. */
-  testedWithFaults: boolean;
+  earning: Earning;
+  /** Any number of nodes may crash for good or restart, and links may be cut for good. */
+  survivesAnySplit: boolean;
+  /** The faults that it is tested with. */
+  faults: ReadonlySet<FaultKind>;
 }
 
-/** `dynamic` is a preset for all four. This is the only place that gives it a meaning. */
-export function semanticsOf({ dynamic = false, overlay }: Traits): Semantics {
+export function problemOf({ problem = 'election' }: Pick<Traits, 'problem'>): string {
+  return problem;
+}
+
+export function isElection(traits: Pick<Traits, 'problem'>): boolean {
+  return problemOf(traits) === 'election';
+}
+
+/** This is the only place that gives `dynamic` and `tolerates` their meaning. */
+export function semanticsOf(traits: Traits): Semantics {
+  const { dynamic = false, overlay, tolerates = [] } = traits;
+  const fixedParticipants = !isElection(traits);
+  // A ring, tree, hypercube or mesh that has lost a node is no longer that overlay.
+  const survivesAnySplit = dynamic && (overlay === 'complete' || overlay === 'any');
+  const faults = new Set(tolerates);
+  if (faults.has('reordering')) faults.add('delay');
+  if (survivesAnySplit) faults.add('crash').add('restart').add('partition');
+  const mayRetry = fixedParticipants || tolerates.length > 0;
   return {
-    survivesFaults: dynamic,
-    mayDecideAgain: dynamic,
-    earnsAllowance: dynamic,
-    // A ring, tree, hypercube or mesh that has lost a node is no longer that overlay.
-    testedWithFaults: dynamic && (overlay === 'complete' || overlay === 'any'),
+    fixedParticipants,
+    survivesFaults: dynamic || fixedParticipants,
+    mayDecideAgain: dynamic || fixedParticipants,
+    earning: EARNINGS[mayRetry ? 'fast' : dynamic ? 'slow' : 'none'],
+    survivesAnySplit,
+    faults,
   };
 }

@@ -1,6 +1,6 @@
 // A step as plain data: a request goes in, and the new memory and a list of actions come out.
 import { MAX_ID } from '../base/id';
-import type { Id, Message } from '../sdk/api';
+import type { Data, Id, Message } from '../sdk/api';
 import type { NodeContext } from './context';
 import type { Input, Route } from './input';
 import { costOfMessage, STEP_LIMITS } from './limits';
@@ -18,10 +18,13 @@ export interface StepRequest {
   context: NodeContext;
   memory: Memory | null;
   input: Input | null;
+  /** In the first step after a restart, the `durable` of the node's last memory. */
+  durable?: string;
 }
 
 export type Action =
   | { kind: 'send'; to: Id; route: Route; message: Message }
+  | { kind: 'output'; output: Data }
   | { kind: 'decide' | 'mark'; id: Id }
   | { kind: 'log'; text: string }
   | { kind: 'timer'; name: string; ms: number | null };
@@ -55,8 +58,8 @@ function requireName(what: string, name: unknown): string {
   );
 }
 
-function requireSize(what: 'message' | 'state', json: string): void {
-  if (json.length > STEP_LIMITS[what])
+function requireSize(what: 'message' | 'output' | 'state', characters: number): void {
+  if (characters > STEP_LIMITS[what])
     throw new Error(`its ${what} is larger than the limit of ${STEP_LIMITS[what] / 1024} kB`);
 }
 
@@ -69,7 +72,7 @@ export class StepBuilder implements Effects {
 
   send(to: unknown, original: Partial<Message> | null, route: Route): void {
     const json = messageToJson(original);
-    requireSize('message', json);
+    requireSize('message', json.length);
     if (original?.type === undefined) {
       const what = route === 'reply' ? 'onMessage returned' : 'it sent';
       throw new Error(`${what} ${quote(original)}, but a message must be an object with a type`);
@@ -78,13 +81,19 @@ export class StepBuilder implements Effects {
     if (!isId(to)) throw new Error(`sent ${type} to ${describeValue(to)}, which is no node`);
     if (this.#last?.original !== original || this.#last.json !== json) {
       this.#last = { original, json, copy: JSON.parse(json) as Message };
-      this.#characters += json.length;
+      this.#count(json);
     }
-    if (this.#characters > STEP_LIMITS.messages)
-      throw new Error(
-        `it sent more than the limit of ${STEP_LIMITS.messages / 1024} kB in one step`,
-      );
     this.#add({ kind: 'send', to, route, message: this.#last.copy }, costOfMessage(json.length));
+  }
+
+  output(original: Partial<Message> | null): void {
+    const json = messageToJson(original, 'output');
+    requireSize('output', json.length);
+    if (original?.type === undefined)
+      throw new Error(`it output ${quote(original)}, but an output must be an object with a type`);
+    requireName("an output's type", original.type);
+    this.#count(json);
+    this.#add({ kind: 'output', output: JSON.parse(json) as Data }, costOfMessage(json.length));
   }
 
   decide(id: unknown): void {
@@ -116,8 +125,16 @@ export class StepBuilder implements Effects {
   }
 
   finish(memory: Memory): Step {
-    requireSize('state', memory.json);
+    requireSize('state', memory.json.length + (memory.durable?.length ?? 0));
     return { memory, actions: this.#actions, cost: this.#cost, characters: this.#characters };
+  }
+
+  #count(json: string): void {
+    this.#characters += json.length;
+    if (this.#characters > STEP_LIMITS.messages)
+      throw new Error(
+        `it sent more than the limit of ${STEP_LIMITS.messages / 1024} kB in one step`,
+      );
   }
 
   #add(action: Action, cost = 0): void {
@@ -134,6 +151,7 @@ export class StepBuilder implements Effects {
 export function perform({ actions }: Step, effects: Effects): void {
   for (const action of actions) {
     if (action.kind === 'send') effects.send(action.to, action.message, action.route);
+    else if (action.kind === 'output') effects.output(action.output);
     else if (action.kind === 'log') effects.log(action.text);
     else if (action.kind !== 'timer') effects[action.kind](action.id);
     else if (action.ms === null) effects.clearTimer(action.name);

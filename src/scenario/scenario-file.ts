@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { idSchema } from '../base/id';
 import { failFast, fields, numberBetween, wholeNumber } from '../base/validate';
-import { sourceSchema } from '../runtime/script';
+import { problemNameSchema, sourceSchema } from '../runtime/script';
 import { weightSchema } from '../topology/overlay';
 import { pointSchema } from '../trace/trace';
 import { mobilitySchema } from './mobility';
-import { idsSchema, pairSchema, scheduleSchema, sidesSchema } from './schedule';
+import { idsSchema, pairSchema, requestSchema, scheduleSchema, sidesSchema } from './schedule';
 
 export const SCENARIO_LIMITS = {
   nodes: 100_000,
@@ -39,6 +39,7 @@ export const ACTIONS = [
   'partition',
   'heal',
   'move',
+  'request',
 ] as const;
 
 const eventSchema = fields({
@@ -52,8 +53,11 @@ const eventSchema = fields({
   heal: z.literal(true, { error: 'must be true' }).optional(),
   move: idSchema.optional(),
   to: pointSchema.optional(),
+  request: requestSchema.optional(),
 });
 export type ScenarioEvent = z.infer<typeof eventSchema>;
+
+const share = numberBetween(0, 1).optional();
 
 export const seedSchema = wholeNumber(0, 2 ** 32 - 1);
 
@@ -63,6 +67,10 @@ export const scenarioFileSchema = fields({
   algorithm: z.string({ error: "must be an algorithm's name, or a script's path" }),
   /** A script written into the scenario. `algorithm` then only names it. */
   source: sourceSchema.optional(),
+  /** In place of the problem that the algorithm names. */
+  problem: problemNameSchema.optional(),
+  /** A problem written into the scenario. `problem` then only names it. */
+  problemSource: sourceSchema.optional(),
   nodes: z.union(
     [
       z
@@ -98,6 +106,11 @@ export const scenarioFileSchema = fields({
       .max(SCENARIO_LIMITS.events, tooMany(SCENARIO_LIMITS.events, 'events')),
   ).optional(),
   detect: milliseconds.optional(),
+  /** The shares of the messages that meet each fault. */
+  network: fields({ loss: share, duplication: share, reordering: share }).optional(),
+  until: milliseconds.optional(),
+  /** How many requests the problem makes by itself, if `events` has none. */
+  requests: wholeNumber(0, SCENARIO_LIMITS.events).optional(),
   params: failFast(
     z.record(z.string(), z.number({ error: 'must be a number' }), {
       error: 'must give numbers by name',

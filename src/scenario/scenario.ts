@@ -4,8 +4,11 @@ import { pairKey, type Id } from '../base/id';
 import { validate } from '../base/validate';
 import { count, list } from '../base/words';
 import { algorithmNamed, paramsOf } from '../catalogue/built-ins';
+import { problemNamed } from '../catalogue/problems';
 import type { Program } from '../runtime/program';
-import { semanticsOf } from '../runtime/semantics';
+import { requireConsistent } from '../runtime/script';
+import { problemOf, semanticsOf } from '../runtime/semantics';
+import type { Problem } from '../sdk/problem';
 import type { Traits } from '../sdk/traits';
 import {
   kindOf,
@@ -24,6 +27,7 @@ import { checkSchedule, type Move } from './schedule';
 /** A scenario that has been checked, with every default filled in. */
 export interface Scenario {
   algorithm: Program;
+  problem: Problem;
   params: Record<string, number>;
   /** On all nodes, those that are down included. */
   overlay: Overlay;
@@ -35,6 +39,10 @@ export interface Scenario {
   /** In order of time. */
   events: ScenarioEvent[];
   detect: number;
+  network: { loss: number; duplication: number; reordering: number };
+  until: number | null;
+  /** How many requests the problem makes by itself. Null if the events have the requests. */
+  requests: number | null;
   mobility: Mobility | null;
   /** The order in which things happen, in place of delays and events. */
   schedule: Move[] | null;
@@ -45,9 +53,16 @@ export interface Scenario {
 type Parsed = z.infer<typeof scenarioFileSchema>;
 
 /** Checks a scenario, and refuses a bad one with the field and the cause. */
-export function readScenario(input: unknown, scripts: readonly Program[] = []): Scenario {
+export function readScenario(
+  input: unknown,
+  scripts: readonly Program[] = [],
+  ownProblem?: Problem,
+): Scenario {
   const file = validate(scenarioFileSchema, input);
-  const algorithm = within('algorithm', () => algorithmNamed(file.algorithm, scripts));
+  const named = within('algorithm', () => algorithmNamed(file.algorithm, scripts));
+  const problem =
+    ownProblem ?? within('problem', () => problemNamed(file.problem ?? problemOf(named)));
+  const algorithm = solving(problem, named);
   const order =
     typeof file.nodes === 'number'
       ? Array.from({ length: file.nodes }, (_, at) => at + 1)
@@ -78,6 +93,7 @@ export function readScenario(input: unknown, scripts: readonly Program[] = []): 
   const overlay = overlayOf(file, algorithm, kind, order);
   const scenario: Scenario = {
     algorithm,
+    problem,
     params: within('params', () => paramsOf(algorithm, file.params)),
     overlay,
     drawn: file.edges !== undefined,
@@ -86,12 +102,23 @@ export function readScenario(input: unknown, scripts: readonly Program[] = []): 
     delay,
     events: events.toSorted((a, b) => a.at - b.at),
     detect: file.detect ?? 100,
+    network: { loss: 0, duplication: 0, reordering: 0, ...file.network },
+    until: file.until ?? null,
+    requests: ownRequests(file, order.length),
     mobility,
     schedule: file.schedule ?? null,
     seed: file.seed ?? 1,
     budget: file.budget ?? usualBudget(file, algorithm, overlay),
   };
   if (file.schedule) checkSchedule(file.schedule, scenario);
+  const unused = (['network', 'until', 'requests'] as const).find(
+    (name) => file[name] !== undefined,
+  );
+  if (file.schedule && unused) throw new UserError(`schedule: it takes the place of ${unused}`);
+  if (mobility && semanticsOf(algorithm).fixedParticipants)
+    throw new UserError(
+      `mobility: the overlay of ${problem.name} is fixed, so only an election can move`,
+    );
   const linked = new Set(
     events.some(({ cut, link }) => cut ?? link)
       ? scenario.overlay.links.map(([a, b]) => pairKey(a, b))
@@ -103,9 +130,25 @@ export function readScenario(input: unknown, scripts: readonly Program[] = []): 
   return scenario;
 }
 
+/** The algorithm, held to this problem whichever it names itself. */
+export function solving({ name }: Problem, algorithm: Program): Program {
+  if (name === problemOf(algorithm)) return algorithm;
+  const held = { ...algorithm, problem: name };
+  within(`${algorithm.name} cannot solve ${name}`, () => requireConsistent(held));
+  return held;
+}
+
+function ownRequests({ events = [], requests }: Parsed, size: number): number | null {
+  if (!events.some(({ request }) => request))
+    return requests ?? Math.min(3 * size, Math.max(size, 30));
+  if (requests !== undefined) throw new UserError('requests: leave it out if events has requests');
+  return null;
+}
+
 /** A script is far slower than a built-in, so its budget is cut to what the scenario could need. */
 function usualBudget({ mobility, events = [] }: Parsed, algorithm: Program, overlay: Overlay) {
-  if (!algorithm.isSlow || mobility) return SCENARIO_LIMITS.usualBudget;
+  const mayGoOn = mobility !== undefined || semanticsOf(algorithm).fixedParticipants;
+  if (!algorithm.isSlow || mayGoOn) return SCENARIO_LIMITS.usualBudget;
   const n = overlay.order.length;
   const ample = 50_000 + 50 * n * (n + overlay.links.length) * (1 + events.length);
   return Math.min(ample, SCENARIO_LIMITS.usualBudget);
@@ -240,15 +283,27 @@ function checkEvent(
   if (ACTIONS.filter((action) => event[action] !== undefined).length !== 1) {
     throw new UserError(`needs exactly one of ${list(ACTIONS, 'or')}`);
   }
-  const { crash, restart, elect, move, cut, link, partition = [], to } = event;
+  const { crash, restart, elect, move, cut, link, partition = [], to, request } = event;
   const ends = cut ?? link;
-  const named = [crash, restart, elect, move, ends?.[0], ends?.[1], ...partition.flat()].filter(
-    (id) => id !== undefined,
-  );
+  const named = [
+    crash,
+    restart,
+    elect,
+    move,
+    ends?.[0],
+    ends?.[1],
+    request?.node,
+    ...partition.flat(),
+  ].filter((id) => id !== undefined);
   requireKnown(named, nodes);
   requireDistinct(named);
   if ((move === undefined) !== (to === undefined)) throw new UserError('move and to go together');
   if (move !== undefined && !mobility) throw new UserError('move needs mobility');
+  const { fixedParticipants } = semanticsOf(algorithm);
+  if (request && !fixedParticipants)
+    throw new UserError('an election takes no requests; use elect');
+  if (elect !== undefined && fixedParticipants)
+    throw new UserError('elect is only for an election; use request');
   if (!ends) return;
 
   const key = pairKey(ends[0], ends[1]);
@@ -260,7 +315,9 @@ function checkEvent(
     );
   }
   if (!linked.has(key) && cut) throw new UserError(`there is no link ${key} to cut`);
-  if (!linked.has(key) && algorithm.overlay !== 'any')
-    throw new UserError(`the tree has no link ${key} to mend`);
+  if (!linked.has(key) && (algorithm.overlay !== 'any' || fixedParticipants))
+    throw new UserError(
+      `the ${algorithm.overlay === 'tree' ? 'tree' : 'overlay'} has no link ${key} to mend`,
+    );
   linked.add(key);
 }

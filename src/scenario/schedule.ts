@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { UserError } from '../base/errors';
 import { idSchema, type Id } from '../base/id';
-import { failFast, fields } from '../base/validate';
+import { failFast, fields, numberBetween } from '../base/validate';
+import { list } from '../base/words';
 import { semanticsOf } from '../runtime/semantics';
+import type { FaultKind } from '../sdk/api';
 import type { Traits } from '../sdk/traits';
 import type { Overlay } from '../topology/overlay';
 
@@ -19,10 +21,28 @@ export const sidesSchema = failFast(
   z.array(idsSchema, { error: 'must be lists of ids, such as [[1, 2], [3]]' }),
 );
 
+/** A message's sender and receiver, and how many older ones are in flight between them: 0 if left out. */
+const messageNameSchema = z.tuple([idSchema, idSchema, z.int().min(0).optional()], {
+  error: 'must be [from, to] or [from, to, position]',
+});
+export type MessageName = z.infer<typeof messageNameSchema>;
+
+/** A request, with the node that gets it. */
+export const requestSchema = z.looseObject(
+  { node: idSchema, type: z.string({ error: 'must be text' }).max(64) },
+  { error: 'must be an object, as in {"node": 1, "type": "acquire"}' },
+);
+
 const moveSchema = fields({
   start: idSchema,
-  /** The oldest message from the first node reaches the second. */
-  deliver: pairSchema,
+  deliver: messageNameSchema,
+  drop: messageNameSchema,
+  duplicate: messageNameSchema,
+  /** So many milliseconds pass. */
+  wait: numberBetween(0, 86_400_000),
+  request: requestSchema,
+  /** The second node wrongly takes the first for down. */
+  suspect: pairSchema,
   /** The second node notices that the first has gone down or come up. */
   notice: pairSchema,
   timer: z.tuple([idSchema, z.string()], { error: 'must be [id, "name"]' }),
@@ -45,14 +65,49 @@ export const scheduleSchema = failFast(
     .max(MAX_MOVES, { error: `may have at most ${MAX_MOVES} steps` }),
 );
 
-export function isFault({ crash, restart, cut, link, partition, heal }: Move): boolean {
+/** A fault of a node or a link, or the end of one. */
+export function isNetworkFault({ crash, restart, cut, link, partition, heal }: Move): boolean {
   return (crash ?? restart ?? cut ?? link ?? partition ?? heal) !== undefined;
 }
 
+export function isFault(move: Move): boolean {
+  const { drop, duplicate, suspect, deliver } = move;
+  return isNetworkFault(move) || Boolean(drop ?? duplicate ?? suspect ?? deliver?.[2]);
+}
+
+/** An election's schedule is timed if it has a move that means nothing without time. */
+export function isTimed(schedule: readonly Move[]): boolean {
+  return schedule.some(
+    ({ wait, drop, duplicate, deliver }) =>
+      (wait ?? drop ?? duplicate ?? deliver?.[2]) !== undefined,
+  );
+}
+
+/** The same move for other ids. */
+export function withNodes(move: Move, rename: (id: Id) => Id): Move {
+  if (move.wait !== undefined) return move;
+  if (move.request) return { request: { ...move.request, node: rename(move.request.node) } };
+  const hasPosition = (move.deliver ?? move.drop ?? move.duplicate) !== undefined;
+  const inField = (key: string, value: unknown) =>
+    typeof value === 'number' && !(hasPosition && key === '2') ? rename(value) : value;
+  return JSON.parse(JSON.stringify(move), inField) as Move;
+}
+
 export function nodesIn(move: Move): Id[] {
-  return Object.values(move)
-    .flat(2)
-    .filter((value) => typeof value === 'number');
+  const ids: Id[] = [];
+  withNodes(move, (id) => ids.push(id));
+  return ids;
+}
+
+/** The faults of which an algorithm must tolerate one, to be given this move. */
+function claimsFor(move: Move): FaultKind[] {
+  if (move.drop) return ['loss', 'crash'];
+  if (move.duplicate) return ['duplication'];
+  if (move.deliver?.[2]) return ['reordering'];
+  if (move.suspect) return ['delay'];
+  if (move.crash !== undefined) return ['crash', 'restart'];
+  if (move.restart !== undefined) return ['restart'];
+  return isNetworkFault(move) ? ['partition'] : [];
 }
 
 export function checkSchedule(
@@ -65,6 +120,7 @@ export function checkSchedule(
   },
 ): void {
   const { overlay, events, mobility, algorithm } = scenario;
+  const { survivesFaults, fixedParticipants, faults } = semanticsOf(algorithm);
   if (events.length > 0 || mobility)
     throw new UserError('schedule: it takes the place of events and mobility');
   if (overlay.order.length > MAX_SCHEDULED_NODES)
@@ -73,7 +129,14 @@ export function checkSchedule(
     const unknownId = nodesIn(move).find((id) => !overlay.order.includes(id));
     if (unknownId !== undefined)
       throw new UserError(`schedule[${index}]: there is no node ${unknownId}`);
-    if (isFault(move) && !semanticsOf(algorithm).survivesFaults)
+    if (isNetworkFault(move) && !fixedParticipants) {
+      if (survivesFaults) continue;
       throw new UserError(`schedule[${index}]: only a dynamic algorithm is given faults`);
+    }
+    const claims = claimsFor(move);
+    if (claims.length > 0 && !claims.some((kind) => faults.has(kind)))
+      throw new UserError(
+        `schedule[${index}]: ${algorithm.name} does not tolerate ${list(claims, 'or')}; use events and network to try that`,
+      );
   }
 }

@@ -3,5 +3,5 @@ import type { Algorithm } from './api';
 /** What an algorithm declares about itself, without its handlers. */
 export type Traits = Pick<
   Algorithm,
-  'name' | 'overlay' | 'elects' | 'dynamic' | 'starts' | 'params'
->;
+  'name' | 'overlay' | 'tolerates' | 'elects' | 'dynamic' | 'starts' | 'params' | 'shows'
+> & { problem?: string };

@@ -1,9 +1,13 @@
 import { pairKey, type Id } from '../base/id';
+import { unclaimedFaults } from '../model/faults';
 import type { Network } from '../model/network';
-import type { Monitor, Violation } from '../model/problem';
 import type { Statistics } from '../model/statistics';
 import type { Process } from '../runtime/process';
+import { isElection } from '../runtime/semantics';
 import type { Scenario } from '../scenario/scenario';
+import type { ScenarioEvent } from '../scenario/scenario-file';
+import type { FaultKind } from '../sdk/api';
+import type { Violation } from '../sdk/problem';
 import type { Overlay, Pair } from '../topology/overlay';
 import { TraceRecorder } from '../trace/recorder';
 import {
@@ -24,11 +28,19 @@ export interface Outcome {
   time: number;
   marked: Pair[];
   seed: number;
+  /** In order of time. */
+  outputs: Statistics['outputs'];
+  /** How many there were in all, if `outputs` holds only the first ones. */
+  outputCount?: number;
   metrics?: Metrics;
   /** Why it was ended before it went quiet. */
   stopped?: string;
-  /** Only a scenario with a schedule is judged. */
-  violation?: Pick<Violation, 'property' | 'message'>;
+  /** `beyondClaims` lists the scenario's faults that the algorithm does not claim to survive. */
+  violation?: Pick<Violation, 'property' | 'message'> & { beyondClaims?: FaultKind[] };
+  /** Why the problem could not judge the run. */
+  inconclusive?: string;
+  /** The requests of the scenario that no node could be given. */
+  unmade?: NonNullable<ScenarioEvent['request']>[];
 }
 
 export interface Simulated {
@@ -40,21 +52,21 @@ export interface Simulated {
 /** The state of a system when its run has ended. */
 interface Ending {
   network: Network;
-  monitor: Monitor;
+  violation: Violation | undefined;
   processOf: (id: Id) => Process | null | undefined;
 }
 
 export function outcomeOf(
-  { seed }: Scenario,
-  { messages }: Statistics,
+  scenario: Scenario,
+  { messages, outputs, outputCount }: Statistics,
   timeMs: number,
-  { network, monitor, processOf }: Ending,
+  { network, violation, processOf }: Ending,
 ): Outcome {
   const living = network.live.order.map((id) => {
     const process = processOf(id);
     return {
       id,
-      leader: monitor.decisionOf(id),
+      leader: process?.decision ?? null,
       marks: process?.stopped === false ? process.marks : [],
     };
   });
@@ -71,8 +83,18 @@ export function outcomeOf(
     byType: messages.byType,
     time: rounded(timeMs),
     marked: [...marked.values()].sort((a, b) => a[0] - b[0] || a[1] - b[1]),
-    seed,
+    seed: scenario.seed,
+    outputs: outputs.map((made) => ({ ...made, time: rounded(made.time) })),
+    ...(outputCount > outputs.length && { outputCount }),
+    ...(violation && verdictOf(scenario, violation)),
   };
+}
+
+function verdictOf(scenario: Scenario, violation: Violation): Partial<Outcome> {
+  const { property, message, inconclusive } = violation;
+  if (inconclusive) return { inconclusive: message };
+  const beyondClaims = unclaimedFaults(scenario);
+  return { violation: { property, message, ...(beyondClaims.length > 0 && { beyondClaims }) } };
 }
 
 export function newRecorder(now: () => number): TraceRecorder {
@@ -82,22 +104,24 @@ export function newRecorder(now: () => number): TraceRecorder {
 
 /** `overlay` is as it was when the run began. */
 export function traceOf(
-  { algorithm, mobility }: Scenario,
+  { algorithm, problem, mobility }: Scenario,
   overlay: Overlay,
   recorder: TraceRecorder,
-  { stopped }: Outcome,
+  unfinished: boolean,
 ): Trace {
   return {
     format: TRACE_FORMAT,
     version: TRACE_VERSION,
     source: 'simulation',
     algorithm: algorithm.name,
+    ...(!isElection(algorithm) && { problem: problem.name }),
+    ...(algorithm.shows && { shows: [...algorithm.shows] }),
     nodes: overlay.order.map((id) => ({ id, name: '', address: '' })),
     overlay,
     ...(mobility && { field: { size: mobility.size, range: mobility.range } }),
     missing: [],
     truncated: recorder.truncated,
-    unfinished: recorder.truncated || stopped !== undefined,
+    unfinished: recorder.truncated || unfinished,
     events: recorder.events(),
   };
 }

@@ -1,7 +1,6 @@
 import { following, playOut } from '../model/playout';
 import { StateSpace } from '../model/state-space';
 import { Statistics } from '../model/statistics';
-import { election } from '../problems/election';
 import { audited } from '../runtime/program';
 import type { Scenario } from '../scenario/scenario';
 import { newRecorder, outcomeOf, traceOf, type Simulated } from './outcome';
@@ -13,7 +12,7 @@ export function replay(scenario: Scenario): Simulated {
   const statistics = new Statistics();
   const space: StateSpace = new StateSpace(
     { ...scenario, algorithm: audited(algorithm) },
-    { problem: election, recorder, statistics },
+    { recorder, statistics },
   );
   const starters = initiators === 'all' ? overlay.order : initiators === 'random' ? [] : initiators;
   const schedule = [...starters.map((start) => ({ start })), ...(scenario.schedule ?? [])];
@@ -21,10 +20,18 @@ export function replay(scenario: Scenario): Simulated {
 
   const processOf = (id: number) => state.processes.find((process) => process?.id === id);
   const outcome = {
-    ...outcomeOf(scenario, statistics, space.elapsedMs, { ...state, processOf }),
+    ...outcomeOf(scenario, statistics, space.elapsedMs, {
+      network: state.network,
+      violation,
+      processOf,
+    }),
     ...(violation && (endless || violation.property === 'fault') && { stopped: violation.message }),
-    ...(violation && { violation: { property: violation.property, message: violation.message } }),
   };
-  const trace = traceOf(scenario, overlay, recorder, outcome);
+  const trace = traceOf(
+    scenario,
+    overlay,
+    recorder,
+    outcome.stopped !== undefined || state.inFlight > 0,
+  );
   return { outcome, initiators: statistics.initiators, trace };
 }

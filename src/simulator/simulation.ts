@@ -3,13 +3,15 @@ import { Random } from '../base/random';
 import { Network, type Fault } from '../model/network';
 import { Statistics } from '../model/statistics';
 import type { System } from '../model/system';
-import { election } from '../problems/election';
+import { semanticsOf } from '../runtime/semantics';
 import type { Scenario } from '../scenario/scenario';
 import type { ScenarioEvent } from '../scenario/scenario-file';
+import type { Violation } from '../sdk/problem';
 import { Field } from './field';
 import { MetricsSampler, SAMPLE_MS, type Metrics } from './metrics';
 import { newRecorder, outcomeOf, traceOf, type Simulated } from './outcome';
 import { TimedScheduler } from './timed-scheduler';
+import { Workload } from './workload';
 
 /** How often the links of moving nodes are computed. A trace gets every second set of positions. */
 const TICK_MS = 100;
@@ -35,6 +37,9 @@ class Simulation {
   /** The network has changed, and an algorithm that does not survive that has yet to start afresh. */
   #outdated = false;
   #begunAt = 0;
+  #workload: Workload | undefined;
+  /** The first broken property of an election, which goes on to its end all the same. */
+  #violation: Violation | undefined;
 
   constructor(
     private readonly scenario: Scenario,
@@ -45,8 +50,9 @@ class Simulation {
     // Forked first, so that two algorithms with one seed meet the same movements.
     this.#field = mobility && new Field(mobility, overlay.order, this.#random.fork());
     this.#scheduler = new TimedScheduler(scenario, Network.of(scenario), this.#random.fork(), {
-      problem: election,
-      judged: false,
+      onViolation: semanticsOf(scenario.algorithm).fixedParticipants
+        ? undefined
+        : (violation) => (this.#violation ??= violation),
       recorder: options.trace ? newRecorder(() => this.#scheduler.now) : undefined,
       statistics: this.#statistics,
     });
@@ -65,8 +71,10 @@ class Simulation {
       scenario.initiators === 'random' ? [this.#random.pick(living)] : scenario.initiators;
     for (const event of scenario.events) scheduler.at(event.at, () => this.#apply(event));
     const readMetrics = this.#startMoving();
-    const initiators =
-      named === 'all' || scenario.algorithm.starts === 'all' ? living : [...new Set(named)];
+    const { fixedParticipants } = system.semantics;
+    if (fixedParticipants) this.#workload = new Workload(scenario, scheduler, this.#random.fork());
+    const allStart = named === 'all' || scenario.algorithm.starts === 'all' || fixedParticipants;
+    const initiators = allStart ? living : [...new Set(named)];
     system.begin(initiators);
     const stopped = scheduler.run(() =>
       this.options.progress?.({ now: scheduler.now, messages: statistics.messages.total }),
@@ -75,18 +83,28 @@ class Simulation {
     const outcome = {
       ...outcomeOf(scenario, statistics, statistics.lastStepAt, {
         network: scheduler.network,
-        monitor: scheduler.monitor(),
+        violation: this.#violation ?? scheduler.violation ?? this.#owed(stopped),
         processOf: (id) => scheduler.process(id),
       }),
       ...(readMetrics && { metrics: readMetrics() }),
       ...(stopped !== undefined && { stopped }),
+      ...(this.#workload?.waiting.size && { unmade: [...this.#workload.waiting] }),
     };
-    const trace = recorder && overlay ? traceOf(scenario, overlay, recorder, outcome) : null;
+    const unfinished = (stopped ?? scheduler.violation) !== undefined || scheduler.cutShort;
+    const trace = recorder && overlay ? traceOf(scenario, overlay, recorder, unfinished) : null;
     return { outcome, initiators, trace };
   }
 
+  /** An election is judged when it has gone quiet. A run that was stopped early is not judged. */
+  #owed(stopped: string | undefined): Violation | undefined {
+    if (stopped !== undefined) return undefined;
+    if (this.#workload) return this.#workload.owed;
+    return this.#scheduler.cutShort ? undefined : this.#system.monitor.goal();
+  }
+
   #apply(event: ScenarioEvent): void {
-    const { restart, elect, move, to } = event;
+    const { restart, elect, move, to, request } = event;
+    if (request) return this.#workload?.add(request);
     if (elect !== undefined) return this.#elect(elect);
     if (move !== undefined && to) {
       this.#field?.put(move, to, this.#scheduler.now);
@@ -165,7 +183,7 @@ class Simulation {
     const meter = new MetricsSampler(algorithm);
     repeat(TICK_MS, (turn) => this.#followPositions(turn % TICKS_PER_FRAME === 0));
     repeat(SAMPLE_MS, () =>
-      meter.sample(scheduler.network, (id) => scheduler.monitor().decisionOf(id)),
+      meter.sample(scheduler.network, (id) => scheduler.process(id)?.decision ?? null),
     );
     return () =>
       meter.read({

@@ -115,7 +115,15 @@ export function predict(scenario: Scenario, initiators: Id[]): Prediction | null
   const { algorithm, events, mobility, overlay, params, delay } = scenario;
   const formula = isInCatalogue(algorithm) && !scenario.schedule && FORMULAS[algorithm.name];
   const falseTimeouts = (params.timeoutMs ?? Infinity) <= 2 * delay[1];
-  if (!formula || events.length > 0 || mobility || initiators.length === 0 || falseTimeouts)
+  const isCutOrLossy = scenario.until !== null || Object.values(scenario.network).some(Boolean);
+  if (
+    !formula ||
+    isCutOrLossy ||
+    events.length > 0 ||
+    mobility ||
+    initiators.length === 0 ||
+    falseTimeouts
+  )
     return null;
   const live = must(Network.of(scenario).repaired()[0]);
   if (componentsOf(live).length > 1) return null;

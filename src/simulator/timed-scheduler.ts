@@ -1,8 +1,9 @@
 import type { Id } from '../base/id';
-import type { Random } from '../base/random';
+import { Random } from '../base/random';
 import { count } from '../base/words';
+import { TIMELY_MS } from '../model/faults';
+import type { RunViolation } from '../model/monitor';
 import type { Network } from '../model/network';
-import type { Monitor, Violation } from '../model/problem';
 import { System, type Notice, type Store, type SystemOptions } from '../model/system';
 import type { Delivery, Timer } from '../runtime/input';
 import type { Process } from '../runtime/process';
@@ -11,6 +12,9 @@ import { SCENARIO_LIMITS } from '../scenario/scenario-file';
 import { EventQueue, type Scheduled } from './event-queue';
 
 const STEPS_BETWEEN_REPORTS = 50_000;
+
+/** A reordered message is held back for up to this many times the longest delay. */
+const HOLD_FACTOR = 5;
 
 /** An input for a process, or else an action. All events have one shape, which keeps the loop fast. */
 interface TimedEvent extends Scheduled {
@@ -44,10 +48,21 @@ class Receiver {
 export class TimedScheduler implements Store {
   readonly system: System;
   now = 0;
-  violation: Violation | undefined;
+  violation: RunViolation | undefined;
+  requests = 0;
+  closing = false;
+  problemState: unknown;
+  problemStateChanges?: () => void;
+  /** Nothing happens after this time. */
+  endsAt: number;
+  /** The scenario's `network` applies until this time. */
+  unreliableUntil: number;
+  /** Whether the run reached `endsAt` with something left to do. */
+  cutShort = false;
   readonly #events = new EventQueue<TimedEvent>();
   readonly #receivers: Map<Id, Receiver>;
-  readonly #monitor: Monitor;
+  /** Apart from the delays, so that a share of 0 changes nothing. */
+  readonly #faults: Random;
   readonly #delay: () => number;
 
   constructor(
@@ -58,7 +73,9 @@ export class TimedScheduler implements Store {
   ) {
     this.system = new System(scenario, this, options);
     this.#receivers = new Map(scenario.overlay.order.map((id) => [id, new Receiver()]));
-    this.#monitor = options.problem.monitor(scenario.algorithm);
+    this.endsAt = scenario.until ?? Infinity;
+    this.unreliableUntil = Object.values(scenario.network).some(Boolean) ? Infinity : -Infinity;
+    this.#faults = new Random(scenario.seed).fork().fork();
     const [least, most] = scenario.delay;
     const whole = Number.isInteger(least) && Number.isInteger(most);
     this.#delay = whole ? () => random.integer(least, most) : () => random.between(least, most);
@@ -75,9 +92,11 @@ export class TimedScheduler implements Store {
     let steps = 0;
     for (let next = this.#events.take(); next && !this.violation; next = this.#events.take()) {
       const { process, input } = next;
+      if (process && input && !system.isPending(process, input)) continue;
+      this.cutShort = next.at > this.endsAt;
+      if (this.cutShort) return undefined;
       this.now = next.at;
       if (!process || !input) next.action?.();
-      else if (!system.isPending(process, input)) continue;
       else if (++steps > budget)
         return `${algorithm.name} was not quiet after its budget of ${count(budget, 'step')}: node ${process.id} had more to do`;
       else system.handle(process, input);
@@ -86,7 +105,7 @@ export class TimedScheduler implements Store {
       if (this.#events.size > SCENARIO_LIMITS.inFlight)
         return `more than ${count(SCENARIO_LIMITS.inFlight, 'message')} were in flight at once`;
     }
-    return this.violation?.message;
+    return this.violation?.failure?.message;
   }
 
   process(id: Id): Process | undefined {
@@ -98,17 +117,18 @@ export class TimedScheduler implements Store {
     if (receiver) receiver.process = process;
   }
 
-  monitor(): Monitor {
-    return this.#monitor;
-  }
-
   /** It is addressed to the process, so it is lost if the node gets a new state before it arrives. */
   addMessage(to: Id, input: Delivery): void {
     const receiver = this.#receivers.get(to);
     if (!receiver) return;
-    const at =
-      to === input.from ? this.now : receiver.arrival(input.from, this.now + this.#delay());
-    this.#events.add({ at, next: null, process: receiver.process, input, action: null });
+    if (to === input.from) return this.#arriveAt(this.now, receiver, input);
+    if (this.now >= this.unreliableUntil) return this.#carry(to, receiver, input, false);
+    const { loss, duplication, reordering } = this.scenario.network;
+    const random = this.#faults;
+    if (random.chance(loss)) return this.system.messageFault('drop', to, input);
+    this.#carry(to, receiver, input, random.chance(reordering));
+    if (random.chance(duplication))
+      this.#carry(to, receiver, this.system.duplicate(to, input), random.chance(reordering));
   }
 
   addTimer(process: Process, input: Timer): void {
@@ -119,5 +139,20 @@ export class TimedScheduler implements Store {
     const process = this.process(id);
     if (process)
       this.at(this.now + this.scenario.detect, () => this.system.notify(process, notice));
+  }
+
+  /** A message that is held back leaves the order of its channel. */
+  #carry(to: Id, receiver: Receiver, input: Delivery, isHeld: boolean): void {
+    const usual = this.now + this.#delay();
+    const at = isHeld
+      ? usual + this.#faults.integer(1, Math.ceil(HOLD_FACTOR * this.scenario.delay[1]) || 1)
+      : receiver.arrival(input.from, usual);
+    if (at > this.now + TIMELY_MS && this.system.semantics.fixedParticipants)
+      this.at(this.now + TIMELY_MS, () => this.system.messageFault('late', to, input));
+    this.#arriveAt(at, receiver, input);
+  }
+
+  #arriveAt(at: number, { process }: Receiver, input: Delivery): void {
+    this.#events.add({ at, next: null, process, input, action: null });
   }
 }

@@ -53,6 +53,16 @@ export function describe(event: TraceEvent, label = exportedLabel): string {
       return `sends ${label(event.message)} to ${event.to}`;
     case 'receive':
       return `receives ${label(event.message)} from ${event.from}`;
+    case 'drop':
+      return `loses a message to ${event.to}`;
+    case 'late':
+      return `has a message to ${event.to} held up`;
+    case 'duplicate':
+      return `has ${label(event.message)} to ${event.to} duplicated`;
+    case 'request':
+      return `is asked: ${label(event.request)}`;
+    case 'output':
+      return `outputs ${label(event.output)}`;
     case 'start':
       return 'starts';
     case 'timer':

@@ -1,9 +1,10 @@
 import type { Id } from '../base/id';
-import type { Message } from '../sdk/api';
+import type { Data, Message } from '../sdk/api';
 import type { TraceEvent } from './trace';
 
 type TracedInput =
   | { kind: 'start' }
+  | { kind: 'request'; request: Data }
   | { kind: 'receive'; from: Id; ref: string; message: Message }
   | { kind: 'timer'; name: string }
   | { kind: 'neighbour'; id: Id; up: boolean };
@@ -61,13 +62,13 @@ export class TraceRecorder {
     this.add({ node, kind: 'decide', leader: id });
   }
 
-  /** Records a node's state if it has changed, or has just been made. */
-  state(node: Id, state: unknown, isInitial = false): void {
+  /** Records a node's state if it has changed, or has just been made. `durable` is JSON. */
+  state(node: Id, state: unknown, durable?: string, isInitial = false): void {
     if (this.full) return;
-    const json = JSON.stringify(state);
+    const json = JSON.stringify(state) + (durable ?? '');
     if (!isInitial && this.#states.get(node) === json) return;
     this.#states.set(node, json);
-    this.add({ node, kind: 'state', state });
+    this.add({ node, kind: 'state', state, durable: durable && (JSON.parse(durable) as unknown) });
   }
 
   events(): TraceEvent[] {

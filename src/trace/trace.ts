@@ -31,13 +31,31 @@ const overlay = overlaySchema.extend({
 export const traceEventSchema = z.discriminatedUnion('kind', [
   z.object({ ...onNode, kind: z.literal('send'), to: idSchema, ref, message: messageSchema }),
   z.object({ ...onNode, kind: z.literal('receive'), from: idSchema, ref, message: messageSchema }),
+  // These three happen to a message on its way from `node`. A duplicate has a `ref` of its own.
+  z.object({ ...onNode, kind: z.literal('drop'), to: idSchema, ref }),
+  z.object({ ...onNode, kind: z.literal('late'), to: idSchema, ref }),
+  z.object({
+    ...onNode,
+    kind: z.literal('duplicate'),
+    to: idSchema,
+    ref,
+    of: ref,
+    message: messageSchema,
+  }),
+  z.object({ ...onNode, kind: z.literal('request'), request: messageSchema }),
+  z.object({ ...onNode, kind: z.literal('output'), output: messageSchema }),
   z.object({ ...onNode, kind: z.literal('start') }),
   z.object({ ...onNode, kind: z.literal('timer'), name: z.string() }),
   z.object({ ...onNode, kind: z.literal('neighbour'), id: idSchema, up: z.boolean() }),
   z.object({ ...onNode, kind: z.literal('decide'), leader: idSchema }),
   z.object({ ...onNode, kind: z.literal('mark'), id: idSchema }),
   z.object({ ...onNode, kind: z.literal('log'), text: z.string() }),
-  z.object({ ...onNode, kind: z.literal('state'), state: z.unknown() }),
+  z.object({
+    ...onNode,
+    kind: z.literal('state'),
+    state: z.unknown(),
+    durable: z.unknown().optional(),
+  }),
   z.object({ ...onNode, kind: z.literal('crash') }),
   z.object({ ...onNode, kind: z.literal('restart') }),
   // `afresh` is true if the algorithm restarts on the new overlay.
@@ -54,7 +72,9 @@ export type EventOf<Kind extends TraceEvent['kind']> = Extract<TraceEvent, { kin
 
 /** Whether an algorithm did this while it handled an input. */
 export function isAction({ kind }: TraceEvent): boolean {
-  return kind === 'send' || kind === 'decide' || kind === 'mark' || kind === 'log';
+  return (
+    kind === 'send' || kind === 'output' || kind === 'decide' || kind === 'mark' || kind === 'log'
+  );
 }
 
 /** Whether an event changed the network, as opposed to being a step of the algorithm. */
@@ -67,6 +87,12 @@ export const traceSchema = z.object({
   version: z.literal(TRACE_VERSION),
   source: z.enum(['lab', 'simulation']),
   algorithm: z.string().max(64),
+  /** Left out for an election. */
+  problem: z.string().max(64).optional(),
+  /** The fields of each node that the algorithm wants shown. */
+  shows: z.array(z.string().max(64)).max(64).optional(),
+  /** The scenario of a simulation, with the text of any script in it. `sim` runs it again. */
+  scenario: z.record(z.string(), z.unknown()).optional(),
   nodes: failFast(
     z.array(z.object({ id: idSchema, name: z.string().max(64), address: z.string().max(300) })),
   ),

@@ -61,13 +61,13 @@ async function loadSimulator() {
     build: { ssr: inCheckout('src/jobs/job.ts'), target: 'node20', write: false },
   });
   const code = Buffer.from(output[0].code).toString('base64');
-  const { runJob, noSandbox } = await import(`data:text/javascript;base64,${code}`);
+  const { runJob, NO_SANDBOX } = await import(`data:text/javascript;base64,${code}`);
   const file = { algorithm: 'chang-roberts', nodes: IDS, initiators: 'all' };
   return async () => {
     let messages;
     await runJob(
       { task: 'simulate', input: { file, trace: false } },
-      { open: noSandbox, now: () => performance.now() },
+      { ...NO_SANDBOX, now: () => performance.now() },
       ({ type, json }) => type === 'result' && (messages = JSON.parse(json).outcome.messages),
     );
     return messages;

@@ -6,7 +6,6 @@ import { TransitionCache } from '../../src/checker/transition-cache';
 import { playOut } from '../../src/model/playout';
 import { StateSpace } from '../../src/model/state-space';
 import { openSandbox } from '../../src/platform/sandbox/sandbox';
-import { election } from '../../src/problems/election';
 import { Process } from '../../src/runtime/process';
 import { withStep } from '../../src/runtime/program';
 import { scriptSchema } from '../../src/runtime/script';
@@ -52,9 +51,10 @@ async function observe(run) {
 /** Takes random due moves, and each fault while the token rests at that fault's time. */
 function playRandomly(program, { events, ...file }, seed) {
   const recorder = newRecorder(() => 0);
-  const space = new StateSpace(readScenario(file, [program]), { problem: election, recorder });
+  const space = new StateSpace(readScenario(file, [program]), { recorder });
   const [random, faults] = [new Random(seed), [...events]];
-  return playOut(space, (state, due) => {
+  const next = (state) => {
+    const due = space.rules.due(state);
     const dueAt = Math.min(
       ...state.processes.flatMap(({ timers }) => timers.map((one) => one.dueAt)),
     );
@@ -62,7 +62,8 @@ function playRandomly(program, { events, ...file }, seed) {
       return due.length > 0 ? random.pick(due) : undefined;
     const { at, ...fault } = faults.shift();
     return fault;
-  }).chosen;
+  };
+  return playOut(space, { next }).chosen;
 }
 
 async function runOnWholeNodes(program, { nodes, edges, events }, seed) {

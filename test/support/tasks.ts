@@ -1,10 +1,13 @@
 import { runJob } from '../../src/jobs/job';
+import { openProblem } from '../../src/platform/sandbox/own-problem';
 import { openSandbox } from '../../src/platform/sandbox/sandbox';
 
 /** Does a task on this thread, so with no watchdog. Gives its first result, or throws its refusal. */
 export async function perform(task, input, now = () => 0) {
   const jobEvents = [];
-  await runJob({ task, input }, { open: openSandbox, now }, (one) => jobEvents.push(one));
+  await runJob({ task, input }, { open: openSandbox, openProblem, now }, (one) =>
+    jobEvents.push(one),
+  );
   const last = jobEvents.at(-1);
   if (last.type === 'failed') throw new Error(last.message);
   return JSON.parse(jobEvents.find(({ type }) => type === 'result').json);

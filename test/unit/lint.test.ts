@@ -15,7 +15,7 @@ it.each([
   [NODE, 'Math.random();', 'no-restricted-properties'],
   [NODE, "export { LabNode } from './lab-node';", 'import-x/no-cycle'],
   [NODE, "import '../platform/net/sockets';", 'import-x/no-restricted-paths'],
-  ['src/model/system.ts', "import '../problems/election';", 'import-x/no-restricted-paths'],
+  ['src/problems/election.ts', "import '../model/system';", 'import-x/no-restricted-paths'],
   ['src/checker/check.ts', "import '../simulator/replay';", 'import-x/no-restricted-paths'],
   ['src/server/pages.ts', "await import('../app/application');", 'import-x/no-restricted-paths'],
   [

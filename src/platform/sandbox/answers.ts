@@ -5,7 +5,8 @@ import { UserError } from '../../base/errors';
 import { validate } from '../../base/validate';
 import { oneLine, shorten, unknown } from '../../base/words';
 import { METHODS, type Call } from '../../runtime/guest';
-import { traitsSchema, type ScriptFailure } from '../../runtime/script';
+import { requireConsistent, traitsSchema, type ScriptFailure } from '../../runtime/script';
+import { isElection } from '../../runtime/semantics';
 import type { Traits } from '../../sdk/traits';
 
 export const SCRIPT_FILE = 'script';
@@ -21,7 +22,9 @@ const method = z.enum(Object.keys(METHODS) as [Call[0]]);
 export const stepSchema = z.object({
   calls: z.array(z.tuple([method], argument)).default([]),
   messages: z.array(json).default([]),
-  memory: z.object({ json, exact: json.optional(), draws: z.int().min(0) }).optional(),
+  memory: z
+    .object({ json, durable: json.optional(), exact: json.optional(), draws: z.int().min(0) })
+    .optional(),
 });
 
 const inspectionSchema = z.object({
@@ -31,7 +34,7 @@ const inspectionSchema = z.object({
 });
 
 /** Less is checked if one of these is left out, so a misspelt one must be an error. */
-const CLAIMS = ['elects', 'dynamic'];
+const CLAIMS = ['problem', 'tolerates', 'elects', 'dynamic'];
 
 /** Reads what a script declares about itself. */
 export function readTraits(inspection: unknown): Traits {
@@ -42,7 +45,13 @@ export function readTraits(inspection: unknown): Traits {
     if (CLAIMS.some((name) => !fields.includes(name) && distance(name, field) === 1))
       throw new UserError(unknown('field', field, CLAIMS));
   }
-  return validate(traitsSchema, traits);
+  const read = validate(traitsSchema, traits);
+  requireConsistent(read);
+  if (isElection(read) && fields.includes('onRequest'))
+    throw new UserError(
+      "onRequest: an election gets no requests; name a problem, as in problem: 'mutex'",
+    );
+  return read;
 }
 
 /** Hints for errors that come from habits of ordinary JavaScript. */

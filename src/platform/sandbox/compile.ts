@@ -8,6 +8,7 @@ import ringleader from '../../sdk/ringleader.ts?raw';
 import facade from './facade.ts?raw';
 import guest from './guest.ts?raw';
 import lockdown from './lockdown.ts?raw';
+import problemGuest from './problem-guest.ts?raw';
 
 /** Drops the types and turns imports into `require`, leaving every line where it was. */
 function toJavaScript(source: string): string {
@@ -50,6 +51,7 @@ export function compileGuest(): string {
     'plain-data': plainData,
     facade,
     lockdown,
+    'problem-guest': problemGuest,
     guest,
   };
   const define = ([name, source]: [string, string]) =>

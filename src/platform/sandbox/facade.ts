@@ -1,8 +1,8 @@
 // Runs inside the sandbox: the `node` that a script is given. It answers from the facts that the
 // host sent, and lists every other call for the host to check and carry out.
 import type { Argument, Call, GuestRequest } from '../../runtime/guest';
-import { randomNumber } from '../../runtime/handlers';
-import { messageToJson, quote, restoreState } from '../../runtime/plain-data';
+import { outsideElections, randomNumber } from '../../runtime/handlers';
+import { messageToJson, quote, restoreDurable, restoreState } from '../../runtime/plain-data';
 import type { Node } from '../../sdk/api';
 
 const FACTS = [
@@ -17,14 +17,17 @@ export class GuestStep {
   /** A script may sort `neighbours` in place, so the weights cannot go by position. */
   readonly weights: Map<unknown, number | undefined>;
   state: unknown;
+  durable: unknown;
   draws: number;
   #lastMessage: unknown;
   #characters = 0;
 
   constructor(readonly request: GuestRequest) {
-    const { memory, facts } = request;
+    const { memory, facts, durable } = request;
     this.weights = new Map(facts.neighbours.map((id, at) => [id, facts.weights[at]]));
-    this.state = memory ? restoreState(memory) : undefined;
+    const saved = memory && restoreState(memory);
+    this.state = saved?.state;
+    this.durable = saved?.durable ?? restoreDurable(durable);
     this.draws = memory?.draws ?? 0;
   }
 
@@ -40,8 +43,8 @@ export class GuestStep {
   }
 
   /** Copies a message, and returns its index. One that is sent again unchanged is copied once. */
-  copy(message: unknown): number {
-    const json = messageToJson(message);
+  copy(message: unknown, what?: string): number {
+    const json = messageToJson(message, what);
     if (message !== this.#lastMessage || json !== this.messages.at(-1)) {
       if (this.#characters > this.request.buffer.characters)
         throw new Error('it sent too much in one step');
@@ -92,6 +95,7 @@ const methods = {
   send: (to, message) => step().call('send', to, step().copy(message)),
   broadcast: (message) => step().call('broadcast', step().copy(message)),
   sendDirect: (to, message) => step().call('sendDirect', to, step().copy(message)),
+  output: (output) => step().call('output', step().copy(output, 'output')),
   decide: (id) => step().call('decide', id),
   mark: (id) => step().call('mark', id),
   setTimer: (name, ms) => step().call('setTimer', name, ms),
@@ -119,6 +123,14 @@ export const facade = Object.defineProperties(methods, {
     get: () => step().state,
     set: (state: unknown) => (step().state = state),
   },
+  durable: {
+    enumerable: true,
+    get: () => step().durable,
+    set: (durable: unknown) => (step().durable = durable),
+  },
+  // These throw in an election, so they are not enumerable: a script may copy `{ ...node }`.
+  participants: { get: () => outsideElections('participants', step().request.facts.participants) },
+  value: { get: () => outsideElections('value', step().request.facts.value) },
   neighbors: {
     get() {
       throw new Error('node.neighbors is spelt node.neighbours');

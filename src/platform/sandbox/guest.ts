@@ -1,11 +1,12 @@
 // Runs inside the sandbox, beside the script. Only JSON text goes in and comes out.
 import type { GuestRequest } from '../../runtime/guest';
-import { callHandler } from '../../runtime/handlers';
+import { callHandler, type Handlers } from '../../runtime/handlers';
 import { quote, saveState } from '../../runtime/plain-data';
-import type { Algorithm, Id } from '../../sdk/api';
+import type { Id } from '../../sdk/api';
 import * as ringleader from '../../sdk/ringleader';
 import { facade, GuestStep, log, random, setCurrentStep } from './facade';
 import { freeze, lockDown } from './lockdown';
+import { callProblem, inspectProblem, type ProblemCall } from './problem-guest';
 
 /** The script's text as a function. Each call makes a new copy of its variables. */
 type Module = (
@@ -15,10 +16,12 @@ type Module = (
   globalThis: object,
 ) => void;
 
-export type Request = { ask: 'traits' | 'reset' } | { ask: 'step' | 'afresh'; step: GuestRequest };
+export type Request =
+  | { ask: 'traits' | 'reset' | 'problem' }
+  | { ask: 'step' | 'afresh'; step: GuestRequest }
+  | { ask: 'judge'; call: ProblemCall };
 
-const HANDLERS = ['init', 'onStart', 'onMessage', 'onReply', 'onTimer', 'onNeighbour'];
-const REQUIRED = HANDLERS.slice(0, 3);
+const HANDLERS = ['init', 'onStart', 'onRequest', 'onMessage', 'onReply', 'onTimer', 'onNeighbour'];
 
 function importOnly(name: string): unknown {
   if (name !== 'ringleader')
@@ -26,29 +29,33 @@ function importOnly(name: string): unknown {
   return ringleader;
 }
 
-function copyOf(script: Module): Algorithm {
+/** What the script exports: an algorithm, or a problem. */
+type Exported = Handlers & Record<string, unknown>;
+
+function copyOf(script: Module): Exported {
   const module = { exports: {} as Record<string, unknown> };
   script(module.exports, importOnly, module, Object.create(globalThis) as object);
-  return (module.exports.default ?? module.exports) as Algorithm;
+  return (module.exports.default ?? module.exports) as Exported;
 }
 
-function traitsOf(algorithm: Algorithm): object {
-  const fields = algorithm as unknown as Record<string, unknown>;
+function traitsOf(fields: Record<string, unknown>): object {
   if (fields.name === undefined && fields.init === undefined)
     throw new Error(
       'it must export an algorithm: export default { name, overlay, init, onStart, onMessage }',
     );
+  const isElection = (fields.problem ?? 'election') === 'election';
+  const required = ['init', 'onMessage', ...(isElection ? ['onStart'] : [])];
   for (const name of HANDLERS) {
     const handler = fields[name];
-    if (handler === undefined && !REQUIRED.includes(name)) continue;
+    if (handler === undefined && !required.includes(name)) continue;
     if (typeof handler !== 'function') throw new Error(`${name} must be a function`);
     if (handler.constructor !== Function)
       throw new Error(`${name} must be a plain function, not async or a generator`);
   }
-  const { name, overlay, elects, dynamic, starts, params } = algorithm;
+  const { name, problem, overlay, tolerates, elects, dynamic, starts, params, shows } = fields;
   return {
-    traits: { name, overlay, elects, dynamic, starts, params },
-    fields: Object.keys(algorithm),
+    traits: { name, problem, overlay, tolerates, elects, dynamic, starts, params, shows },
+    fields: Object.keys(fields),
     handlers: HANDLERS,
   };
 }
@@ -74,7 +81,7 @@ export function prepare(): typeof serve {
 /** Gives the function that answers the host. */
 function serve(script: Module): (request: string) => string {
   freeze(script);
-  const copies = new Map<Id, Algorithm>();
+  const copies = new Map<Id, Handlers>();
 
   function takeStep({ ask, step: request }: Extract<Request, { step: unknown }>): object {
     const { facts, memory, input } = request;
@@ -87,7 +94,7 @@ function serve(script: Module): (request: string) => string {
     try {
       const reply = callHandler(algorithm, facade, input);
       if (reply) step.call('reply', step.copy(reply));
-      return { calls, messages, memory: { ...saveState(step.state), draws: step.draws } };
+      return { calls, messages, memory: { ...saveState(step), draws: step.draws } };
     } catch (error) {
       const hasNoState = memory?.json === 'null' && error instanceof TypeError;
       if (hasNoState && / of (null|undefined)/.test(error.message))
@@ -98,6 +105,9 @@ function serve(script: Module): (request: string) => string {
 
   function answer(request: Request): object {
     if ('step' in request) return takeStep(request);
+    // A new copy for each call, so that a problem can remember nothing outside its state.
+    if (request.ask === 'judge') return callProblem(copyOf(script), request.call);
+    if (request.ask === 'problem') return inspectProblem(copyOf(script));
     copies.clear();
     return request.ask === 'traits' ? traitsOf(copyOf(script)) : {};
   }

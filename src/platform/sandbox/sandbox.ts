@@ -82,6 +82,17 @@ class Sandbox {
     return failure ? { calls, messages, failure } : { calls, messages, memory: must(memory) };
   }
 
+  /** Reads what the script declares. What is wrong with that is thrown as a `ScriptError`. */
+  inspect<T>(ask: 'traits' | 'problem', read: (answer: object) => T): T {
+    const { answer, failure } = this.ask({ ask });
+    if (failure) throw new ScriptError(failure);
+    try {
+      return read(answer);
+    } catch (error) {
+      throw new ScriptError({ cause: messageOf(error) });
+    }
+  }
+
   /** Throws if a limit was reached. Any other error of the script's is returned. */
   ask(request: Request): { answer: object; failure: ScriptFailure | undefined } {
     if (this.#fatal) throw this.#fatal;
@@ -118,11 +129,10 @@ class Sandbox {
   }
 }
 
-/** Reads a script. What is wrong with it is thrown as a `ScriptError`. */
-export async function openSandbox(
+export async function loadSandbox(
   source: string,
   guard: Guard = (action) => action(),
-): Promise<Program & Script> {
+): Promise<Sandbox> {
   // Some texts take the compiler exponential time.
   const code = guard(() => compileScript(source));
   const wasmMemory = new WebAssembly.Memory({
@@ -130,18 +140,16 @@ export async function openSandbox(
     maximum: MEMORY_MB * PAGES_PER_MB,
   });
   const quickJs = await newQuickJSWASMModuleFromVariant(newVariant(variant, { wasmMemory }));
-  const sandbox = new Sandbox(quickJs.newContext(), wasmMemory, code, guard);
-  const { answer, failure } = sandbox.ask({ ask: 'traits' });
-  if (failure) throw new ScriptError(failure);
-  let traits;
-  try {
-    traits = readTraits(answer);
-  } catch (error) {
-    throw new ScriptError({ cause: messageOf(error) });
-  }
-  const { survivesFaults } = semanticsOf(traits);
+  return new Sandbox(quickJs.newContext(), wasmMemory, code, guard);
+}
+
+/** Reads a script. What is wrong with it is thrown as a `ScriptError`. */
+export async function openSandbox(source: string, guard?: Guard): Promise<Program & Script> {
+  const sandbox = await loadSandbox(source, guard);
+  const traits = sandbox.inspect('traits', readTraits);
+  const semantics = semanticsOf(traits);
   const stepper = (ask: 'step' | 'afresh') => (request: StepRequest) =>
-    stepInGuest((step) => sandbox.step(ask, step), request, survivesFaults);
+    stepInGuest((step) => sandbox.step(ask, step), request, semantics);
   return {
     ...traits,
     source,

@@ -40,10 +40,15 @@ async function serve(message: ToThread): Promise<void> {
   if ('request' in message)
     return emit({ type: 'step', result: await step(message.source, message.request) });
   stuckAt = message.stuckAt;
+  const { openProblem } = await import('./own-problem');
   const { runJob } = await import('../../jobs/job');
   await runJob(
     message.job,
-    { open: (source) => openSandbox(source, guard), now: () => performance.now() },
+    {
+      open: (source) => openSandbox(source, guard),
+      openProblem: (source) => openProblem(source, guard),
+      now: () => performance.now(),
+    },
     emit,
   );
 }

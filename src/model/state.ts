@@ -1,0 +1,56 @@
+import type { Id } from '../base/id';
+import type { Delivery, NeighbourChange } from '../runtime/input';
+import type { Process } from '../runtime/process';
+import type { RunViolation } from './monitor';
+import type { Network } from './network';
+import type { Notice } from './system';
+
+/** A message on its way. In an untimed run, it may also be news of the sender. */
+export interface InFlight {
+  readonly input: Delivery | NeighbourChange;
+  readonly sentAt: number;
+}
+
+/** What is on its way from one node to another, oldest first. */
+export type Channel = readonly InFlight[];
+
+export interface PendingNotice {
+  readonly to: Id;
+  readonly notice: Notice;
+  readonly sentAt: number;
+}
+
+/** A problem's state. Its JSON is kept once it has been asked for. */
+export interface ProblemState {
+  value: unknown;
+  json?: string;
+}
+
+/** A whole system at one moment. It never changes once a move has made it. */
+export interface State {
+  /** Whether messages take time, and so race timers. See `Timing`. */
+  timed: boolean;
+  /** The faults have stopped, and the network is timely. */
+  closing: boolean;
+  /** In overlay order. Null for a node that has been down from the start. */
+  processes: (Process | null)[];
+  /** One for each sender and receiver. */
+  channels: Channel[];
+  inFlight: number;
+  /** Only in a timed run. Oldest first. */
+  notices: readonly PendingNotice[];
+  now: number;
+  /** In an untimed run, how many moves have led here, apart from timers. */
+  moves: number;
+  faults: number;
+  requests: number;
+  network: Network;
+  /** Crashed nodes that have lost a message. Only a crash for good does that, so they stay down. */
+  gone: readonly Id[];
+  problem: ProblemState;
+  violation: RunViolation | undefined;
+}
+
+export function jsonOf(state: ProblemState): string {
+  return (state.json ??= JSON.stringify(state.value ?? null));
+}
