@@ -1,4 +1,5 @@
 // `npm test`: installs what the tests need, runs them, and ends with a line of counts.
+// `npm run soak` does the same for the long searches.
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -20,15 +21,17 @@ installAvahi(lacking(AVAHI));
 if (!findBrowser())
   attempt(process.execPath, ['node_modules/playwright-core/cli.js', 'install', 'chromium']);
 
+const args = process.argv.slice(2).filter((arg) => arg !== '--soak');
+if (process.argv.includes('--soak')) process.env.SOAK = 'true';
+
 const scratch = mkdtempSync(join(tmpdir(), 'ringleader-report-'));
 const report = join(scratch, 'report.json');
 const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--config=build/vitest.config.js'];
 const reporters = ['--reporter=verbose', '--reporter=json', `--outputFile.json=${report}`];
-const { status } = spawnSync(
-  process.execPath,
-  [...vitest, ...reporters, ...process.argv.slice(2)],
-  { cwd: root, stdio: 'inherit' },
-);
+const { status } = spawnSync(process.execPath, [...vitest, ...reporters, ...args], {
+  cwd: root,
+  stdio: 'inherit',
+});
 
 const {
   numPassedTests = 0,

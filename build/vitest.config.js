@@ -4,6 +4,29 @@ import { alias, root } from './paths.js';
 /** Tests that start processes compete for the clock, so they run last, one file at a time. */
 const WITH_PROCESSES = ['test/{e2e,golden}/**/*.test.ts'];
 
+const USUAL = [
+  {
+    name: 'pure',
+    include: ['test/{unit,simulation}/**/*.test.ts'],
+    maxWorkers: '100%',
+    sequence: { groupOrder: 1 },
+  },
+  {
+    name: 'processes',
+    include: WITH_PROCESSES,
+    fileParallelism: false,
+    sequence: { groupOrder: 2 },
+  },
+];
+
+/** The long searches, and the tests that try only some of their cases in a usual run. */
+const SOAK = {
+  name: 'soak',
+  include: ['test/soak/*.test.ts', 'test/simulation/**/{convergence,promises}.test.ts'],
+  maxWorkers: '100%',
+  testTimeout: 3_600_000,
+};
+
 export default defineConfig({
   root,
   resolve: { alias },
@@ -11,26 +34,6 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     expect: { poll: { timeout: 20_000, interval: 20 } },
-    projects: [
-      {
-        extends: true,
-        test: {
-          name: 'pure',
-          include: ['test/**/*.test.ts'],
-          exclude: WITH_PROCESSES,
-          maxWorkers: '100%',
-          sequence: { groupOrder: 1 },
-        },
-      },
-      {
-        extends: true,
-        test: {
-          name: 'processes',
-          include: WITH_PROCESSES,
-          fileParallelism: false,
-          sequence: { groupOrder: 2 },
-        },
-      },
-    ],
+    projects: (process.env.SOAK ? [SOAK] : USUAL).map((test) => ({ extends: true, test })),
   },
 });

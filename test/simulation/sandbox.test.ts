@@ -34,7 +34,8 @@ describe("a built-in's source under another name", () => {
     const script = await simulateScript(patched(name), file, true);
     expect(own.outcome.messages).toBeGreaterThan(20);
     expect(script.outcome).toEqual(own.outcome);
-    expect(script.trace).toEqual({ ...own.trace, algorithm: 'mine' });
+    const scenario = { ...own.trace.scenario, algorithm: 'mine.ts', source: expect.any(String) };
+    expect(script.trace).toEqual({ ...own.trace, algorithm: 'mine', scenario });
   });
 
   it('gets the same verdict, bounds and all', async () => {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { ALGORITHM_NAMES } from '../../../src/catalogue/built-ins';
-import { SEED } from '../../support/fuzz';
+import { casesOf, SEED } from '../../support/fuzz';
 import { components, winner } from '../../support/oracles';
 import { upTo, VirtualLab } from '../../support/virtual-lab';
 
@@ -87,7 +87,7 @@ function converges({ maxSize, numRuns, algorithms, loss = 0, seed = SEED }) {
     for (const group of groups) expectAgreement(lab, group);
     expect(lab.all().flatMap((pc) => lab.events(pc, 'leader'))).toEqual([]);
   });
-  fc.assert(property, { seed, numRuns, endOnFailure: true });
+  fc.assert(property, { seed, numRuns: casesOf(numRuns), endOnFailure: true });
 }
 
 describe('once faults stop, each connected group reaches one run and one leader', () => {

@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { ALGORITHM_NAMES } from '../../../src/catalogue/built-ins';
 import { ReplicatedSet } from '../../../src/replication/replicated-set';
 import { RECORD_RULES } from '../../../src/services/record-rules';
+import { casesOf } from '../../support/fuzz';
 import { forAll, seeds } from '../../support/simulate';
 import { upTo, VirtualLab } from '../../support/virtual-lab';
 
@@ -157,7 +158,7 @@ describe.each([
   ['crashes, restarts and full disks', true],
 ])('through %s, under every algorithm', (_, fullDisks) => {
   it('the token has one holder, each post is handed out once and in order, and the boards agree', () => {
-    forAll(ordeals(false, fullDisks), fullDisks ? 600 : 1200, (given) => {
+    forAll(ordeals(false, fullDisks), casesOf(fullDisks ? 600 : 1200), (given) => {
       const { sent, received } = ordeal(given);
       expect(received.map(({ answer }) => answer.text).sort()).toEqual(
         sent.map(({ id }) => id).sort(),
@@ -174,7 +175,7 @@ describe.each([
   });
 
   it('and through splits, no post is lost, none comes back after the merge, and the boards merge', () => {
-    forAll(ordeals(true, fullDisks), fullDisks ? 500 : 1000, (given) => {
+    forAll(ordeals(true, fullDisks), casesOf(fullDisks ? 500 : 1000), (given) => {
       const { sent, received, beforeDraining } = ordeal(given);
       const texts = received.map(({ answer }) => answer.text);
       expect([...new Set(texts)].sort()).toEqual(sent.map(({ id }) => id).sort());
