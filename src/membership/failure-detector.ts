@@ -32,6 +32,9 @@ const WIRED_ROUND_TRIP_MS = 1.5;
 const PINGS_BETWEEN_TCP_PROBES = 2;
 const MAX_TCP_PROBES = 7;
 
+/** In a tunnel, one lost packet holds up all later pings. So there the TCP probes must do alone. */
+const TCP_PROBES_PER_TUNNELLED_PING = 2;
+
 /** A node that suspects a member asks this many others to confirm it with their own checks. */
 const CONFIRMERS = 2;
 
@@ -73,6 +76,7 @@ class Check {
     readonly reason: Reason,
     readonly roundTripMs: number,
     readonly timer: Timer,
+    readonly beganAt: number,
     /** The check that this one replaces. Its reports still count, and so does the grace it gave. */
     replaced: Check | undefined,
   ) {
@@ -155,7 +159,7 @@ export class FailureDetector {
     if (!peer.answers || (running && !restart)) return;
     this.endCheck(peer);
     const timer = new Timer(this.clock, () => this.#step(check));
-    const check: Check = new Check(peer, reason, roundTripMs, timer, running);
+    const check: Check = new Check(peer, reason, roundTripMs, timer, this.clock.now(), running);
     this.#checks.set(peer, check);
     if (reason === 'reported') timer.set(SCHEDULES.reported.gapMs);
     else this.#step(check);
@@ -180,6 +184,12 @@ export class FailureDetector {
         suspect,
         datagram.cause === 'stopped' ? 'stopped' : this.#causeOf(check),
       );
+    else if (
+      check.behindFirewall &&
+      check.graceSteps > FIREWALLED_GRACE_STEPS &&
+      !this.#hasExcuse(check)
+    )
+      this.#timeOut(check);
   }
 
   endCheck(peer: Peer): void {
@@ -212,14 +222,20 @@ export class FailureDetector {
   }
 
   #probe(check: Check): void {
-    const { pings, reason, tcpProbes } = check;
+    const { pings, reason } = check;
     const sinceTcp = pings - SCHEDULES[reason].beforeTcp;
-    const tcpDue = sinceTcp === tcpProbes.length * PINGS_BETWEEN_TCP_PROBES;
-    if (tcpDue && tcpProbes.length < MAX_TCP_PROBES) this.#probeTcp(check);
+    for (let due = this.#tcpProbesDue(check, sinceTcp); due > 0; due--) this.#probeTcp(check);
     // The kernel gets time to answer first. Otherwise a busy room would flood itself with checks.
     // After a broken connection they are asked with the result, since they may see only silence.
     if (sinceTcp === 1 && reason !== 'broken') this.#askConfirmers(check);
     this.#ping(check);
+  }
+
+  #tcpProbesDue({ peer, behindFirewall }: Check, sinceTcp: number): number {
+    if (sinceTcp < 0 || sinceTcp >= MAX_TCP_PROBES * PINGS_BETWEEN_TCP_PROBES) return 0;
+    if (!behindFirewall && !peer.relay && this.router.isTunnelled(peer.incarnation))
+      return TCP_PROBES_PER_TUNNELLED_PING;
+    return sinceTcp % PINGS_BETWEEN_TCP_PROBES === 0 ? 1 : 0;
   }
 
   /** The first and the last ping wait for a whole timeout, and the others for a quarter. */
@@ -231,14 +247,22 @@ export class FailureDetector {
 
   #graceStep(check: Check): void {
     const gapMs = GRACE_GAPS_MS[check.graceSteps];
-    if (gapMs === undefined || (!check.busy && check.graceSteps >= FIREWALLED_GRACE_STEPS))
-      return this.#timeOut(check);
+    const shortGraceOver = check.graceSteps >= FIREWALLED_GRACE_STEPS && !this.#hasExcuse(check);
+    if (gapMs === undefined || shortGraceOver) return this.#timeOut(check);
     const step = ++check.graceSteps;
     if (step === GRACE_STEP_TO_ASK_CONFIRMERS && !this.lag.congested) this.#askConfirmers(check);
     // The process may have been slow because it was exiting.
     if (check.busy && GRACE_STEPS_WITH_TCP_PROBE.includes(step)) this.#probeTcp(check);
     this.#ping(check);
     this.#wait(check, Math.max(gapMs, this.lag.ms / 2));
+  }
+
+  /** Whether the peer gets the whole grace: it is busy, or a tunnel may be resending a packet. */
+  #hasExcuse({ peer, busy, beganAt, confirmedBy }: Check): boolean {
+    if (busy) return true;
+    if (!this.router.isTunnelled(peer.incarnation)) return false;
+    // The relay has a shorter path to the peer, so its report counts for more than this check.
+    return peer.relay ? confirmedBy.size === 0 : this.router.heardAt(peer.incarnation) > beganAt;
   }
 
   #wait(check: Check, ms: number): void {
@@ -283,7 +307,10 @@ export class FailureDetector {
 
   #askConfirmers({ peer, reason, roundTripMs }: Check): void {
     if (reason === 'confirming' || reason === 'reported') return;
-    const confirmers = this.#successorsOf(peer).slice(0, CONFIRMERS);
+    const relay = peer.relay && this.memberList.answeringAt(peer.relay);
+    const confirmers = this.#successorsOf(peer).filter(
+      (one, at) => at < CONFIRMERS || one === relay,
+    );
     this.sender.sendToAll(confirmers, { type: 'suspect', suspect: peer.incarnation, roundTripMs });
   }
 

@@ -52,9 +52,12 @@ export class Router {
       return route?.relay ? undefined : route?.address;
     });
     traversal.datagrams.on(({ datagram, source }) => {
-      if (datagram.type !== 'relay') return this.#receive(datagram, source);
+      const inner = datagram.type === 'relay' ? datagram.datagram : datagram;
+      const route = this.#routes.get(inner.from);
+      if (route) route.heardAt = host.clock.now();
+      if (datagram.type !== 'relay') return this.datagrams.emit({ datagram, source });
       if (datagram.to !== lab.self()) return this.relay.forwardPacket(datagram, source);
-      this.#receive(datagram.datagram, { relay: source, peer: datagram.datagram.from });
+      this.datagrams.emit({ datagram: inner, source: { relay: source, peer: inner.from } });
     });
     traversal.accepted.on(({ connection, frame }) => {
       if (frame.type !== 'relay') this.accepted.emit({ connection, frame });
@@ -82,6 +85,17 @@ export class Router {
   /** If such a connection breaks, the cause may be the relay and not the peer. */
   isRelayed(connection: Connection): boolean {
     return this.#relayed.has(connection);
+  }
+
+  /** Whether datagrams need a TCP tunnel between this node and the peer, or its relay. */
+  isTunnelled(peer: Incarnation): boolean {
+    const { address, relay } = this.#routeTo(peer);
+    return this.traversal.tunnels.leadsTo(relay ?? address);
+  }
+
+  /** When a datagram of any kind last came from this peer, also one for this node to forward. */
+  heardAt(peer: Incarnation): number {
+    return this.#routeTo(peer).heardAt;
   }
 
   send(to: Destination, datagram: Datagram): void {
@@ -122,12 +136,6 @@ export class Router {
       });
     });
     return () => cancel();
-  }
-
-  #receive(datagram: Datagram, source: Path): void {
-    const route = this.#routes.get(datagram.from);
-    if (route) route.heardAt = this.host.clock.now();
-    this.datagrams.emit({ datagram, source });
   }
 
   #connectThrough(relay: Address, to: Incarnation): Connection {

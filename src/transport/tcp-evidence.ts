@@ -12,14 +12,23 @@ const PROBE_AFTER_MS = [300, 1000, 2000];
 /** If neither way has worked after this long, this PC may have no TCP at all. */
 const DOUBT_AFTER_MS = 1200;
 
+/**
+ * At 20% loss a probe fails about one time in three. So the two bursts before the verdict have 16
+ * probes, which all fail about once in ten million times.
+ */
+const RETRIES = { perBurst: 2, beforeVerdict: 4, leastProbes: 8 };
+
 /** What has been seen of TCP connections between this PC and others, in each direction. */
 export class TcpEvidence {
   /** Whether other PCs' connections arrive here. Null until one has tried. */
   inbound: 'open' | 'blocked' | null = null;
   /** A PC that this one can dial has failed to dial it, so the cause is not that PC's TCP. */
   firewalled = false;
-  /** When a connection failed in both directions, if none with any PC has opened since. */
-  failingSince: number | null = null;
+  /**
+   * Null unless a connection failed in both directions, and none with any PC has opened since.
+   * Then it counts the calls of `retry`, and not time, so a node that was stalled concludes nothing.
+   */
+  #retries: number | null = null;
   readonly #dialledAt = new BoundedMap<string, number>(2 * MAX_MEMBERS);
   /** The addresses whose announced connections are awaited. */
   readonly #awaited = new Set<string>();
@@ -27,6 +36,23 @@ export class TcpEvidence {
   #connectedAt = -Infinity;
 
   constructor(private readonly host: Pick<Host, 'clock' | 'network'>) {}
+
+  get failing(): boolean {
+    return this.#retries !== null;
+  }
+
+  /** No connection opens between this PC and any other. */
+  get noConnections(): boolean {
+    return (this.#retries ?? 0) > RETRIES.beforeVerdict;
+  }
+
+  /** Call this each round, with the addresses that should accept a connection. */
+  retry(addresses: readonly Address[]): void {
+    if (this.#retries === null || this.#retries++ % RETRIES.perBurst !== 0) return;
+    for (const address of addresses)
+      for (let sent = 0; sent < RETRIES.leastProbes / addresses.length; sent++)
+        this.#probe(address);
+  }
 
   /** Whether a dial from this PC has ever reached this address. */
   hasDialled(address: Address): boolean {
@@ -44,13 +70,6 @@ export class TcpEvidence {
     if (!isLoopback(address)) this.#dialledAt.set(addressText(address), this.#connected());
   }
 
-  probe(address: Address): void {
-    const cancel = this.host.network.probeTcp(address, (open) => {
-      if (open) this.dialled(address);
-    });
-    this.host.clock.after(ARRIVAL_MS, cancel);
-  }
-
   /** The node at this address says that it is dialling this one. */
   expect(source: Address): void {
     const { clock } = this.host;
@@ -62,10 +81,10 @@ export class TcpEvidence {
     const reached = () => (this.#dialledAt.get(key) ?? -Infinity) >= since;
     for (const ms of PROBE_AFTER_MS)
       clock.after(ms, () => {
-        if (late() && !reached()) this.probe(source);
+        if (late() && !reached()) this.#probe(source);
       });
     clock.after(DOUBT_AFTER_MS, () => {
-      if (late() && this.#connectedAt < since) this.failingSince ??= since;
+      if (late() && this.#connectedAt < since) this.#retries ??= 0;
     });
     clock.after(ARRIVAL_MS, () => {
       const failed = late();
@@ -81,8 +100,15 @@ export class TcpEvidence {
     this.#awaited.delete(addressText(source));
   }
 
+  #probe(address: Address): void {
+    const cancel = this.host.network.probeTcp(address, (open) => {
+      if (open) this.dialled(address);
+    });
+    this.host.clock.after(ARRIVAL_MS, cancel);
+  }
+
   #connected(): number {
-    this.failingSince = null;
+    this.#retries = null;
     return (this.#connectedAt = this.host.clock.now());
   }
 }

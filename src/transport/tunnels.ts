@@ -83,6 +83,10 @@ export class Tunnels {
     this.opened.emit(source);
   }
 
+  leadsTo(address: Address): boolean {
+    return (this.#remotes.get(addressText(address))?.tunnels.length ?? 0) > 0;
+  }
+
   /** No connection to this address can be made, so its UDP is ignored until a tunnel opens. */
   block(address: Address): void {
     const remote = this.#remoteAt(address);

@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { diagnose } from '../../../src/diagnosis/network';
 import { listEntry } from '../../../src/protocol/datagrams';
 import { FirewallTraversal } from '../../../src/transport/firewall-traversal';
+import { LINUX, WINDOWS } from '../../support/host-profile';
 import { hostOf, upTo, VirtualLab } from '../../support/virtual-lab';
 
 const SURVEY = {
@@ -21,11 +22,13 @@ const SURVEY = {
 const findings = (lab, pc) => diagnose(SURVEY, lab.node(pc).connectivity());
 const advice = (lab, pc) => findings(lab, pc).map(({ message, remedy }) => `${message} ${remedy}`);
 
-function labBehind(firewalls, size, seed = 1) {
+function labBehind(firewalls, size, seed = 1, hostProfile = LINUX) {
   const lab = new VirtualLab(seed);
   for (const [pc, kind] of Object.entries(firewalls)) lab.lan.firewalls.set(hostOf(pc), kind);
   for (const pc of upTo(size))
-    lab.start(pc, { mdns: false }).membership.joinProber.hint(lab.host(1).network.address(), true);
+    lab
+      .start(pc, { mdns: false, hostProfile })
+      .membership.joinProber.hint(lab.host(1).network.address(), true);
   lab.run(15_000);
   return lab;
 }
@@ -139,16 +142,35 @@ describe.each(['stateful', 'strict'])('behind a %s firewall', (kind) => {
     expectLab(lab, upTo(5));
   });
 
-  it('neither a frozen relay nor 20% loss evicts anybody', () => {
+  it('a frozen relay evicts nobody', () => {
     const lab = labBehind(allBut([1], 6), 6);
     lab.forgetEvents();
     lab.host(1).freeze();
     lab.run(2200);
     lab.host(1).thaw();
     lab.run(3000);
-    lab.lan.weather.loss = 0.2;
-    lab.run(30_000);
     expect(departures(lab)).toEqual([]);
+  });
+
+  it.each([
+    ['Linux', LINUX, 2],
+    ['Linux', LINUX, 4],
+    ['Windows', WINDOWS, 3],
+  ])('20%% loss through a relay evicts nobody in three minutes, on %s (%#)', (_, profile, seed) => {
+    const lab = labBehind(allBut([1], 6), 6, seed, profile);
+    lab.lan.weather.loss = 0.2;
+    lab.run(180_000);
+    expect(departures(lab)).toEqual([]);
+  });
+
+  it("a follower's pulled cable is noticed within 2.5 s, also if there are two relays", () => {
+    const lab = labBehind(allBut([1, 2], 8), 8);
+    lab.partition([4]);
+    const rest = upTo(8).filter((pc) => pc !== 4);
+    lab.until(() => rest.every((pc) => !lab.status(pc).members.includes(4)), 2500);
+    expect(new Set(rest.flatMap((pc) => lab.events(pc, 'left').map(({ id }) => id)))).toEqual(
+      new Set([4]),
+    );
   });
 
   it("a leader's pulled cable is noticed as soon through a relay as without", () => {
