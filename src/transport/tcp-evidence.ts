@@ -20,7 +20,7 @@ const RETRIES = { perBurst: 2, beforeVerdict: 4, leastProbes: 8 };
 
 /** What has been seen of TCP connections between this PC and others, in each direction. */
 export class TcpEvidence {
-  /** Whether other PCs' connections arrive here. Null until one has tried. */
+  /** Whether other PCs' connections arrive here. Null while that is not known. */
   inbound: 'open' | 'blocked' | null = null;
   /** A PC that this one can dial has failed to dial it, so the cause is not that PC's TCP. */
   firewalled = false;
@@ -90,6 +90,11 @@ export class TcpEvidence {
       const failed = late();
       this.#awaited.delete(key);
       if (!failed) return;
+      // A pulled cable or loss can stop one connection too, so an open port is first tested again.
+      if (this.inbound === 'open') {
+        if (reached()) this.inbound = null;
+        return;
+      }
       this.firewalled ||= reached();
       if (this.firewalled || this.inbound === null) this.inbound = 'blocked';
     });

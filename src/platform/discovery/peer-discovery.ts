@@ -23,8 +23,8 @@ const SEARCH_MS = 3000;
 /** A lone node pings the PCs in its ARP table after these gaps. The last gap repeats. */
 const NEIGHBOUR_GAPS_MS = [900, 2000, 5000, 10_000];
 
-/** A sighting, with the times of the first and of the latest one. */
-type Seen = Sighting & { since: number; at: number };
+/** A sighting, with the times of the first and of the latest one. `near` means in this PC's subnet. */
+type Seen = Sighting & { since: number; at: number; near: boolean };
 
 /** Finds the addresses at which this lab's nodes may be, and notes other labs nearby. */
 export class PeerDiscovery {
@@ -55,7 +55,8 @@ export class PeerDiscovery {
       const at = performance.now();
       const before = this.#sightings.get(addressText(address));
       const since = before?.instance === sighting.instance ? before.since : at;
-      this.#sightings.set(addressText(address), { ...sighting, address, since, at });
+      const near = adapters.sharesSubnet(address.host);
+      this.#sightings.set(addressText(address), { ...sighting, address, since, at, near });
       if (!isLoopback(address)) this.#heardOthersAt = at;
       if (sighting.tag === lab.tag) this.#report(address, false);
     });
@@ -126,9 +127,7 @@ export class PeerDiscovery {
       blackHoles: this.sockets.paths.blackHoles.sort(),
       labs: labsOf(sightings.filter(({ tag }) => tag !== lab.tag)),
       contacts: this.contacts.addresses.map((address) => this.#localised(address)),
-      strangers: fresh(this.#strangers).sort((a, b) =>
-        addressText(a.address).localeCompare(addressText(b.address), 'en', { numeric: true }),
-      ),
+      strangers: fresh(this.#strangers).sort(byAddress),
     };
   }
 
@@ -138,10 +137,12 @@ export class PeerDiscovery {
   }
 
   #inOtherSubnets(sightings: readonly Seen[], now: number): Survey['otherSubnets'] {
-    const isNear = ({ address }: Seen) => this.adapters.sharesSubnet(address.host);
+    // A pulled cable takes this PC out of every subnet, and that says nothing about the others.
+    const isNear = ({ near, address }: Seen) => near || this.adapters.sharesSubnet(address.host);
     const near = new Set(sightings.filter(isNear).map(({ instance }) => instance));
     return sightings
       .filter(({ instance, direct }) => direct && !near.has(instance))
+      .sort(byAddress)
       .map(({ instance, address, since }) => ({
         instance,
         address,
@@ -164,6 +165,10 @@ export class PeerDiscovery {
   #localised(address: Address): Address {
     return { ...address, host: this.adapters.localised(address.host) };
   }
+}
+
+function byAddress(a: { address: Address }, b: { address: Address }): number {
+  return addressText(a.address).localeCompare(addressText(b.address), 'en', { numeric: true });
 }
 
 function labsOf(sightings: readonly Sighting[]): NearbyLab[] {

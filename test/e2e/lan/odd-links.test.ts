@@ -32,6 +32,20 @@ it('a PC that got no DHCP lease is told so, and joins when it gets one', async (
   for (const node of nodes) await expect.poll(() => kindsOf(node)).toEqual([]);
 });
 
+it('a PC whose cable is pulled is told just that', async () => {
+  const lan = await testLan();
+  const nodes = await Promise.all([1, 2].map(async (number) => startOn(await lan.pc(number))));
+  await agree(nodes, 2);
+  nodes[1].pc.unplug();
+  await expect.poll(() => kindsOf(nodes[1])).toContain('no-adapter');
+  // The doctor ends when the search time is over, after which the node too would name a subnet.
+  expect((await doctor(nodes[1].pc)).kinds).toEqual(['no-adapter']);
+  expect(await kindsOf(nodes[1])).toEqual(['no-adapter']);
+  nodes[1].pc.plugIn();
+  await agree(nodes, 2);
+  expect(nodes.flatMap((node) => node.all('warning'))).toEqual([]);
+});
+
 describe('a switch port with an MTU of 1,394', () => {
   const LONG = 'é'.repeat(900);
   const boardOf = async (node) => (await node.ask('board', 'board')).entries.map((e) => e.text);

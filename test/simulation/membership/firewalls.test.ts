@@ -208,6 +208,30 @@ describe.each(['stateful', 'strict'])('behind a %s firewall', (kind) => {
   });
 });
 
+it.each([3, 5, 7, 8])(
+  'a replugged cable on a lossy link is not called a firewall (seed %i)',
+  (seed) => {
+    const lab = VirtualLab.of(4, {}, seed);
+    lab.lan.weather.loss = 0.2;
+    lab.partition([4]);
+    lab.run(4000 + 37 * seed);
+    lab.partition();
+    for (let look = 0; look < 80; look++) {
+      lab.run(100);
+      const serious = upTo(4).flatMap((pc) => findings(lab, pc).filter((one) => one.serious));
+      expect(serious).toEqual([]);
+    }
+  },
+);
+
+it('a firewall that is raised while the lab runs is found', async () => {
+  const lab = VirtualLab.of(4);
+  for (const pc of [2, 3, 4]) lab.lan.firewalls.set(hostOf(pc), 'stateful');
+  await lab.do(1, { type: 'elect', algorithm: 'bully' }, 20_000);
+  expectLab(lab, upTo(4));
+  expect(findings(lab, 3)).toMatchObject([{ kind: 'inbound-blocked' }]);
+});
+
 describe('a PC that drops all TCP', () => {
   it.each([1, 2, 3])('as node %i, parts no healthy PCs, and is named', (bad) => {
     const lab = new VirtualLab(bad);
