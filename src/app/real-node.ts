@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
 import type { Cancel, Clock } from '../base/clock';
 import { Random } from '../base/random';
+import { TimeSlices } from '../base/time-slices';
 import { LabNode } from '../node/lab-node';
 import type { NodeOptions } from '../node/wiring';
 import { labKeyOf, type Credentials } from '../platform/net/envelope';
@@ -33,6 +34,9 @@ export class RealClock implements Clock {
   }
 }
 
+/** A module is loaded once for each thread, so all nodes on this thread share these. */
+const slices = new TimeSlices(new RealClock());
+
 export interface RealNode {
   node: LabNode;
   folder: string | null;
@@ -61,10 +65,11 @@ export async function startRealNode(
     const clock = new RealClock();
     const random = new Random(randomInt(2 ** 32));
     const { store, slot, folder } = storage;
-    const system = { clock, random, wallTime: Date.now, load: () => load.read() };
+    const system = { clock, slices, random, wallTime: Date.now, load: () => load.read() };
     const node = new LabNode({ ...system, network, store, scripts }, describe(slot));
     undo.push(() => {
       node.membership.sayGoodbye();
+      for (const run of node.runTable.byName.values()) run.end();
       clock.stop();
     });
     return { node, folder, sockets: network, stop };

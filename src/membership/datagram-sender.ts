@@ -1,5 +1,5 @@
 import type { Clock } from '../base/clock';
-import { digest } from '../base/digest';
+import { cachedDigest } from '../base/digest';
 import type { Datagram, DatagramOf } from '../protocol/datagrams';
 import type { Gossip } from '../protocol/gossip';
 import type { Path } from '../transport/path';
@@ -22,6 +22,8 @@ type WithoutSender<D> = D extends unknown ? Omit<D, 'from'> : never;
 
 /** Writes and sends this node's datagrams. */
 export class DatagramSender {
+  readonly #digestOf = { shared: cachedDigest(), leader: cachedDigest() };
+
   constructor(
     private readonly clock: Clock,
     private readonly router: Router,
@@ -62,7 +64,7 @@ export class DatagramSender {
 
   /** The end of a probe's digest. It is equal on nodes that follow the same leader. */
   leaderDigest(): string {
-    return digest(this.node.leader()).slice(-DIGEST_LENGTH.leader);
+    return this.#digestOf.leader(this.node.leader()).slice(-DIGEST_LENGTH.leader);
   }
 
   /** The digest of this node's state, and the state itself unless the peer's digest matches. */
@@ -73,7 +75,7 @@ export class DatagramSender {
       faults: this.faults.current.version,
       gossip: this.node.gossip(),
     };
-    const sharedDigest = digest(shared).slice(-DIGEST_LENGTH.shared);
+    const sharedDigest = this.#digestOf.shared(shared).slice(-DIGEST_LENGTH.shared);
     const summary = { evictions, digest: sharedDigest + this.leaderDigest() };
     if (peer?.answers && theirDigest?.startsWith(sharedDigest)) return summary;
     return { ...summary, state: { ...introduction, ...shared } };

@@ -1,5 +1,4 @@
 import type { Clock } from '../base/clock';
-import { digest } from '../base/digest';
 import { getOrCreate } from '../base/get-or-create';
 import { Signal } from '../base/signal';
 import type { Peer } from '../membership/member-list';
@@ -9,7 +8,12 @@ import { sameEpoch } from '../runs/epochs';
 
 /** One call of `send` writes to this many nodes at most, however large the lab. */
 export const REPORTS_AT_ONCE = 8;
-const REPORTS_WHEN_CONGESTED = 2;
+
+/**
+ * Late answers mean that PCs are busy, and reports between all pairs would keep them so. So after
+ * sending, and after a node has joined, reports pause for this many times the lag above a usual one.
+ */
+const PAUSE = { timesLag: 8, usualLagMs: 20 };
 
 /** Across an injected split a report is repeated this often. A node that misses three is gone. */
 const REPEAT_MS = 1500;
@@ -35,6 +39,7 @@ export class LeaderReports {
   readonly #exchanges = new WeakMap<Peer, Exchange>();
   #own: LeaderReport | undefined;
   #serial = 0;
+  #pausedAt = -Infinity;
 
   constructor(
     private readonly clock: Clock,
@@ -42,6 +47,7 @@ export class LeaderReports {
     private readonly ownReport: () => LeaderReport,
   ) {
     membership.reported.on(({ peer, datagram }) => this.#receive(peer, datagram));
+    membership.memberList.joined.on(() => (this.#pausedAt = clock.now()));
   }
 
   /** The latest report of a member. */
@@ -83,9 +89,17 @@ export class LeaderReports {
     const due = [...unacknowledged, ...outdated].sort(
       (a, b) => this.exchangeWith(a).sentAt - this.exchangeWith(b).sentAt,
     );
-    const most = this.membership.traversal.lag.congested ? REPORTS_WHEN_CONGESTED : REPORTS_AT_ONCE;
-    for (const peer of due.slice(0, most)) this.#sendTo(peer, peer.alive);
+    if (due.length > 0 && !this.#isPaused()) {
+      this.#pausedAt = this.clock.now();
+      for (const peer of due.slice(0, REPORTS_AT_ONCE)) this.#sendTo(peer, peer.alive);
+    }
     return due.length > 0 || separated.length > 0;
+  }
+
+  #isPaused(): boolean {
+    const { host, traversal } = this.membership;
+    const pauseMs = PAUSE.timesLag * (traversal.lag.ms - PAUSE.usualLagMs);
+    return host.slices.behind || this.clock.now() - this.#pausedAt < pauseMs;
   }
 
   #separated(): Peer[] {
@@ -97,7 +111,7 @@ export class LeaderReports {
 
   #update(): LeaderReport {
     const [before, own] = [this.#own, this.ownReport()];
-    if (before && digest(before) === digest(own)) return own;
+    if (before && JSON.stringify(before) === JSON.stringify(own)) return own;
     this.#own = own;
     this.#serial++;
     if (before && sameEpoch(before.epoch, own.epoch)) return own;

@@ -2,6 +2,7 @@ import type { Cancel, Clock } from '../base/clock';
 import type { Id } from '../base/id';
 import type { Random } from '../base/random';
 import type { Signal } from '../base/signal';
+import type { TimeSlices } from '../base/time-slices';
 import type { ScriptHost } from '../runtime/program';
 import type { Packet } from './datagrams';
 import type { Frame } from './frames';
@@ -64,6 +65,8 @@ export interface Store {
 
 /** All that the pure code needs from outside. It is real in `app/`, and simulated in the tests. */
 export interface Host {
+  /** Shared by all nodes on one thread. */
+  readonly slices: TimeSlices;
   readonly clock: Clock;
   readonly random: Random;
   readonly network: Network;

@@ -1,5 +1,6 @@
 import { least } from 'd3-array';
 import { Timer, type Clock } from '../base/clock';
+import type { TimeSlices } from '../base/time-slices';
 import type { Settings } from '../protocol/settings';
 import type { Input, Timer as AlgorithmTimer } from '../runtime/input';
 
@@ -7,9 +8,6 @@ import type { Input, Timer as AlgorithmTimer } from '../runtime/input';
 const HOP_MS = 25;
 
 const MAX_HELD_INPUTS = 50_000;
-
-/** After working this long, an algorithm gives heartbeats and the console their turn. */
-const TIME_SLICE_MS = 4;
 
 type Pace = Pick<Settings, 'paceMs' | 'paused'>;
 
@@ -31,18 +29,18 @@ export class Pacer {
   readonly #wake: Timer;
   #algorithmTime = { ms: 0, at: 0 };
   #releasing = false;
-  /** How much of the time slice is used. */
-  #workedMs = 0;
+  readonly #resume = () => this.#release();
   #waiting = false;
   /** A step has let time pass in a pause, and the timers that came due have yet to fire. */
   #stepping = false;
 
   constructor(
     private readonly clock: Clock,
+    private readonly slices: TimeSlices,
     public pace: Pace,
     private readonly process: PacedProcess,
   ) {
-    this.#algorithmTime.at = clock.now();
+    this.#algorithmTime.at = slices.now();
     this.#wake = new Timer(clock, () => this.#release());
   }
 
@@ -64,7 +62,7 @@ export class Pacer {
   }
 
   setPace(pace: Pace): void {
-    this.#algorithmTime = { ms: this.now(), at: this.clock.now() };
+    this.#algorithmTime = { ms: this.now(), at: this.slices.now() };
     this.pace = pace;
     this.#release();
   }
@@ -101,7 +99,7 @@ export class Pacer {
   /** The algorithm's own time, which runs slower at a slow pace and stands still in a pause. */
   now(): number {
     const { ms, at } = this.#algorithmTime;
-    return this.pace.paused ? ms : ms + (this.clock.now() - at) / this.#stretch;
+    return this.pace.paused ? ms : ms + (this.slices.now() - at) / this.#stretch;
   }
 
   #inputDueInMs(): number {
@@ -128,22 +126,18 @@ export class Pacer {
     return this.#inputDueInMs() <= 0 ? this.#held.shift()?.input : this.#dueTimer();
   }
 
-  #handle(input: Input | null): void {
-    const began = this.clock.now();
-    this.process.handle(input);
-    this.#workedMs += this.clock.now() - began;
-    if (this.#workedMs < TIME_SLICE_MS || this.#waiting) return;
-    this.#workedMs = 0;
-    this.clock.after(0, this.wait());
-  }
-
   #release(): void {
     // An algorithm handles one input at a time, even if it sends to itself.
     if (this.#releasing) return;
     this.#wake.clear();
     this.#releasing = true;
-    for (let input = this.#next(); input !== undefined; input = this.#next()) this.#handle(input);
+    while (!this.slices.spent) {
+      const input = this.#next();
+      if (input === undefined) break;
+      this.slices.run(() => this.process.handle(input));
+    }
     this.#releasing = false;
+    if (this.slices.spent) return this.slices.whenFree(this.#resume);
     if (this.pace.paused || this.#waiting) return;
 
     const timerDueInMs = ((this.#earliestTimer()?.dueAt ?? Infinity) - this.now()) * this.#stretch;

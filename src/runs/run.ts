@@ -71,7 +71,7 @@ export class Run implements Environment {
       size: MAX_RECORD_SIZE,
       keep: 'last',
     });
-    this.pacer = new Pacer(host.clock, spec.settings, {
+    this.pacer = new Pacer(host.clock, host.slices, spec.settings, {
       timers: () => this.process?.timers ?? [],
       handle: (input) => this.#handle(input),
     });

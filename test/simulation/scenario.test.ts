@@ -136,6 +136,37 @@ describe('a simulation', () => {
     ).toEqual([8, 7, 8]);
   });
 
+  it('has topology-aware forward nothing when all nodes are linked', () => {
+    const file = {
+      algorithm: 'topology-aware',
+      topology: 'complete',
+      nodes: 40,
+      initiators: 'all',
+    };
+    expect(sim(file).messages).toBe(40 * 39);
+  });
+
+  it('has topology-aware make up for updates that it skipped, when links then break', () => {
+    const events = [
+      { at: 100, cut: [14, 15] },
+      // Their updates about that are on the way to node 16, and are lost. Nobody forwards them.
+      ...[14, 15].map((id) => ({ at: 122, cut: [id, 16] })),
+      // Now every node lacks a link. Node 16 elects 15 unless it has learnt of the first cut.
+      ...[1, 3, 5, 7, 9, 11].map((id) => ({ at: 500, cut: [id, id + 1] })),
+      { at: 500, cut: [1, 13] },
+    ];
+    const file = {
+      algorithm: 'topology-aware',
+      topology: 'complete',
+      nodes: 16,
+      delay: [5, 5],
+      events,
+    };
+    const decided = traceOf(file).events.filter(({ kind }) => kind === 'decide');
+    const latest = new Map(decided.map(({ node, leader }) => [node, leader]));
+    expect([...latest.values()]).toEqual(Array(16).fill(13));
+  });
+
   it.each(['cel', 'topology-aware'])('has %s announce many links at once', (algorithm) => {
     const file = { algorithm, topology: 'complete', nodes: 40, initiators: 'all' };
     const { leader, messages } = sim(file);

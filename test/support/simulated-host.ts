@@ -1,6 +1,7 @@
 import type { Cancel, Clock } from '../../src/base/clock';
 import { must } from '../../src/base/errors';
 import type { Random } from '../../src/base/random';
+import { TimeSlices } from '../../src/base/time-slices';
 import type { Host, Store, Stored } from '../../src/protocol/host';
 import type { LabRecord, Ring, ScriptVersion, SetName } from '../../src/protocol/records';
 import type { Program, ScriptHost } from '../../src/runtime/program';
@@ -71,6 +72,7 @@ export class MemoryStore implements Store {
 /** A process on virtual time, for a whole node to run in. It can be frozen and killed. */
 export class SimulatedHost implements Host {
   readonly clock: Clock;
+  readonly slices: TimeSlices;
   readonly network: Station;
   readonly scripts: ScriptHost = {
     prepare: () => undefined,
@@ -95,6 +97,7 @@ export class SimulatedHost implements Host {
     const lengthOf = (ms: number) =>
       tickMs && ms > 0 ? untilTick(ms, now() + phaseMs, tickMs) : ms;
     this.clock = { now, after: (ms, action) => this.#after(lengthOf(ms), action) };
+    this.slices = new TimeSlices(this.clock);
     this.network = lan.attach(address, this.clock);
     if (silentClosedPorts) hideRefusals(this.network, this.clock);
   }

@@ -20,6 +20,8 @@ type State = {
   updates: Update[];
   /** Updates that arrived before an earlier update that they depend on. */
   pending: Update[];
+  /** The sources of updates that this node did not forward, since it last sent its whole map. */
+  skipped?: Id[];
 };
 
 type Message =
@@ -29,7 +31,10 @@ type Self = Node<State, Message, 'deltaMs'>;
 
 const UNKNOWN: Entry = { clock: 0, neighbours: [] };
 
-/** With more links than this, a node that starts announces them together, not one by one. */
+/**
+ * With more links than this, a node departs from the paper to save work. It announces its first
+ * links together, and does not forward what all its neighbours hear from the source itself.
+ */
 const MANY_LINKS = 12;
 
 function entry(node: Self, id: Id) {
@@ -42,6 +47,10 @@ function without(ids: Id[], others: Id[]) {
 
 function wholeMap(node: Self): Message {
   return { type: 'Known', known: { ...node.state.known } };
+}
+
+function links(node: Self) {
+  return node.neighbours.filter((id) => node.isUp(id));
 }
 
 function apply(node: Self, update: Update) {
@@ -87,6 +96,20 @@ function applyPending(node: Self) {
   return straddles;
 }
 
+/** The queued updates that some neighbour may not get from their source. */
+function worthForwarding(node: Self) {
+  const { state } = node;
+  const ids = links(node);
+  if (ids.length <= MANY_LINKS) return state.updates;
+  return state.updates.filter(({ source }) => {
+    const hearers = [source, ...entry(node, source).neighbours];
+    if (source === node.id || without(ids, hearers).length > 0) return true;
+    state.skipped ??= [];
+    if (!state.skipped.includes(source)) state.skipped.push(source);
+    return false;
+  });
+}
+
 function elect(node: Self) {
   // A link counts only if both ends list it.
   const confirmed = (id: Id) =>
@@ -111,7 +134,7 @@ export default {
     pending: [],
   }),
   onStart(node) {
-    const ids = node.neighbours.filter((id) => node.isUp(id));
+    const ids = links(node);
     if (ids.length > MANY_LINKS) connect(node, ids);
     else for (const id of ids) connect(node, [id]);
     elect(node);
@@ -123,8 +146,16 @@ export default {
     elect(node);
   },
   onTimer(node) {
-    node.broadcast({ type: 'Updates', updates: node.state.updates });
-    node.state.updates = [];
+    const { state } = node;
+    const updates = worthForwarding(node);
+    state.updates = [];
+    // A neighbour that has lost its link to a source may lack the updates that were skipped.
+    if (updates.some(({ source }) => state.skipped?.includes(source))) {
+      state.skipped = [];
+      node.broadcast(wholeMap(node));
+    } else if (updates.length > 0) {
+      node.broadcast({ type: 'Updates', updates });
+    }
   },
   onMessage(node, from, message) {
     if (message.type === 'Resync') return node.send(from, wholeMap(node));

@@ -1,6 +1,7 @@
 import { DgramAsPromised, type SocketAsPromised } from 'dgram-as-promised';
 import { once } from 'node:events';
 import { connect, createServer, Socket, type Server } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Cancel } from '../../base/clock';
 import { errorCode, UserError } from '../../base/errors';
 import { Signal } from '../../base/signal';
@@ -60,6 +61,7 @@ export class Sockets implements Network {
   readonly #limiter = new ConnectionLimiter();
   readonly #sending = new Set<Promise<unknown>>();
   readonly #open = new Set<Connection>();
+  #closed = false;
 
   private constructor(
     private readonly udp: SocketAsPromised,
@@ -93,6 +95,8 @@ export class Sockets implements Network {
       const udp = DgramAsPromised.createSocket({
         type: 'udp4',
         recvBufferSize: RECEIVE_BUFFER_BYTES,
+        // Every host here is an IP address. Node's own lookup would delay each datagram by a tick.
+        lookup: (host, _, found) => found(null, host, 4),
       });
       const tcp = createServer();
       try {
@@ -146,7 +150,6 @@ export class Sockets implements Network {
 
   /** Makes `close` wait for this, so that the program does not end before a datagram has left. */
   closeOnlyAfter(sent: Promise<unknown>): void {
-    // With no route, sending fails. To the protocol that is one more lost datagram.
     const sending: Promise<unknown> = sent
       .catch(() => undefined)
       .then(() => this.#sending.delete(sending));
@@ -157,13 +160,16 @@ export class Sockets implements Network {
   async close(): Promise<void> {
     this.paths.close();
     await Promise.all(this.#sending);
+    while (this.udp.socket.getSendQueueCount() > 0) await sleep(1);
+    this.#closed = true;
     this.udp.socket.close();
     this.tcp.close();
     for (const connection of this.#open) connection.close();
   }
 
   #transmit(to: Address, bytes: Buffer): void {
-    this.closeOnlyAfter(this.udp.send(bytes, to.port, to.host));
+    // With no route, sending fails silently. To the protocol that is one more lost datagram.
+    if (!this.#closed) this.udp.socket.send(bytes, to.port, to.host);
   }
 
   #track(socket: Socket, remoteHost: string, dialled: boolean): TcpConnection {

@@ -11,11 +11,15 @@ import { awaitNextBeat, lastBeat, startBeating, type Lease } from './heartbeat-f
 /** The shortest limit on a socket's path, which is macOS's. */
 const MAX_SOCKET_PATH_BYTES = 103;
 
+/** The folders of this thread's nodes. With `--local`, each node would ask all the others' sockets. */
+const heldHere = new Set<string>();
+
 /**
  * Locks a folder for one node, or returns null if a running node has it. The lock is a listening
  * socket, because the system closes that however the process dies.
  */
 export async function lockFolder(folder: string, shared: boolean): Promise<Lease | null> {
+  if (heldHere.has(folder)) return null;
   const sockets = socketPaths(folder);
   const isHeldOnThisPc = async () => (await Promise.all(sockets.map(answers))).includes(true);
   if (await isHeldOnThisPc()) return null;
@@ -29,9 +33,11 @@ export async function lockFolder(folder: string, shared: boolean): Promise<Lease
     const server = await listenOnFirst(sockets);
     try {
       const lease = shared ? startBeating(folder) : undefined;
+      heldHere.add(folder);
       return {
         isHeld: () => lease?.isHeld() ?? true,
         release() {
+          heldHere.delete(folder);
           lease?.release();
           server.close();
         },
