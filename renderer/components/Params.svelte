@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { isBuiltIn, PARAMS } from '../../src/catalogue/built-ins';
+  import { isReserved, PARAMS } from '../../src/catalogue/built-ins';
   import type { Traits } from '../../src/sdk/traits';
   import NumberField from './NumberField.svelte';
 
@@ -16,7 +16,7 @@
 {#if params.length > 0}
   <div class="row even">
     {#each params as [name, value] (name)}
-      {const known = $derived(isBuiltIn(algorithm.name) ? PARAMS[name] : undefined)}
+      {const known = $derived(isReserved(algorithm.name) ? PARAMS[name] : undefined)}
       <NumberField
         label={known?.label ?? name}
         {value}

@@ -3,7 +3,7 @@
   import { range } from 'd3-array';
   import type { Snapshot } from '../../src/api/contract';
   import { list } from '../../src/base/words';
-  import { ALGORITHM_NAMES, isBuiltIn } from '../../src/catalogue/built-ins';
+  import { ELECTION_NAMES, isReserved } from '../../src/catalogue/built-ins';
   import { FACTS } from '../../src/catalogue/facts';
   import type { Settings } from '../../src/protocol/settings';
   import { OVERLAY_NAMES } from '../../src/topology/overlay';
@@ -41,8 +41,8 @@
       wide
       label="Algorithm"
       value={settings.algorithm}
-      options={[...scripts.map(({ name }) => name), ...ALGORITHM_NAMES]}
-      group={(name: string) => (isBuiltIn(name) ? 'Built in' : 'The lab’s scripts')}
+      options={[...scripts.map(({ name }) => name), ...ELECTION_NAMES]}
+      group={(name: string) => (isReserved(name) ? 'Built in' : 'The lab’s scripts')}
       onchange={(algorithm: string) => lab.configure({ algorithm })}
     />
     <Select

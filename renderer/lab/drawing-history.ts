@@ -1,7 +1,7 @@
 // The undo history of the custom overlay's links, as this window saw them change.
 import type { Command, NodeSnapshot } from '../../src/api/contract';
 import { digest } from '../../src/base/digest';
-import { isBuiltIn } from '../../src/catalogue/built-ins';
+import { isReserved } from '../../src/catalogue/built-ins';
 import type { ShownSettings } from '../../src/protocol/settings';
 import { routingTableOf } from '../../src/topology/plan';
 
@@ -34,7 +34,7 @@ export function undoCommands(
   { algorithm, overlay, edges, routing }: DrawingStep,
   { settings, scripts }: NodeSnapshot,
 ): Command[] {
-  const exists = (name: string) => isBuiltIn(name) || scripts.some((one) => one.name === name);
+  const exists = (name: string) => isReserved(name) || scripts.some((one) => one.name === name);
   const switches = algorithm !== settings.algorithm && exists(algorithm);
   return [
     { type: 'configure', overlay, edges, ...(switches && { algorithm }) },

@@ -68,7 +68,7 @@ export class Application {
     this.#windowUrl = windowUrl;
     this.options = { ...options, clientPort: this.#clients?.port };
     await this.lab.enter(await credentialsOf(options.lab), this.options);
-    this.files.requireElection();
+    this.files.checkElection();
     this.#connectNode();
     for (const warning of this.#earlyWarnings.splice(0)) this.events.emit(warning);
     this.files.follow();

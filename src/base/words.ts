@@ -20,8 +20,17 @@ export function capitalise(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
+export function sentence(text: string): string {
+  return capitalise(text) + (text.endsWith('?') ? '' : '.');
+}
+
 export function shorten(text: string, length: number): string {
   return text.length > length ? `${text.slice(0, length - 1).toWellFormed()}…` : text;
+}
+
+/** Any value, as JSON of a length that fits in a sentence. */
+export function quote(value: unknown): string {
+  return value === undefined ? 'nothing' : shorten(JSON.stringify(value), 60);
 }
 
 /** "0.4 ms", "118 ms", "3.1 s", "12 min", "5.0 h". */

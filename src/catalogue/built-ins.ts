@@ -1,3 +1,11 @@
+import causalBroadcast from '../algorithms/broadcast/causal-broadcast';
+import reliableBroadcast from '../algorithms/broadcast/reliable-broadcast';
+import sequencer from '../algorithms/broadcast/sequencer';
+import echo from '../algorithms/collection/echo';
+import paxos from '../algorithms/consensus/paxos';
+import raft from '../algorithms/consensus/raft';
+import raftElection from '../algorithms/consensus/raft-election';
+import twoPhaseCommit from '../algorithms/consensus/two-phase-commit';
 import bully from '../algorithms/election/bully';
 import bullyDescending from '../algorithms/election/bully-descending';
 import cel from '../algorithms/election/cel';
@@ -8,12 +16,15 @@ import hypercube from '../algorithms/election/hypercube';
 import ring from '../algorithms/election/ring';
 import topologyAware from '../algorithms/election/topology-aware';
 import tree from '../algorithms/election/tree';
+import ricartAgrawala from '../algorithms/mutex/ricart-agrawala';
+import tokenRing from '../algorithms/mutex/token-ring';
+import chandyLamport from '../algorithms/snapshot/chandy-lamport';
 import { UserError } from '../base/errors';
 import { canonical, unknown } from '../base/words';
 import { builtInProgram, type Program } from '../runtime/program';
 import type { Traits } from '../sdk/traits';
 
-export const ALGORITHMS: readonly Program[] = [
+const ELECTIONS = [
   tree,
   ring,
   changRoberts,
@@ -24,16 +35,34 @@ export const ALGORITHMS: readonly Program[] = [
   ghs,
   topologyAware,
   cel,
+];
+
+/** By problem, in the order of a course. */
+export const ALGORITHMS: readonly Program[] = [
+  ...ELECTIONS,
+  echo,
+  ricartAgrawala,
+  tokenRing,
+  reliableBroadcast,
+  causalBroadcast,
+  sequencer,
+  chandyLamport,
+  twoPhaseCommit,
+  paxos,
+  raftElection,
+  raft,
 ].map((algorithm) => builtInProgram(algorithm));
 
 export const ALGORITHM_NAMES = ALGORITHMS.map(({ name }) => name);
+export const ELECTION_NAMES = ELECTIONS.map(({ name }) => name);
 
 function usualSpelling(name: string): string {
   return canonical(name).replace(/^ring-based$/, 'ring');
 }
 
-export function isBuiltIn(name: string): boolean {
-  return ALGORITHM_NAMES.includes(usualSpelling(name));
+/** No script may have the name of a built-in election. It may have another built-in's, and then hides that. */
+export function isReserved(name: string): boolean {
+  return ELECTION_NAMES.includes(usualSpelling(name));
 }
 
 /** Whether it is the catalogue's own, and not another algorithm of the same name. */
@@ -65,6 +94,10 @@ export const PARAMS: Readonly<Record<string, ParamFacts>> = {
   timeoutMs: { label: 'Time-out, ms', least: 1, most: 60_000, step: 1 },
   rebootMs: { label: 'Wait after a restart, ms', least: 0, most: 60_000, step: 1 },
   deltaMs: { label: 'Δ, ms between updates', least: 0, most: 60_000, step: 1 },
+  heartbeatMs: { label: 'Heartbeat, ms', least: 1, most: 60_000, step: 1 },
+  retryMs: { label: 'Try again after, ms', least: 1, most: 60_000, step: 1 },
+  holdMs: { label: 'Keep an unused token, ms', least: 1, most: 60_000, step: 1 },
+  snapshotAfter: { label: 'Entries between snapshots', least: 1, most: 10_000, step: 1 },
   rho: { label: 'ρ, chance to gossip', least: 0, most: 1, step: 0.01 },
 };
 

@@ -31,4 +31,45 @@ export const FACTS: Readonly<Record<string, { idea: string; cost: string }>> = {
     idea: 'Nodes gossip a map of the network and elect its centre.',
     cost: 'depends on the schedule',
   },
+  echo: {
+    idea: 'A wave spreads out, and the sums flow back along its tree.',
+    cost: '2m for a request',
+  },
+  'ricart-agrawala': {
+    idea: 'Ask all others; the earliest request gets its replies first.',
+    cost: '2(n - 1) for an entry',
+  },
+  'token-ring': {
+    idea: 'One token goes round the ring; its holder may enter.',
+    cost: '1 for an entry, if all ask',
+  },
+  'reliable-broadcast': {
+    idea: 'Every node passes on each value that is new to it.',
+    cost: '2m - (n - 1) for a value',
+  },
+  'causal-broadcast': {
+    idea: 'A value waits for all that its vector clock names.',
+    cost: 'n - 1 for a value',
+  },
+  sequencer: {
+    idea: 'One node numbers the values, and all deliver in that order.',
+    cost: 'at most n for a value',
+  },
+  'chandy-lamport': {
+    idea: 'Markers separate the messages before the snapshot from those after it.',
+    cost: '2m markers',
+  },
+  'two-phase-commit': {
+    idea: 'A coordinator collects the votes and decides for all.',
+    cost: '2(n - 1)',
+  },
+  paxos: { idea: 'A majority promises, and then accepts a value.', cost: '5(n - 1) for a ballot' },
+  'raft-election': {
+    idea: 'A candidate needs the votes of a majority in its term.',
+    cost: '2(n - 1) for a candidate',
+  },
+  raft: {
+    idea: 'A leader copies its log to a majority, and all apply it in order.',
+    cost: 'at most 2n + 1 for a request',
+  },
 };

@@ -1,3 +1,5 @@
+import { UserError } from '../base/errors';
+import { isElection, problemOf } from '../runtime/semantics';
 import type { Traits } from '../sdk/traits';
 import { overlayNamed, type OverlayName } from '../topology/overlay';
 import { requireRunsOn, runsOn, usualOverlay } from '../topology/requirements';
@@ -18,6 +20,13 @@ export interface Pairing {
   overlay: OverlayName;
 }
 
+export function requireElection(algorithm: Traits): void {
+  if (!isElection(algorithm))
+    throw new UserError(
+      `${algorithm.name} solves ${problemOf(algorithm)}, so it cannot elect the lab's leader; try it in the simulator`,
+    );
+}
+
 /** Applies a choice of algorithm, overlay or both. If only one is chosen, the other changes to fit. */
 export function pair(
   present: Pairing,
@@ -25,6 +34,7 @@ export function pair(
   scripts: readonly Traits[] = [],
 ): Pairing {
   const algorithm = algorithmNamed(wish.algorithm ?? present.algorithm, scripts);
+  requireElection(algorithm);
   const overlay = overlayNamed(wish.overlay ?? present.overlay);
   if (!runsOn(algorithm, overlay)) {
     if (wish.algorithm === undefined) return { algorithm: USUAL_ALGORITHM[overlay], overlay };

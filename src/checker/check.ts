@@ -1,49 +1,38 @@
+// One part of a check. It shares nothing with the others, so it finds the same on any thread.
 import { must } from '../base/errors';
 import { count } from '../base/words';
+import { ProblemError } from '../model/monitor';
 import { following, playOut } from '../model/playout';
-import { ProblemError, type RunViolation } from '../model/monitor';
 import type { Program } from '../runtime/program';
-import { problemOf, semanticsOf } from '../runtime/semantics';
+import { semanticsOf } from '../runtime/semantics';
 import type { Problem } from '../sdk/problem';
 import { Budget, TimeUp } from './budget';
 import { everyLayout, type Layout } from './layouts';
-import { planFor, type Level } from './plan';
-import {
-  scenarioFileOf,
-  type Bounds,
-  type Counterexample,
-  type Report,
-  type TestCase,
-} from './report';
+import { planFor, type Level, type Part } from './plan';
+import { isCostly, type Bounds, type Counterexample, type Findings, type TestCase } from './report';
 import { Sampler } from './sampler';
 import { search } from './search';
 import { shrink } from './shrink';
 import { Subject, type StepMode } from './subject';
-import { describeAssumptions, describeBounds, explain, untested } from './wording';
-
-/** A pass allows this share of the random runs to be beyond the limits of the problem's judge. */
-const UNJUDGED_SHARE = 0.05;
 
 export interface CheckOptions {
   seed: number;
   /** Multiplies the work that is done. */
   effort: number;
+  /** Which of the plan's parts. */
+  part: number;
   /** Told what is being done. It answers false once time is up. */
   progress: (activity: string) => boolean;
 }
 
 /** Looks for a run in which an algorithm breaks a property. */
-export function check(program: Program, problem: Problem, options: CheckOptions): Report {
+export function checkPart(program: Program, problem: Problem, options: CheckOptions): Findings {
   return new Check(program, problem, options).run();
-}
-
-/** A limit of time or memory takes long to reach, so such a failure is not reproduced. */
-function isCostly({ failure }: RunViolation): boolean {
-  return failure?.kind === 'limit';
 }
 
 class Check {
   readonly #plan;
+  readonly #part: Part;
   readonly #budget: Budget;
   readonly #subject: Subject;
   readonly #sampler: Sampler;
@@ -60,84 +49,64 @@ class Check {
     private readonly options: CheckOptions,
   ) {
     this.#plan = planFor(program, options.effort);
+    this.#part = must(this.#plan.parts[options.part]);
     this.#budget = new Budget(options.progress);
     this.#subject = new Subject(program, problem, this.#budget);
-    this.#sampler = new Sampler(this.#subject, this.#plan.random, options.seed);
+    this.#sampler = new Sampler(this.#subject, this.#plan.random, options.seed, options.part);
   }
 
-  run(): Report {
+  run(): Findings {
     try {
       this.#findFailure();
       this.#reduce();
     } catch (error) {
-      if (error instanceof ProblemError) return this.#verdict(error.message);
+      if (error instanceof ProblemError) return this.#findings(error.message);
       if (!(error instanceof TimeUp)) throw error;
-      return this.#verdict('time ran out; raise --timeout');
+      return this.#findings('time ran out; raise --timeout');
     }
-    return this.#verdict(this.#whyInconclusive());
+    return this.#findings(this.#whyIncomplete());
   }
 
   #findFailure(): void {
-    const { required, further, growth, work } = this.#plan;
-    this.#search(required, work.required);
-    this.#sample('anyLayout', work.required, () => this.#hasMetQuota());
-    if (this.#failure ?? this.#whyInconclusive()) return;
-    const left = this.#budget.allot(work.further);
-    this.#search(further, work.search, growth);
-    this.#sample('smallLayout', left() / 2);
-    this.#sample('anyLayout', left());
+    const { required = [], further = [], work } = this.#part;
+    const { growth, ceiling } = this.#plan;
+    this.#search(required, ceiling);
+    this.#sample('anyLayout', ceiling, () => this.#hasMetQuota());
+    if (this.#failure ?? this.#whyIncomplete()) return;
+    const left = this.#budget.allot(work.search ?? 0);
+    this.#search(further, left(), growth);
+    // What the search has not spent goes to random runs, if there are to be any.
+    if (work.small) this.#sample('smallLayout', work.small + left());
+    if (work.any) this.#sample('anyLayout', work.any);
   }
 
   #hasMetQuota(): boolean {
-    const [{ runs, steps }, { quota, random }] = [this.#sampler.covered, this.#plan];
-    return runs >= quota.runs || (steps >= quota.steps && runs >= 2 * random.nodes);
+    const [{ runs, steps }, { quota }] = [this.#sampler.covered, this.#part];
+    return (
+      !quota || runs >= quota.runs || (steps >= quota.steps && runs >= this.#plan.random.nodes)
+    );
   }
 
   /** Why it cannot pass, although nothing has failed. */
-  #whyInconclusive(): string | undefined {
-    if (!this.#plan.required.every((level) => this.#searched.includes(level)))
+  #whyIncomplete(): string | undefined {
+    if (this.#part.required?.some((level) => !this.#searched.includes(level)))
       return 'there are too many states to search; raise --effort';
-    if (!this.#hasMetQuota()) return 'its runs take too much work; raise --effort';
-    const { runs, reason } = this.#subject.inconclusive;
-    return runs > UNJUDGED_SHARE * this.#sampler.covered.runs
-      ? `${count(runs, 'run')} could not be judged: ${reason}`
-      : undefined;
+    return this.#hasMetQuota() ? undefined : 'its runs take too much work; raise --effort';
   }
 
-  #verdict(whyInconclusive: string | undefined): Report {
-    const { program } = this;
-    const { name: algorithm, overlay, tolerates = [], elects = 'any', dynamic = false } = program;
-    const assumed = describeAssumptions(program);
-    const head = (verdict: Report['verdict']) => ({
-      algorithm,
-      verdict,
-      runs: this.#runs + this.#sampler.covered.runs,
+  #findings(incomplete: string | undefined): Findings {
+    const { usedRandomness, usedTimers, inconclusive: unjudged } = this.#subject;
+    const random = this.#sampler.covered;
+    return {
+      failure: this.#failure,
+      incomplete,
+      bounds: { exhaustive: this.#searched, partial: this.#partial, random },
+      runs: this.#runs + random.runs,
       states: this.#states,
-      claims: { problem: problemOf(program), overlay, tolerates, elects, dynamic },
-      assumed,
-    });
-    const failure = this.#failure;
-    if (failure) {
-      const story = explain(overlay, failure, failure.violation.message);
-      const [message, scenario] = [
-        `${story} ${assumed}`,
-        scenarioFileOf(algorithm, failure, story),
-      ];
-      return { ...head('failed'), property: failure.violation.property, message, scenario };
-    }
-    const bounds = {
-      exhaustive: this.#searched,
-      partial: this.#partial,
-      random: this.#sampler.covered,
+      unjudged,
+      usedRandomness,
+      usedTimers,
     };
-    const covered = `${assumed} Covered ${describeBounds(program, bounds, this.#subject)}.${untested(program)}`;
-    return whyInconclusive === undefined
-      ? { ...head('passed'), message: covered, bounds }
-      : {
-          ...head('inconclusive'),
-          message: `Nothing failed, but ${whyInconclusive}. ${covered}`,
-          bounds,
-        };
   }
 
   /** Searches level after level, until one fails or too little work is left for the next. */
@@ -234,7 +203,8 @@ class Check {
     const shrunk = this.#replay(shrink(this.#subject, mode, found, property), 'audited');
     if (!shrunk || isCostly(shrunk.violation)) return;
     this.#failure = shrunk;
-    const unsearched = this.#plan.further.filter((level) => !this.#searched.includes(level));
-    this.#search(unsearched, this.#plan.work.search, this.#plan.growth);
+    const { further = [], work } = this.#part;
+    const unsearched = further.filter((level) => !this.#searched.includes(level));
+    this.#search(unsearched, work.search ?? 0, this.#plan.growth);
   }
 }

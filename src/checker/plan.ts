@@ -17,20 +17,32 @@ export interface Scope {
   smallSizes: readonly number[];
 }
 
-export interface Plan {
+/** A check is made of parts, which can run on different threads. Each does these things in order. */
+export interface Part {
   /** A pass needs these levels searched in full. */
-  required: Level[];
-  /** Each of these takes at least `growth` times the work of the one before it. */
-  further: Level[];
+  required?: Level[];
+  /** A pass needs so many random runs, or random runs with so many steps. */
+  quota?: { runs: number; steps: number };
+  further?: Level[];
+  /** For the further levels, and for more random runs on small layouts and on any. */
+  work: { search?: number; small?: number; any?: number };
+  /** How long it takes, compared with the other parts. */
+  weight: number;
+}
+
+export interface Plan {
+  parts: Part[];
+  /** Each further level takes at least this many times the work of the one before it. */
   growth: number;
   random: Scope;
-  /** A pass needs so many random runs, or random runs with so many steps. */
-  quota: { runs: number; steps: number };
-  /**
-   * `required` is a ceiling, for the search and again for the random runs. `further` is spent in
-   * full: up to `search` on further levels, and the rest on random runs.
-   */
-  work: { required: number; further: number; search: number };
+  /** The most work for a required search, and again for a quota. */
+  ceiling: number;
+}
+
+/** Shares out some effort, so that no part has more than `most`. */
+function shares(effort: number, most: number): number[] {
+  const parts = Math.ceil(effort / most);
+  return Array.from({ length: parts }, () => effort / parts);
 }
 
 const levels = (...rows: [nodes: number, faults: number, requests?: number][]): Level[] =>
@@ -47,41 +59,51 @@ function planForElection(traits: Traits, effort: number): Plan {
   // Dense overlays get fewer nodes: a textbook bully may take 2^n messages, and is right.
   const largest = traits.overlay === 'complete' ? 10 : traits.overlay === 'any' ? 14 : 20;
   const nodes = survivesAnySplit ? 7 : largest;
-  const amounts = {
+  const first = {
+    required: survivesAnySplit
+      ? levels([1, 0], [2, 0], [2, 1], [2, 2])
+      : levels([1, 0], [2, 0], [3, 0]),
     quota: { runs: Math.max(nodes, 100 * Math.min(1, effort)), steps: Infinity },
-    work: {
-      required: Math.max(5_000_000 * effort, 1_000_000),
-      further: 2_400_000 * effort,
-      search: 1_200_000 * effort,
-    },
+    work: {},
+    weight: 1,
   };
-  if (survivesAnySplit) {
-    return {
-      required: levels([1, 0], [2, 0], [2, 1], [2, 2]),
-      further: levels([3, 0], [3, 1], [3, 2], [4, 0], [4, 1]),
-      growth: 20,
-      random: { nodes, faults: 4, smallSizes: [3, 3, 4] },
-      ...amounts,
-    };
-  }
+  const search = {
+    further: survivesAnySplit
+      ? levels([3, 0], [3, 1], [3, 2], [4, 0], [4, 1])
+      : levels([4, 0], [5, 0], [6, 0]),
+    work: { search: 1_200_000 * effort, small: 300_000 * effort },
+    weight: 3 * effort,
+  };
+  const runs = shares(effort, 0.5).map((share) => ({
+    work: { any: 900_000 * share },
+    weight: 2 * share,
+  }));
   return {
-    required: levels([1, 0], [2, 0], [3, 0]),
-    further: levels([4, 0], [5, 0], [6, 0]),
-    growth: 8,
-    random: { nodes, faults: faults.size > 0 ? 4 : 0, smallSizes: [4, 5, 6] },
-    ...amounts,
+    parts: [first, search, ...runs],
+    ceiling: Math.max(5_000_000 * effort, 1_000_000),
+    ...(survivesAnySplit
+      ? { growth: 20, random: { nodes, faults: 4, smallSizes: [3, 3, 4] } }
+      : { growth: 8, random: { nodes, faults: faults.size > 0 ? 4 : 0, smallSizes: [4, 5, 6] } }),
   };
 }
 
 /** No search reaches the bugs of a protocol like Raft, so nearly all the work goes to random runs. */
 function planForFixedParticipants(traits: Traits, effort: number): Plan {
   const faults = semanticsOf(traits).faults.size > 0 ? 1 : 0;
-  return {
-    required: [],
+  const runs = shares(effort, 1 / 16).map((share) => ({
+    quota: { runs: Math.max(20, 4000 * share), steps: 1_000_000 * share },
+    work: {},
+    weight: share,
+  }));
+  const search = {
     further: levels([1, 0, 2], [2, 0, 2], [3, 0, 1], [3, faults, 3]),
+    work: { search: 200_000 * effort },
+    weight: effort / 16,
+  };
+  return {
+    parts: [...runs, search],
     growth: 0,
     random: { nodes: 7, faults: Infinity, smallSizes: [2, 3, 3, 3, 3, 3, 3, 3, 4, 5] },
-    quota: { runs: Math.max(20, 4000 * effort), steps: 1_000_000 * effort },
-    work: { required: Infinity, further: 0, search: 400_000 * effort },
+    ceiling: Infinity,
   };
 }

@@ -13,12 +13,31 @@ export interface TestCase {
 
 export type Counterexample = TestCase & { violation: RunViolation };
 
+/** A limit of time or memory takes long to reach, so such a failure is not reproduced. */
+export function isCostly({ failure }: RunViolation): boolean {
+  return failure?.kind === 'limit';
+}
+
 /** What has been covered. */
 export interface Bounds {
   exhaustive: Level[];
   /** The level at which the search ran out of work, and the moves to which it had got. */
   partial?: Level & { moves: number };
   random: { runs: number; nodes: number; faults: number; steps: number };
+}
+
+/** What one part of a check has found. It is plain data, so that it can come from another thread. */
+export interface Findings {
+  failure?: Counterexample;
+  /** Why it did less than a pass needs. */
+  incomplete?: string;
+  bounds: Bounds;
+  runs: number;
+  states: number;
+  /** The runs that the problem could not judge, and its first reason. */
+  unjudged: { runs: number; reason: string };
+  usedRandomness: boolean;
+  usedTimers: boolean;
 }
 
 export interface Report {

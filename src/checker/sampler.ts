@@ -1,18 +1,19 @@
 import { Random } from '../base/random';
 import { count } from '../base/words';
-import { playOut, type Scheduler } from '../model/playout';
+import { following, playOut, type Playout, type Scheduler } from '../model/playout';
 import type { StateSpace } from '../model/state-space';
+import { randomNumber } from '../runtime/handlers';
 import { semanticsOf } from '../runtime/semantics';
 import { plainLayout, randomLayout, type Layout } from './layouts';
 import type { Scope } from './plan';
 import { randomScheduler } from './random-scheduler';
-import type { Counterexample } from './report';
+import { isCostly, type Counterexample } from './report';
 import { StepCounts } from './step-counts';
 import type { StepMode, Subject } from './subject';
 import { TimedRandomScheduler } from './timed-random-scheduler';
 
 /** The first runs take each step twice, to find hidden state. */
-const AUDITED = { runs: 100, steps: 10_000 };
+const AUDITED = { runs: 100, steps: 2000 };
 const RUNS_PER_SMALL_LAYOUT = 20;
 const WORK_TO_BEGIN_A_RUN = 20;
 
@@ -22,13 +23,17 @@ export class Sampler {
   readonly #random: Random;
   readonly #stepCounts = new StepCounts();
   readonly #semantics;
+  /** It becomes `plain` if a script catches an error of the API, which a step in place cannot do. */
+  #usualMode: StepMode = 'inPlace';
 
+  /** Each part of a check has its own random numbers. The first part also makes the opening runs. */
   constructor(
     private readonly subject: Subject,
     private readonly scope: Scope,
     private readonly seed: number,
+    private readonly part: number,
   ) {
-    this.#random = new Random(seed);
+    this.#random = new Random(Math.floor(2 ** 32 * randomNumber(seed, part, 0, 0)));
     this.#semantics = semanticsOf(subject.program);
   }
 
@@ -37,8 +42,9 @@ export class Sampler {
     const { program } = this.subject;
     const { runs, steps } = this.covered;
     const { fixedParticipants } = this.#semantics;
-    const isAudited = runs < AUDITED.runs && (!fixedParticipants || steps < AUDITED.steps);
-    const found = this.#play(this.#someLayout(), isAudited ? 'audited' : 'plain', 1);
+    const isAudited =
+      this.part === 0 && runs < AUDITED.runs && (!fixedParticipants || steps < AUDITED.steps);
+    const found = this.#play(this.#someLayout(), isAudited ? 'audited' : this.#usualMode, 1);
     if (!found) program.reset();
     return found;
   }
@@ -53,7 +59,7 @@ export class Sampler {
   #someLayout(): Layout {
     const { program } = this.subject;
     const [{ runs }, { nodes, smallSizes }, random] = [this.covered, this.scope, this.#random];
-    if (runs < nodes) return randomLayout(program, runs + 1, random);
+    if (this.part === 0 && runs < nodes) return randomLayout(program, runs + 1, random);
     if (this.#semantics.fixedParticipants && random.chance(0.95))
       return plainLayout(program, random.pick(smallSizes), random);
     return randomLayout(program, 2 + Math.floor((nodes - 1) * random.fraction() ** 3), random);
@@ -71,10 +77,9 @@ export class Sampler {
     for (let run = 0; run < runs; run++) {
       budget.spend(WORK_TO_BEGIN_A_RUN);
       const stepsBefore = this.subject.steps;
-      const { violation, chosen, state } = playOut(
-        space,
-        this.#scheduler(space, most - down.length),
-      );
+      const playout = playOut(space, this.#scheduler(space, most - down.length));
+      const { violation, chosen, state } =
+        mode === 'inPlace' ? this.#confirmed(playout, layout) : playout;
       if (violation && !violation.inconclusive) return { layout, schedule: chosen, violation };
       covered.steps += this.subject.steps - stepsBefore;
       covered.runs++;
@@ -83,6 +88,14 @@ export class Sampler {
       covered.faults = Math.max(covered.faults, state.faults + down.length);
     }
     return undefined;
+  }
+
+  #confirmed(playout: Playout, layout: Layout): Playout {
+    const { violation, chosen } = playout;
+    if (!violation || violation.inconclusive || isCostly(violation)) return playout;
+    this.#usualMode = 'plain';
+    const space = this.subject.spaceOf(layout, 'plain');
+    return playOut(space, following(space, chosen));
   }
 
   /** An untimed run can do all that a timed one can, unless there are timers or faults. */

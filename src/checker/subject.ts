@@ -13,8 +13,9 @@ const STEP_WORK = { fixed: 30, charactersPerUnit: 12, perUnitComputed: 200 };
 /**
  * How steps are taken. `cached` takes none twice, and is needed for a search. `audited` takes each
  * twice to find hidden state, as a replay in `sim` does. `plain` takes each once, as a lab does.
+ * `inPlace` does not even save the state, so it is the fastest, but a run cannot branch.
  */
-export type StepMode = 'cached' | 'audited' | 'plain';
+export type StepMode = 'cached' | 'audited' | 'plain' | 'inPlace';
 
 /** The algorithm under test. It gives state spaces whose work is charged to the budget. */
 export class Subject {
@@ -46,6 +47,10 @@ export class Subject {
       cached: withStep(program, (request) => this.cache.step(request)),
       audited: withStep(program, checked),
       plain: withStep(program, plain),
+      inPlace: withStep(
+        program,
+        this.#metered((request) => program.stepInPlace(request), 1),
+      ),
     };
   }
 

@@ -1,6 +1,6 @@
 // The sentences of a verdict: what was assumed, what was covered, and how a run failed.
 import { ascending } from '../base/id';
-import { capitalise, count, list, nodes, shorten } from '../base/words';
+import { count, list, nodes, sentence, shorten } from '../base/words';
 import { TIMELY_MS } from '../model/faults';
 import { semanticsOf } from '../runtime/semantics';
 import type { Move } from '../scenario/schedule';
@@ -75,7 +75,7 @@ export function describeBounds(
   const parts = [
     levels.length > 0 && `${what} ${list(levels)}${notes.join('')}`,
     random.runs > 0 &&
-      `${count(random.runs, 'random run')}${steps} on up to ${random.nodes} nodes${faults}${racing}`,
+      `${count(random.runs, 'random run')}${steps} on up to ${count(random.nodes, 'node')}${faults}${racing}`,
   ];
   return parts.filter(Boolean).join('; ') || 'nothing';
 }
@@ -134,5 +134,5 @@ export function explain(overlay: string, { layout, schedule }: TestCase, wrong: 
     ...(initiators.length > 0 && ids.length > 1 ? [starting] : []),
     ...abridged(rest.flatMap(describeMove)),
   ];
-  return `${capitalise(place)}${story.length > 0 ? `, when ${list(story)}` : ''}, ${wrong}${wrong.endsWith('?') ? '' : '.'}`;
+  return sentence(`${place}${story.length > 0 ? `, when ${list(story)}` : ''}, ${wrong}`);
 }

@@ -3,13 +3,14 @@ import { basename, join, resolve } from 'node:path';
 import { must, UserError } from '../base/errors';
 import { validate } from '../base/validate';
 import { list, oneLine } from '../base/words';
-import { algorithmNamed, isBuiltIn } from '../catalogue/built-ins';
+import { algorithmNamed, isReserved } from '../catalogue/built-ins';
 import { junit, type Filed, type Timed } from '../checker/junit';
 import type { Report } from '../checker/report';
 import { writeText } from '../config/files';
 import { checkFlags } from '../config/options';
 import { isFolder, isScriptPath, referenceTo, scriptsIn } from '../config/script-files';
-import { checkOptionsSchema, type InputOf } from '../jobs/tasks';
+import { checkOptionsSchema } from '../jobs/check';
+import type { InputOf } from '../jobs/tasks';
 import { isElection } from '../runtime/semantics';
 import { note, print, printJson, table } from './output';
 import { problemFileOf } from './own-problem';
@@ -25,7 +26,7 @@ interface Flags {
 /** Expands folders, and rejects an unknown name or a missing file before any check begins. */
 function subjectsOf(words: readonly string[]): string[] {
   return words.flatMap((word) => {
-    if (isFolder(word) && !isBuiltIn(word)) return scriptsIn(word);
+    if (isFolder(word) && !isReserved(word)) return scriptsIn(word);
     if (!isScriptPath(word)) return [algorithmNamed(word).name];
     if (!statSync(word, { throwIfNoEntry: false }))
       throw new UserError(`${word}: there is no such file or folder`);

@@ -83,10 +83,20 @@ command(
     '--timeout <seconds>',
     'for each algorithm, after which it is inconclusive (default: 120, times an effort above 1)',
   )
+  .option(
+    '--jobs <n>',
+    'threads; the verdict is the same for any number (default: one for each core)',
+  )
   .option('--junit <file>', 'write the verdicts as JUnit XML')
   .option('--scenarios <folder>', 'save each failure there, as a scenario for sim')
   .option(...JSON_OPTION)
   .action(async (list: string[], flags: object) => (await import('./check')).runCheck(list, flags));
+
+command('verify <file>', 'judge a trace by its problem, or a history by linearizability')
+  .option('--problem <name>', "a problem's name or file, in place of the trace's own")
+  .option('--svg <file>', 'draw the operations that cannot be ordered')
+  .option(...JSON_OPTION)
+  .action(async (file: string, flags: object) => (await import('./verify')).runVerify(file, flags));
 
 command('export <trace>', 'convert a trace for another program')
   .requiredOption('--format <name>', 'shiviz, csv or svg')

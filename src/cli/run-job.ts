@@ -26,7 +26,8 @@ export function runWithProgress<T extends Task>(
       else if (event.type === 'done') resolve();
       else reject(new UserError(event.message));
     };
-    if (needsSandbox(task, input)) runInWorker({ task, input }, onEvent);
+    // A check starts further threads, which is done from a thread.
+    if (task === 'check' || needsSandbox(task, input)) runInWorker({ task, input }, onEvent);
     else void runJob({ task, input }, { ...NO_SANDBOX, now: () => performance.now() }, onEvent);
   });
 }

@@ -6,7 +6,7 @@ import { ascending, idSchema, type Id } from '../base/id';
 import { parseJson } from '../base/json';
 import { BadField, failFast, fields, validate } from '../base/validate';
 import { canonical } from '../base/words';
-import { algorithmNamed, isBuiltIn } from '../catalogue/built-ins';
+import { algorithmNamed, isReserved } from '../catalogue/built-ins';
 import { valueSchema } from '../protocol/frames';
 import { addressText } from '../protocol/profile';
 import { scriptNameSchema } from '../runtime/script';
@@ -86,7 +86,7 @@ export interface Configuration extends Pick<Written, 'nodes' | 'algorithms'> {
 
 /** Resolves a built-in's alias. Any other name may be that of a script that is not loaded yet. */
 export function usualName(algorithm: string): string {
-  return isBuiltIn(algorithm) ? algorithmNamed(algorithm).name : canonical(algorithm);
+  return isReserved(algorithm) ? algorithmNamed(algorithm).name : canonical(algorithm);
 }
 
 /** Runs `action`, and turns a `UserError` into an error in this field. */
@@ -129,7 +129,7 @@ function tableOf(algorithm: string, written: z.infer<typeof tableSchema>): Routi
   const path = ['routing', algorithm];
   inField(path, () => {
     validate(scriptNameSchema, algorithm);
-    if (isBuiltIn(algorithm)) requireTakesTable(algorithmNamed(algorithm));
+    if (isReserved(algorithm)) requireTakesTable(algorithmNamed(algorithm));
   });
   const rows = new Map<Id, RoutingTable[number]['neighbours']>();
   for (const [key, neighbours] of Object.entries(written)) {

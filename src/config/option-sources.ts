@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { UserError, within } from '../base/errors';
 import { validate } from '../base/validate';
 import { list as inWords, shorten } from '../base/words';
-import { algorithmNamed, isBuiltIn } from '../catalogue/built-ins';
+import { algorithmNamed, isReserved } from '../catalogue/built-ins';
 import { addressText, type Contact } from '../protocol/profile';
 import type { Traits } from '../sdk/traits';
 import { overlayNamed } from '../topology/overlay';
@@ -92,7 +92,7 @@ function electionAndOverlay(
   const election = isScriptPath(word)
     ? (scripts.get(resolve(word))?.name ?? word)
     : usualName(word);
-  const algorithm = isBuiltIn(election)
+  const algorithm = isReserved(election)
     ? algorithmNamed(election)
     : [...scripts.values()].find(({ name }) => name === election);
   if (!overlay || !algorithm || runsOn(algorithm, overlay)) return { election, overlay };

@@ -1,7 +1,8 @@
 import type { z } from 'zod';
 import { messageOf } from '../base/errors';
 import { validate } from '../base/validate';
-import { INPUTS, TASKS, type InputOf, type JobContext, type Task } from './tasks';
+import type { JobContext } from './context';
+import { INPUTS, TASKS, type InputOf, type Task } from './tasks';
 
 const PROGRESS_GAP_MS = 100;
 
@@ -18,7 +19,8 @@ export type JobEvent =
   | { type: 'failed'; message: string };
 
 type ScriptFields = {
-  file?: { source?: string; problemSource?: string };
+  file?: { source?: unknown; problemSource?: unknown };
+  trace?: boolean | { scenario?: ScriptFields['file'] };
   algorithm?: unknown;
   algorithms?: unknown[];
   problem?: unknown;
@@ -26,7 +28,8 @@ type ScriptFields = {
 
 /** Whether a task runs a script, and so needs a sandbox on a thread that can be ended. */
 export function needsSandbox<T extends Task>(task: T, input: InputOf<T>): boolean {
-  const { file, algorithm = '', algorithms = [algorithm], problem = '' } = input as ScriptFields;
+  const { trace, algorithm = '', algorithms = [algorithm], problem = '' } = input as ScriptFields;
+  const file = typeof trace === 'object' ? trace.scenario : (input as ScriptFields).file;
   const hasScript = [...algorithms, problem].some((one) => typeof one !== 'string');
   return task === 'read' || (file?.source ?? file?.problemSource) !== undefined || hasScript;
 }

@@ -2,17 +2,12 @@
 // script's thread.
 import { z } from 'zod';
 import { UserError } from '../base/errors';
-import { fields, numberBetween, validate } from '../base/validate';
+import { validate } from '../base/validate';
 import { count, duration } from '../base/words';
-import { algorithmNamed } from '../catalogue/built-ins';
-import { problemNamed } from '../catalogue/problems';
-import { check } from '../checker/check';
 import type { Program } from '../runtime/program';
 import { ScriptError, sourceSchema, traitsSchema } from '../runtime/script';
-import { problemOf } from '../runtime/semantics';
-import { readScenario, solving } from '../scenario/scenario';
-import { scenarioFileSchema, seedSchema } from '../scenario/scenario-file';
-import type { Problem } from '../sdk/problem';
+import { readScenario } from '../scenario/scenario';
+import { scenarioFileSchema } from '../scenario/scenario-file';
 import { replay } from '../simulator/replay';
 import { simulate } from '../simulator/simulation';
 import { predict } from '../simulator/theory';
@@ -23,30 +18,9 @@ import {
   sizeSweepSchema,
   type SweepPoint,
 } from '../sweeps/sweep';
-
-export interface JobContext {
-  open(source: string): Promise<Program>;
-  openProblem(source: string): Promise<Problem>;
-  progress(text: string): void;
-  now(): number;
-}
-
-/** A built-in's name, or a script's text with a label for error messages. */
-const referenceSchema = z.union([
-  z.string(),
-  z.object({ label: z.string(), source: sourceSchema }),
-]);
-export type Reference = z.infer<typeof referenceSchema>;
-
-export const checkOptionsSchema = fields({
-  seed: seedSchema.default(1),
-  effort: numberBetween(0.01, 20).default(1),
-  /** In seconds. */
-  timeout: numberBetween(0, 86_400).optional(),
-});
-
-/** The usual timeout, for each unit of effort above 1. */
-const TIMEOUT_SECONDS = 120;
+import { check, checkInputSchema, checkParts, partsInputSchema } from './check';
+import { problemFrom, programOf, referenceSchema, type JobContext } from './context';
+import { verify, verifyInputSchema } from './verify';
 
 const sweepSchema = z.looseObject({ algorithms: z.array(referenceSchema).max(100) });
 
@@ -55,33 +29,17 @@ export const INPUTS = {
   problem: z.object({ problem: referenceSchema }),
   /** `budget` is an upper limit on the scenario's own budget. */
   simulate: z.object({ file: z.unknown(), trace: z.boolean(), budget: z.int().optional() }),
+  verify: verifyInputSchema,
   sizes: sweepSchema,
   ranges: sweepSchema,
-  check: checkOptionsSchema.extend({
-    algorithm: referenceSchema,
-    problem: referenceSchema.optional(),
-  }),
+  check: checkInputSchema,
+  /** Only these parts of a check. */
+  parts: partsInputSchema,
 };
 
 export type Task = keyof typeof INPUTS;
 export type InputOf<T extends Task> = z.input<(typeof INPUTS)[T]>;
 type Parsed<T extends Task> = z.output<(typeof INPUTS)[T]>;
-
-function labelled<T>(label: string, opening: Promise<T>): Promise<T> {
-  return opening.catch((error: unknown) => {
-    throw error instanceof ScriptError ? new UserError(`${label}: ${error.message}`) : error;
-  });
-}
-
-async function programOf(reference: Reference, context: JobContext): Promise<Program> {
-  if (typeof reference === 'string') return algorithmNamed<Program>(reference);
-  return labelled(reference.label, context.open(reference.source));
-}
-
-async function problemFrom(reference: Reference, context: JobContext): Promise<Problem> {
-  if (typeof reference === 'string') return problemNamed(reference);
-  return labelled(reference.label, context.openProblem(reference.source));
-}
 
 async function* measure<Sweep, Row>(
   input: Parsed<'sizes'>,
@@ -155,23 +113,14 @@ export const TASKS = {
     };
   },
 
+  verify,
   sizes: (input: Parsed<'sizes'>, context: JobContext) =>
     measure(input, context, sizeSweepSchema, sizeSweep),
   ranges: (input: Parsed<'ranges'>, context: JobContext) =>
     measure(input, context, rangeSweepSchema, rangeSweep),
 
-  async *check(input: Parsed<'check'>, context: JobContext) {
-    const { algorithm, seed, effort, timeout = TIMEOUT_SECONDS * Math.max(1, effort) } = input;
-    const named = await programOf(algorithm, context);
-    const problem = await problemFrom(input.problem ?? problemOf(named), context);
-    const program = solving(problem, named);
-    const deadline = context.now() + timeout * 1000;
-    const progress = (doing: string) => {
-      context.progress(`${program.name}: ${doing}`);
-      return context.now() < deadline;
-    };
-    yield check(program, problem, { seed, effort, progress });
-  },
+  check,
+  parts: checkParts,
 };
 
 export type YieldOf<T extends Task> =

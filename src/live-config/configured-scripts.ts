@@ -1,6 +1,7 @@
 // The scripts that the options name, and the checks that can be made only once they are read.
 import { must, UserError } from '../base/errors';
-import { algorithmNamed, isBuiltIn } from '../catalogue/built-ins';
+import { algorithmNamed, isReserved } from '../catalogue/built-ins';
+import { requireElection } from '../catalogue/pairing';
 import { checkField, usualName } from '../config/configuration';
 import { checkOption, scriptFilesOf, type OptionSources } from '../config/option-sources';
 import type { Options } from '../config/options';
@@ -22,7 +23,7 @@ export async function readScriptsOf(
   for (const file of scriptFilesOf(sources)) {
     const script = known.get(file) ?? (await readScriptFile(file));
     const { name } = script;
-    if (isBuiltIn(name))
+    if (isReserved(name))
       throw new UserError(`${file}: ${name} is a built-in's name; give the script another`);
     const [otherFile] = [...scripts].find(([, other]) => other.name === name) ?? [];
     if (otherFile) throw new UserError(`${file}: the script in ${otherFile} is named ${name} too`);
@@ -45,7 +46,7 @@ export async function readScriptsOf(
 }
 
 /** Requires `election` to name a built-in or one of these scripts, and to run on the overlay. */
-export function requireElection(
+export function checkElection(
   sources: OptionSources,
   { election, overlay }: Options,
   scripts: readonly Traits[],
@@ -53,6 +54,7 @@ export function requireElection(
   if (election === undefined) return;
   checkOption(sources, 'election', () => {
     const algorithm = algorithmNamed(election, scripts);
+    requireElection(algorithm);
     if (overlay !== undefined) requireRunsOn(algorithm, overlayNamed(overlay));
   });
 }

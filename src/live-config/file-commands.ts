@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Command, Snapshot } from '../api/contract';
 import type { Id } from '../base/id';
 import { validate } from '../base/validate';
-import { isBuiltIn } from '../catalogue/built-ins';
+import { isReserved } from '../catalogue/built-ins';
 import { usualName, type Configuration } from '../config/configuration';
 import type { ResolvedOptions as Options } from '../config/option-sources';
 import { contactSchema } from '../config/options';
@@ -124,7 +124,7 @@ function electionEdits(
   const inFile = election && (scriptFiles.get(election)?.name ?? usualName(election));
   if (inFile !== algorithm && (chosen.algorithm ?? inFile) !== undefined) {
     const isListed = algorithms.some((one) => scriptFiles.get(one.file_name)?.name === algorithm);
-    const value = isBuiltIn(algorithm) || isListed ? algorithm : undefined;
+    const value = isReserved(algorithm) || isListed ? algorithm : undefined;
     edits.push({ field: 'election', value });
   }
   if ((chosen.overlay ?? options.overlay) !== undefined)

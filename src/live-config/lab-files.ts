@@ -21,7 +21,7 @@ import {
 import { watchFile } from '../config/watch';
 import { edited, keyOf, type Edit } from '../config/write-back';
 import { retryWhileInUse, retryWhileInUseSync } from '../platform/system/retry';
-import { readScriptsOf, requireElection, type ScriptFiles } from './configured-scripts';
+import { readScriptsOf, checkElection, type ScriptFiles } from './configured-scripts';
 import { commandsFor, editsFor, needingRestart } from './file-commands';
 import { ScriptWatch, type ScriptTarget } from './script-watch';
 
@@ -76,8 +76,8 @@ export class LabFiles {
   }
 
   /** Call it once the node has started, since `election` may name a script in the node's store. */
-  requireElection(): void {
-    requireElection(this.#sources, this.#options, this.#knownScripts(this.#scriptFiles));
+  checkElection(): void {
+    checkElection(this.#sources, this.#options, this.#knownScripts(this.#scriptFiles));
   }
 
   /** Loads the scripts. From then on, edits of the files change the lab, and commands the files. */
@@ -162,7 +162,7 @@ export class LabFiles {
       const scripts = await readScriptsOf(sources, this.#scriptFiles);
       next = { sources, scripts, options: optionsOf(sources, scripts) };
       if (next.options.election !== this.#options.election)
-        requireElection(sources, next.options, this.#knownScripts(scripts));
+        checkElection(sources, next.options, this.#knownScripts(scripts));
     } catch (error) {
       const message = messageOf(error);
       // Each new watch calls back once. That must not report the same error again.

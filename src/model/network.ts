@@ -1,5 +1,5 @@
 import { must } from '../base/errors';
-import { ascending, type Id } from '../base/id';
+import { ascending, pairKey, type Id } from '../base/id';
 import type { Route } from '../runtime/input';
 import type { Scenario } from '../scenario/scenario';
 import type { ScenarioEvent } from '../scenario/scenario-file';
@@ -163,6 +163,15 @@ export class Network {
 
   withLinks(links: Link[]): Network {
     return new Network({ ...this.state, wiring: { ...this.wiring, links }, drawn: true });
+  }
+
+  /** For a recorded run, which lists the links that work, and not the faults. */
+  withAllCutBut(working: readonly Link[]): Network {
+    const kept = new Set(working.map(([a, b]) => pairKey(a, b)));
+    const cuts = this.wiring.links.flatMap(([a, b]): Pair[] =>
+      kept.has(pairKey(a, b)) ? [] : [[a, b]],
+    );
+    return new Network({ ...this.state, cuts });
   }
 
   #areOnOneSide(a: Id, b: Id): boolean {

@@ -1,7 +1,8 @@
 // Mutual exclusion. A node is asked to `acquire`, outputs `enter`, and is later told to `release`.
 // A node that crashes is no longer in the critical section, and its request is forgotten.
 import type { Id, Problem, RequestOf, Run } from 'ringleader';
-import { nodes, unknown } from '../base/words';
+import { nodes } from '../base/words';
+import { typeOf } from './requests';
 
 /** By node. One that is not listed is idle. */
 type State = Record<Id, 'waiting' | 'inside' | undefined>;
@@ -20,10 +21,9 @@ export default {
   init: () => ({}),
   requests: ({ state }, node) => (state[node] ? [] : [{ type: 'acquire' }]),
   required: ({ state }, node) => (state[node] === 'inside' ? { type: 'release' } : undefined),
-  accept({ state }, node, { type }) {
-    if (type === 'acquire') return state[node] ? undefined : { type };
-    if (type === 'release') return state[node] === 'inside' ? { type } : undefined;
-    throw new Error(unknown('request', type, ['acquire', 'release']));
+  accept({ state }, node, request) {
+    const type = typeOf(request, 'acquire', 'release');
+    return state[node] === (type === 'release' ? 'inside' : undefined) ? { type } : undefined;
   },
   onRequest({ state }, node, { type }) {
     state[node] = type === 'acquire' ? 'waiting' : undefined;

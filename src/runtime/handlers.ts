@@ -4,7 +4,7 @@ import type { Input } from './input';
 
 /** An algorithm's handlers, whichever problem it solves. */
 export interface Handlers {
-  init(node: Node): unknown;
+  init(node: Omit<Node, 'state'>): unknown;
   onStart?(node: Node): void;
   onRequest?(node: Node, request: Data): void;
   onMessage(node: Node, from: Id, message: Message): Message | void;

@@ -2,6 +2,7 @@ import type { Traits } from '../sdk/traits';
 import type { Handlers } from './handlers';
 import { NodeApi } from './node-api';
 import { restoreDurable, restoreState, saveState } from './plain-data';
+import { IN_PLACE, Residents } from './residents';
 import { ScriptError, traitsOf, type ScriptFailure } from './script';
 import { semanticsOf } from './semantics';
 import { StepBuilder, type Step, type StepRequest } from './step';
@@ -24,6 +25,11 @@ export interface Program extends Runnable {
   step(request: StepRequest): Step;
   /** The same with a new copy of those variables, so that only the request can matter. */
   stepAfresh(request: StepRequest): Step;
+  /**
+   * A much faster step, whose memory only stands for variables that the program keeps. So it serves
+   * one run at a time, and checks less. A failure must be confirmed with `step`.
+   */
+  stepInPlace(request: StepRequest): Step;
   /** How much the latest step computed, in tens of thousands of calls and turns of a loop. */
   work(): number;
   /** Frees every node's copy of the variables. */
@@ -48,6 +54,15 @@ export function builtInProgram(handlers: Traits & Handlers): Program {
     node.run(handlers, input);
     return builder.finish({ ...saveState(node), draws: node.draws });
   }
+  const residents = new Residents();
+  function stepInPlace(request: StepRequest): Step {
+    const builder = new StepBuilder();
+    const node = new NodeApi(request.context, builder, semantics);
+    const { state, durable, draws } = residents.before(node.id, request);
+    Object.assign(node, { state, durable, draws }).run(handlers, request.input);
+    residents.after(node.id, node);
+    return builder.finish(IN_PLACE);
+  }
   return {
     ...traitsOf(handlers),
     handlers,
@@ -56,8 +71,9 @@ export function builtInProgram(handlers: Traits & Handlers): Program {
     isSlow: false,
     step,
     stepAfresh: step,
+    stepInPlace,
     work: () => 0,
-    reset: () => undefined,
+    reset: () => residents.clear(),
   };
 }
 

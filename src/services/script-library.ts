@@ -3,7 +3,7 @@ import { UserError } from '../base/errors';
 import type { Id } from '../base/id';
 import { Signal } from '../base/signal';
 import { canonical, unknown } from '../base/words';
-import { isBuiltIn } from '../catalogue/built-ins';
+import { isReserved } from '../catalogue/built-ins';
 import type { Peer } from '../membership/member-list';
 import type { Rpc } from '../messaging/rpc';
 import type { Host } from '../protocol/host';
@@ -54,7 +54,7 @@ export class ScriptLibrary {
   named(name: string): Script {
     const script = this.#byName.get(canonical(name))?.script;
     if (script) return script;
-    if (isBuiltIn(name)) throw new UserError(`${name} is built in, and is no script`);
+    if (isReserved(name)) throw new UserError(`${name} is built in, and is no script`);
     const names = this.scripts.map((one) => one.name);
     throw new UserError(names.length > 0 ? unknown('script', name, names) : 'no script is loaded');
   }
@@ -64,7 +64,7 @@ export class ScriptLibrary {
    */
   load(script: Script, by: Id, savedAt?: number): boolean {
     const { name } = script;
-    if (isBuiltIn(name))
+    if (isReserved(name))
       throw new UserError(
         `${name} is a built-in's name; give the script another, such as my-${name}`,
       );
@@ -115,7 +115,7 @@ export class ScriptLibrary {
     const { name, script } = stored;
     const before = this.#byName.get(name);
     if (!supersedes(stored, before?.version) || (script && script.name !== name)) return;
-    if (isBuiltIn(name)) return;
+    if (isReserved(name)) return;
     this.#byName.set(name, stored);
     this.host.store.writeScript(stored);
     for (const last of this.#ranked().slice(MAX_SCRIPT_NAMES)) {

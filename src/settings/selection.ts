@@ -1,4 +1,4 @@
-import { ALGORITHM_NAMES, algorithmNamed, isBuiltIn } from '../catalogue/built-ins';
+import { ELECTION_NAMES, algorithmNamed, isReserved } from '../catalogue/built-ins';
 import { pair } from '../catalogue/pairing';
 import {
   USUAL_SELECTION,
@@ -8,6 +8,7 @@ import {
 } from '../protocol/settings';
 import type { Runnable } from '../runtime/program';
 import type { Script } from '../runtime/script';
+import { isElection } from '../runtime/semantics';
 import { survivesCuts } from '../topology/requirements';
 
 export function algorithmOf({ algorithm, script }: Selection): Runnable {
@@ -41,7 +42,7 @@ export function fallBack(settings: Settings): Settings {
 export function namesKnownAlgorithms(settings: StoredSettings): boolean {
   return [settings, settings.fallback].every(({ algorithm, script }) =>
     script
-      ? script.name === algorithm && !isBuiltIn(algorithm)
-      : ALGORITHM_NAMES.includes(algorithm),
+      ? script.name === algorithm && !isReserved(algorithm) && isElection(script)
+      : ELECTION_NAMES.includes(algorithm),
   );
 }

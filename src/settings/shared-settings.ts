@@ -1,7 +1,7 @@
 import { digest } from '../base/digest';
 import { Signal } from '../base/signal';
 import { canonical } from '../base/words';
-import { isBuiltIn } from '../catalogue/built-ins';
+import { isReserved } from '../catalogue/built-ins';
 import type { Peer } from '../membership/member-list';
 import type { Membership } from '../membership/membership';
 import type { Links } from '../messaging/links';
@@ -68,7 +68,7 @@ export class SharedSettings {
     const base = { ...DEFAULT_SETTINGS, ...stored };
     const awaited =
       election !== undefined &&
-      !isBuiltIn(election) &&
+      !isReserved(election) &&
       !scripts.some(({ name }) => name === canonical(election));
     this.current = {
       ...base,

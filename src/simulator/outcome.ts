@@ -107,7 +107,7 @@ export function traceOf(
   { algorithm, problem, mobility }: Scenario,
   overlay: Overlay,
   recorder: TraceRecorder,
-  unfinished: boolean,
+  { unfinished, stopped, goalDue }: Pick<Trace, 'unfinished' | 'stopped' | 'goalDue'>,
 ): Trace {
   return {
     format: TRACE_FORMAT,
@@ -122,6 +122,8 @@ export function traceOf(
     missing: [],
     truncated: recorder.truncated,
     unfinished: recorder.truncated || unfinished,
+    ...(stopped !== undefined && { stopped }),
+    ...(!isElection(algorithm) && { goalDue }),
     events: recorder.events(),
   };
 }

@@ -27,11 +27,9 @@ export function replay(scenario: Scenario): Simulated {
     }),
     ...(violation && (endless || violation.property === 'fault') && { stopped: violation.message }),
   };
-  const trace = traceOf(
-    scenario,
-    overlay,
-    recorder,
-    outcome.stopped !== undefined || state.inFlight > 0,
-  );
+  const { stopped } = outcome;
+  const unfinished = stopped !== undefined || state.inFlight > 0;
+  const goalDue = !state.violation && !endless;
+  const trace = traceOf(scenario, overlay, recorder, { unfinished, stopped, goalDue });
   return { outcome, initiators: statistics.initiators, trace };
 }

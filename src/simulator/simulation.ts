@@ -80,10 +80,12 @@ class Simulation {
       this.options.progress?.({ now: scheduler.now, messages: statistics.messages.total }),
     );
 
+    const goalDue = this.#isGoalDue(stopped);
     const outcome = {
       ...outcomeOf(scenario, statistics, statistics.lastStepAt, {
         network: scheduler.network,
-        violation: this.#violation ?? scheduler.violation ?? this.#owed(stopped),
+        violation:
+          this.#violation ?? scheduler.violation ?? (goalDue ? system.monitor.goal() : undefined),
         processOf: (id) => scheduler.process(id),
       }),
       ...(readMetrics && { metrics: readMetrics() }),
@@ -91,15 +93,14 @@ class Simulation {
       ...(this.#workload?.waiting.size && { unmade: [...this.#workload.waiting] }),
     };
     const unfinished = (stopped ?? scheduler.violation) !== undefined || scheduler.cutShort;
-    const trace = recorder && overlay ? traceOf(scenario, overlay, recorder, unfinished) : null;
+    const ending = { unfinished, stopped, goalDue };
+    const trace = recorder && overlay ? traceOf(scenario, overlay, recorder, ending) : null;
     return { outcome, initiators, trace };
   }
 
   /** An election is judged when it has gone quiet. A run that was stopped early is not judged. */
-  #owed(stopped: string | undefined): Violation | undefined {
-    if (stopped !== undefined) return undefined;
-    if (this.#workload) return this.#workload.owed;
-    return this.#scheduler.cutShort ? undefined : this.#system.monitor.goal();
+  #isGoalDue(stopped: string | undefined): boolean {
+    return stopped === undefined && (this.#workload?.isGoalDue ?? !this.#scheduler.cutShort);
   }
 
   #apply(event: ScenarioEvent): void {

@@ -4,7 +4,6 @@ import { LivenessClock } from '../model/liveness';
 import type { Scenario } from '../scenario/scenario';
 import type { ScenarioEvent } from '../scenario/scenario-file';
 import type { Data } from '../sdk/api';
-import type { Violation } from '../sdk/problem';
 import type { TimedScheduler } from './timed-scheduler';
 
 type NodeRequest = NonNullable<ScenarioEvent['request']>;
@@ -42,13 +41,11 @@ export class Workload {
     scheduler.at(lastAt, () => this.#afterLastEvent());
   }
 
-  /** What is still owed, once the run has ended. Nothing if `until` came before the deadline. */
-  get owed(): Violation | undefined {
+  /** Ask once the run has ended. It is not due if `until` came before the deadline. */
+  get isGoalDue(): boolean {
     const { scheduler, scenario } = this;
     const endsAt = this.#clock?.endsAt(scheduler.requests);
-    if (endsAt === undefined || (scheduler.cutShort && (scenario.until ?? Infinity) < endsAt))
-      return undefined;
-    return scheduler.system.monitor.goal();
+    return endsAt !== undefined && !(scheduler.cutShort && (scenario.until ?? Infinity) < endsAt);
   }
 
   add(request: NodeRequest): void {

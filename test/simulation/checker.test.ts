@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { ALGORITHM_NAMES } from '../../src/catalogue/built-ins';
+import { ELECTION_NAMES } from '../../src/catalogue/built-ins';
 import { everyLayout } from '../../src/checker/layouts';
 import { MISTAKES } from '../support/mistakes';
 import { patched, RIGHT_SCRIPTS } from '../support/sources';
@@ -9,7 +9,7 @@ const QUICK = { effort: 0.01 };
 const sourceOf = (name) => MISTAKES.find((mistake) => mistake.name === name).source;
 
 describe('a right algorithm passes', () => {
-  it.each(ALGORITHM_NAMES)('the built-in %s', async (algorithm) => {
+  it.each(ELECTION_NAMES)('the built-in %s', async (algorithm) => {
     expect(await perform('check', { algorithm, effort: 0.05 })).toMatchObject({
       verdict: 'passed',
     });

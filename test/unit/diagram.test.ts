@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { ALGORITHM_NAMES } from '../../src/catalogue/built-ins';
+import { ELECTION_NAMES } from '../../src/catalogue/built-ins';
 import { messageLabel } from '../../src/trace/describe';
 import { diagramSvg } from '../../src/trace/diagram-svg';
 import { Timeline } from '../../src/trace/timeline';
@@ -107,7 +107,7 @@ describe('the exported diagram', () => {
     );
   });
 
-  it.each(ALGORITHM_NAMES)('of %s has no label that is small, clipped or covered', (algorithm) => {
+  it.each(ELECTION_NAMES)('of %s has no label that is small, clipped or covered', (algorithm) => {
     const svg = diagramSvg(
       traceOf({ algorithm, nodes: [3, 2_000_000_000, 1, 4], initiators: 'all' }),
     );
@@ -139,7 +139,7 @@ describe("a message's label", () => {
     [{ type: 'Accept' }, 'Accept'],
   ])('of %j is %s', (message, label) => expect(messageLabel(message)).toBe(label));
 
-  it.each(ALGORITHM_NAMES)('under %s has no bare number but an id', (algorithm) => {
+  it.each(ELECTION_NAMES)('under %s has no bare number but an id', (algorithm) => {
     const nodes = [101, 102, 103, 104, 105];
     const transfers = transfersOf(traceOf({ algorithm, nodes, initiators: 'all' }));
     const bare = transfers.flatMap(

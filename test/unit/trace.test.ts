@@ -1,7 +1,7 @@
 import Papa from 'papaparse';
 import { describe, expect, it } from 'vitest';
 import { Random } from '../../src/base/random';
-import { ALGORITHM_NAMES } from '../../src/catalogue/built-ins';
+import { ELECTION_NAMES } from '../../src/catalogue/built-ins';
 import { exporter } from '../../src/trace/export';
 import { merge } from '../../src/trace/merge';
 import { TraceRecorder } from '../../src/trace/recorder';
@@ -16,7 +16,7 @@ import { upTo, VirtualLab } from '../support/virtual-lab';
 const RING = { algorithm: 'chang-roberts', nodes: 3, initiators: [3] };
 
 describe("a lab's trace", () => {
-  it.each(ALGORITHM_NAMES)(
+  it.each(ELECTION_NAMES)(
     'of %s holds exactly the messages that the nodes counted',
     async (election) => {
       const lab = VirtualLab.of(6, { election });

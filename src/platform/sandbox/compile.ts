@@ -2,6 +2,7 @@ import { transform } from 'sucrase';
 import { messageOf } from '../../base/errors';
 import handlers from '../../runtime/handlers.ts?raw';
 import plainData from '../../runtime/plain-data.ts?raw';
+import residents from '../../runtime/residents.ts?raw';
 import { MAX_SOURCE_LENGTH, ScriptError } from '../../runtime/script';
 import graphs from '../../sdk/graphs.ts?raw';
 import ringleader from '../../sdk/ringleader.ts?raw';
@@ -49,6 +50,7 @@ export function compileGuest(): string {
     ringleader,
     handlers,
     'plain-data': plainData,
+    residents,
     facade,
     lockdown,
     'problem-guest': problemGuest,

@@ -3,48 +3,71 @@
 import type { Argument, Call, GuestRequest } from '../../runtime/guest';
 import { outsideElections, randomNumber } from '../../runtime/handlers';
 import { messageToJson, quote, restoreDurable, restoreState } from '../../runtime/plain-data';
+import type { Resident } from '../../runtime/residents';
 import type { Node } from '../../sdk/api';
+
+type Facts = GuestRequest['facts'];
 
 const FACTS = [
   ...['id', 'size', 'params', 'neighbours', 'late', 'boot'],
   ...['next', 'previous', 'parent', 'children', 'address'],
-] as (keyof Node & keyof GuestRequest['facts'])[];
+] as (keyof Node & keyof Facts)[];
+
+function argument(value: unknown, longestText: number): Argument {
+  if (typeof value === 'string') return value.slice(0, longestText);
+  return typeof value === 'number' && Number.isFinite(value) ? value : [quote(value)];
+}
 
 /** The step that is being taken. */
 export class GuestStep {
   readonly calls: Call[] = [];
   readonly messages: string[] = [];
-  /** A script may sort `neighbours` in place, so the weights cannot go by position. */
-  readonly weights: Map<unknown, number | undefined>;
   state: unknown;
   durable: unknown;
   draws: number;
   #lastMessage: unknown;
   #characters = 0;
+  #copies: Record<string, unknown> | undefined;
+  #weights: Map<unknown, number | undefined> | undefined;
 
-  constructor(readonly request: GuestRequest) {
-    const { memory, facts, durable } = request;
-    this.weights = new Map(facts.neighbours.map((id, at) => [id, facts.weights[at]]));
-    const saved = memory && restoreState(memory);
+  /** With `resident`, it is a step in place. */
+  constructor(
+    readonly request: GuestRequest,
+    private readonly resident?: Resident,
+  ) {
+    const { memory, durable } = request;
+    const saved = resident ?? (memory && restoreState(memory));
     this.state = saved?.state;
     this.durable = saved?.durable ?? restoreDurable(durable);
-    this.draws = memory?.draws ?? 0;
+    this.draws = (resident ?? memory)?.draws ?? 0;
   }
 
-  call(method: Call[0], ...values: unknown[]): void {
+  get weights(): Map<unknown, number | undefined> {
+    const { neighbours, weights } = this.request.facts;
+    return (this.#weights ??= new Map(neighbours.map((id, at) => [id, weights[at]])));
+  }
+
+  /** A script may change a list that it is given, so each step has its own copy. */
+  fact<Name extends keyof Facts>(name: Name): Facts[Name] {
+    const fact = this.request.facts[name];
+    if (typeof fact !== 'object' || fact === null) return fact;
+    return ((this.#copies ??= {})[name] ??= Array.isArray(fact)
+      ? fact.slice()
+      : { ...fact }) as Facts[Name];
+  }
+
+  call(method: Call[0], first: unknown, second?: unknown): void {
     const { refusals, buffer } = this.request;
     if (this.calls.length >= buffer.calls) throw new Error('it did too much in one step');
-    const args = values.map((value): Argument => {
-      if (typeof value === 'string') return value.slice(0, buffer.text);
-      return typeof value === 'number' && Number.isFinite(value) ? value : [quote(value)];
-    });
-    const refusal = refusals[this.calls.push([method, ...args]) - 1];
+    const call: Call = [method, argument(first, buffer.text)];
+    if (second !== undefined) call[2] = argument(second, buffer.text);
+    const refusal = refusals[this.calls.push(call) - 1];
     if (refusal !== undefined) throw new Error(refusal);
   }
 
   /** Copies a message, and returns its index. One that is sent again unchanged is copied once. */
   copy(message: unknown, what?: string): number {
-    const json = messageToJson(message, what);
+    const json = this.resident ? JSON.stringify(message ?? null) : messageToJson(message, what);
     if (message !== this.#lastMessage || json !== this.messages.at(-1)) {
       if (this.#characters > this.request.buffer.characters)
         throw new Error('it sent too much in one step');
@@ -111,7 +134,7 @@ export const facade = Object.defineProperties(methods, {
       name,
       {
         enumerable: true,
-        get: (): unknown => step().request.facts[name],
+        get: (): unknown => step().fact(name),
         set() {
           throw new Error(`node.${name} cannot be changed; keep a value of your own in node.state`);
         },
@@ -129,7 +152,7 @@ export const facade = Object.defineProperties(methods, {
     set: (durable: unknown) => (step().durable = durable),
   },
   // These throw in an election, so they are not enumerable: a script may copy `{ ...node }`.
-  participants: { get: () => outsideElections('participants', step().request.facts.participants) },
+  participants: { get: () => outsideElections('participants', step().fact('participants')) },
   value: { get: () => outsideElections('value', step().request.facts.value) },
   neighbors: {
     get() {

@@ -1,7 +1,9 @@
 // Runs inside the sandbox, beside the script. Only JSON text goes in and comes out.
 import type { GuestRequest } from '../../runtime/guest';
 import { callHandler, type Handlers } from '../../runtime/handlers';
+import type { Input } from '../../runtime/input';
 import { quote, saveState } from '../../runtime/plain-data';
+import { IN_PLACE, Residents } from '../../runtime/residents';
 import type { Id } from '../../sdk/api';
 import * as ringleader from '../../sdk/ringleader';
 import { facade, GuestStep, log, random, setCurrentStep } from './facade';
@@ -18,7 +20,9 @@ type Module = (
 
 export type Request =
   | { ask: 'traits' | 'reset' | 'problem' }
-  | { ask: 'step' | 'afresh'; step: GuestRequest }
+  | { ask: 'step' | 'afresh' | 'inPlace'; step: GuestRequest }
+  // A step in place, on a node whose facts have not changed since its last one.
+  | { ask: 'again'; id: Id; input: Input | null }
   | { ask: 'judge'; call: ProblemCall };
 
 const HANDLERS = ['init', 'onStart', 'onRequest', 'onMessage', 'onReply', 'onTimer', 'onNeighbour'];
@@ -82,19 +86,26 @@ export function prepare(): typeof serve {
 function serve(script: Module): (request: string) => string {
   freeze(script);
   const copies = new Map<Id, Handlers>();
+  const residents = new Residents();
+  const lastRequests = new Map<Id, GuestRequest>();
 
-  function takeStep({ ask, step: request }: Extract<Request, { step: unknown }>): object {
+  function takeStep(ask: 'step' | 'afresh' | 'inPlace', request: GuestRequest): object {
     const { facts, memory, input } = request;
-    const kept = ask === 'step' && memory ? copies.get(facts.id) : undefined;
-    const algorithm = kept ?? copyOf(script);
-    if (ask === 'step') copies.set(facts.id, algorithm);
-    const step = new GuestStep(request);
+    let algorithm = ask !== 'afresh' && memory ? copies.get(facts.id) : undefined;
+    if (!algorithm) {
+      algorithm = copyOf(script);
+      if (ask !== 'afresh') copies.set(facts.id, algorithm);
+    }
+    const resident = ask === 'inPlace' ? residents.before(facts.id, request) : undefined;
+    const step = new GuestStep(request, resident);
     const { calls, messages } = step;
     setCurrentStep(step);
     try {
       const reply = callHandler(algorithm, facade, input);
       if (reply) step.call('reply', step.copy(reply));
-      return { calls, messages, memory: { ...saveState(step), draws: step.draws } };
+      if (!resident) return { calls, messages, memory: { ...saveState(step), draws: step.draws } };
+      residents.after(facts.id, step);
+      return { calls, messages };
     } catch (error) {
       const hasNoState = memory?.json === 'null' && error instanceof TypeError;
       if (hasNoState && / of (null|undefined)/.test(error.message))
@@ -104,11 +115,18 @@ function serve(script: Module): (request: string) => string {
   }
 
   function answer(request: Request): object {
-    if ('step' in request) return takeStep(request);
+    if (request.ask === 'again') {
+      const step = lastRequests.get(request.id) as GuestRequest;
+      step.input = request.input;
+      step.memory = IN_PLACE;
+      return takeStep('inPlace', step);
+    }
+    if (request.ask === 'inPlace') lastRequests.set(request.step.facts.id, request.step);
+    if ('step' in request) return takeStep(request.ask, request.step);
     // A new copy for each call, so that a problem can remember nothing outside its state.
     if (request.ask === 'judge') return callProblem(copyOf(script), request.call);
     if (request.ask === 'problem') return inspectProblem(copyOf(script));
-    copies.clear();
+    for (const kept of [copies, residents, lastRequests]) kept.clear();
     return request.ask === 'traits' ? traitsOf(copyOf(script)) : {};
   }
 

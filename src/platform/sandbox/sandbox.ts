@@ -5,12 +5,15 @@ import {
   type QuickJSContext,
   type QuickJSHandle,
 } from 'quickjs-emscripten-core';
-import { messageOf, must } from '../../base/errors';
+import { messageOf } from '../../base/errors';
+import type { Id } from '../../base/id';
+import type { NodeContext } from '../../runtime/context';
 import { stepInGuest, type GuestRequest, type GuestResponse } from '../../runtime/guest';
 import type { Program } from '../../runtime/program';
+import { IN_PLACE } from '../../runtime/residents';
 import { ScriptError, type Script, type ScriptFailure } from '../../runtime/script';
 import { semanticsOf } from '../../runtime/semantics';
-import type { StepRequest } from '../../runtime/step';
+import type { Step, StepRequest } from '../../runtime/step';
 import { failureOf, readTraits, SCRIPT_FILE, stepSchema } from './answers';
 import { compileGuest, compileScript } from './compile';
 import type { Request } from './guest';
@@ -70,16 +73,16 @@ class Sandbox {
     });
   }
 
-  step(ask: 'step' | 'afresh', step: GuestRequest): GuestResponse {
-    const { answer, failure } = this.ask({ ask, step });
+  step(request: Request): GuestResponse {
+    const { answer, failure } = this.ask(request);
     let parsed;
     try {
       parsed = stepSchema.parse(answer);
     } catch {
       throw new ScriptError({ cause: 'its state or a message is not plain JSON' });
     }
-    const { calls, messages, memory } = parsed;
-    return failure ? { calls, messages, failure } : { calls, messages, memory: must(memory) };
+    const { calls, messages, memory = IN_PLACE } = parsed;
+    return failure ? { calls, messages, failure } : { calls, messages, memory };
   }
 
   /** Reads what the script declares. What is wrong with that is thrown as a `ScriptError`. */
@@ -149,7 +152,21 @@ export async function openSandbox(source: string, guard?: Guard): Promise<Progra
   const traits = sandbox.inspect('traits', readTraits);
   const semantics = semanticsOf(traits);
   const stepper = (ask: 'step' | 'afresh') => (request: StepRequest) =>
-    stepInGuest((step) => sandbox.step(ask, step), request, semantics);
+    stepInGuest((step) => sandbox.step({ ask, step }), request, semantics);
+  const contexts = new Map<Id, NodeContext>();
+  function stepInPlace(request: StepRequest): Step {
+    const { context, memory, input } = request;
+    const { id } = context.place;
+    const isKnown = memory !== null && contexts.get(id) === context;
+    contexts.set(id, context);
+    const ask = (step: GuestRequest) => {
+      // The variables have changed already, so the step cannot be taken again with the refusal.
+      const [refusal] = Object.values(step.refusals);
+      if (refusal !== undefined) throw new ScriptError({ cause: refusal });
+      return sandbox.step(isKnown ? { ask: 'again', id, input } : { ask: 'inPlace', step });
+    };
+    return stepInGuest(ask, request, semantics);
+  }
   return {
     ...traits,
     source,
@@ -157,8 +174,12 @@ export async function openSandbox(source: string, guard?: Guard): Promise<Progra
     isSlow: true,
     step: stepper('step'),
     stepAfresh: stepper('afresh'),
+    stepInPlace,
     // Any call, however short, may meet one poll.
     work: () => Math.max(0, sandbox.polls - 1),
-    reset: () => void sandbox.ask({ ask: 'reset' }),
+    reset() {
+      contexts.clear();
+      sandbox.ask({ ask: 'reset' });
+    },
   };
 }

@@ -1,9 +1,11 @@
 // The inside of a `ScriptThread`. It runs one job, or takes the steps of a lab's nodes.
+import { availableParallelism } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import { messageOf } from '../../base/errors';
 import type { Program } from '../../runtime/program';
 import { ScriptError, type Script, type ScriptFailure } from '../../runtime/script';
 import type { Step, StepRequest } from '../../runtime/step';
+import { runInWorker } from './run-in-worker';
 import { openSandbox, type Guard } from './sandbox';
 import { STUCK, type FromThread, type ToThread } from './thread';
 
@@ -48,6 +50,7 @@ async function serve(message: ToThread): Promise<void> {
       open: (source) => openSandbox(source, guard),
       openProblem: (source) => openProblem(source, guard),
       now: () => performance.now(),
+      threads: { cores: availableParallelism(), start: runInWorker },
     },
     emit,
   );

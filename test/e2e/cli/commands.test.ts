@@ -13,7 +13,7 @@ describe('sim', () => {
       ringleader('sim', scratchFile('ring.json', { ...RING, delay: [5, 5] }), '--seed', 7, '--json')
         .stdout;
     expect(run()).toBe(
-      '{"leader":3,"leaders":{"1":3,"2":3,"3":3},"messages":6,"byType":{"ELECTION":3,"COORDINATOR":3},"time":30,"marked":[],"seed":7}\n',
+      '{"leader":3,"leaders":{"1":3,"2":3,"3":3},"messages":6,"byType":{"ELECTION":3,"COORDINATOR":3},"time":30,"marked":[],"seed":7,"outputs":[]}\n',
     );
   });
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { ALGORITHM_NAMES, algorithmNamed } from '../../../src/catalogue/built-ins';
+import { ELECTION_NAMES, algorithmNamed } from '../../../src/catalogue/built-ins';
 import { readScenario } from '../../../src/scenario/scenario';
 import { simulate } from '../../../src/simulator/simulation';
 import { usualOverlay } from '../../../src/topology/requirements';
@@ -16,7 +16,7 @@ const simulated = (algorithm, nodes, initiators) =>
   simulate(readScenario({ algorithm, nodes, initiators })).outcome;
 
 describe('six real processes', () => {
-  it.each(ALGORITHM_NAMES)(
+  it.each(ELECTION_NAMES)(
     'elect with %s as the simulator does, and again without that leader',
     async (algorithm) => {
       const overlay = usualOverlay(algorithmNamed(algorithm));

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { ALGORITHM_NAMES } from '../../../src/catalogue/built-ins';
+import { ELECTION_NAMES } from '../../../src/catalogue/built-ins';
 import { casesOf, SEED } from '../../support/fuzz';
 import { components, winner } from '../../support/oracles';
 import { upTo, VirtualLab } from '../../support/virtual-lab';
@@ -101,15 +101,15 @@ describe('once faults stop, each connected group reaches one run and one leader'
     });
   });
 
-  it.each(ALGORITHM_NAMES)('under %s', (algorithm) => {
+  it.each(ELECTION_NAMES)('under %s', (algorithm) => {
     converges({ maxSize: 8, numRuns: 60, algorithms: [algorithm] });
   });
 
   it('while nodes ask for different algorithms', () => {
-    converges({ maxSize: 10, numRuns: 200, algorithms: ALGORITHM_NAMES });
+    converges({ maxSize: 10, numRuns: 200, algorithms: ELECTION_NAMES });
   });
 
   it('after a fifth of all packets were lost as well', () => {
-    converges({ maxSize: 10, numRuns: 200, algorithms: ALGORITHM_NAMES, loss: 0.2 });
+    converges({ maxSize: 10, numRuns: 200, algorithms: ELECTION_NAMES, loss: 0.2 });
   });
 });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { ALGORITHM_NAMES } from '../../../src/catalogue/built-ins';
+import { ELECTION_NAMES } from '../../../src/catalogue/built-ins';
 import { ReplicatedSet } from '../../../src/replication/replicated-set';
 import { RECORD_RULES } from '../../../src/services/record-rules';
 import { casesOf } from '../../support/fuzz';
@@ -148,7 +148,7 @@ const ordeals = (splits, fullDisks) =>
   fc.record({
     size: fc.integer({ min: 1, max: 5 }),
     seed: seeds,
-    election: fc.constantFrom(...ALGORITHM_NAMES),
+    election: fc.constantFrom(...ELECTION_NAMES),
     splits: fc.constant(splits),
     fullDisks: fc.constant(fullDisks),
   });

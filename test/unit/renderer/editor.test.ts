@@ -6,7 +6,7 @@ import { expect, it } from 'vitest';
 import { builtInSource } from '../../../renderer/editor/built-in-sources';
 import { completeApi } from '../../../renderer/editor/completion';
 import template from '../../../renderer/editor/template.ts?raw';
-import { ALGORITHM_NAMES } from '../../../src/catalogue/built-ins';
+import { ELECTION_NAMES } from '../../../src/catalogue/built-ins';
 
 /** What is offered when `typed` has been put on a line of its own before `place` in the template. */
 function offered(place, typed) {
@@ -43,5 +43,5 @@ it('offers handlers in the exported object alone, and nothing in a comment', () 
 });
 
 it('has the source of every built-in', () => {
-  for (const name of ALGORITHM_NAMES) expect(builtInSource(name)).toContain(`name: '${name}'`);
+  for (const name of ELECTION_NAMES) expect(builtInSource(name)).toContain(`name: '${name}'`);
 });

@@ -1,0 +1,105 @@
+// A check, with its parts dealt out to threads. Their findings are taken in the plan's order, so the
+// verdict is the same for any number of threads.
+import { minIndex } from 'd3-array';
+import { z } from 'zod';
+import { must } from '../base/errors';
+import { fields, numberBetween, wholeNumber } from '../base/validate';
+import { checkPart } from '../checker/check';
+import { planFor, type Part } from '../checker/plan';
+import type { Findings } from '../checker/report';
+import { isFinal, verdictOf } from '../checker/verdict';
+import { problemOf } from '../runtime/semantics';
+import { solving } from '../scenario/scenario';
+import { seedSchema } from '../scenario/scenario-file';
+import { problemFrom, programOf, referenceSchema, type JobContext } from './context';
+import { RemoteJob } from './remote-job';
+
+/** The usual timeout, for each unit of effort above 1. */
+const TIMEOUT_SECONDS = 120;
+
+/** Each thread needs its own memory. */
+const MAX_THREADS = 16;
+
+export const checkOptionsSchema = fields({
+  seed: seedSchema.default(1),
+  effort: numberBetween(0.01, 20).default(1),
+  /** In seconds. */
+  timeout: numberBetween(0, 86_400).optional(),
+  /** How many threads. Default: one for each core. */
+  jobs: wholeNumber(1, MAX_THREADS).optional(),
+});
+
+export const checkInputSchema = checkOptionsSchema.extend({
+  algorithm: referenceSchema,
+  problem: referenceSchema.optional(),
+});
+type CheckInput = z.output<typeof checkInputSchema>;
+
+export const partsInputSchema = checkInputSchema.extend({
+  parts: z.array(z.int().min(0)).max(1000),
+});
+
+async function open(input: CheckInput, context: JobContext) {
+  const named = await programOf(input.algorithm, context);
+  const problem = await problemFrom(input.problem ?? problemOf(named), context);
+  return { program: solving(problem, named), problem };
+}
+
+/** Each part gets a new sandbox, because even how work is counted there depends on what ran before. */
+export async function* checkParts(
+  input: z.output<typeof partsInputSchema>,
+  context: JobContext,
+  unused?: Awaited<ReturnType<typeof open>>,
+): AsyncGenerator<Findings, undefined> {
+  const { seed, effort, timeout = TIMEOUT_SECONDS * Math.max(1, effort), parts } = input;
+  const deadline = context.now() + timeout * 1000;
+  for (const part of parts) {
+    const { program, problem } =
+      (part === parts[0] ? unused : undefined) ?? (await open(input, context));
+    const total = planFor(program, effort).parts.length;
+    const progress = (doing: string) => {
+      context.progress(`${program.name}, part ${part + 1} of ${total}: ${doing}`);
+      return context.now() < deadline;
+    };
+    const findings = checkPart(program, problem, { seed, effort, part, progress });
+    yield findings;
+    if (isFinal(findings)) return;
+  }
+}
+
+/** For each part, its thread: the one that has the least to do so far. */
+function deal(parts: readonly Part[], threads: number): number[] {
+  const loads = Array.from({ length: threads }, () => 0);
+  return parts.map(({ weight }) => {
+    const thread = minIndex(loads);
+    loads[thread] = must(loads[thread]) + weight;
+    return thread;
+  });
+}
+
+export async function* check(input: CheckInput, context: JobContext) {
+  const opened = await open(input, context);
+  const { threads } = context;
+  const wanted = threads ? (input.jobs ?? Math.min(threads.cores, MAX_THREADS)) : 1;
+  const owners = deal(planFor(opened.program, input.effort).parts, wanted);
+  const sources = [...new Set(owners)].map((thread) => {
+    const share = {
+      ...input,
+      parts: owners.flatMap((owner, part) => (owner === thread ? part : [])),
+    };
+    return threads && thread > 0
+      ? new RemoteJob<Findings>(threads, { task: 'parts', input: share }, context)
+      : checkParts(share, context, opened);
+  });
+  try {
+    const findings: Findings[] = [];
+    for (const owner of owners) {
+      const found = must((await must(sources[owner]).next()).value);
+      findings.push(found);
+      if (isFinal(found)) break;
+    }
+    yield verdictOf(opened.program, findings);
+  } finally {
+    for (const source of sources) void source.return(undefined);
+  }
+}

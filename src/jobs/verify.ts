@@ -1,0 +1,43 @@
+import { z } from 'zod';
+import { within } from '../base/errors';
+import { validate } from '../base/validate';
+import { algorithmNamed, isReserved } from '../catalogue/built-ins';
+import { judgeTrace } from '../model/trace-verdict';
+import { problemOf } from '../runtime/semantics';
+import { scenarioFileSchema } from '../scenario/scenario-file';
+import type { Traits } from '../sdk/traits';
+import { traceSchema, type Trace } from '../trace/trace';
+import { problemFrom, programOf, referenceSchema, type JobContext } from './context';
+
+/** `problem` takes the place of the trace's own. */
+export const verifyInputSchema = z.object({
+  trace: traceSchema,
+  problem: referenceSchema.optional(),
+});
+
+/** A lab's trace does not hold its script, which is then taken to have promised as little as it could. */
+async function claimsIn(
+  { algorithm: name }: Trace,
+  source: string | undefined,
+  context: JobContext,
+): Promise<Traits> {
+  if (source !== undefined) return programOf({ label: name, source }, context);
+  return isReserved(name) ? algorithmNamed(name) : { name, overlay: 'any', dynamic: true };
+}
+
+export async function* verify(
+  { trace, problem: given }: z.output<typeof verifyInputSchema>,
+  context: JobContext,
+) {
+  const file =
+    trace.scenario && within('scenario', () => validate(scenarioFileSchema, trace.scenario));
+  const source = file?.problemSource;
+  const own = source === undefined ? problemOf(trace) : { label: problemOf(trace), source };
+  const problem = await problemFrom(given ?? own, context);
+  const claims = await claimsIn(trace, file?.source, context);
+  yield judgeTrace(trace, {
+    algorithm: { ...claims, problem: problem.name },
+    problem,
+    seed: file?.seed ?? 1,
+  });
+}

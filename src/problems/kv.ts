@@ -1,0 +1,131 @@
+// A linearizable key-value store. Any node may be asked to `get`, `put`, `append` or `cas` (compare
+// and swap), and that node outputs the `result`. It must look as if there were one copy of the data.
+import type { Data, Id, KvRequest, Problem, Run, Value, Violation } from 'ringleader';
+import { must } from '../base/errors';
+import { quote } from '../base/words';
+import { judge } from '../linearizability/judge';
+import { describeCommand, isRead, type Operation } from '../linearizability/operation';
+import { isValue, nameOf, typeOf, valueIn } from './requests';
+
+type State = {
+  /** Counts requests and results, to put them in order. */
+  clock: number;
+  /** By id, in the order of the requests. */
+  operations: Record<string, Operation>;
+  /** The ids of the open requests that no fault has come after. Only these must be answered. */
+  owed: string[];
+  /** By node, how many of the closing requests it has had. */
+  closed: Record<Id, number | undefined>;
+};
+
+/** Few keys, so that requests meet. */
+const KEYS = ['x', 'y'] as const;
+
+function unusedId({ operations }: State): number {
+  let id = Object.keys(operations).length + 1;
+  while (nameOf(id) in operations) id++;
+  return id;
+}
+
+/** What the key held when it was last read or put, so that a `cas` has a fair chance. */
+function likelyValue({ operations }: State, key: string): Value {
+  const last = Object.values(operations).findLast(
+    (one) => one.key === key && (one.type === 'put' || (one.type === 'get' && one.returnedAt)),
+  );
+  return (last?.type === 'put' ? last.value : last?.result) ?? null;
+}
+
+/** The last requests of a run show whether every node still serves, and whether a write was lost. */
+function closingRequest({ state }: Run<State>, node: Id): KvRequest | undefined {
+  const [id, done] = [unusedId(state), state.closed[node] ?? 0];
+  if (done === KEYS.length) return { type: 'append', id, key: KEYS[0], value: `a${id}.` };
+  const key = KEYS[done];
+  return key && { type: 'get', id, key };
+}
+
+function judgeResult(
+  { state }: Run<State>,
+  node: Id,
+  { id, value = null }: Data,
+): Violation | undefined {
+  const wrong = (message: string) => ({ property: 'linearizability', message });
+  const operation = state.operations[nameOf(id)];
+  if (operation?.client !== node)
+    return wrong(`node ${node} answered the request ${quote(id)}, which it was not given`);
+  const answered = `node ${node} answered ${describeCommand(operation)} with ${quote(value)}`;
+  if (operation.returnedAt !== undefined)
+    return operation.result === value
+      ? undefined
+      : wrong(`${answered}, after it had answered ${quote(operation.result)}`);
+  if (!isValue(value)) return wrong(`${answered}, which was never stored`);
+  if (operation.type === 'cas' ? typeof value !== 'boolean' : !isRead(operation) && value !== null)
+    return wrong(
+      `${answered}, but the answer must be ${operation.type === 'cas' ? 'true or false' : 'null'}`,
+    );
+
+  Object.assign(operation, { returnedAt: ++state.clock, result: value });
+  state.owed = state.owed.filter((name) => name !== nameOf(id));
+  // A write that has just returned can be ordered last, so only a read can spoil a history.
+  if (!isRead(operation)) return;
+  const history = Object.values(state.operations).filter(({ key }) => key === operation.key);
+  const { verdict, message } = judge(history, 'node');
+  if (verdict !== 'passed') return { ...wrong(message), inconclusive: verdict === 'inconclusive' };
+}
+
+export default {
+  name: 'kv',
+  properties: {
+    linearizability:
+      'each operation must seem to happen at one moment between its request and its result',
+    liveness: 'a request must be answered if it is made after the faults have stopped',
+  },
+  init: () => ({ clock: 0, operations: {}, owed: [], closed: {} }),
+  requests({ state }) {
+    const id = unusedId(state);
+    const key = KEYS[id % 5 === 0 ? 1 : 0];
+    // Every value differs from all others, so a result shows exactly which writes it has seen.
+    const [get, append] = [
+      { type: 'get', id, key },
+      { type: 'append', id, key, value: `a${id}.` },
+    ] as const;
+    return [
+      ...[get, get, append, append, append],
+      { type: 'put', id, key, value: `p${id}.` },
+      { type: 'cas', id, key, from: likelyValue(state, key), to: `c${id}.` },
+    ];
+  },
+  required: (run, node) => (run.closing ? closingRequest(run, node) : undefined),
+  accept({ state }, _node, request) {
+    const type = typeOf(request, 'get', 'put', 'append', 'cas');
+    const { key, id = unusedId(state), value } = request;
+    if (typeof key !== 'string') throw new Error(`${type} needs "key": text`);
+    if (typeof id !== 'string' && typeof id !== 'number')
+      throw new Error('"id" must be text or a number');
+    if (nameOf(id) in state.operations)
+      throw new Error(`the id ${quote(id)} has been used already`);
+    if (type === 'get') return { type, id, key };
+    if (type === 'put') return { type, id, key, value: valueIn(request, 'value') };
+    if (type === 'cas')
+      return { type, id, key, from: valueIn(request, 'from'), to: valueIn(request, 'to') };
+    if (typeof value !== 'string') throw new Error('append needs "value": text');
+    return { type, id, key, value };
+  },
+  onRequest({ state, closing }, client, { id, ...command }) {
+    state.operations[nameOf(id)] = { ...command, client, calledAt: ++state.clock };
+    state.owed.push(nameOf(id));
+    if (closing) state.closed[client] = (state.closed[client] ?? 0) + 1;
+  },
+  onOutput: (run, node, output) =>
+    output.type === 'result' ? judgeResult(run, node, output) : undefined,
+  onFault({ state }) {
+    state.owed = [];
+  },
+  goal({ state }) {
+    if (state.owed[0] === undefined) return;
+    const operation = must(state.operations[state.owed[0]]);
+    return {
+      property: 'liveness',
+      message: `node ${operation.client} never answered ${describeCommand(operation)}`,
+    };
+  },
+} satisfies Problem<State, KvRequest>;
