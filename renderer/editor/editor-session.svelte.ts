@@ -3,7 +3,7 @@ import { UserError } from '../../src/base/errors';
 import { Random } from '../../src/base/random';
 import { count } from '../../src/base/words';
 import type { Report } from '../../src/checker/report';
-import type { Reference } from '../../src/jobs/tasks';
+import type { Reference } from '../../src/jobs/context';
 import { MAX_SOURCE_LENGTH, type ScriptFailure } from '../../src/runtime/script';
 import type { ScenarioFile } from '../../src/scenario/scenario-file';
 import type { LabStore } from '../bridge/lab-store.svelte';

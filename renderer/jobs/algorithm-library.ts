@@ -1,6 +1,7 @@
 import { UserError } from '../../src/base/errors';
 import { ALGORITHM_NAMES, algorithmNamed } from '../../src/catalogue/built-ins';
-import type { Reference, YieldOf } from '../../src/jobs/tasks';
+import type { Reference } from '../../src/jobs/context';
+import type { YieldOf } from '../../src/jobs/tasks';
 import { ScriptError, type Script } from '../../src/runtime/script';
 import type { ScenarioFile } from '../../src/scenario/scenario-file';
 import type { Traits } from '../../src/sdk/traits';

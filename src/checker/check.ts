@@ -198,8 +198,9 @@ class Check {
     if (!found || isCostly(found.violation)) return;
     const { property } = found.violation;
     this.#budget.activity = 'shrinking a failure';
-    const isCacheable = this.#replay(found, 'cached')?.violation.property === property;
-    const mode = isCacheable ? 'cached' : 'audited';
+    // Long runs share few steps, so a cache would not help them.
+    const fast = semanticsOf(this.program).fixedParticipants ? 'inPlace' : 'cached';
+    const mode = this.#replay(found, fast)?.violation.property === property ? fast : 'audited';
     const shrunk = this.#replay(shrink(this.#subject, mode, found, property), 'audited');
     if (!shrunk || isCostly(shrunk.violation)) return;
     this.#failure = shrunk;

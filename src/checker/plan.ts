@@ -71,7 +71,7 @@ function planForElection(traits: Traits, effort: number): Plan {
     further: survivesAnySplit
       ? levels([3, 0], [3, 1], [3, 2], [4, 0], [4, 1])
       : levels([4, 0], [5, 0], [6, 0]),
-    work: { search: 1_200_000 * effort, small: 300_000 * effort },
+    work: { search: 1_200_000 * effort, small: 150_000 * effort },
     weight: 3 * effort,
   };
   const runs = shares(effort, 0.5).map((share) => ({

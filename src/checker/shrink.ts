@@ -4,9 +4,11 @@ import { ascending, type Id } from '../base/id';
 import { Random } from '../base/random';
 import { following, playOut, type Scheduler } from '../model/playout';
 import type { StateSpace } from '../model/state-space';
+import { semanticsOf } from '../runtime/semantics';
 import { isFault, isTimed, nodesIn, withNodes, type Move } from '../scenario/schedule';
 import type { Link } from '../topology/overlay';
 import { withFewerLinks, withoutNode, type Layout } from './layouts';
+import { prune } from './prune';
 import { randomScheduler } from './random-scheduler';
 import type { TestCase } from './report';
 import { search } from './search';
@@ -14,7 +16,11 @@ import { StepCounts } from './step-counts';
 import type { StepMode, Subject } from './subject';
 import { TimedRandomScheduler } from './timed-random-scheduler';
 
-const WORK = { layout: 2_000_000, search: 300_000, schedule: 1_000_000 };
+/** A run with fixed participants is long, so its schedule gets most of the work, and is cut first. */
+const WORK = {
+  election: { layout: 2_000_000, search: 300_000, schedule: 1_000_000 },
+  other: { layout: 500_000, search: 10_000, schedule: 2_000_000 },
+};
 
 /** A smaller layout seldom fails by the larger one's schedule, so random schedules are tried too. */
 const TRIES = { schedules: 20, faults: 300, seeds: 100 };
@@ -73,6 +79,7 @@ export function shrink(
   property: string,
 ): TestCase {
   const { program, budget } = subject;
+  const { fixedParticipants } = semanticsOf(program);
   const random = new Random(found.layout.seed);
   const spaceOf = (layout: Layout) => subject.spaceOf(layout, mode);
   const failing = (space: StateSpace, choose: Scheduler, mostSteps = Infinity) => {
@@ -89,7 +96,7 @@ export function shrink(
 
   const stepCounts = new StepCounts();
   const someScheduler = (space: StateSpace, faults: number) =>
-    space.semantics.fixedParticipants || isTimed(found.schedule)
+    fixedParticipants || isTimed(found.schedule)
       ? new TimedRandomScheduler(space, random, stepCounts, faults)
       : randomScheduler(space, random, faults);
 
@@ -99,14 +106,16 @@ export function shrink(
     left: () => number,
   ): TestCase | undefined {
     const space = spaceOf(layout);
-    const most = faults > 0 && layout.nodes.length > 2 ? TRIES.faults : TRIES.schedules;
+    const isHard = faults > 0 && layout.nodes.length > 2 && !fixedParticipants;
+    const most = isHard ? TRIES.faults : TRIES.schedules;
     let chosen = failing(space, following(space, schedule));
     for (let tries = 0; !chosen && tries < most && left() > 0; tries++)
       chosen = failing(space, someScheduler(space, layout.nodes.length > 1 ? faults : 0));
     if (chosen) return { layout, schedule: chosen };
 
     // A node's random numbers change with its id, so other seeds are tried.
-    for (let seed = 0; subject.usedRandomness && seed < TRIES.seeds && left() > 0; seed++) {
+    const seeds = !subject.usedRandomness ? 0 : fixedParticipants ? TRIES.schedules : TRIES.seeds;
+    for (let seed = 0; seed < seeds && left() > 0; seed++) {
       const reseeded = spaceOf({ ...layout, seed });
       chosen = failing(reseeded, following(reseeded, schedule));
       if (chosen) return { layout: { ...layout, seed }, schedule: chosen };
@@ -122,7 +131,7 @@ export function shrink(
       layout,
       schedule: schedule.slice(0, schedule.findLastIndex(isFault)),
     };
-    if (faults > 0) candidates.push([withOneFaultFewer, faults - 1]);
+    if (faults > 0 && !fixedParticipants) candidates.push([withOneFaultFewer, faults - 1]);
     for (const [candidate, most] of candidates) {
       const simple = left() > 0 && reproduce(candidate, most, left);
       if (simple) return simplestLayout(simple, left);
@@ -130,8 +139,9 @@ export function shrink(
     return failure;
   }
 
-  function shortestBySearch(space: StateSpace, schedule: Move[], left: () => number): Move[] {
-    if (mode !== 'cached') return schedule;
+  function shortestBySearch({ layout, schedule }: TestCase, left: () => number): Move[] {
+    if (mode === 'audited') return schedule;
+    const space = subject.spaceOf(layout, 'cached');
     const bounds = {
       faults: faultsIn(schedule),
       requests: schedule.filter(({ request }) => request).length,
@@ -143,30 +153,23 @@ export function shrink(
     return (shorter ? failing(space, following(space, failure)) : undefined) ?? schedule;
   }
 
-  /** Leaves out halves, then quarters, and so on down to single moves, if the run gets no longer. */
-  function pruned(space: StateSpace, whole: Move[], left: () => number): Move[] {
+  function withShortSchedule({ layout, schedule }: TestCase): TestCase {
+    const space = spaceOf(layout);
     // A run with fixed participants lasts until its goal has settled, so its length says little.
-    const steps = space.semantics.fixedParticipants
-      ? Infinity
-      : playOut(space, following(space, whole)).steps;
-    let schedule = whole;
-    for (let span = 2 ** Math.floor(Math.log2(whole.length)); span >= 1; span /= 2) {
-      for (let end = schedule.length; end > 0 && left() > 0;) {
-        const from = Math.max(0, end - span);
-        const rest = schedule.toSpliced(from, end - from);
-        // A run would begin without a start too, but its explanation would not say who started.
-        const allStart = program.starts === 'all' || space.semantics.fixedParticipants;
-        const hasStart = allStart || rest.some(({ start }) => start !== undefined);
-        schedule =
-          (hasStart ? failing(space, following(space, rest), steps) : undefined) ?? schedule;
-        end = Math.min(from, schedule.length);
-      }
-    }
-    return schedule;
+    const steps = fixedParticipants ? Infinity : playOut(space, following(space, schedule)).steps;
+    // A run would begin without a start too, but its explanation would not say who started.
+    const allStart = program.starts === 'all' || fixedParticipants;
+    const attempt = (moves: Move[]) =>
+      allStart || moves.some(({ start }) => start !== undefined)
+        ? failing(space, following(space, moves), steps)
+        : undefined;
+    return { layout, schedule: prune(schedule, attempt, budget.allot(work.schedule)) };
   }
 
-  const { layout, schedule } = simplestLayout(found, budget.allot(WORK.layout));
-  const space = spaceOf(layout);
-  const shortest = shortestBySearch(space, schedule, budget.allot(WORK.search));
-  return { layout, schedule: pruned(space, shortest, budget.allot(WORK.schedule)) };
+  const work = fixedParticipants ? WORK.other : WORK.election;
+  const first = fixedParticipants ? withShortSchedule(found) : found;
+  const small = simplestLayout(first, budget.allot(work.layout));
+  const schedule = shortestBySearch(small, budget.allot(work.search));
+  const isUnchanged = fixedParticipants && schedule === first.schedule;
+  return isUnchanged ? first : withShortSchedule({ layout: small.layout, schedule });
 }

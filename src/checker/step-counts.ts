@@ -1,3 +1,5 @@
+import { getOrCreate } from '../base/get-or-create';
+
 /** A kind of step is rare if it makes up less than this share of all. */
 const RARE_SHARE = 0.03;
 
@@ -6,13 +8,14 @@ const RARE_SHARE = 0.03;
  * changes its phase, so a fault just after it is likely to reach a state that has not been seen.
  */
 export class StepCounts {
-  readonly #counts = new Map<string, number>();
+  readonly #counts = new Map<string, Map<number, number>>();
   #total = 0;
 
-  /** Counts a step, and says whether its kind is rare. */
-  add(kind: string): boolean {
-    const count = (this.#counts.get(kind) ?? 0) + 1;
-    this.#counts.set(kind, count);
+  /** Counts a step, and says whether its kind is rare. Its kind is what it handled, and what it did. */
+  add(input: string, effect: number): boolean {
+    const counts = getOrCreate(this.#counts, input, () => new Map<number, number>());
+    const count = (counts.get(effect) ?? 0) + 1;
+    counts.set(effect, count);
     return count < RARE_SHARE * ++this.#total;
   }
 }

@@ -61,7 +61,10 @@ export class Subject {
       [algorithm],
       this.problem,
     );
-    return new StateSpace(scenario, { spend: (work) => this.#spend(work) });
+    return new StateSpace(scenario, {
+      spend: (work) => this.#spend(work),
+      bootsOnce: mode === 'cached',
+    });
   }
 
   unjudged({ message }: Violation): void {

@@ -40,7 +40,8 @@ export class TimedRandomScheduler implements Scheduler {
   /** The nodes that have yet to get the request with which the run begins. */
   readonly #unasked: Id[];
   #afterWait: Move | undefined;
-  #lastStep: (Planned['step'] & { before: State }) | undefined;
+  #lastStep:
+    { step: NonNullable<Planned['step']>; inFlight: number; problem: State['problem'] } | undefined;
   #phase = 0;
   #movesInPhase = 0;
   #requests = 0;
@@ -110,7 +111,7 @@ export class TimedRandomScheduler implements Scheduler {
       fate.isRepeated = false;
       return { duplicate: move.deliver };
     }
-    this.#lastStep = step && { ...step, before: state };
+    this.#lastStep = step && { step, inFlight: state.inFlight, problem: state.problem };
     const isAsEarlyAsItCanBe = at - must(space.rules.timeOf(state, move)) < 1;
     return isAsEarlyAsItCanBe ? move : this.#after(at - state.now, move);
   }
@@ -120,9 +121,9 @@ export class TimedRandomScheduler implements Scheduler {
     const last = this.#lastStep;
     this.#lastStep = undefined;
     if (!last) return undefined;
-    const { input, before, node } = last;
-    const kind = `${input} ${state.inFlight - before.inFlight} ${state.problem === before.problem}`;
-    return this.stepCounts.add(kind) ? node : undefined;
+    const { step, inFlight, problem } = last;
+    const effect = 2 * (state.inFlight - inFlight) + Number(state.problem === problem);
+    return this.stepCounts.add(step.input, effect) ? step.node : undefined;
   }
 
   #soonest(state: State): Planned | undefined {
@@ -132,7 +133,8 @@ export class TimedRandomScheduler implements Scheduler {
     const isSooner = (at: number) =>
       !soonest || at < soonest.at || (at === soonest.at && this.random.chance(0.5));
 
-    for (const [at, channel] of state.channels.entries()) {
+    for (let at = 0; at < state.channels.length; at++) {
+      const channel = must(state.channels[at]);
       const candidates =
         mayOvertake && !timing.isLoop(at) ? channel.length : Math.min(1, channel.length);
       for (let position = 0; position < candidates; position++) {

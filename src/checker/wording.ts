@@ -1,6 +1,6 @@
 // The sentences of a verdict: what was assumed, what was covered, and how a run failed.
 import { ascending } from '../base/id';
-import { count, list, nodes, sentence, shorten } from '../base/words';
+import { count, list, nodes, quote, sentence, shorten } from '../base/words';
 import { TIMELY_MS } from '../model/faults';
 import { semanticsOf } from '../runtime/semantics';
 import type { Move } from '../scenario/schedule';
@@ -87,8 +87,11 @@ export function untested(algorithm: Traits): string {
 }
 
 function describeRequest({ node, type, id: _, ...fields }: NonNullable<Move['request']>): string {
-  const values = Object.values(fields).map((value) => JSON.stringify(value));
-  return `${node} is asked to ${shorten([type, ...values].join(' '), 40)}`;
+  const entries = Object.entries(fields);
+  const named = entries.map(([name, value]) => `${name} ${quote(value)}`);
+  const details =
+    entries.length > 1 ? [`(${named.join(', ')})`] : entries.map(([, value]) => quote(value));
+  return `${node} is asked to ${shorten([type, ...details].join(' '), 60)}`;
 }
 
 function describeMove(move: Move, at: number, schedule: Move[]): string[] {

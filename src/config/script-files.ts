@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { UserError } from '../base/errors';
-import type { Reference } from '../jobs/tasks';
+import type { Reference } from '../jobs/context';
 import { MAX_SOURCE_LENGTH } from '../runtime/script';
 import { MEGABYTE, readText } from './files';
 

@@ -82,24 +82,36 @@ export async function* check(input: CheckInput, context: JobContext) {
   const { threads } = context;
   const wanted = threads ? (input.jobs ?? Math.min(threads.cores, MAX_THREADS)) : 1;
   const owners = deal(planFor(opened.program, input.effort).parts, wanted);
-  const sources = [...new Set(owners)].map((thread) => {
-    const share = {
-      ...input,
-      parts: owners.flatMap((owner, part) => (owner === thread ? part : [])),
-    };
-    return threads && thread > 0
-      ? new RemoteJob<Findings>(threads, { task: 'parts', input: share }, context)
-      : checkParts(share, context, opened);
+  const shareOf = (thread: number) => ({
+    ...input,
+    parts: owners.flatMap((owner, part) => (owner === thread ? part : [])),
   });
+  const remotes = [...new Set(owners)].map((thread) =>
+    threads && thread > 0
+      ? new RemoteJob<Findings>(threads, { task: 'parts', input: shareOf(thread) }, context)
+      : null,
+  );
+  const own = checkParts(shareOf(0), context, opened);
+  const ownFindings: Findings[] = [];
+  async function workAhead(): Promise<boolean> {
+    const { value } = await own.next();
+    return value !== undefined && ownFindings.push(value) > 0;
+  }
+  async function next(remote: RemoteJob<Findings> | null | undefined): Promise<Findings> {
+    if (!remote) {
+      if (ownFindings.length === 0) await workAhead();
+      return must(ownFindings.shift());
+    }
+    while (!(await remote.hasResult()) && (await workAhead()));
+    return remote.take();
+  }
+
   try {
     const findings: Findings[] = [];
-    for (const owner of owners) {
-      const found = must((await must(sources[owner]).next()).value);
-      findings.push(found);
-      if (isFinal(found)) break;
-    }
+    for (const owner of owners)
+      if (!findings.some(isFinal)) findings.push(await next(remotes[owner]));
     yield verdictOf(opened.program, findings);
   } finally {
-    for (const source of sources) void source.return(undefined);
+    for (const remote of remotes) remote?.cancel();
   }
 }

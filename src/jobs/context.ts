@@ -9,13 +9,20 @@ import { ScriptError, sourceSchema } from '../runtime/script';
 import type { Problem } from '../sdk/problem';
 import type { Job, JobEvent } from './job';
 
+/** For a job that may start others beside it. */
+export interface Threads {
+  cores: number;
+  start(job: Job, emit: (event: JobEvent) => void): Cancel;
+  /** Lets in the events that have come while this thread was busy. */
+  receive(): Promise<void>;
+}
+
 export interface JobContext {
   open(source: string): Promise<Program>;
   openProblem(source: string): Promise<Problem>;
   progress(text: string): void;
   now(): number;
-  /** If other threads can be had: how many cores there are, and how to start a job on a new thread. */
-  threads?: { cores: number; start(job: Job, emit: (event: JobEvent) => void): Cancel };
+  threads?: Threads;
 }
 
 /** A built-in's name, or a script's text with a label for error messages. */

@@ -1,6 +1,6 @@
 // Reads a history in Jepsen's terms: a JSON object on each line, in order of time.
 import { z } from 'zod';
-import { UserError, within } from '../base/errors';
+import { messageOf, UserError, within } from '../base/errors';
 import { parseJson } from '../base/json';
 import { oneOf, validate } from '../base/validate';
 import { count, quote } from '../base/words';
@@ -27,6 +27,15 @@ const lineSchema = z.object(
   { error: 'must be a JSON object' },
 );
 type Line = z.infer<typeof lineSchema>;
+
+function jsonIn(line: string): unknown {
+  try {
+    return parseJson(line);
+  } catch (error) {
+    // The parser saw only this line, so its line number is always 1.
+    throw new UserError(messageOf(error).replace(/^line 1: /, ''));
+  }
+}
 
 function valueIn(line: Line, field: 'value' | 'from' | 'to'): Value {
   return within(field, () => validate(value, line[field]));
@@ -79,7 +88,7 @@ export function readHistory(text: string): Operation[] {
 
   for (const [index, line] of lines.entries()) {
     if (line.trim() === '') continue;
-    within(`line ${index + 1}`, () => read(validate(lineSchema, parseJson(line)), index + 1));
+    within(`line ${index + 1}`, () => read(validate(lineSchema, jsonIn(line)), index + 1));
   }
   if (text.trim() === '') throw new UserError('the history is empty');
   return [...operations];

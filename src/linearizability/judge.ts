@@ -31,7 +31,10 @@ export function judge(history: readonly Operation[], who: string): Judgement {
   for (const [key, operations] of byKey) {
     const conflict = conflictIn(operations);
     if (conflict === 'unknown') tooHard ??= key;
-    else if (conflict) return { verdict: 'failed', message: explain(conflict, who), conflict };
+    else if (conflict) {
+      const shown = withoutRepeats(conflict);
+      return { verdict: 'failed', message: explain(shown, who), conflict: shown };
+    }
   }
   if (tooHard !== undefined) {
     const message = `the operations on the key ${quote(tooHard)} have too many possible orders to try them all`;
@@ -82,6 +85,15 @@ function shrunk(conflict: Operation[], history: readonly Operation[]): Operation
   return kept;
 }
 
+/** Of several writes of one value, one after the other, only the last is of interest to a reader. */
+function withoutRepeats(conflict: readonly Operation[]): Operation[] {
+  return conflict.filter((one, at) => {
+    const next = conflict[at + 1];
+    const isRepeated = one.type === 'put' && next?.type === 'put' && next.value === one.value;
+    return !isRepeated || next.calledAt < (one.returnedAt ?? Infinity);
+  });
+}
+
 function explain(conflict: readonly Operation[], who: string): string {
   const told = conflict.slice(0, TOLD).map((operation, at) => {
     const isAfter = conflict
@@ -94,6 +106,6 @@ function explain(conflict: readonly Operation[], who: string): string {
   const what =
     conflict.length === 1
       ? 'no order of the writes explains this result'
-      : 'no order explains these operations';
+      : 'no order explains these operations, whenever the others took effect';
   return `${what}: ${told.join('; ')}`;
 }

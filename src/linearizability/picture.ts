@@ -24,10 +24,10 @@ function barsOf(operations: readonly Operation[], who: string) {
 export function barsAsText(operations: readonly Operation[], who: string): string[] {
   const bars = barsOf(operations, who);
   const nameWidth = max(bars, ({ client }) => client.length) ?? 0;
-  const step = bars.length > 6 ? 1 : 4;
+  const step = bars.length > 6 ? 2 : 4;
   return bars.map(({ client, label, from, to }) => {
     const bar = `${' '.repeat(step * from)}|${'-'.repeat(step * (to - from) - 1)}|`;
-    return `${client.padEnd(nameWidth)}  ${bar.padEnd(2 * step * bars.length)}${label}`;
+    return `${client.padEnd(nameWidth)}  ${bar.padEnd(2 * step * bars.length)} ${label}`;
   });
 }
 

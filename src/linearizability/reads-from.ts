@@ -13,7 +13,9 @@ import {
 import type { Content, Register } from './register';
 
 /** How a text can be made: by a put or as the missing key, or by an append to a shorter text. */
-type Origin = { first: Value } | { from: Origin; append: Append } | 'several';
+type Origin = { by: Operation | undefined } | { from: Origin; append: Append } | 'several';
+
+const valueFrom = (by: Operation | undefined): Value => (by && written(by)) ?? null;
 
 /**
  * Which writes each read has seen. Where a value can be made in only one way, the key holds it only
@@ -25,10 +27,12 @@ export class ReadsFrom {
   readonly successors = new Map<Content, Operation>();
   readonly predecessors = new Map<Operation, Content>();
   /** The origin of every value that matters is known. */
-  isComplete = true;
+  readonly isComplete: boolean;
   /** Some read returned a value that the writes cannot make. */
   isImpossible = false;
 
+  /** The reads that are known to have found what they expected. */
+  readonly #certain: Set<Operation>;
   readonly #firsts;
   readonly #appends;
   readonly #firstLengths: Set<number>;
@@ -38,19 +42,23 @@ export class ReadsFrom {
     operations: readonly Operation[],
     private readonly register: Register,
   ) {
-    const firsts = [null, ...operations.map(written)].filter((value) => value !== undefined);
+    const firsts = [undefined, ...operations.filter((one) => written(one) !== undefined)];
     const appends = operations.filter((operation) => operation.type === 'append');
-    this.#firsts = group(firsts, textOf);
+    this.#firsts = group(firsts, (by) => textOf(valueFrom(by)));
     this.#appends = group(appends, ({ value }) => value);
     const lengthsOf = (texts: Iterable<string>) => new Set([...texts].map(({ length }) => length));
     this.#firstLengths = lengthsOf(this.#firsts.keys());
     this.#appendLengths = lengthsOf(this.#appends.keys());
 
+    this.isComplete = !operations.some(isFailedCas);
+    this.#certain = new Set(
+      operations.filter((one) => isRead(one) && one.returnedAt !== undefined && !isFailedCas(one)),
+    );
     const ends = new Map<string, Content | undefined>();
-    for (const read of operations.filter(isRead)) {
-      const isCertain = read.returnedAt !== undefined && !isFailedCas(read);
+    // A set also visits the entries that are added while it is walked.
+    for (const read of this.#certain) {
       const text = textOf(expected(read) ?? null);
-      const end = isCertain && getOrCreate(ends, text, () => this.#link(this.#originOf(text)));
+      const end = getOrCreate(ends, text, () => this.#link(this.#originOf(text)));
       if (end) getOrCreate(this.readers, end, () => []).push(read);
       else this.isComplete = false;
     }
@@ -63,7 +71,9 @@ export class ReadsFrom {
     let rest = origin;
     for (; typeof rest === 'object' && 'from' in rest; rest = rest.from) appends.push(rest.append);
     if (typeof rest !== 'object') return undefined;
-    let content = this.register.holding(rest.first);
+    // A `cas` that never returned has happened after all, if its value was read.
+    if (rest.by?.type === 'cas') this.#certain.add(rest.by);
+    let content = this.register.holding(valueFrom(rest.by));
     for (const append of appends.reverse()) {
       this.successors.set(content, append);
       this.predecessors.set(append, content);
@@ -81,7 +91,7 @@ export class ReadsFrom {
       origins.set(end, origins.has(end) || ways > 1 ? 'several' : origin);
     for (const length of this.#firstLengths) {
       const firsts = length <= text.length && this.#firsts.get(text.slice(0, length));
-      if (firsts) reach(length, firsts.length, { first: firsts[0] ?? null });
+      if (firsts) reach(length, firsts.length, { by: firsts[0] });
     }
     for (let at = 0; at < text.length; at++) {
       const from = origins.get(at);

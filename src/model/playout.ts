@@ -58,7 +58,7 @@ export function playOut(space: StateSpace, scheduler: Scheduler): Playout {
 
 function play(space: StateSpace, scheduler: Scheduler): Playout {
   const chosen: Move[] = [];
-  let state = space.initial(scheduler.timed);
+  let state = space.beginRun(scheduler.timed);
   while (!state.violation && !isFlooded(space, state)) {
     const move = scheduler.next(state);
     if (!move) break;
@@ -129,8 +129,7 @@ function requiredRequest(space: StateSpace, state: State): Move | undefined {
 
 /** Fair order: the move that has been due for longest goes first. */
 function takeLongestWaiting(waiting: Set<Move>, due: Move[]): Move | undefined {
-  const stillDue = new Set(due);
-  for (const move of waiting) if (!stillDue.has(move)) waiting.delete(move);
+  for (const move of waiting) if (!due.includes(move)) waiting.delete(move);
   for (const move of due) waiting.add(move);
   const [first] = waiting;
   if (first) waiting.delete(first);

@@ -7,6 +7,14 @@ import type { Network } from './network';
 import { jsonOf, type Channel, type State } from './state';
 import type { Notice, Store, System } from './system';
 
+function copyOf(state: State): State {
+  // A spread that also sets fields is several times slower.
+  const copy = { ...state };
+  copy.processes = state.processes.slice();
+  copy.channels = state.channels.slice();
+  return copy;
+}
+
 /** A store that makes a new `State` for each move, and copies only what the move changes. */
 export class SnapshotStore implements Store {
   /** The state that is being made. */
@@ -26,8 +34,16 @@ export class SnapshotStore implements Store {
 
   beginMove(before: State): State {
     this.#before = before;
-    this.state = { ...before, processes: [...before.processes], channels: [...before.channels] };
-    return this.state;
+    return (this.state = before.isMutable ? before : copyOf(before));
+  }
+
+  /** A state that shares nothing changeable with this one. */
+  mutableCopy(original: State): State {
+    const copy = copyOf(original);
+    copy.isMutable = true;
+    copy.processes = original.processes.map((process) => process && process.clone(this.system()));
+    copy.problem = { value: JSON.parse(jsonOf(original.problem)) };
+    return copy;
   }
 
   /** Makes a state the present one, so that it can be read. */
@@ -92,14 +108,16 @@ export class SnapshotStore implements Store {
   }
 
   problemStateChanges(): void {
-    const { problem } = this.state;
-    if (problem === this.#before.problem) this.problemState = JSON.parse(jsonOf(problem));
+    const { problem, isMutable } = this.state;
+    // The holder is new in either case, because that is how a change is noticed.
+    if (isMutable) this.problemState = problem.value;
+    else if (problem === this.#before.problem) this.problemState = JSON.parse(jsonOf(problem));
   }
 
   process(id: Id): Process | undefined {
     const at = this.positionOf(id);
     const process = this.state.processes[at] ?? undefined;
-    if (!process || process !== this.#before.processes[at]) return process;
+    if (!process || this.state.isMutable || process !== this.#before.processes[at]) return process;
     return (this.state.processes[at] = process.clone(this.system()));
   }
 

@@ -19,6 +19,8 @@ import { isAfter } from './timing';
 export interface StateSpaceOptions extends Omit<SystemOptions, 'onViolation'> {
   /** Is told how much work each move takes, apart from the algorithm's own. */
   spend?: (work: number) => void;
+  /** Every run begins from the same initial state. That needs steps that are plain data. */
+  bootsOnce?: boolean;
 }
 
 const EMPTY: readonly never[] = [];
@@ -32,6 +34,7 @@ export class StateSpace {
   readonly #system: System;
   /** A network computes much on first use, so the same fault must give the same object again. */
   readonly #networks = new Map<Network, Map<Move, Network>>();
+  readonly #initials = new Map<boolean, State>();
 
   /** The scenario's program must take its steps as plain data: see `withStep`. */
   constructor(
@@ -40,6 +43,7 @@ export class StateSpace {
   ) {
     const ids = (this.ids = scenario.overlay.order);
     const blank: State = {
+      isMutable: false,
       timed: false,
       closing: false,
       processes: ids.map(() => null),
@@ -82,6 +86,14 @@ export class StateSpace {
     return state;
   }
 
+  /** An initial state for one run, which does not branch. */
+  beginRun(timed = false): State {
+    const make = () => this.initial(timed);
+    return this.#store.mutableCopy(
+      this.options.bootsOnce ? getOrCreate(this.#initials, timed, make) : make(),
+    );
+  }
+
   /** The problem's view of a state. It holds until the next call to this space. */
   monitorAt(state: State): Monitor {
     this.#store.lookAt(state);
@@ -96,12 +108,13 @@ export class StateSpace {
 
   /** The move must be enabled. */
   apply(before: State, move: Move): State {
+    const work = 1 + (before.inFlight + before.channels.length / 4) / 16;
     const state = this.#store.beginMove(before);
     if (state.timed) this.#advanceTo(must(this.rules.timeOf(state, move)));
     else if (!move.timer) state.moves++;
     if (isFault(move)) state.faults++;
     this.#perform(move);
-    this.options.spend?.(1 + (before.inFlight + before.channels.length / 4) / 16);
+    this.options.spend?.(work);
     return state;
   }
 
@@ -141,8 +154,8 @@ export class StateSpace {
     const before = state.now;
     state.now = time;
     if (state.inFlight === 0 || !timing.mayHold(state)) return;
-    for (const [at, channel] of state.channels.entries()) {
-      for (const message of channel) {
+    for (let at = 0; at < state.channels.length; at++) {
+      for (const message of must(state.channels[at])) {
         const deadline = timing.deadline(at, message);
         if (isAfter(time, deadline) && !isAfter(before, deadline))
           this.#system.messageFault('late', must(ends[at])[1], message.input as Delivery);

@@ -26,8 +26,10 @@ export interface ProblemState {
   json?: string;
 }
 
-/** A whole system at one moment. It never changes once a move has made it. */
+/** A whole system at one moment. */
 export interface State {
+  /** If so, a move changes this state. Otherwise it makes a new one, so that a search can branch. */
+  isMutable: boolean;
   /** Whether messages take time, and so race timers. See `Timing`. */
   timed: boolean;
   /** The faults have stopped, and the network is timely. */

@@ -1,10 +1,11 @@
 // The host's side of a sandbox. A guest, in any language, calls a handler and lists the API calls
 // that it makes. It checks none of them: the host does, and runs the step again if it refuses one.
 import { messageOf } from '../base/errors';
+import { getOrCreate } from '../base/get-or-create';
 import type { Data, Id, Message } from '../sdk/api';
 import type { Place } from '../topology/places';
 import type { NodeContext } from './context';
-import type { Input } from './input';
+import { handlerFor, type HandlerCall } from './handlers';
 import { STEP_LIMITS } from './limits';
 import { NodeApi } from './node-api';
 import { ScriptError, type ScriptFailure } from './script';
@@ -28,22 +29,24 @@ const BUFFER = {
   text: STEP_LIMITS.log,
 };
 
+/** What a guest knows of a node. One context always gives the same object. */
+export type Facts = Omit<Place, 'weights'> &
+  Omit<NodeContext, 'place'> & { neighbours: Id[]; weights: number[]; buffer: typeof BUFFER };
+
 export interface GuestRequest {
-  facts: Omit<Place, 'weights'> &
-    Omit<NodeContext, 'place'> & { neighbours: Id[]; weights: number[] };
+  facts: Facts;
   memory: Memory | null;
-  input: Input | null;
+  handler: HandlerCall;
   durable?: string;
   /** By the number of a call, the error that the guest must throw there. */
-  refusals: Record<number, string>;
-  buffer: typeof BUFFER;
+  refusals?: Record<number, string>;
 }
 
 /** A message is given by its index in `messages`. An array holds the description of any other value. */
 export type Argument = string | number | [string];
 export type Call = [method: keyof typeof METHODS, ...args: Argument[]];
 
-export type GuestResponse = { calls: Call[]; messages: string[] } & (
+export type GuestResponse = { calls: Call[]; messages: unknown[] } & (
   { memory: Memory } | { failure: ScriptFailure }
 );
 
@@ -75,25 +78,26 @@ export const METHODS = {
   isUp: (node, [id]) => node.isUp(asId('isUp', id)),
 } satisfies Record<string, Method>;
 
+const knownFacts = new WeakMap<NodeContext, Facts>();
+
+function factsOf(context: NodeContext): Facts {
+  const { place, ...rest } = context;
+  const [neighbours, weights] = [[...place.weights.keys()], [...place.weights.values()]];
+  return { ...place, ...rest, neighbours, weights, buffer: BUFFER };
+}
+
 /** Takes one step in a guest. What the script does wrong is thrown as a `ScriptError`. */
 export function stepInGuest(
   ask: (request: GuestRequest) => GuestResponse,
   { context, memory, input, durable }: StepRequest,
   semantics: Semantics,
 ): Step {
-  const { place, ...rest } = context;
-  const { weights } = place;
-  const facts = {
-    ...place,
-    ...rest,
-    neighbours: [...weights.keys()],
-    weights: [...weights.values()],
-  };
-  const refusals: GuestRequest['refusals'] = {};
+  const facts = getOrCreate(knownFacts, context, () => factsOf(context));
+  let refusals: GuestRequest['refusals'];
   let refused: ScriptFailure | undefined;
 
   for (let attempt = 0; ; attempt++) {
-    const response = ask({ facts, memory, input, durable, refusals, buffer: BUFFER });
+    const response = ask({ facts, memory, handler: handlerFor(input), durable, refusals });
     const builder = new StepBuilder();
     const node = new NodeApi(context, builder, semantics);
     node.setInput(input);
@@ -102,7 +106,7 @@ export function stepInGuest(
       refused = refusal.failure;
       if (attempt >= MAX_REFUSALS) throw new ScriptError(refused);
       // Thrown inside the guest, the error gets the script's line.
-      refusals[refusal.call] = refused.cause;
+      (refusals ??= {})[refusal.call] = refused.cause;
     } else if ('failure' in response) {
       const isRefusal = response.failure.cause === refused?.cause;
       throw new ScriptError({ ...(isRefusal && refused), ...response.failure });
@@ -110,19 +114,21 @@ export function stepInGuest(
   }
 }
 
+const valueOf = (argument?: Argument) =>
+  Array.isArray(argument) ? new ForeignValue(argument[0]) : argument;
+
 /** Makes the listed calls, apart from those that were refused before, until one fails. */
 function firstRefusal(
   node: NodeApi,
   { calls, messages }: GuestResponse,
   refusals: GuestRequest['refusals'],
 ): { call: number; failure: ScriptFailure } | undefined {
-  const parsed = messages.map((json) => JSON.parse(json) as Message);
-  const message = (index: unknown) => parsed[index as number] as Message;
-  for (const [call, [method, ...args]] of calls.entries()) {
-    if (call in refusals) continue;
+  const message = (index: unknown) => messages[index as number] as Message;
+  for (let call = 0; call < calls.length; call++) {
+    if (refusals && call in refusals) continue;
     try {
-      const values = args.map((arg) => (Array.isArray(arg) ? new ForeignValue(arg[0]) : arg));
-      METHODS[method](node, values, message);
+      const [method, first, second] = calls[call] as Call;
+      METHODS[method](node, [valueOf(first), valueOf(second)], message);
     } catch (error) {
       const failure = error instanceof ScriptError ? error.failure : { cause: messageOf(error) };
       return { call, failure };

@@ -13,19 +13,36 @@ export interface Handlers {
   onNeighbour?(node: Node, id: Id, up: boolean): void;
 }
 
-/** Calls the handler for an input, and returns its reply to the sender, if there is one. */
-export function callHandler(algorithm: Handlers, node: Node, input: Input | null): Message | void {
-  if (input?.kind === 'receive' && input.route !== 'reply') {
-    const reply = algorithm.onMessage(node, input.from, input.message);
+/** A handler's name, and its arguments after the node. */
+export type HandlerCall =
+  | ['init' | 'onStart']
+  | ['onRequest', Data]
+  | ['onMessage' | 'onReply', Id, Message]
+  | ['onTimer', string]
+  | ['onNeighbour', Id, boolean];
+
+export function handlerFor(input: Input | null): HandlerCall {
+  if (input?.kind === 'receive')
+    return [input.route === 'reply' ? 'onReply' : 'onMessage', input.from, input.message];
+  if (!input) return ['init'];
+  if (input.kind === 'start') return ['onStart'];
+  if (input.kind === 'request') return ['onRequest', input.request];
+  return input.kind === 'timer' ? ['onTimer', input.name] : ['onNeighbour', input.id, input.up];
+}
+
+/** Returns the handler's reply to the sender, if there is one. */
+export function callHandler(algorithm: Handlers, node: Node, call: HandlerCall): Message | void {
+  if (call[0] === 'onMessage') {
+    const reply = algorithm.onMessage(node, call[1], call[2]);
     // An arrow function returns the value of its last expression, which may be anything.
     return reply && typeof reply === 'object' ? reply : undefined;
   }
-  if (!input) node.state = algorithm.init(node);
-  else if (input.kind === 'start') algorithm.onStart?.(node);
-  else if (input.kind === 'request') algorithm.onRequest?.(node, input.request);
-  else if (input.kind === 'timer') algorithm.onTimer?.(node, input.name);
-  else if (input.kind === 'neighbour') algorithm.onNeighbour?.(node, input.id, input.up);
-  else algorithm.onReply?.(node, input.from, input.message);
+  if (call[0] === 'onTimer') algorithm.onTimer?.(node, call[1]);
+  else if (call[0] === 'onReply') algorithm.onReply?.(node, call[1], call[2]);
+  else if (call[0] === 'onRequest') algorithm.onRequest?.(node, call[1]);
+  else if (call[0] === 'onNeighbour') algorithm.onNeighbour?.(node, call[1], call[2]);
+  else if (call[0] === 'onStart') algorithm.onStart?.(node);
+  else node.state = algorithm.init(node);
 }
 
 /** Reads a fact that only a run with fixed participants has. */
@@ -36,7 +53,7 @@ export function outsideElections<T>(name: string, fact: T | undefined): T {
 
 /** A node's random number is a hash of these four, so only `draws` has to be kept between steps. */
 export function randomNumber(seed: number, id: number, boot: number, draws: number): number {
-  return [seed, id, boot, draws].reduce(mix, 0) / 2 ** 32;
+  return mix(mix(mix(mix(0, seed), id), boot), draws) / 2 ** 32;
 }
 
 /** MurmurHash3's finaliser, which spreads each bit of `value` over all the others. */

@@ -2,6 +2,7 @@
 import { count } from '../base/words';
 import type { Place } from '../topology/places';
 import { ScriptError } from './script';
+import type { Earning } from './semantics';
 
 /** For one step. Sizes are in characters of JSON. */
 export const STEP_LIMITS = {
@@ -20,19 +21,6 @@ export const STEP_LIMITS = {
  * outputs and timers. Each request of the run counts, whichever node got it.
  */
 const ALLOWANCE = { base: 200, perNode: 20, perRequest: 20, messageUnit: 4096 };
-
-/** How fast a node earns its allowance back: (perSecond + perRequest × requests) × (links + 1). */
-export interface Earning {
-  perSecond: number;
-  perRequest: number;
-}
-
-export const EARNINGS = {
-  none: { perSecond: 0, perRequest: 0 },
-  slow: { perSecond: 50, perRequest: 0 },
-  /** Enough for heartbeats of 10 ms, and for sending each request again after 50 ms, with the replies. */
-  fast: { perSecond: 1000, perRequest: 100 },
-} satisfies Record<string, Earning>;
 
 /** What a message or an output of this length takes from the allowance. A timer takes 1. */
 export function costOfMessage(characters: number): number {

@@ -1,6 +1,6 @@
 import type { Data, Id, Message, Node } from '../sdk/api';
 import type { NodeContext } from './context';
-import { callHandler, outsideElections, randomNumber, type Handlers } from './handlers';
+import { callHandler, handlerFor, outsideElections, randomNumber, type Handlers } from './handlers';
 import type { Input, Route } from './input';
 import type { Semantics } from './semantics';
 
@@ -63,9 +63,14 @@ export class NodeApi implements Node {
 
   setContext(context: NodeContext): void {
     this.#context = context;
-    const { size, weights, next, previous, parent, children, address } = context.place;
-    const neighbours = [...weights.keys()];
-    Object.assign(this, { size, neighbours, next, previous, parent, children, address });
+    const { place } = context;
+    this.size = place.size;
+    this.neighbours = [...place.weights.keys()];
+    this.next = place.next;
+    this.previous = place.previous;
+    this.parent = place.parent;
+    this.children = place.children;
+    this.address = place.address;
   }
 
   /** Begins a step. */
@@ -76,7 +81,7 @@ export class NodeApi implements Node {
   /** Takes a whole step with these handlers. */
   run(algorithm: Handlers, input: Input | null): void {
     this.setInput(input);
-    const reply = callHandler(algorithm, this, input);
+    const reply = callHandler(algorithm, this, handlerFor(input));
     if (reply) this.reply(reply);
   }
 

@@ -8,7 +8,7 @@ import type { Memory, StepRequest } from './step';
 const STEPS_BETWEEN_CHECKS = 256;
 
 /** What a step in place returns as its memory. It only shows that the node has some. */
-export const IN_PLACE: Memory = { json: 'null', durable: '{}', draws: 0 };
+export const IN_PLACE: Memory = { json: '{}', durable: '{}', draws: 0 };
 
 export interface Resident {
   state: unknown;

@@ -1,11 +1,23 @@
 import type { FaultKind } from '../sdk/api';
 import type { Traits } from '../sdk/traits';
-import { EARNINGS, type Earning } from './limits';
 
 export const FAULT_KINDS = [
   ...(['loss', 'duplication', 'reordering', 'delay'] as const),
   ...(['crash', 'restart', 'partition'] as const),
 ] as const satisfies FaultKind[];
+
+/** How fast a node earns its allowance back: (perSecond + perRequest × requests) × (links + 1). */
+export interface Earning {
+  perSecond: number;
+  perRequest: number;
+}
+
+const EARNINGS = {
+  none: { perSecond: 0, perRequest: 0 },
+  slow: { perSecond: 50, perRequest: 0 },
+  /** Enough for heartbeats of 10 ms, and for sending each request again after 50 ms, with the replies. */
+  fast: { perSecond: 1000, perRequest: 100 },
+} satisfies Record<string, Earning>;
 
 /** How an algorithm is run and tested. The engine asks for one of these, and never for `dynamic`. */
 export interface Semantics {

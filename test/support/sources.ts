@@ -9,10 +9,17 @@ export const RIGHT_SCRIPTS = Object.fromEntries(
   readdirSync(RIGHT).map((file) => [parse(file).name, readFileSync(join(RIGHT, file), 'utf8')]),
 );
 
+function builtInSource(name) {
+  const folder = inCheckout('src/algorithms');
+  const file = readdirSync(folder, { recursive: true }).find(
+    (path) => parse(path).base === `${name}.ts`,
+  );
+  return readFileSync(join(folder, file), 'utf8');
+}
+
 /** The source of one of those or of a built-in, named `mine`, with each `[old, new]` change made. */
 export function patched(name, ...changes) {
-  const source =
-    RIGHT_SCRIPTS[name] ?? readFileSync(inCheckout(`src/algorithms/election/${name}.ts`), 'utf8');
+  const source = RIGHT_SCRIPTS[name] ?? builtInSource(name);
   return [[`'${name}'`, "'mine'"], ...changes].reduce((text, [old, replacement]) => {
     const changed = text.replace(old, () => replacement);
     if (changed === text) throw new Error(`${name} has no ${old}`);

@@ -5,6 +5,7 @@ import { UserError } from '../../base/errors';
 import { validate } from '../../base/validate';
 import { oneLine, shorten, unknown } from '../../base/words';
 import { METHODS, type Call } from '../../runtime/guest';
+import { IN_PLACE } from '../../runtime/residents';
 import { requireConsistent, traitsSchema, type ScriptFailure } from '../../runtime/script';
 import { isElection } from '../../runtime/semantics';
 import type { Traits } from '../../sdk/traits';
@@ -15,30 +16,38 @@ const json = z.string().refine((text) => {
   JSON.parse(text);
   return true;
 });
-const argument = z.union([z.number(), z.string(), z.tuple([z.string()])]);
-const method = z.enum(Object.keys(METHODS) as [Call[0]]);
-
-/** What a guest answers to a step. It has either `memory` or an error. */
-export const stepSchema = z.object({
-  calls: z.array(z.tuple([method], argument)).default([]),
-  messages: z.array(json).default([]),
-  memory: z
-    .object({ json, durable: json.optional(), exact: json.optional(), draws: z.int().min(0) })
-    .optional(),
+const memorySchema = z.object({
+  json,
+  durable: json.optional(),
+  exact: json.optional(),
+  draws: z.int().min(0),
 });
+
+const isCall = (call: unknown): call is Call =>
+  Array.isArray(call) && Object.hasOwn(METHODS, String(call[0]));
+
+/** What a guest answers to a step. A schema would be slow here, and each call's arguments are checked later. */
+export function readStep(answer: { calls?: unknown; messages?: unknown; memory?: unknown }) {
+  const { calls = [], messages = [], memory } = answer;
+  if (!Array.isArray(calls) || !calls.every(isCall) || !Array.isArray(messages))
+    throw new Error('the answer is malformed');
+  return { calls, messages, memory: memory === undefined ? IN_PLACE : memorySchema.parse(memory) };
+}
 
 const inspectionSchema = z.object({
   traits: z.unknown(),
   fields: z.array(z.string()),
   handlers: z.array(z.string()),
+  /** The handlers that it has. */
+  defined: z.array(z.string()),
 });
 
 /** Less is checked if one of these is left out, so a misspelt one must be an error. */
 const CLAIMS = ['problem', 'tolerates', 'elects', 'dynamic'];
 
 /** Reads what a script declares about itself. */
-export function readTraits(inspection: unknown): Traits {
-  const { traits, fields, handlers } = validate(inspectionSchema, inspection);
+export function readTraits(inspection: unknown): { traits: Traits; defined: string[] } {
+  const { traits, fields, handlers, defined } = validate(inspectionSchema, inspection);
   for (const field of fields) {
     if (/^on[A-Z]/.test(field) && !handlers.includes(field))
       throw new UserError(unknown('handler', field, handlers));
@@ -51,7 +60,7 @@ export function readTraits(inspection: unknown): Traits {
     throw new UserError(
       "onRequest: an election gets no requests; name a problem, as in problem: 'mutex'",
     );
-  return read;
+  return { traits: read, defined };
 }
 
 /** Hints for errors that come from habits of ordinary JavaScript. */

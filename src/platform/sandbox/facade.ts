@@ -1,45 +1,45 @@
 // Runs inside the sandbox: the `node` that a script is given. It answers from the facts that the
 // host sent, and lists every other call for the host to check and carry out.
-import type { Argument, Call, GuestRequest } from '../../runtime/guest';
+import type { Call, Facts, GuestRequest } from '../../runtime/guest';
 import { outsideElections, randomNumber } from '../../runtime/handlers';
 import { messageToJson, quote, restoreDurable, restoreState } from '../../runtime/plain-data';
 import type { Resident } from '../../runtime/residents';
 import type { Node } from '../../sdk/api';
-
-type Facts = GuestRequest['facts'];
 
 const FACTS = [
   ...['id', 'size', 'params', 'neighbours', 'late', 'boot'],
   ...['next', 'previous', 'parent', 'children', 'address'],
 ] as (keyof Node & keyof Facts)[];
 
-function argument(value: unknown, longestText: number): Argument {
-  if (typeof value === 'string') return value.slice(0, longestText);
-  return typeof value === 'number' && Number.isFinite(value) ? value : [quote(value)];
+/** The JSON of an `Argument`. */
+function argument(value: unknown, longestText: number): string | number {
+  if (typeof value === 'number' && Number.isFinite(value)) return value;
+  return JSON.stringify(typeof value === 'string' ? value.slice(0, longestText) : [quote(value)]);
 }
 
-/** The step that is being taken. */
+/** The step that is being taken. It writes its answer as it goes, which is faster than `JSON.stringify`. */
 export class GuestStep {
-  readonly calls: Call[] = [];
-  readonly messages: string[] = [];
   state: unknown;
   durable: unknown;
   draws: number;
-  #lastMessage: unknown;
-  #characters = 0;
+  #calls = '';
+  #callCount = 0;
+  #messages = '';
+  #last: { message: unknown; json: string; index: number } | undefined;
   #copies: Record<string, unknown> | undefined;
   #weights: Map<unknown, number | undefined> | undefined;
+  readonly #isInPlace: boolean;
 
-  /** With `resident`, it is a step in place. */
   constructor(
     readonly request: GuestRequest,
-    private readonly resident?: Resident,
+    resident?: Resident,
   ) {
     const { memory, durable } = request;
     const saved = resident ?? (memory && restoreState(memory));
     this.state = saved?.state;
-    this.durable = saved?.durable ?? restoreDurable(durable);
+    this.durable = saved ? saved.durable : restoreDurable(durable);
     this.draws = (resident ?? memory)?.draws ?? 0;
+    this.#isInPlace = resident !== undefined;
   }
 
   get weights(): Map<unknown, number | undefined> {
@@ -57,25 +57,34 @@ export class GuestStep {
   }
 
   call(method: Call[0], first: unknown, second?: unknown): void {
-    const { refusals, buffer } = this.request;
-    if (this.calls.length >= buffer.calls) throw new Error('it did too much in one step');
-    const call: Call = [method, argument(first, buffer.text)];
-    if (second !== undefined) call[2] = argument(second, buffer.text);
-    const refusal = refusals[this.calls.push(call) - 1];
+    const {
+      refusals,
+      facts: { buffer },
+    } = this.request;
+    const number = this.#callCount++;
+    if (number >= buffer.calls) throw new Error('it did too much in one step');
+    const rest = second === undefined ? '' : ',' + argument(second, buffer.text);
+    this.#calls +=
+      (number > 0 ? ',["' : '["') + method + '",' + argument(first, buffer.text) + rest + ']';
+    const refusal = refusals?.[number];
     if (refusal !== undefined) throw new Error(refusal);
   }
 
   /** Copies a message, and returns its index. One that is sent again unchanged is copied once. */
   copy(message: unknown, what?: string): number {
-    const json = this.resident ? JSON.stringify(message ?? null) : messageToJson(message, what);
-    if (message !== this.#lastMessage || json !== this.messages.at(-1)) {
-      if (this.#characters > this.request.buffer.characters)
-        throw new Error('it sent too much in one step');
-      this.#lastMessage = message;
-      this.#characters += json.length;
-      this.messages.push(json);
-    }
-    return this.messages.length - 1;
+    const json = this.#isInPlace ? JSON.stringify(message ?? null) : messageToJson(message, what);
+    const last = this.#last;
+    if (last && last.message === message && last.json === json) return last.index;
+    if (this.#messages.length > this.request.facts.buffer.characters + this.#callCount)
+      throw new Error('it sent too much in one step');
+    this.#messages += last ? ',' + json : json;
+    return (this.#last = { message, json, index: last ? last.index + 1 : 0 }).index;
+  }
+
+  /** The JSON of a `GuestResponse`, which ends with these fields. */
+  answer(fields?: object): string {
+    const end = fields ? ',' + JSON.stringify(fields).slice(1) : '}';
+    return '{"calls":[' + this.#calls + '],"messages":[' + this.#messages + ']' + end;
   }
 }
 
@@ -143,12 +152,12 @@ export const facade = Object.defineProperties(methods, {
   ),
   state: {
     enumerable: true,
-    get: () => step().state,
+    get: () => (current ?? step()).state,
     set: (state: unknown) => (step().state = state),
   },
   durable: {
     enumerable: true,
-    get: () => step().durable,
+    get: () => (current ?? step()).durable,
     set: (durable: unknown) => (step().durable = durable),
   },
   // These throw in an election, so they are not enumerable: a script may copy `{ ...node }`.

@@ -1,9 +1,9 @@
 // Runs inside the sandbox, beside the script. Only JSON text goes in and comes out.
-import type { GuestRequest } from '../../runtime/guest';
-import { callHandler, type Handlers } from '../../runtime/handlers';
-import type { Input } from '../../runtime/input';
+import type { Facts, GuestRequest } from '../../runtime/guest';
+import { callHandler, type HandlerCall, type Handlers } from '../../runtime/handlers';
 import { quote, saveState } from '../../runtime/plain-data';
 import { IN_PLACE, Residents } from '../../runtime/residents';
+import type { Memory } from '../../runtime/step';
 import type { Id } from '../../sdk/api';
 import * as ringleader from '../../sdk/ringleader';
 import { facade, GuestStep, log, random, setCurrentStep } from './facade';
@@ -18,12 +18,19 @@ type Module = (
   globalThis: object,
 ) => void;
 
-export type Request =
-  | { ask: 'traits' | 'reset' | 'problem' }
-  | { ask: 'step' | 'afresh' | 'inPlace'; step: GuestRequest }
-  // A step in place, on a node whose facts have not changed since its last one.
-  | { ask: 'again'; id: Id; input: Input | null }
-  | { ask: 'judge'; call: ProblemCall };
+export type Request = { ask: 'traits' | 'reset' | 'problem' } | { ask: 'judge'; call: ProblemCall };
+
+/** One for each kind of step that a `Program` has. */
+export type StepMode = 'step' | 'afresh' | 'inPlace';
+
+/** A `GuestRequest` in few characters. `facts` is left out if unchanged, and `true` stands for `IN_PLACE`. */
+export type StepCall = [
+  mode: StepMode,
+  id: Id,
+  handler: HandlerCall,
+  memory: Memory | true | null,
+  rest?: Partial<Pick<GuestRequest, 'facts' | 'durable' | 'refusals'>>,
+];
 
 const HANDLERS = ['init', 'onStart', 'onRequest', 'onMessage', 'onReply', 'onTimer', 'onNeighbour'];
 
@@ -61,6 +68,7 @@ function traitsOf(fields: Record<string, unknown>): object {
     traits: { name, problem, overlay, tolerates, elects, dynamic, starts, params, shows },
     fields: Object.keys(fields),
     handlers: HANDLERS,
+    defined: HANDLERS.filter((handler) => fields[handler] !== undefined),
   };
 }
 
@@ -87,53 +95,50 @@ function serve(script: Module): (request: string) => string {
   freeze(script);
   const copies = new Map<Id, Handlers>();
   const residents = new Residents();
-  const lastRequests = new Map<Id, GuestRequest>();
+  const knownFacts = new Map<Id, Facts | undefined>();
 
-  function takeStep(ask: 'step' | 'afresh' | 'inPlace', request: GuestRequest): object {
-    const { facts, memory, input } = request;
-    let algorithm = ask !== 'afresh' && memory ? copies.get(facts.id) : undefined;
-    if (!algorithm) {
-      algorithm = copyOf(script);
-      if (ask !== 'afresh') copies.set(facts.id, algorithm);
-    }
-    const resident = ask === 'inPlace' ? residents.before(facts.id, request) : undefined;
-    const step = new GuestStep(request, resident);
-    const { calls, messages } = step;
+  function takeStep(call: StepCall): string {
+    // Indices, because taking an array apart is slow here.
+    const { 0: mode, 1: id, 2: handler, 3: given, 4: rest } = call;
+    if (rest?.facts) knownFacts.set(id, rest.facts);
+    const memory = given === true ? IN_PLACE : given;
+    const facts = knownFacts.get(id) as Facts;
+    const request = { facts, memory, handler, durable: rest?.durable, refusals: rest?.refusals };
+    const algorithm = (mode !== 'afresh' && memory && copies.get(id)) || copyOf(script);
+    if (mode !== 'afresh') copies.set(id, algorithm);
+    const step = new GuestStep(
+      request,
+      mode === 'inPlace' ? residents.before(id, request) : undefined,
+    );
     setCurrentStep(step);
     try {
-      const reply = callHandler(algorithm, facade, input);
+      const reply = callHandler(algorithm, facade, handler);
       if (reply) step.call('reply', step.copy(reply));
-      if (!resident) return { calls, messages, memory: { ...saveState(step), draws: step.draws } };
-      residents.after(facts.id, step);
-      return { calls, messages };
+      if (mode !== 'inPlace')
+        return step.answer({ memory: { ...saveState(step), draws: step.draws } });
+      residents.after(id, step);
+      return step.answer();
     } catch (error) {
       const hasNoState = memory?.json === 'null' && error instanceof TypeError;
       if (hasNoState && / of (null|undefined)/.test(error.message))
         error.message += '; init returned no state';
-      return { calls, messages, error: thrown(error) };
+      return step.answer({ error: thrown(error) });
     }
   }
 
   function answer(request: Request): object {
-    if (request.ask === 'again') {
-      const step = lastRequests.get(request.id) as GuestRequest;
-      step.input = request.input;
-      step.memory = IN_PLACE;
-      return takeStep('inPlace', step);
-    }
-    if (request.ask === 'inPlace') lastRequests.set(request.step.facts.id, request.step);
-    if ('step' in request) return takeStep(request.ask, request.step);
     // A new copy for each call, so that a problem can remember nothing outside its state.
     if (request.ask === 'judge') return callProblem(copyOf(script), request.call);
     if (request.ask === 'problem') return inspectProblem(copyOf(script));
-    for (const kept of [copies, residents, lastRequests]) kept.clear();
+    for (const kept of [copies, residents, knownFacts]) kept.clear();
     return request.ask === 'traits' ? traitsOf(copyOf(script)) : {};
   }
 
-  return (request) => {
+  return (text) => {
     setCurrentStep(null);
     try {
-      return JSON.stringify(answer(JSON.parse(request) as Request));
+      const request = JSON.parse(text) as Request | StepCall;
+      return Array.isArray(request) ? takeStep(request) : JSON.stringify(answer(request));
     } catch (error) {
       return JSON.stringify({ error: thrown(error) });
     }

@@ -7,16 +7,20 @@ import {
 } from 'quickjs-emscripten-core';
 import { messageOf } from '../../base/errors';
 import type { Id } from '../../base/id';
-import type { NodeContext } from '../../runtime/context';
-import { stepInGuest, type GuestRequest, type GuestResponse } from '../../runtime/guest';
+import {
+  stepInGuest,
+  type Facts,
+  type GuestRequest,
+  type GuestResponse,
+} from '../../runtime/guest';
 import type { Program } from '../../runtime/program';
 import { IN_PLACE } from '../../runtime/residents';
 import { ScriptError, type Script, type ScriptFailure } from '../../runtime/script';
 import { semanticsOf } from '../../runtime/semantics';
-import type { Step, StepRequest } from '../../runtime/step';
-import { failureOf, readTraits, SCRIPT_FILE, stepSchema } from './answers';
+import type { StepRequest } from '../../runtime/step';
+import { failureOf, readStep, readTraits, SCRIPT_FILE } from './answers';
 import { compileGuest, compileScript } from './compile';
-import type { Request } from './guest';
+import type { Request, StepCall, StepMode } from './guest';
 
 /** Node's types leave this global out. */
 declare const WebAssembly: { Memory: new (pages: { initial: number; maximum: number }) => Heap };
@@ -54,6 +58,8 @@ class Sandbox {
   /** In the latest call. */
   polls = 0;
   readonly #answer: QuickJSHandle;
+  /** By node, what the guest was last sent. */
+  readonly #facts = new Map<Id, Facts>();
   /** After a limit is hit, QuickJS may be in any state, so it is never entered again. */
   #fatal: ScriptError | undefined;
 
@@ -73,16 +79,24 @@ class Sandbox {
     });
   }
 
-  step(request: Request): GuestResponse {
+  step(mode: StepMode, { facts, memory, handler, durable, refusals }: GuestRequest): GuestResponse {
+    // The guest is slow to read JSON, so it is sent only what it does not have.
+    const news = this.#facts.get(facts.id) === facts ? null : facts;
+    if (news) this.#facts.set(facts.id, facts);
+    const request: StepCall = [mode, facts.id, handler, memory === IN_PLACE ? true : memory];
+    if (news ?? durable ?? refusals) request[4] = { facts: news ?? undefined, durable, refusals };
     const { answer, failure } = this.ask(request);
-    let parsed;
     try {
-      parsed = stepSchema.parse(answer);
+      const step = readStep(answer);
+      return failure ? { calls: step.calls, messages: step.messages, failure } : step;
     } catch {
       throw new ScriptError({ cause: 'its state or a message is not plain JSON' });
     }
-    const { calls, messages, memory = IN_PLACE } = parsed;
-    return failure ? { calls, messages, failure } : { calls, messages, memory };
+  }
+
+  reset(): void {
+    this.#facts.clear();
+    this.ask({ ask: 'reset' });
   }
 
   /** Reads what the script declares. What is wrong with that is thrown as a `ScriptError`. */
@@ -97,7 +111,7 @@ class Sandbox {
   }
 
   /** Throws if a limit was reached. Any other error of the script's is returned. */
-  ask(request: Request): { answer: object; failure: ScriptFailure | undefined } {
+  ask(request: Request | StepCall): { answer: object; failure: ScriptFailure | undefined } {
     if (this.#fatal) throw this.#fatal;
     this.polls = 0;
     const answer = this.guard(() => this.#call(JSON.stringify(request)));
@@ -109,10 +123,12 @@ class Sandbox {
 
   #limitMet(failure: ScriptFailure | undefined): string | undefined {
     if (this.polls > MAX_POLLS) return TOO_LONG;
-    // With no memory left for an error, QuickJS throws null.
-    const full = this.heap.buffer.byteLength > (MEMORY_MB / 2) * 2 ** 20;
-    const signs = full ? /^(out of memory|it threw .*|)$/ : /^(out of memory|)$/;
-    if (failure && signs.test(failure.cause)) return TOO_LARGE;
+    if (failure) {
+      // With no memory left for an error, QuickJS throws null.
+      const full = this.heap.buffer.byteLength > (MEMORY_MB / 2) * 2 ** 20;
+      const signs = full ? /^(out of memory|it threw .*|)$/ : /^(out of memory|)$/;
+      if (signs.test(failure.cause)) return TOO_LARGE;
+    }
     return this.context.runtime.hasPendingJob() ? DEFERRED : undefined;
   }
 
@@ -149,24 +165,20 @@ export async function loadSandbox(
 /** Reads a script. What is wrong with it is thrown as a `ScriptError`. */
 export async function openSandbox(source: string, guard?: Guard): Promise<Program & Script> {
   const sandbox = await loadSandbox(source, guard);
-  const traits = sandbox.inspect('traits', readTraits);
+  const { traits, defined } = sandbox.inspect('traits', readTraits);
   const semantics = semanticsOf(traits);
-  const stepper = (ask: 'step' | 'afresh') => (request: StepRequest) =>
-    stepInGuest((step) => sandbox.step({ ask, step }), request, semantics);
-  const contexts = new Map<Id, NodeContext>();
-  function stepInPlace(request: StepRequest): Step {
-    const { context, memory, input } = request;
-    const { id } = context.place;
-    const isKnown = memory !== null && contexts.get(id) === context;
-    contexts.set(id, context);
+  const stepper = (mode: StepMode) => {
     const ask = (step: GuestRequest) => {
-      // The variables have changed already, so the step cannot be taken again with the refusal.
-      const [refusal] = Object.values(step.refusals);
-      if (refusal !== undefined) throw new ScriptError({ cause: refusal });
-      return sandbox.step(isKnown ? { ask: 'again', id, input } : { ask: 'inPlace', step });
+      // A step in place has changed the variables, so it cannot be taken again with a refusal.
+      if (mode === 'inPlace' && step.refusals)
+        throw new ScriptError({ cause: Object.values(step.refusals).join() });
+      const { handler, memory } = step;
+      if (!memory || defined.includes(handler[0])) return sandbox.step(mode, step);
+      sandbox.polls = 0;
+      return { calls: [], messages: [], memory };
     };
-    return stepInGuest(ask, request, semantics);
-  }
+    return (request: StepRequest) => stepInGuest(ask, request, semantics);
+  };
   return {
     ...traits,
     source,
@@ -174,12 +186,9 @@ export async function openSandbox(source: string, guard?: Guard): Promise<Progra
     isSlow: true,
     step: stepper('step'),
     stepAfresh: stepper('afresh'),
-    stepInPlace,
+    stepInPlace: stepper('inPlace'),
     // Any call, however short, may meet one poll.
     work: () => Math.max(0, sandbox.polls - 1),
-    reset() {
-      contexts.clear();
-      sandbox.ask({ ask: 'reset' });
-    },
+    reset: () => sandbox.reset(),
   };
 }

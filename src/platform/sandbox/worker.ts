@@ -1,5 +1,6 @@
 // The inside of a `ScriptThread`. It runs one job, or takes the steps of a lab's nodes.
 import { availableParallelism } from 'node:os';
+import { setImmediate } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
 import { messageOf } from '../../base/errors';
 import type { Program } from '../../runtime/program';
@@ -50,7 +51,7 @@ async function serve(message: ToThread): Promise<void> {
       open: (source) => openSandbox(source, guard),
       openProblem: (source) => openProblem(source, guard),
       now: () => performance.now(),
-      threads: { cores: availableParallelism(), start: runInWorker },
+      threads: { cores: availableParallelism(), start: runInWorker, receive: setImmediate },
     },
     emit,
   );
