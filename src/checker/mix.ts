@@ -18,23 +18,29 @@ export interface Mix {
   /** The chance of one of those after any step, and after a step of a kind that is rare. */
   outageChance: number;
   outageChanceIfRare: number;
-  /** The longest that one of them lasts. */
+  /** What a disturbed link may do with all its messages. */
+  linkFaults: ('lose' | 'hold')[];
+  /** The longest that one of those faults lasts, and the share of crashes that end at once. */
   outageMs: number;
+  briefCrashes: number;
+  /** The chance that messages which are held back for a node arrive just after its rare step. */
+  releaseChanceIfRare: number;
   /** The most requests, apart from those that the problem requires. */
   requests: number;
-  /** The chance of a request after a step. */
+  /** The chance of a request after any step, and of one for a node that has taken a rare step. */
   requestChance: number;
+  requestChanceIfRare: number;
   /** Whether every node gets a request at the very beginning. */
   beginsWithRequests: boolean;
 }
 
 export function drawMix(claimed: ReadonlySet<FaultKind>, random: Random): Mix {
-  const share = random.pick([0.3, 0.6, 0.6, 0.9]);
+  const share = random.pick([0.4, 0.7, 0.7, 0.9]);
   const has = (...kinds: FaultKind[]) =>
     kinds.some((kind) => claimed.has(kind)) && random.chance(share);
   const storms = Array.from({ length: random.integer(1, 3) });
   return {
-    phases: storms.flatMap(() => [random.integer(40, 400), random.integer(10, 100)]),
+    phases: storms.flatMap(() => [random.integer(40, 400), random.integer(5, 60)]),
     speed: random.pick(['fastest', 'slowest', 'any', 'any', 'by link']),
     loss: has('loss') ? random.pick([0.02, 0.1, 0.3]) : 0,
     duplication: has('duplication') ? random.pick([0.02, 0.1, 0.3]) : 0,
@@ -45,11 +51,18 @@ export function drawMix(claimed: ReadonlySet<FaultKind>, random: Random): Mix {
       ...(has('partition') ? (['partition', 'partition'] as const) : []),
       ...(has('delay') ? (['suspect'] as const) : []),
     ],
-    outageChance: random.pick([0.005, 0.02, 0.08]),
-    outageChanceIfRare: random.pick([0, 0.1, 0.4]),
-    outageMs: random.pick([5, 100, 500, 1500]),
-    requests: random.pick([2, 4, 8, 16, 32]),
-    requestChance: random.pick([0.02, 0.05, 0.15, 0.5]),
+    outageChance: random.pick([0.005, 0.02, 0.02, 0.06]),
+    outageChanceIfRare: random.pick([0.03, 0.1, 0.3, 0.3, 0.6]),
+    linkFaults: [
+      ...(has('loss') ? (['lose'] as const) : []),
+      ...(has('delay') ? (['hold'] as const) : []),
+    ],
+    outageMs: random.pick([50, 500, 500, 1500, 1500, 1500, 5000, 5000]),
+    briefCrashes: random.pick([0, 0.3, 0.7]),
+    releaseChanceIfRare: random.pick([0, 0.2, 0.6]),
+    requests: random.pick([3, 8, 16, 16, 32, 32, 48]),
+    requestChance: random.pick([0.01, 0.03, 0.05, 0.15, 0.5]),
+    requestChanceIfRare: random.pick([0.1, 0.3]),
     beginsWithRequests: random.chance(0.4),
   };
 }

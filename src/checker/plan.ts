@@ -103,7 +103,7 @@ function planForFixedParticipants(traits: Traits, effort: number): Plan {
   return {
     parts: [...runs, search],
     growth: 0,
-    random: { nodes: 7, faults: Infinity, smallSizes: [2, 3, 3, 3, 3, 3, 3, 3, 4, 5] },
+    random: { nodes: 7, faults: Infinity, smallSizes: [2, 4, 5, 5, ...Array<number>(12).fill(3)] },
     ceiling: Infinity,
   };
 }

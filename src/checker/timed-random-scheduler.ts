@@ -4,20 +4,14 @@ import type { Id } from '../base/id';
 import type { Random } from '../base/random';
 import { endsOf } from '../model/move-rules';
 import type { Scheduler } from '../model/playout';
-import type { InFlight, PendingNotice, State } from '../model/state';
+import type { State } from '../model/state';
 import type { StateSpace } from '../model/state-space';
 import type { Delivery } from '../runtime/input';
 import type { MessageName, Move } from '../scenario/schedule';
+import { Fates, type Fate } from './fates';
 import { drawMix, type Mix } from './mix';
 import { somePartition, someStarters } from './random-scheduler';
 import type { StepCounts } from './step-counts';
-
-/** What will happen to a message or a notice, and when. */
-interface Fate {
-  at: number;
-  isLost?: boolean;
-  isRepeated?: boolean;
-}
 
 interface Planned {
   at: number;
@@ -31,8 +25,7 @@ interface Planned {
 export class TimedRandomScheduler implements Scheduler {
   readonly timed = true;
   readonly #mix: Mix;
-  readonly #fates = new Map<InFlight | PendingNotice, Fate>();
-  readonly #linkDelays = new Map<number, number>();
+  readonly #fates: Fates;
   /** By type, whether this run makes such requests. */
   readonly #requestTypes = new Map<string, boolean>();
   /** Restarts, heals and late starts. */
@@ -42,6 +35,7 @@ export class TimedRandomScheduler implements Scheduler {
   #afterWait: Move | undefined;
   #lastStep:
     { step: NonNullable<Planned['step']>; inFlight: number; problem: State['problem'] } | undefined;
+  #lastTimed: Id | undefined;
   #phase = 0;
   #movesInPhase = 0;
   #requests = 0;
@@ -55,6 +49,7 @@ export class TimedRandomScheduler implements Scheduler {
   ) {
     const { ids, semantics } = space;
     this.#mix = drawMix(semantics.faults, random);
+    this.#fates = new Fates(space, this.#mix, random);
     this.#unasked = this.#mix.beginsWithRequests ? random.shuffle(ids) : [];
     if (semantics.fixedParticipants) return;
     const spreadMs = random.pick([0, 0, 15, 300]);
@@ -71,11 +66,15 @@ export class TimedRandomScheduler implements Scheduler {
     if (++this.#movesInPhase > must(this.#mix.phases[this.#phase])) {
       this.#movesInPhase = 0;
       if (++this.#phase === this.#mix.phases.length) return undefined;
+      this.#fates.isStormy = this.#phase % 2 === 0;
     }
     const first = this.#unasked.length > 0 && this.#request(state, this.#unasked.splice(-1));
     if (first) return first;
 
     const rareAt = this.#countLastStep(state);
+    if (rareAt !== undefined && this.random.chance(this.#mix.releaseChanceIfRare))
+      this.#fates.release(state, rareAt);
+    this.#disturbLinks(state, rareAt);
     const soonest = this.#soonest(state);
     const action = this.#action(state, rareAt, soonest === undefined);
     if (action) {
@@ -85,10 +84,6 @@ export class TimedRandomScheduler implements Scheduler {
       return this.#after(isAtOnce ? 0 : this.random.fraction() * gapMs, action);
     }
     return soonest && this.#take(state, soonest);
-  }
-
-  get #isStormy(): boolean {
-    return this.#phase % 2 === 0;
   }
 
   /** Whole milliseconds keep a schedule easy to read. */
@@ -111,6 +106,7 @@ export class TimedRandomScheduler implements Scheduler {
       fate.isRepeated = false;
       return { duplicate: move.deliver };
     }
+    this.#lastTimed = move.timer?.[0] ?? this.#lastTimed;
     this.#lastStep = step && { step, inFlight: state.inFlight, problem: state.problem };
     const isAsEarlyAsItCanBe = at - must(space.rules.timeOf(state, move)) < 1;
     return isAsEarlyAsItCanBe ? move : this.#after(at - state.now, move);
@@ -123,7 +119,7 @@ export class TimedRandomScheduler implements Scheduler {
     if (!last) return undefined;
     const { step, inFlight, problem } = last;
     const effect = 2 * (state.inFlight - inFlight) + Number(state.problem === problem);
-    return this.stepCounts.add(step.input, effect) ? step.node : undefined;
+    return this.random.chance(this.stepCounts.add(step.input, effect)) ? step.node : undefined;
   }
 
   #soonest(state: State): Planned | undefined {
@@ -139,7 +135,7 @@ export class TimedRandomScheduler implements Scheduler {
         mayOvertake && !timing.isLoop(at) ? channel.length : Math.min(1, channel.length);
       for (let position = 0; position < candidates; position++) {
         const message = must(channel[position]);
-        const fate = this.#fates.get(message) ?? this.#drawFate(at, message);
+        const fate = this.#fates.ofMessage(at, message);
         if (!isSooner(fate.at)) continue;
         const [from, to] = must(ends[at]);
         const deliver: MessageName = position === 0 ? [from, to] : [from, to, position];
@@ -149,7 +145,7 @@ export class TimedRandomScheduler implements Scheduler {
     }
     for (const [at, notice] of state.notices.entries()) {
       if (state.notices.findIndex(({ to }) => to === notice.to) < at) continue;
-      const fate = getOrCreate(this.#fates, notice, () => this.#drawNoticeFate(notice));
+      const fate = this.#fates.ofNotice(notice);
       if (isSooner(fate.at)) soonest = { at: fate.at, move: { notice: endsOf(notice) } };
     }
     for (const process of state.processes) {
@@ -164,40 +160,31 @@ export class TimedRandomScheduler implements Scheduler {
     return soonest;
   }
 
-  #drawFate(channel: number, message: InFlight): Fate {
+  /** A fault matters most on the node that drives the others, which is one whose timer has just run out. */
+  #victim(): Id {
+    return this.#lastTimed !== undefined && this.random.chance(0.6)
+      ? this.#lastTimed
+      : this.random.pick(this.space.ids);
+  }
+
+  #disturbLinks(state: State, rareAt: Id | undefined): void {
     const [mix, random] = [this.#mix, this.random];
-    const fate: Fate = { at: message.sentAt };
-    this.#fates.set(message, fate);
-    if (this.space.rules.timing.isLoop(channel)) return fate;
-    fate.at += this.#delayOn(channel);
-    if (!this.#isStormy) return fate;
-    if (random.chance(mix.held)) fate.at += random.integer(1, mix.holdMs);
-    fate.isLost = random.chance(mix.loss);
-    fate.isRepeated = random.chance(mix.duplication);
-    return fate;
-  }
-
-  #delayOn(channel: number): number {
-    const [least, most] = this.space.scenario.delay;
-    const draw = () => this.random.integer(least, most);
-    const { speed } = this.#mix;
-    if (speed === 'by link') return getOrCreate(this.#linkDelays, channel, draw);
-    return speed === 'any' ? draw() : speed === 'fastest' ? least : most;
-  }
-
-  #drawNoticeFate({ sentAt }: PendingNotice): Fate {
-    const { detect } = this.space.scenario;
-    return { at: sentAt + this.random.pick([0, detect, this.random.integer(0, detect)]) };
+    const chance = rareAt === undefined ? mix.outageChance : mix.outageChanceIfRare;
+    if (this.#fates.isStormy && mix.linkFaults.length > 0 && random.chance(chance / 2))
+      this.#fates.disturb(state, rareAt ?? this.#victim());
   }
 
   /** A fault or a request. If nothing else is left to happen, it tries hard to find one. */
   #action(state: State, rareAt: Id | undefined, isIdle: boolean): Move | undefined {
     const [mix, random, { ids }] = [this.#mix, this.random, this.space];
     const chance = isIdle ? 0.3 : rareAt === undefined ? mix.outageChance : mix.outageChanceIfRare;
-    const mayFail = this.#isStormy && mix.outages.length > 0 && ids.length > 1;
-    const outage = () => (mayFail ? this.#outage(state, rareAt ?? random.pick(ids)) : undefined);
+    const mayFail = this.#fates.isStormy && mix.outages.length > 0 && ids.length > 1;
+    const outage = () => (mayFail ? this.#outage(state, rareAt ?? this.#victim()) : undefined);
     return (
       (random.chance(chance) ? outage() : undefined) ??
+      (rareAt !== undefined && random.chance(mix.requestChanceIfRare)
+        ? this.#request(state, [rareAt])
+        : undefined) ??
       (isIdle || random.chance(mix.requestChance)
         ? this.#request(state, random.shuffle(ids))
         : undefined) ??
@@ -262,19 +249,14 @@ export class TimedRandomScheduler implements Scheduler {
       (isForGood || rules.faults.tolerates('loss')) &&
       semantics.fixedParticipants
     )
-      this.#loseSomeFrom(state, crash);
+      this.#fates.loseSomeFrom(state, crash);
     if (isForGood) return;
     const move: Move =
       crash !== undefined ? { restart: crash } : cut ? { link: cut } : { heal: true };
-    this.#agenda.push({ at: state.now + random.integer(0, this.#mix.outageMs), move });
-  }
-
-  #loseSomeFrom({ channels }: State, sender: Id): void {
-    for (const [at, channel] of channels.entries()) {
-      if (this.space.rules.ends[at]?.[0] !== sender) continue;
-      for (const message of channel)
-        (this.#fates.get(message) ?? this.#drawFate(at, message)).isLost ||=
-          this.random.chance(0.5);
-    }
+    const isBrief = crash !== undefined && random.chance(this.#mix.briefCrashes);
+    this.#agenda.push({
+      at: state.now + (isBrief ? 0 : random.integer(0, this.#mix.outageMs)),
+      move,
+    });
   }
 }

@@ -36,11 +36,12 @@ function likelyValue({ operations }: State, key: string): Value {
 }
 
 /** The last requests of a run show whether every node still serves, and whether a write was lost. */
-function closingRequest({ state }: Run<State>, node: Id): KvRequest | undefined {
-  const [id, done] = [unusedId(state), state.closed[node] ?? 0];
-  if (done === KEYS.length) return { type: 'append', id, key: KEYS[0], value: `a${id}.` };
-  const key = KEYS[done];
-  return key && { type: 'get', id, key };
+function closingRequest(run: Run<State>, node: Id): KvRequest | undefined {
+  const [id, done] = [unusedId(run.state), run.state.closed[node] ?? 0];
+  if (done === 0) return { type: 'get', id, key: KEYS[0] };
+  if (node !== run.participants.find((one) => run.isUp(one))) return undefined;
+  if (done === 1) return { type: 'get', id, key: KEYS[1] };
+  if (done === 2) return { type: 'append', id, key: KEYS[0], value: `a${id}.` };
 }
 
 function judgeResult(
@@ -79,6 +80,8 @@ export default {
       'each operation must seem to happen at one moment between its request and its result',
     liveness: 'a request must be answered if it is made after the faults have stopped',
   },
+  // An answer cannot be taken back.
+  settleMs: 20,
   init: () => ({ clock: 0, operations: {}, owed: [], closed: {} }),
   requests({ state }) {
     const id = unusedId(state);
