@@ -2,6 +2,7 @@
   import Download from '@lucide/svelte/icons/download';
   import { onMount } from 'svelte';
   import { csv } from '../../src/base/markup';
+  import { isElection } from '../../src/runtime/semantics';
   import { MOVING_MODELS } from '../../src/scenario/mobility';
   import { SCENARIO_LIMITS } from '../../src/scenario/scenario-file';
   import { chartSvg, THEORY_KEY } from '../../src/sweeps/chart';
@@ -66,6 +67,14 @@
 
   {#snippet side()}
     <Tabs label="What to vary" names={SWEEP_KINDS} bind:selected={comparison.kind}>
+      {#if comparison.kind === 'Size'}
+        <Select
+          label="Problem"
+          value={comparison.problem}
+          options={comparison.problems}
+          onchange={(problem: string) => comparison.chooseProblem(problem)}
+        />
+      {/if}
       <fieldset>
         <legend>Algorithms</legend>
         <div class="algorithms">
@@ -82,7 +91,11 @@
         </Field>
         <div class="row even">
           <Select label="Order of ids" bind:value={bySize.order} options={ORDERS} />
-          <Select label="Initiators" bind:value={bySize.initiators} options={STARTS} />
+          {#if isElection(comparison)}<Select
+              label="Initiators"
+              bind:value={bySize.initiators}
+              options={STARTS}
+            />{/if}
         </div>
       {:else}
         <Field label="Radio ranges, m, in a field of 500 m">

@@ -1,3 +1,4 @@
+import { isElection, problemOf } from '../../src/runtime/semantics';
 import { rangeChart, sizeChart, type Chart } from '../../src/sweeps/chart';
 import { RANGE_COLUMNS, SIZE_COLUMNS, type Column } from '../../src/sweeps/columns';
 import type { RangeRow, SizeRow } from '../../src/sweeps/sweep';
@@ -26,6 +27,7 @@ const numbers = (text: string) =>
 export class Comparison {
   readonly runner: JobRunner;
   kind = $state<(typeof SWEEP_KINDS)[number]>('Size');
+  problem = $state('election');
   bySize = $state({
     algorithms: ['chang-roberts', 'hirschberg-sinclair'],
     sizes: '4, 8, 16, 32, 64, 128',
@@ -51,9 +53,28 @@ export class Comparison {
   /** The algorithms that suit the sweep. Drafts are always offered: their overlay is not known. */
   get offered(): string[] {
     const { library, kind } = this;
-    return library.labels.filter(
-      (label) => kind === 'Size' || (library.traitsOf(label)?.overlay ?? 'any') === 'any',
-    );
+    return library.labels.filter((label) => {
+      const traits = library.traitsOf(label);
+      if (kind === 'Size') return !traits || problemOf(traits) === this.problem;
+      return !traits || (isElection(traits) && traits.overlay === 'any');
+    });
+  }
+
+  /** The problems that have an algorithm to measure. */
+  get problems(): string[] {
+    const { library } = this;
+    return [
+      ...new Set(library.labels.flatMap((label) => library.traitsOf(label) ?? []).map(problemOf)),
+    ];
+  }
+
+  chooseProblem(problem: string): void {
+    this.problem = problem;
+    this.bySize.algorithms = this.offered
+      .filter((label) => this.library.traitsOf(label))
+      .slice(0, 2);
+    // Most of these have a complete overlay and many requests, so large sizes would take long.
+    if (!isElection({ problem })) this.bySize.sizes = '3, 5, 9, 17, 33';
   }
 
   get form() {

@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { isReserved, PARAMS } from '../../src/catalogue/built-ins';
+  import { isInCatalogue, isReserved, PARAMS } from '../../src/catalogue/built-ins';
   import type { Traits } from '../../src/sdk/traits';
   import NumberField from './NumberField.svelte';
 
@@ -14,9 +14,11 @@
 </script>
 
 {#if params.length > 0}
-  <div class="row even">
+  <div class="row even" style:align-items="end">
     {#each params as [name, value] (name)}
-      {const known = $derived(isReserved(algorithm.name) ? PARAMS[name] : undefined)}
+      {const known = $derived(
+        isReserved(algorithm.name) || isInCatalogue(algorithm) ? PARAMS[name] : undefined,
+      )}
       <NumberField
         label={known?.label ?? name}
         {value}

@@ -35,7 +35,7 @@
   }
 
   $effect(() => {
-    if (label === undefined && lab.drafts.loaded) untrack(() => editor.copy());
+    if (label === undefined && lab.drafts.loaded) untrack(() => editor.create());
   });
   $effect(() => () => editor.simulator.player.pause());
 </script>

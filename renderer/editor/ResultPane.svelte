@@ -3,8 +3,10 @@
   import CircleHelp from '@lucide/svelte/icons/circle-question-mark';
   import CircleX from '@lucide/svelte/icons/circle-x';
   import type { Id } from '../../src/base/id';
-  import { capitalise } from '../../src/base/words';
-  import election from '../../src/problems/election';
+  import { capitalise, sentence } from '../../src/base/words';
+  import { PROBLEMS } from '../../src/catalogue/problems';
+  import type { Report } from '../../src/checker/report';
+  import { isElection } from '../../src/runtime/semantics';
   import type { ScenarioFile } from '../../src/scenario/scenario-file';
   import type { LabStore } from '../bridge/lab-store.svelte';
   import { notice } from '../components/notice.svelte';
@@ -22,10 +24,11 @@
   const { lab, editor, onexplore }: Props = $props();
 
   const ICONS = { passed: CircleCheck, failed: CircleX, inconclusive: CircleHelp };
-  const MEANINGS: Record<string, string> = {
-    ...election.properties,
-    fault: 'the script must run without an error',
-  };
+
+  function meaningOf({ claims, property = '' }: Report): string | undefined {
+    if (property === 'fault') return 'the script must run without an error';
+    return PROBLEMS.find(({ name }) => name === claims?.problem)?.properties[property];
+  }
 
   let selected = $state<Id | null>(null);
   const { simulator, checker } = $derived(editor);
@@ -56,12 +59,11 @@
       <strong class="row">
         <Icon />{capitalise(report.verdict)}{report.property ? `: ${report.property}` : ''}
       </strong>
-      {#if report.property}<p class="hint">
-          {capitalise(MEANINGS[report.property] ?? '')}.
-        </p>{/if}
+      {const meaning = $derived(meaningOf(report))}
+      {#if meaning}<p class="hint">{sentence(meaning)}</p>{/if}
       <p>{report.message}</p>
     {:else if result}
-      <p class="ending">{outcomeSentence(result.outcome)}</p>
+      <p class="ending">{outcomeSentence(result)}</p>
     {/if}
     <p class="row hint">
       <span>{outdated ? `${lastRun.label} has changed since this run.` : lastRun.label}</span>
@@ -75,12 +77,15 @@
   {#if replayable}
     <Replay {player} panes={{ Inspect: inspect }} bind:selected />
   {:else if report?.verdict === 'passed'}
-    <p class="empty">Now run it on the lab, or measure its cost under Compare.</p>
+    <p class="empty">
+      Now {isElection(report.claims ?? {}) ? 'run it on the lab' : 'try it in the Simulator'}, or
+      measure its cost under Compare.
+    </p>
   {/if}
 {:else}
   <dl class="empty">
     <dt>Simulate</dt>
-    <dd>plays an election on a few nodes. Each click plays a new one.</dd>
+    <dd>plays a run on a few nodes. Each click plays a new one.</dd>
     <dt>Check</dt>
     <dd>searches for a run that fails, and plays the smallest one.</dd>
     <dt>Run on the lab</dt>

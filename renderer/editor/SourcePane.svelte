@@ -5,6 +5,7 @@
   import Trash from '@lucide/svelte/icons/trash-2';
   import { messageOf } from '../../src/base/errors';
   import { capitalise, count, list, shorten } from '../../src/base/words';
+  import { PROBLEM_NAMES } from '../../src/catalogue/problems';
   import { MAX_SOURCE_LENGTH, ScriptError, type ScriptFailure } from '../../src/runtime/script';
   import type { LabStore } from '../bridge/lab-store.svelte';
   import Dialog from '../components/Dialog.svelte';
@@ -96,10 +97,20 @@
     label="File"
     value={label}
     options={[...library.labels, API]}
-    group={categoryOf}
+    group={(one: string) => (one === API ? 'Reference' : library.headingOf(one))}
     onchange={(chosen: string) => leave(() => editor.open(chosen))}
   />
-  <button onclick={() => leave(() => editor.copy())}><FilePlus />New</button>
+  <button popovertarget="{id}-new"><FilePlus />New</button>
+  <div id="{id}-new" popover="auto">
+    <fieldset class="templates">
+      <legend>A template for the problem</legend>
+      {#each PROBLEM_NAMES as problem (problem)}
+        <button popovertarget="{id}-new" onclick={() => leave(() => editor.create(problem))}>
+          {problem}
+        </button>
+      {/each}
+    </fieldset>
+  </div>
   <OpenFile
     label="Open"
     maxBytes={MAX_FILE_BYTES}
@@ -170,6 +181,11 @@
 {/if}
 
 <style>
+  .templates {
+    display: grid;
+    grid-template-columns: 1fr 1fr;
+    gap: var(--gap-2);
+  }
   .bar {
     padding: var(--gap-2) var(--gap-4);
     border-bottom: 1px solid var(--rule);

@@ -25,7 +25,9 @@ export function membersOf(type: string, source = api): Member[] {
       const comment = node.prevSibling?.name === 'BlockComment' ? text(node.prevSibling) : '';
       members.push({
         name: text(node.getChild('PropertyDefinition')),
-        signature: text(node).replace(/^readonly |<State, M, Param>/g, ''),
+        signature: text(node)
+          .replace(/^readonly /, '')
+          .replace(/\bSelf\b/g, 'Node'),
         parameters: node.getChild('ParamList')?.getChildren('VariableDefinition').map(text) ?? null,
         comment: comment.replace(/^\/\*+\s*|\s*\*\/$/g, ''),
       });

@@ -5,6 +5,8 @@ import {
   type CompletionResult,
 } from '@codemirror/autocomplete';
 import { syntaxTree } from '@codemirror/language';
+import { group } from 'd3-array';
+import { must } from '../../src/base/errors';
 import { membersOf, type Member } from './api-members';
 
 const WORD = /^\w*$/;
@@ -33,7 +35,14 @@ function definition(member: Member): Completion {
 }
 
 const NODE = membersOf('Node').map(use);
-const ALGORITHM = membersOf('Algorithm').map(definition);
+const FIELDS = ['Election', 'StateMachine', 'Solution'].flatMap((type) => membersOf(type));
+/** Each kind of algorithm lists the other kind's fields as `never`. */
+const ALGORITHM = [
+  ...group(
+    FIELDS.filter(({ signature }) => !signature.endsWith('never')),
+    ({ name }) => name,
+  ).values(),
+].map((same) => definition(must(same.at(-1))));
 
 /** Whether the cursor is directly inside the exported object, and not in one of its values. */
 function amongHandlers({ state, pos }: CompletionContext): boolean {

@@ -1,5 +1,5 @@
 import { range } from 'd3-array';
-import { UserError } from '../../src/base/errors';
+import { must, UserError } from '../../src/base/errors';
 import { Random } from '../../src/base/random';
 import { count } from '../../src/base/words';
 import type { Report } from '../../src/checker/report';
@@ -10,7 +10,7 @@ import type { LabStore } from '../bridge/lab-store.svelte';
 import type { AlgorithmLibrary } from '../jobs/algorithm-library';
 import { JobRunner } from '../jobs/job-runner.svelte';
 import { Simulator } from '../simulator/simulator.svelte';
-import template from './template.ts?raw';
+import { templateFor } from './template-for';
 
 /** The label of the API's types in the file list. Its space keeps it apart from algorithm names. */
 export const API = 'The API';
@@ -58,7 +58,7 @@ export class EditorSession {
   /** The script error of the last run, parsed from a message that ends in "line 7: cause". */
   get failure(): ScriptFailure | null {
     const message = this.lastRun?.report
-      ? this.lastRun.report.property === 'fault' && this.lastRun.report.message
+      ? this.lastRun.report.property === 'fault' && this.lastRun.report.scenario?.description
       : this.lastRun && this.simulator.result?.outcome.stopped;
     const [, line, cause] = /: line (\d+): (.*?)\.?$/s.exec(message || '') ?? [];
     return cause === undefined ? null : { cause, line: Number(line) };
@@ -68,8 +68,13 @@ export class EditorSession {
     this.#selected = label;
   }
 
+  create(problem = 'election'): void {
+    const template = templateFor(problem);
+    this.copy(must(NAME.exec(template))[0], template);
+  }
+
   /** Creates a draft from `source`, and gives its algorithm a new name. */
-  copy(name = 'ring', source = template): void {
+  copy(name: string, source: string): void {
     const stem = this.lab.drafts.freeStem(`my-${name.replace(/^my-|\.[jt]s$/g, '').slice(0, 50)}`);
     const start = Math.max(0, source.indexOf('export default'));
     const renamed = source.slice(start).replace(NAME, stem.replace(/[ ._]/g, '-'));

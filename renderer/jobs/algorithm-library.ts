@@ -3,6 +3,7 @@ import { ALGORITHM_NAMES, algorithmNamed } from '../../src/catalogue/built-ins';
 import type { Reference } from '../../src/jobs/context';
 import type { YieldOf } from '../../src/jobs/tasks';
 import { ScriptError, type Script } from '../../src/runtime/script';
+import { problemOf } from '../../src/runtime/semantics';
 import type { ScenarioFile } from '../../src/scenario/scenario-file';
 import type { Traits } from '../../src/sdk/traits';
 import type { LabStore } from '../bridge/lab-store.svelte';
@@ -29,14 +30,19 @@ export class AlgorithmLibrary {
   get labels(): string[] {
     return [
       ...[...this.lab.drafts.sources.keys()].sort(),
-      ...this.#labScripts.map(({ name }) => name),
-      ...ALGORITHM_NAMES,
+      ...new Set([...this.#labScripts.map(({ name }) => name), ...ALGORITHM_NAMES]),
     ];
   }
 
   readonly categoryOf = (label: string): Category => {
-    if (ALGORITHM_NAMES.includes(label)) return 'Built in';
-    return this.#labScripts.some(({ name }) => name === label) ? 'The lab’s scripts' : 'Drafts';
+    if (this.#labScripts.some(({ name }) => name === label)) return 'The lab’s scripts';
+    return ALGORITHM_NAMES.includes(label) ? 'Built in' : 'Drafts';
+  };
+
+  /** In a menu, the built-ins are grouped by their problems. */
+  readonly headingOf = (label: string): string => {
+    const category = this.categoryOf(label);
+    return category === 'Built in' ? `${category}: ${problemOf(algorithmNamed(label))}` : category;
   };
 
   /** Undefined for a draft, whose traits are known only after it has been run. */

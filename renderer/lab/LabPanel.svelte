@@ -10,6 +10,7 @@
   import { MAX_MEMBERS, RING_ORDERS } from '../../src/topology/plan';
   import type { LabStore } from '../bridge/lab-store.svelte';
   import Checkbox from '../components/Checkbox.svelte';
+  import { isElection } from '../../src/runtime/semantics';
   import Lockable from '../components/Lockable.svelte';
   import NumberField from '../components/NumberField.svelte';
   import Params from '../components/Params.svelte';
@@ -41,7 +42,7 @@
       wide
       label="Algorithm"
       value={settings.algorithm}
-      options={[...scripts.map(({ name }) => name), ...ELECTION_NAMES]}
+      options={[...scripts.filter(isElection).map(({ name }) => name), ...ELECTION_NAMES]}
       group={(name: string) => (isReserved(name) ? 'Built in' : 'The lab’s scripts')}
       onchange={(algorithm: string) => lab.configure({ algorithm })}
     />

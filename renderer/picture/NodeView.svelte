@@ -60,6 +60,7 @@
     {
       self: node.self,
       leader: node.leader,
+      inside: node.inside,
       unrecorded: node.unrecorded,
       selected,
       movable: ongrab,
@@ -83,6 +84,9 @@
   {/if}
   {#if node.leader}
     <path class="crown" d="M-12 -26l-3 -15l9 7l6 -10l6 10l9 -7l-3 15z" />
+  {/if}
+  {#if node.inside}
+    <circle class="lock" r={RADIUS + 5} />
   {/if}
   {#if node.token}
     <g class="token" transform="translate(20 -18)">
@@ -158,6 +162,18 @@
   }
   .suspect .body {
     stroke-dasharray: 7 5;
+  }
+  .inside .body {
+    fill: var(--marked);
+    stroke: var(--marked);
+  }
+  .inside .id {
+    fill: var(--surface);
+  }
+  .lock {
+    fill: none;
+    stroke: var(--marked);
+    stroke-width: 3;
   }
   .unrecorded .body {
     stroke-dasharray: 1 5;

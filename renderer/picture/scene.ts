@@ -4,8 +4,9 @@ import { must } from '../../src/base/errors';
 import type { Id } from '../../src/base/id';
 import { colour } from '../../src/base/palette';
 import type { Link, Overlay, Pair } from '../../src/topology/overlay';
-import { messageLabel, stateLabel } from '../../src/trace/describe';
+import { stateLabel, transferLabel } from '../../src/trace/describe';
 import type { RunState } from '../../src/trace/run-state';
+import { mutexPhase } from '../../src/trace/shown';
 import type { Timeline, Transfer } from '../../src/trace/timeline';
 import type { Point, Trace } from '../../src/trace/trace';
 
@@ -27,6 +28,8 @@ export interface SceneNode {
   unrecorded: boolean;
   /** It holds the post office's token. */
   token?: boolean;
+  /** It is in the critical section. */
+  inside?: boolean;
 }
 
 export interface SceneMessage {
@@ -124,6 +127,11 @@ export function largestOverlay(timeline: Timeline): Overlay | null {
   return must(greatest([timeline.trace.overlay, ...later], ({ order }) => order.length));
 }
 
+function mutexLook(timeline: Timeline, id: Id, x: number) {
+  const phase = mutexPhase(timeline, id, x);
+  return { note: phase, inside: phase === 'inside' };
+}
+
 export function replayScene(timeline: Timeline, runState: RunState, x: number): Scene {
   const { trace, types } = timeline;
   const { overlay, positions } = runState;
@@ -145,7 +153,7 @@ export function replayScene(timeline: Timeline, runState: RunState, x: number): 
       id,
       name: described.get(id)?.name ?? '',
       address: shortAddress(described.get(id)?.address ?? ''),
-      note: stateLabel(state),
+      ...(trace.problem === 'mutex' ? mutexLook(timeline, id, x) : { note: stateLabel(state) }),
       health: down ? 'dead' : 'alive',
       self: false,
       leader: leaders.has(id),
@@ -161,7 +169,7 @@ export function replayScene(timeline: Timeline, runState: RunState, x: number): 
         (x - transfer.x0) / (transfer.x1 - transfer.x0),
         transfer.status === 'pending' ? 0.5 : 1,
       ),
-      label: messageLabel(transfer.message),
+      label: transferLabel(transfer),
       colour: colour(types.indexOf(transfer.message.type)),
     })),
     field: (trace.field && positions && { ...trace.field, positions }) || null,

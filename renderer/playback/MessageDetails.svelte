@@ -50,9 +50,9 @@
   {:else}
     <p class="hint">Click an arrow to see what it carried and what it changed.</p>
     <p class="hint">
-      A dot is a decision, and a crown is the leader's decision. A cross on a lane is a crash. A
-      cross on an arrow is a lost message. A hollow arrowhead is a message on its way. Dashes mean a
-      missing record.
+      A hollow triangle is a request, and a filled one an output. A dot is a decision, and a crown
+      is the leader's decision. A cross on a lane is a crash. A cross on an arrow is a lost message.
+      A hollow arrowhead is a message on its way. Dashes mean a missing record.
     </p>
   {/if}
 </section>

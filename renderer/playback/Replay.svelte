@@ -4,6 +4,8 @@
   import type { Point } from '../../src/trace/trace';
   import Picture from '../picture/Picture.svelte';
   import { replayScene } from '../picture/scene';
+  import NodesPane from '../problem/NodesPane.svelte';
+  import OperationsPane from '../problem/OperationsPane.svelte';
   import type { Player } from './player.svelte';
   import Viewer from './Viewer.svelte';
 
@@ -21,12 +23,31 @@
   const focusNode = $derived(
     player.timeline?.lanes.find((id) => id === selected) ?? player.timeline?.lanes[0],
   );
+  const problem = $derived(player.trace?.problem);
+  const hasNodesPane = $derived(problem !== undefined || player.trace?.shows !== undefined);
+  const ownPanes = $derived({
+    ...(hasNodesPane && { 'Side by side': nodes }),
+    ...(problem === 'kv' && { Operations: operations }),
+  });
+  /** The user's choice lasts until the problem changes. */
+  let drawer = $derived(problem === undefined ? null : 'Side by side');
 </script>
+
+{#snippet nodes()}
+  {#if player.timeline && player.runState}
+    <NodesPane timeline={player.timeline} runState={player.runState} x={player.x} />
+  {/if}
+{/snippet}
+
+{#snippet operations()}
+  {#if player.timeline}<OperationsPane timeline={player.timeline} x={player.x} />{/if}
+{/snippet}
 
 <Viewer
   {player}
   {headline}
-  {panes}
+  panes={{ ...ownPanes, ...panes }}
+  bind:drawer
   focusNode={focusNode === undefined ? null : { id: focusNode, name: `node ${focusNode}` }}
 >
   {#if player.timeline && player.runState}

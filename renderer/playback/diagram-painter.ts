@@ -1,7 +1,7 @@
 import type { ScaleLinear } from 'd3-scale';
 import type { Id } from '../../src/base/id';
 import { colour } from '../../src/base/palette';
-import { messageLabel } from '../../src/trace/describe';
+import { transferLabel } from '../../src/trace/describe';
 import {
   arrowhead,
   arrowOf,
@@ -12,6 +12,7 @@ import {
   type Xy,
 } from '../../src/trace/diagram-layout';
 import type { Timeline, Transfer } from '../../src/trace/timeline';
+import { triangleOf, userMarks, type UserMark } from '../../src/trace/user-marks';
 import type { DiagramSizes } from './diagram-sizes';
 
 /** Above these counts, arrows lose their labels, then their heads, and then are sampled. */
@@ -40,6 +41,7 @@ export class DiagramPainter {
   readonly #rows: Map<Id, number>;
   readonly #span: [number, number];
   readonly #transfers: Transfer[];
+  readonly #userMarks: UserMark[];
 
   constructor(private readonly view: DiagramView) {
     const { timeline, toPixel, laneHeight, sizes, width } = view;
@@ -50,6 +52,9 @@ export class DiagramPainter {
     const transfers = timeline.transfersBetween(...this.#span).filter(view.shows);
     const stride = Math.ceil(transfers.length / MAX_DRAWN);
     this.#transfers = transfers.filter((_, index) => index % stride === 0);
+    this.#userMarks = userMarks(timeline)
+      .filter(({ x }) => x >= this.#span[0] && x <= this.#span[1])
+      .slice(0, MAX_DRAWN);
   }
 
   get height(): number {
@@ -89,7 +94,7 @@ export class DiagramPainter {
     for (const transfer of this.#transfers)
       this.#paintArrow(ctx, theme, transfer, transfer.ref === chosen?.ref);
     const marks = this.#paintMarks(ctx, theme);
-    if (this.#transfers.length <= MAX_LABELLED) this.#paintLabels(ctx, theme, marks);
+    this.#paintLabels(ctx, theme, [...marks, ...this.#paintUserMarks(ctx, theme)]);
   }
 
   #point(x: number, node: Id): Xy {
@@ -142,7 +147,9 @@ export class DiagramPainter {
     const ends = this.#ends(transfer);
     ctx.strokeStyle = ctx.fillStyle = colour(timeline.types.indexOf(transfer.message.type));
     ctx.lineWidth = chosen ? 4 : this.#transfers.length > MAX_HEADED ? 1 : 1.6;
-    ctx.setLineDash(transfer.status === 'unknown' || !transfer.send ? [5, 4] : []);
+    ctx.setLineDash(
+      transfer.status === 'unknown' || !transfer.send ? [5, 4] : transfer.isDuplicate ? [2, 3] : [],
+    );
     stroke(ctx, ...ends);
     ctx.setLineDash([]);
     // A cross that touched a lane would look like a crash.
@@ -160,22 +167,52 @@ export class DiagramPainter {
   #paintLabels(ctx: CanvasRenderingContext2D, theme: ThemeColour, marks: Box[]): void {
     const { width, sizes } = this.view;
     const topLeft: Xy = [sizes.left - OVERHANG, sizes.top];
-    const arrows = this.#transfers.map((transfer) => ({ transfer, ends: this.#ends(transfer) }));
+    const ifFew = <T>(items: T[]) => (items.length <= MAX_LABELLED ? items : []);
+    const arrows = ifFew(this.#transfers).map((transfer) => ({
+      transfer,
+      ends: this.#ends(transfer),
+    }));
     const placer = new LabelPlacer(
       [topLeft, [width, this.height]],
       marks,
       arrows.map(({ ends }) => ends),
     );
     ctx.textAlign = 'center';
-    for (const { transfer, ends } of arrows) {
-      const text = messageLabel(transfer.message);
-      const box = placer.placeOn(ends, ctx.measureText(text).width + 4, sizes.font + 1);
-      if (!box) continue;
+    const height = sizes.font + 1;
+    const write = (text: string, place: (width: number) => Box | undefined) => {
+      const box = place(ctx.measureText(text).width + 4);
+      if (!box) return;
       ctx.fillStyle = theme('surface');
       ctx.fillRect(box.x - box.width / 2, box.y - box.height / 2, box.width, box.height);
       ctx.fillStyle = theme('ink');
       ctx.fillText(text, box.x, box.y);
+    };
+    for (const { kind, node, x, text } of ifFew(this.#userMarks)) {
+      const [cx, cy] = this.#point(x, node);
+      const y = cy + (kind === 'request' ? -0.6 : 0.6) * height;
+      write(text, (wide) =>
+        placer.place(
+          [1, -1].map((side) => ({ x: cx + side * (wide / 2 + 9), y, width: wide, height })),
+        ),
+      );
     }
+    for (const { transfer, ends } of arrows)
+      write(transferLabel(transfer), (wide) => placer.placeOn(ends, wide, height));
+  }
+
+  #paintUserMarks(ctx: CanvasRenderingContext2D, theme: ThemeColour): Box[] {
+    const size = Math.min(5, this.view.laneHeight / 4);
+    ctx.lineWidth = 1.5;
+    ctx.strokeStyle = theme('ink');
+    return this.#userMarks.map(({ kind, node, x }) => {
+      ctx.fillStyle = theme(kind === 'request' ? 'surface' : 'ink');
+      ctx.beginPath();
+      for (const corner of triangleOf(kind, this.#point(x, node), size)) ctx.lineTo(...corner);
+      ctx.closePath();
+      ctx.fill();
+      ctx.stroke();
+      return squareAt(this.#point(x, node), size + 2);
+    });
   }
 
   /** Returns the boxes that the marks cover, so that labels can avoid them. */

@@ -4,17 +4,25 @@
   import { SvelteSet } from 'svelte/reactivity';
   import { ascending, type Id } from '../../src/base/id';
   import { duration } from '../../src/base/words';
+  import { isElection } from '../../src/runtime/semantics';
   import type { ScenarioEvent } from '../../src/scenario/scenario-file';
   import { joins } from '../../src/topology/overlay';
   import { survivesCuts } from '../../src/topology/requirements';
   import LinkPicker from '../components/LinkPicker.svelte';
   import NodeToggles from '../components/NodeToggles.svelte';
+  import NumberField from '../components/NumberField.svelte';
   import Select from '../components/Select.svelte';
   import { idsOf } from './edits';
   import type { Simulator } from './simulator.svelte';
 
   let { simulator, selected = $bindable() }: { simulator: Simulator; selected: Id | null } =
     $props();
+
+  const NETWORK_FAULTS = [
+    ['loss', 'Lost, %'],
+    ['duplication', 'Repeated, %'],
+    ['reordering', 'Held up, %'],
+  ] as const;
 
   const side = new SvelteSet<Id>();
   const { file, player } = $derived(simulator);
@@ -46,12 +54,14 @@
 </script>
 
 <p class="hint">Each action happens at the current playback position.</p>
-<div class="row even">
-  <Select label="Node" value={initiator} options={ids} onchange={(id: Id) => (selected = id)} />
-  <button class="primary" onclick={() => simulator.act({ elect: initiator })}>
-    Elect from {initiator}
-  </button>
-</div>
+{#if isElection(simulator.algorithm)}
+  <div class="row even">
+    <Select label="Node" value={initiator} options={ids} onchange={(id: Id) => (selected = id)} />
+    <button class="primary" onclick={() => simulator.act({ elect: initiator })}>
+      Elect from {initiator}
+    </button>
+  </div>
+{/if}
 <NodeToggles
   legend="Crash and restart nodes"
   verb="Crash"
@@ -83,6 +93,24 @@
   {#each cuts as [a, b], index (index)}
     <button onclick={() => simulator.act({ link: [a, b] })}>Mend {a}–{b}</button>
   {/each}
+{/if}
+{#if !file.schedule}
+  <div class="row even">
+    {#each NETWORK_FAULTS as [fault, label] (fault)}
+      <NumberField
+        {label}
+        value={Math.round(100 * (file.network?.[fault] ?? 0))}
+        min={0}
+        max={100}
+        onchange={(percent: number) =>
+          simulator.edit({
+            ...file,
+            description: undefined,
+            network: { ...file.network, [fault]: percent / 100 },
+          })}
+      />
+    {/each}
+  </div>
 {/if}
 {#if events.length > 0}
   <ol class="stack tight" aria-label="Events of the scenario">

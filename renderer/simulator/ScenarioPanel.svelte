@@ -1,7 +1,9 @@
 <script lang="ts">
   import { list } from '../../src/base/words';
   import { FACTS } from '../../src/catalogue/facts';
+  import { isElection } from '../../src/runtime/semantics';
   import { mobilitySchema } from '../../src/scenario/mobility';
+  import { usualRequests } from '../../src/scenario/scenario';
   import { RING_ORDERS } from '../../src/topology/plan';
   import { notice } from '../components/notice.svelte';
   import NumberField from '../components/NumberField.svelte';
@@ -13,7 +15,7 @@
     idsOf,
     isModel,
     orderOf,
-    TOPOLOGIES,
+    topologiesFor,
     topologyOf,
     withOrder,
     withSize,
@@ -30,8 +32,11 @@
 
   const { simulator, library }: Props = $props();
 
+  const MAX_REQUESTS = 1000;
+
   const { file, algorithm } = $derived(simulator);
   const topologyName = $derived(topologyOf(file));
+  const topologies = $derived(topologiesFor(algorithm));
   const example = $derived(
     [...EXAMPLES].find(([, { description }]) => description === file.description)?.[0] ?? null,
   );
@@ -49,7 +54,7 @@
   onchange={(name: string | null) =>
     notice.attempt(() => simulator.open(EXAMPLES.get(name ?? '') ?? file))}
 />
-<p class="hint">{file.description ?? FACTS[file.algorithm]?.idea}</p>
+<p class="hint">{file.description ?? (file.source ? '' : FACTS[file.algorithm]?.idea)}</p>
 {#if library.isOutdated(file)}
   <button onclick={() => simulator.choose(file.algorithm)}>The draft has changed: use it</button>
 {/if}
@@ -61,7 +66,7 @@
     options={library.labels.includes(file.algorithm)
       ? library.labels
       : [file.algorithm, ...library.labels]}
-    group={library.categoryOf}
+    group={library.headingOf}
     onchange={(label: string) => simulator.choose(label)}
   />
   <NumberField
@@ -77,7 +82,7 @@
     wide
     label="Overlay"
     value={topologyName}
-    options={TOPOLOGIES.includes(topologyName) ? TOPOLOGIES : [topologyName, ...TOPOLOGIES]}
+    options={topologies.includes(topologyName) ? topologies : [topologyName, ...topologies]}
     text={(name: string) => (name === 'still' ? 'moved by hand' : name)}
     group={(name: string) => (isModel(name) ? 'Mobile' : 'Fixed')}
     onchange={(name: string) => simulator.edit(withTopology(file, algorithm, name))}
@@ -105,18 +110,28 @@
       options={RING_ORDERS}
       onchange={(order: Order) => simulator.edit(withOrder(file, order))}
     />
-    <Select
-      label="Initiators"
-      value={starters}
-      options={[...new Set(['random', 'all', starters])]}
-      text={(name: string) => (name === 'random' ? 'one, at random' : name)}
-      onchange={(name: string) =>
-        simulator.edit({
-          ...file,
-          schedule: undefined,
-          initiators: name === 'all' ? 'all' : 'random',
-        })}
-    />
+    {#if isElection(algorithm)}
+      <Select
+        label="Initiators"
+        value={starters}
+        options={[...new Set(['random', 'all', starters])]}
+        text={(name: string) => (name === 'random' ? 'one, at random' : name)}
+        onchange={(name: string) =>
+          simulator.edit({
+            ...file,
+            schedule: undefined,
+            initiators: name === 'all' ? 'all' : 'random',
+          })}
+      />
+    {:else if !file.schedule && !file.events?.some(({ request }) => request)}
+      <NumberField
+        label="Requests"
+        value={file.requests ?? usualRequests(idsOf(file).length)}
+        min={0}
+        max={MAX_REQUESTS}
+        onchange={(requests: number) => simulator.edit({ ...file, requests })}
+      />
+    {/if}
   </div>
 {/if}
 <Params

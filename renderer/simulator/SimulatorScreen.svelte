@@ -11,7 +11,7 @@
   import Tabs from '../components/Tabs.svelte';
   import ReplayInspector from '../inspector/ReplayInspector.svelte';
   import type { AlgorithmLibrary } from '../jobs/algorithm-library';
-  import LeaderStat from '../playback/LeaderStat.svelte';
+  import ProgressStat from '../playback/ProgressStat.svelte';
   import Replay from '../playback/Replay.svelte';
   import ActionsPanel from './ActionsPanel.svelte';
   import { outcomeSentence } from './outcome-sentence';
@@ -27,7 +27,7 @@
   let selected = $state<Id | null>(null);
 
   const { player, file, result } = $derived(simulator);
-  const headline = $derived(result ? outcomeSentence(result.outcome) : 'Simulating…');
+  const headline = $derived(result ? outcomeSentence(result) : 'Simulating…');
   const theory = $derived(
     result?.theory
       ? `theory: ${result.theory.exact ? 'exactly' : 'at most'} ${result.theory.messages.toLocaleString('en')}`
@@ -50,7 +50,7 @@
 
   {#snippet side()}
     <div class="row even">
-      <LeaderStat {player} />
+      <ProgressStat {player} />
       <Stat
         label="Messages"
         value={result?.outcome.messages.toLocaleString('en') ?? '…'}

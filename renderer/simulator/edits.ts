@@ -3,6 +3,7 @@ import { must } from '../../src/base/errors';
 import { ascending } from '../../src/base/id';
 import { Random } from '../../src/base/random';
 import { pair } from '../../src/catalogue/pairing';
+import { isElection, problemOf } from '../../src/runtime/semantics';
 import { MODELS, type MobilityModel } from '../../src/scenario/mobility';
 import type { ScenarioFile } from '../../src/scenario/scenario-file';
 import type { Traits } from '../../src/sdk/traits';
@@ -13,11 +14,13 @@ import type { LoadedAlgorithm } from '../jobs/algorithm-library';
 
 export type Order = (typeof RING_ORDERS)[number];
 
-/** The choices of topology: a fixed overlay, or a mobility model. */
-export const TOPOLOGIES: readonly string[] = [
-  ...OVERLAY_KINDS.filter((kind) => kind !== 'custom'),
-  ...MODELS,
-];
+/** The choices of topology. For an election there is a built-in to suit each, and nodes can move. */
+export function topologiesFor(algorithm: Traits): string[] {
+  const overlays = OVERLAY_KINDS.filter((kind) => kind !== 'custom');
+  return isElection(algorithm)
+    ? [...overlays, ...MODELS]
+    : overlays.filter((kind) => runsOn(algorithm, kind));
+}
 
 export function isModel(choice: string): choice is MobilityModel {
   return MODELS.some((model) => model === choice);
@@ -98,11 +101,18 @@ export function withTopology(file: ScenarioFile, current: Traits, choice: string
 
 export function withAlgorithm(
   file: ScenarioFile,
+  current: Traits,
   { label, traits, source }: LoadedAlgorithm,
 ): ScenarioFile {
   const { params, description, schedule, ...rest } = file;
-  const chosen = { ...rest, algorithm: label, source };
   const choice = topologyOf(file);
-  const fits = runsOn(traits, isModel(choice) ? 'custom' : overlayNamed(choice));
+  const fits = isModel(choice)
+    ? isElection(traits) && runsOn(traits, 'custom')
+    : runsOn(traits, overlayNamed(choice));
+  // The requests and events of one problem mean nothing to another.
+  const { nodes, seed, topology, edges, mobility } = file;
+  const kept =
+    problemOf(traits) === problemOf(current) ? rest : { nodes, seed, topology, edges, mobility };
+  const chosen = { ...kept, algorithm: label, source };
   return fits ? chosen : withTopology(chosen, traits, usualOverlay(traits));
 }

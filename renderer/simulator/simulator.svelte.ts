@@ -74,7 +74,7 @@ export class Simulator {
     void notice.attempt(async () => {
       const reference = await this.library.referenceTo(label);
       const choice = await this.library.choose(reference, this.runner);
-      if (choice) await this.open(withAlgorithm(this.file, choice));
+      if (choice) await this.open(withAlgorithm(this.file, this.algorithm, choice));
     });
   }
 
@@ -82,16 +82,19 @@ export class Simulator {
     this.#change(file, (result) => this.#play(result));
   }
 
-  /** Adds an event at the playback position, and removes all later events. */
+  /** Adds an event at the playback position, and removes all later events but requests. */
   act(action: Omit<ScenarioEvent, 'at'>): void {
     const { runState, atEnd } = this.player;
     const now = runState?.timeMs ?? 0;
-    const earlier = (this.file.events ?? []).filter(({ at }) => atEnd || at <= now);
+    const earlier = (this.file.events ?? []).filter(
+      ({ at, request }) => atEnd || at <= now || request,
+    );
     const at =
-      Math.ceil(Math.max(now, ...earlier.map((event) => event.at))) + (atEnd ? AFTERWARDS_MS : 1);
+      Math.ceil(Math.max(now, ...(atEnd ? earlier : []).map((event) => event.at))) +
+      (atEnd ? AFTERWARDS_MS : 1);
     const { description, schedule, ...rest } = this.file;
     const file = { ...rest, events: [...earlier, { at, ...action }] };
-    // The seed is the same, so the run so far is too, and playback can continue.
+    // The seed is the same, so playback can continue. Only a problem's own requests may be spread anew.
     if (schedule) this.edit(file);
     else this.#change(file, ({ trace }) => this.player.resume(must(trace)));
   }

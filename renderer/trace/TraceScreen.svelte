@@ -12,7 +12,7 @@
   import Stat from '../components/Stat.svelte';
   import ReplayInspector from '../inspector/ReplayInspector.svelte';
   import { MAX_DRAWN_NODES } from '../picture/scene';
-  import LeaderStat from '../playback/LeaderStat.svelte';
+  import ProgressStat from '../playback/ProgressStat.svelte';
   import type { Player } from '../playback/player.svelte';
   import Replay from '../playback/Replay.svelte';
 
@@ -49,11 +49,11 @@
     />
     {#snippet side()}
       <div class="row even">
-        <LeaderStat {player} />
+        <ProgressStat {player} />
         <Stat
           label="Messages"
           value={messages.toLocaleString('en')}
-          details={['in the whole run', `decided in ${duration(decidedMs)}`]}
+          details={['in the whole run', trace.problem ? '' : `decided in ${duration(decidedMs)}`]}
         />
       </div>
       <OpenFile label="Open a trace" maxBytes={MAX_TRACE_BYTES} onopen={open} />

@@ -7,7 +7,16 @@ import type { LogEntry, Snapshot } from './contract';
 
 export const MAX_REQUEST_BYTES = 4 * 2 ** 20;
 
-const TASKS = ['read', 'simulate', 'sizes', 'ranges', 'check', 'verify'] as const satisfies Task[];
+const TASKS = [
+  'read',
+  'problem',
+  'simulate',
+  'sizes',
+  'ranges',
+  'check',
+  'parts',
+  'verify',
+] as const satisfies Task[];
 
 /** A plain file name, which cannot lead out of its folder on any system. */
 export const draftFileSchema = z.string().regex(/^[\p{L}\d][\p{L}\p{M}\d _.-]{0,79}\.[jt]s$/u, {

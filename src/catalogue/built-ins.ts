@@ -97,7 +97,7 @@ export const PARAMS: Readonly<Record<string, ParamFacts>> = {
   heartbeatMs: { label: 'Heartbeat, ms', least: 1, most: 60_000, step: 1 },
   retryMs: { label: 'Try again after, ms', least: 1, most: 60_000, step: 1 },
   holdMs: { label: 'Keep an unused token, ms', least: 1, most: 60_000, step: 1 },
-  snapshotAfter: { label: 'Entries between snapshots', least: 1, most: 10_000, step: 1 },
+  snapshotAfter: { label: 'Snapshot after', least: 1, most: 10_000, step: 1 },
   rho: { label: 'ρ, chance to gossip', least: 0, most: 1, step: 0.01 },
 };
 

@@ -62,7 +62,8 @@ export class Sampler {
     if (this.part === 0 && runs < nodes) return randomLayout(program, runs + 1, random);
     if (this.#semantics.fixedParticipants && random.chance(0.95))
       return plainLayout(program, random.pick(smallSizes), random);
-    return randomLayout(program, 2 + Math.floor((nodes - 1) * random.fraction() ** 3), random);
+    const size = random.chance(0.03) ? 1 : 2 + Math.floor((nodes - 1) * random.fraction() ** 3);
+    return randomLayout(program, size, random);
   }
 
   #play(whole: Layout, mode: StepMode, runs: number): Counterexample | undefined {

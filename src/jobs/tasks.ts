@@ -102,7 +102,7 @@ export const TASKS = {
     yield {
       ...result,
       trace: result.trace && { ...result.trace, scenario: file },
-      theory: predict(scenario, result.initiators),
+      theory: predict(scenario, result.initiators, result.requests),
       about: {
         algorithm: algorithm.name,
         problem: scenario.problem.name,

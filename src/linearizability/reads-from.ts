@@ -1,4 +1,4 @@
-import { group } from 'd3-array';
+import { group, sort } from 'd3-array';
 import { getOrCreate } from '../base/get-or-create';
 import type { Value } from '../sdk/interfaces';
 import {
@@ -33,6 +33,7 @@ export class ReadsFrom {
 
   /** The reads that are known to have found what they expected. */
   readonly #certain: Set<Operation>;
+  readonly #linked = new Map<Origin, Content>();
   readonly #firsts;
   readonly #appends;
   readonly #firstLengths: Set<number>;
@@ -51,14 +52,18 @@ export class ReadsFrom {
     this.#appendLengths = lengthsOf(this.#appends.keys());
 
     this.isComplete = !operations.some(isFailedCas);
-    this.#certain = new Set(
-      operations.filter((one) => isRead(one) && one.returnedAt !== undefined && !isFailedCas(one)),
+    const reads = operations.filter(
+      (one) => isRead(one) && one.returnedAt !== undefined && !isFailedCas(one),
     );
-    const ends = new Map<string, Content | undefined>();
+    const expectedText = (read: Operation) => textOf(expected(read) ?? null);
+    // In this order, a text follows those that begin with it, and their origins include its own.
+    this.#certain = new Set(sort(reads, expectedText).reverse());
+    let longer: { text: string; origins: Map<number, Origin> } | undefined;
     // A set also visits the entries that are added while it is walked.
     for (const read of this.#certain) {
-      const text = textOf(expected(read) ?? null);
-      const end = getOrCreate(ends, text, () => this.#link(this.#originOf(text)));
+      const text = expectedText(read);
+      if (!longer?.text.startsWith(text)) longer = { text, origins: this.#originsOf(text) };
+      const end = this.#link(longer.origins.get(text.length));
       if (end) getOrCreate(this.readers, end, () => []).push(read);
       else this.isComplete = false;
     }
@@ -67,28 +72,32 @@ export class ReadsFrom {
   /** Notes the order of the appends, and returns the content that they end in. */
   #link(origin: Origin | undefined): Content | undefined {
     this.isImpossible ||= origin === undefined;
-    const appends: Append[] = [];
+    const chain: Extract<Origin, { from: unknown }>[] = [];
     let rest = origin;
-    for (; typeof rest === 'object' && 'from' in rest; rest = rest.from) appends.push(rest.append);
+    for (; typeof rest === 'object' && 'from' in rest && !this.#linked.has(rest); rest = rest.from)
+      chain.push(rest);
     if (typeof rest !== 'object') return undefined;
+    const by = 'by' in rest ? rest.by : undefined;
     // A `cas` that never returned has happened after all, if its value was read.
-    if (rest.by?.type === 'cas') this.#certain.add(rest.by);
-    let content = this.register.holding(valueFrom(rest.by));
-    for (const append of appends.reverse()) {
-      this.successors.set(content, append);
-      this.predecessors.set(append, content);
-      content = this.register.appended(append, content);
+    if (by?.type === 'cas') this.#certain.add(by);
+    let content = this.#linked.get(rest) ?? this.register.holding(valueFrom(by));
+    for (const link of chain.reverse()) {
+      this.successors.set(content, link.append);
+      this.predecessors.set(link.append, content);
+      this.#linked.set(link, (content = this.register.appended(link.append, content)));
     }
     return content;
   }
 
-  #originOf(text: string): Origin | undefined {
-    // An empty append could be anywhere in any value.
-    if (this.#appendLengths.has(0)) return 'several';
-    /** By length, the origin of that much of the text. */
+  /** By length, the origin of that much of the text. */
+  #originsOf(text: string): Map<number, Origin> {
     const origins = new Map<number, Origin>();
+    // An empty append could be anywhere in any value.
     const reach = (end: number, ways: number, origin: Origin) =>
-      origins.set(end, origins.has(end) || ways > 1 ? 'several' : origin);
+      origins.set(
+        end,
+        origins.has(end) || ways > 1 || this.#appendLengths.has(0) ? 'several' : origin,
+      );
     for (const length of this.#firstLengths) {
       const firsts = length <= text.length && this.#firsts.get(text.slice(0, length));
       if (firsts) reach(length, firsts.length, { by: firsts[0] });
@@ -103,6 +112,6 @@ export class ReadsFrom {
           reach(at + length, appends.length, from === 'several' ? from : { from, append });
       }
     }
-    return origins.get(text.length);
+    return origins;
   }
 }

@@ -17,11 +17,17 @@ export class Statistics {
   /** The first `MAX_OUTPUTS`. */
   readonly outputs: { time: number; node: Id; output: Data }[] = [];
   outputCount = 0;
+  /** By type. */
+  readonly requests = new Map<string, number>();
   #lastSent: object | null = null;
 
   stepTaken(now: number): void {
     this.lastStepAt = now;
     this.#lastSent = null;
+  }
+
+  requestMade({ type }: Data): void {
+    this.requests.set(type, (this.requests.get(type) ?? 0) + 1);
   }
 
   outputMade(time: number, node: Id, output: Data): void {

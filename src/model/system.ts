@@ -124,6 +124,7 @@ export class System implements Environment {
   /** The request must be one that the monitor has accepted. */
   request(node: Id, request: Data): void {
     this.store.requests++;
+    this.#statistics?.requestMade(request);
     this.#observe({ kind: 'request', node, request });
     this.handle(must(this.store.process(node)), { kind: 'request', request });
   }

@@ -138,9 +138,12 @@ export function solving({ name }: Problem, algorithm: Program): Program {
   return held;
 }
 
+export function usualRequests(size: number): number {
+  return Math.min(3 * size, Math.max(size, 30));
+}
+
 function ownRequests({ events = [], requests }: Parsed, size: number): number | null {
-  if (!events.some(({ request }) => request))
-    return requests ?? Math.min(3 * size, Math.max(size, 30));
+  if (!events.some(({ request }) => request)) return requests ?? usualRequests(size);
   if (requests !== undefined) throw new UserError('requests: leave it out if events has requests');
   return null;
 }

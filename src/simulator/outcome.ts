@@ -46,6 +46,8 @@ export interface Outcome {
 export interface Simulated {
   outcome: Outcome;
   initiators: Id[];
+  /** How many were made, by type. */
+  requests: Record<string, number>;
   trace: Trace | null;
 }
 

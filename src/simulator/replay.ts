@@ -31,5 +31,6 @@ export function replay(scenario: Scenario): Simulated {
   const unfinished = stopped !== undefined || state.inFlight > 0;
   const goalDue = !state.violation && !endless;
   const trace = traceOf(scenario, overlay, recorder, { unfinished, stopped, goalDue });
-  return { outcome, initiators: statistics.initiators, trace };
+  const requests = Object.fromEntries(statistics.requests);
+  return { outcome, initiators: statistics.initiators, requests, trace };
 }

@@ -95,7 +95,7 @@ class Simulation {
     const unfinished = (stopped ?? scheduler.violation) !== undefined || scheduler.cutShort;
     const ending = { unfinished, stopped, goalDue };
     const trace = recorder && overlay ? traceOf(scenario, overlay, recorder, ending) : null;
-    return { outcome, initiators, trace };
+    return { outcome, initiators, requests: Object.fromEntries(statistics.requests), trace };
   }
 
   /** An election is judged when it has gone quiet. A run that was stopped early is not judged. */

@@ -22,6 +22,7 @@ interface Case {
   listed: Id[];
   initiators: Id[];
   links: number;
+  requests: Partial<Record<string, number>>;
 }
 
 const exactly = (formula: string, messages: number): Prediction => ({
@@ -108,10 +109,26 @@ const FORMULAS: Record<string, (given: Case) => Prediction> = {
   },
   ghs: ({ order: { length: n }, links }) =>
     atMost('2m + 5n log2 n + n - 2', 2 * links + 5 * n * Math.log2(n) + n - 2),
+  echo: ({ links, requests: { collect = 0 } }) =>
+    exactly('2m for each request', 2 * links * collect),
+  'ricart-agrawala': ({ order, requests: { acquire = 0 } }) =>
+    exactly('2(n - 1) for each entry', 2 * (order.length - 1) * acquire),
+  'reliable-broadcast': ({ order, links, requests: { broadcast = 0 } }) =>
+    exactly('2m - (n - 1) for each value', (2 * links - order.length + 1) * broadcast),
+  'causal-broadcast': ({ order, requests: { broadcast = 0 } }) =>
+    exactly('n - 1 for each value', (order.length - 1) * broadcast),
+  sequencer: ({ order, requests: { broadcast = 0 } }) =>
+    atMost('n for each value', order.length * broadcast),
+  'chandy-lamport': ({ links, requests: { snapshot = 0, transfer = 0 } }) =>
+    exactly('2m markers + the transfers', (snapshot > 0 ? 2 * links : 0) + transfer),
 };
 
 /** Null where no formula applies: with faults, on a disconnected overlay, or for an algorithm that has none. */
-export function predict(scenario: Scenario, initiators: Id[]): Prediction | null {
+export function predict(
+  scenario: Scenario,
+  initiators: Id[],
+  requests: Case['requests'] = {},
+): Prediction | null {
   const { algorithm, events, mobility, overlay, params, delay } = scenario;
   const formula = isInCatalogue(algorithm) && !scenario.schedule && FORMULAS[algorithm.name];
   const falseTimeouts = (params.timeoutMs ?? Infinity) <= 2 * delay[1];
@@ -119,7 +136,8 @@ export function predict(scenario: Scenario, initiators: Id[]): Prediction | null
   if (
     !formula ||
     isCutOrLossy ||
-    events.length > 0 ||
+    events.some(({ request }) => !request) ||
+    (scenario.down.length > 0 && semanticsOf(algorithm).fixedParticipants) ||
     mobility ||
     initiators.length === 0 ||
     falseTimeouts
@@ -134,5 +152,6 @@ export function predict(scenario: Scenario, initiators: Id[]): Prediction | null
     listed: overlay.order,
     initiators,
     links: live.links.length,
+    requests,
   });
 }

@@ -7,6 +7,7 @@ import { fields, numberBetween, oneOf, wholeNumber } from '../base/validate';
 import { count } from '../base/words';
 import { algorithmNamed } from '../catalogue/built-ins';
 import type { Program } from '../runtime/program';
+import { isElection } from '../runtime/semantics';
 import { MOVING_MODELS } from '../scenario/mobility';
 import { readScenario, type Scenario } from '../scenario/scenario';
 import { SCENARIO_LIMITS, seedSchema, type ScenarioFile } from '../scenario/scenario-file';
@@ -123,7 +124,7 @@ function sweepPoint<Row>(
     const result = simulate(scenario);
     if (result.outcome.stopped)
       throw new UserError(`${label}: stopped, because ${result.outcome.stopped}`);
-    return { ...result, theory: predict(scenario, result.initiators) };
+    return { ...result, theory: predict(scenario, result.initiators, result.requests) };
   };
   return { label, measure: () => row(Array.from({ length: runs }, (_, run) => runOnce(run))) };
 }
@@ -138,11 +139,13 @@ export function sizeSweep(
   const combinations = cross(cross(algorithms, sweep.orders), cross(sweep.initiators, sweep.sizes));
   return combinations.map(([[algorithm, order], [initiators, n]]) => {
     const point = { algorithm, order, initiators, n };
+    // Every node gets one request, so that the sizes can be compared.
+    const requests = isElection(algorithmNamed(algorithm, scripts)) ? undefined : n;
     return sweepPoint(
       `${algorithm} on ${count(n, 'node')}`,
       sweep,
       scripts,
-      (seed) => ({ algorithm, topology, budget, seed, ...arrange(point, seed) }),
+      (seed) => ({ algorithm, topology, budget, seed, requests, ...arrange(point, seed) }),
       (results) => ({
         ...point,
         messages: must(average(results.map(({ outcome }) => outcome.messages))),

@@ -29,6 +29,25 @@ export function messageLabel({ type, ...content }: Message): string {
   return shorten(bare ? `${type} ${detail}` : `${type} ${name} ${detail}`, MAX_LABEL);
 }
 
+export function transferLabel({
+  message,
+  isDuplicate,
+}: {
+  message: Message;
+  isDuplicate: boolean;
+}): string {
+  return `${isDuplicate ? 'copy of ' : ''}${messageLabel(message)}`;
+}
+
+/** A request or an output: its type and its values, as in "put x 1". An id only pairs the two. */
+export function dataLabel({ type, id: _, ...content }: Message): string {
+  const fields = Object.entries(content).map(([name, value]) => {
+    const text = typeof value === 'string' ? value : JSON.stringify(value);
+    return name === 'value' || name === 'key' ? text : `${name} ${text}`;
+  });
+  return shorten([type, ...fields].join(' '), MAX_LABEL);
+}
+
 /** A short summary of a node's state, from its true flags, strings and numbers. */
 export function stateLabel(state: unknown): string {
   if (typeof state !== 'object' || state === null) return brief(state) ?? '';

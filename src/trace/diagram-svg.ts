@@ -3,7 +3,7 @@ import type { Id } from '../base/id';
 import { element, svg } from '../base/markup';
 import { colour } from '../base/palette';
 import { count, shorten } from '../base/words';
-import { messageLabel } from './describe';
+import { transferLabel } from './describe';
 import {
   arrowhead,
   arrowOf,
@@ -16,6 +16,7 @@ import {
 } from './diagram-layout';
 import { Timeline, type Transfer } from './timeline';
 import type { Trace } from './trace';
+import { triangleOf, userMarks } from './user-marks';
 
 const [MARGIN, TOP, LANE, HOP] = [16, 84, 56, 150];
 const [TITLE_PX, TEXT_PX] = [16, 13];
@@ -24,8 +25,8 @@ const [DARK, RED, WHITE, GREY] = ['#1c2330', '#d42a35', '#fff', '#b8bfcc'];
 
 /** With more messages than this, labels would only hide the arrows. */
 const MAX_LABELS = 60;
-/** Placing labels takes quadratic time, so above this count decisions are only dots. */
-const MAX_LABELLED_DECISIONS = 1000;
+/** Placing labels takes quadratic time, so above this count the marks on the lanes get none. */
+const MAX_LABELLED_MARKS = 1000;
 
 /** Estimates a text's width generously, because the reader's font is not known. */
 function textWidth(text: string, fontPx: number): number {
@@ -44,14 +45,20 @@ function line([[x1, y1], [x2, y2]]: Segment, stroke: string, thickness: number, 
   return element('line', { x1, y1, x2, y2, ...style });
 }
 
-function arrow({ from, to, status, message, send }: Transfer, ends: Segment, stroke: string) {
+function arrow(transfer: Transfer, ends: Segment, stroke: string) {
+  const { from, to, status, send, isDuplicate } = transfer;
   const points = arrowhead(ends).map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`);
   const hollow = status === 'pending' && { fill: WHITE, stroke };
   return element(
     'g',
     { fill: stroke },
-    element('title', {}, `${from} → ${to}: ${messageLabel(message)}`),
-    line(ends, stroke, 1.5, status === 'unknown' || !send ? '5 4' : undefined),
+    element('title', {}, `${from} → ${to}: ${transferLabel(transfer)}`),
+    line(
+      ends,
+      stroke,
+      1.5,
+      status === 'unknown' || !send ? '5 4' : isDuplicate ? '2 3' : undefined,
+    ),
     status === 'lost'
       ? cross(ends[1], 5, stroke)
       : element('polygon', { points: points.join(' '), ...hollow }),
@@ -102,21 +109,28 @@ export function diagramSvg(trace: Trace): string {
     text: `leader ${event.leader}`,
     fill: event.leader === event.node ? RED : DARK,
   }));
+  const marks = userMarks(timeline).map(({ kind, node, x, text }) => ({
+    kind,
+    centre: at(x, node),
+    text,
+    fill: DARK,
+  }));
   const [crashes, restarts] = [timeline.of('crash'), timeline.of('restart')];
   const topLeft: Xy = [left - MARGIN, TOP - LANE / 2];
   const placer = new LabelPlacer(
     [topLeft, [width, height]],
     [
       ...decisions.map(({ centre }) => squareAt(centre, 5)),
+      ...marks.map(({ centre }) => squareAt(centre, 9)),
       ...[...crashes, ...restarts].map(({ event, x }) => squareAt(at(x, event.node), 8)),
     ],
     labelled.map(({ ends }) => ends),
   );
   const labelHeight = MIN_FONT_PX + 3;
-  const decisionLabel = ({ centre: [x, y], text, fill }: (typeof decisions)[number]) => {
+  const markLabel = ({ centre: [x, y], text, fill }: (typeof decisions)[number]) => {
     const size = { width: textWidth(text, MIN_FONT_PX), height: labelHeight };
     const around = [1, 0, -1].flatMap((side) =>
-      [-16, 16].map((dy) => ({ x: x + (side * size.width) / 2, y: y + dy, ...size })),
+      [-16, 16, -20, 20].map((dy) => ({ x: x + (side * size.width) / 2, y: y + dy, ...size })),
     );
     return label(text, placer.place(around), fill);
   };
@@ -145,14 +159,22 @@ export function diagramSvg(trace: Trace): string {
     decisions.map(({ centre: [cx, cy], text, fill }) =>
       element('circle', { cx, cy, r: 5, fill }, element('title', {}, text)),
     ),
+    marks.map(({ kind, centre, text }) => {
+      const points = triangleOf(kind, centre, 5)
+        .map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`)
+        .join(' ');
+      const style = { fill: kind === 'request' ? WHITE : DARK, stroke: DARK, 'stroke-width': 1.5 };
+      return element('polygon', { points, ...style }, element('title', {}, `${kind}: ${text}`));
+    }),
     crashes.map(({ event, x }) => cross(at(x, event.node), 8, DARK)),
     restarts.map(({ event, x }) => {
       const [cx, cy] = at(x, event.node);
       return element('circle', { cx, cy, r: 7, fill: 'none', stroke: DARK, 'stroke-width': 2.5 });
     }),
-    decisions.length <= MAX_LABELLED_DECISIONS && decisions.map(decisionLabel),
+    decisions.length <= MAX_LABELLED_MARKS && decisions.map(markLabel),
+    marks.length <= MAX_LABELLED_MARKS && marks.map(markLabel),
     labelled.map(({ transfer, ends, stroke }) => {
-      const text = messageLabel(transfer.message);
+      const text = transferLabel(transfer);
       return label(text, placer.placeOn(ends, textWidth(text, MIN_FONT_PX), labelHeight), stroke);
     }),
   );

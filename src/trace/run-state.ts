@@ -16,7 +16,7 @@ import {
 export interface RunState {
   timeMs: number;
   overlay: Overlay;
-  nodes: { id: Id; down: boolean; leader: Id | null; state: unknown }[];
+  nodes: { id: Id; down: boolean; leader: Id | null; state: unknown; durable: unknown }[];
   marked: Pair[];
   transfers: Transfer[];
   positions: Map<Id, Point> | null;
@@ -36,11 +36,13 @@ export function stateAt(timeline: Timeline, x: number): RunState {
     const decision = latest(timeline.of('decide', id), x);
     for (const mark of timeline.of('mark', id))
       if (mark.index > since && mark.x <= x) marked.push([id, mark.event.id]);
+    const variables = latest(timeline.of('state', id), x)?.event;
     return {
       id,
       down,
       leader: decision && decision.index > since && !down ? decision.event.leader : null,
-      state: down ? null : latest(timeline.of('state', id), x)?.event.state,
+      state: down ? null : variables?.state,
+      durable: variables?.durable,
     };
   });
   return {

@@ -25,6 +25,8 @@ export interface Transfer {
   /** Either is null if its node's record is missing. */
   send: TimelineEntry<EventOf<'send'>> | null;
   receipt: TimelineEntry<EventOf<'receive'>> | null;
+  /** The network made it, as a copy of the message in `send`. */
+  isDuplicate: boolean;
   /** `unknown` if the recipient's record is incomplete; `pending` if the run is in progress. */
   status: 'received' | 'lost' | 'unknown' | 'pending';
 }
@@ -48,6 +50,11 @@ export function latest<E extends TimelineEntry>(
   return entries[byX.right(entries, x) - 1];
 }
 
+/** The entries at or before `x`. */
+export function upTo<E extends TimelineEntry>(entries: readonly E[], x: number): E[] {
+  return entries.slice(0, byX.right(entries, x));
+}
+
 /**
  * Gives each event a logical time. A receipt is one hop after its send. An event that no message
  * caused, such as a timer or a crash, comes after all earlier events, so an idle period is one hop.
@@ -59,9 +66,19 @@ function logicalTimes(events: readonly TraceEvent[]): number[] {
   const lastSentAt = new Map<string, number>();
   let furthest = 0;
   let floor = 0;
+  let lastOutput = -1;
   let burst = { kind: 'start', time: 0 };
   return events.map((event) => {
     const { kind, time } = event;
+    // These happen to a message on its way, and are no step of its sender.
+    if (event.kind === 'drop' || event.kind === 'late') return sentAt.get(event.ref) ?? floor;
+    if (event.kind === 'duplicate') {
+      const x = sentAt.get(event.of) ?? floor;
+      sentAt.set(event.ref, x);
+      return x;
+    }
+    // A request comes after every earlier output, as it did in real time.
+    if (kind === 'request') floor = Math.max(floor, lastOutput + 1, furthest);
     if (isNetworkEvent(event) || kind === 'timer' || kind === 'neighbour' || kind === 'start') {
       const apart = time - burst.time >= (kind === burst.kind ? BURST_MS : 1);
       if (apart && !(kind === 'start' && floor === 0)) {
@@ -81,6 +98,7 @@ function logicalTimes(events: readonly TraceEvent[]): number[] {
       sentAt.set(event.ref, x);
       lastSentAt.set(`${event.node} ${event.to}`, x);
     }
+    if (kind === 'output') lastOutput = Math.max(lastOutput, x);
     if ('node' in event) atNode.set(event.node, x);
     furthest = Math.max(furthest, x);
     return x;
@@ -129,7 +147,8 @@ export class Timeline {
     );
     this.hop = axis === 'logical' ? 1 : durations[durations.length >> 1] || 1;
     this.inference = new DeliveryInference(trace, inOrder, matched);
-    const transfers = matched.map((pair) => this.#place(pair));
+    const dropped = new Set(this.of('drop').map(({ event }) => event.ref));
+    const transfers = matched.map((pair) => this.#place(pair, dropped));
     this.transfers = transfers.sort((a, b) => a.x0 - b.x0);
     this.#longestTransfer = Math.max(this.hop, durations.at(-1) ?? 0);
     this.types = [...new Set(transfers.map(({ message }) => message.type))];
@@ -168,20 +187,36 @@ export class Timeline {
     return stops[bisectLeft(stops, x) - 1] ?? 0;
   }
 
-  #place({ ref, from, to, message, send, receipt }: MatchedEvents): Transfer {
+  #place(
+    { ref, from, to, message, send, receipt, isDuplicate }: MatchedEvents,
+    dropped: Set<string>,
+  ): Transfer {
     const x0 = send?.x ?? Math.max(0, must(receipt).x - this.hop);
-    const status = send && !receipt ? this.inference.statusOf(send) : 'received';
-    return { ref, from, to, message, send, receipt, x0, x1: receipt?.x ?? x0 + this.hop, status };
+    const status =
+      !send || receipt ? 'received' : dropped.has(ref) ? 'lost' : this.inference.statusOf(send);
+    const x1 = receipt?.x ?? x0 + this.hop;
+    return { ref, from, to, message, send, receipt, isDuplicate, x0, x1, status };
   }
 }
 
 function matchEvents(entries: readonly TimelineEntry[]): MatchedEvents[] {
   const byRef = new Map<string, MatchedEvents>();
   for (const { event, x, index } of entries) {
+    const original = event.kind === 'duplicate' && byRef.get(event.of);
+    if (original)
+      byRef.set(event.ref, { ...original, ref: event.ref, receipt: null, isDuplicate: true });
     if (event.kind !== 'send' && event.kind !== 'receive') continue;
     const { ref, message, node } = event;
     const [from, to] = event.kind === 'send' ? [node, event.to] : [event.from, node];
-    const unmatched = () => ({ ref, message, from, to, send: null, receipt: null });
+    const unmatched = () => ({
+      ref,
+      message,
+      from,
+      to,
+      send: null,
+      receipt: null,
+      isDuplicate: false,
+    });
     const pair = getOrCreate<string, MatchedEvents>(byRef, ref, unmatched);
     if (event.kind === 'send') pair.send = { event, x, index };
     else pair.receipt = { event, x, index };

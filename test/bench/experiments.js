@@ -1,3 +1,4 @@
+import { checkRaft, checkRing } from './checker.js';
 import { ETCD_TUNED, RINGLEADER } from './contenders.js';
 import { idle, manyElections, simulator, watchIdle } from './cost.js';
 import { START_UP_MS, withLabs } from './lab.js';
@@ -37,6 +38,8 @@ const ALONE = {
   'idle-64': (run) => withLabs([RINGLEADER], 64, (labs) => watchIdle(run, labs)),
   'cable-64': only(RINGLEADER, failover('cable', 64)),
   simulator,
+  'check-ring': checkRing,
+  'check-raft': checkRaft,
 };
 
 /** These take long, so they all run at once. */

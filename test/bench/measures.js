@@ -1,4 +1,5 @@
 // The rows of the table. Each names its quantity, the experiments behind it, and its target.
+import { BUILT_IN, RELEASE } from './checker.js';
 import { ETCD, ETCD_TUNED, NODE_DISCOVER, RINGLEADER } from './contenders.js';
 import { BARE_LOOP, BARE_NODE, WARMED_UP } from './cost.js';
 
@@ -60,4 +61,9 @@ export const MEASURES = [
   measure('memory', 'Idle memory, MB', atMost(2.5, BARE_NODE), idle('memory')),
   measure('elections', 'Memory in the last quarter of many elections, MB', atMost(1.1, WARMED_UP)),
   measure('simulator', 'Simulator, messages a second', atLeast(0.25, BARE_LOOP)),
+  measure('check-ring', 'Checking a ring script, s', atMost(0.33, RELEASE)),
+  measure('check-raft', 'Checking a Raft script, s', never(60)),
+  measure('check-steps', 'Checking a Raft script, steps a second', atLeast(0.2, BUILT_IN), {
+    experiments: ['check-raft'],
+  }),
 ];

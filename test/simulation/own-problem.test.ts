@@ -34,11 +34,17 @@ describe("the manual's problem of Lamport clocks", () => {
 });
 
 it.each([
-  ['throws', 'state.latest[node] = time;', 'state.nothing[node] = time;', /lamport-clocks failed in onOutput: line 37/],
-  ['never ends', 'state.latest[node] = time;', 'for (;;);', /lamport-clocks failed in onOutput/],
-  ['names an unknown property', "property: 'liveness'", "property: 'livenes'", /liveness/],
+  ['throws', 'state.latest[node] = time;', 'state.nothing[node] = time;', /lamport-clocks failed in onOutput: line 41/],
+  ['never ends', 'state.latest[node] = time;', 'for (;;);', /lamport-clocks failed in onOutput.*\? Assumed/],
+  ['names an unknown property', 'state.latest[node] = time;', "return { property: 'livenes', message: '' };", /did you mean "liveness"/],
+])('a problem that %s gives no verdict on the script', async (_, old, replacement, says) => {
+  const report = await check(LAMPORT, changed(PROBLEM, old, replacement));
+  expect(report).toMatchObject({ verdict: 'inconclusive', message: expect.stringMatching(says) });
+}); // prettier-ignore
+
+it.each([
   ['misspells a handler', 'onOutput(', 'onOuput(', /problem\.ts: .*onOutput/],
   ['reads a file', "import type { Problem } from 'ringleader';", "import 'node:fs';", /problem\.ts: .*node:fs/],
-])('a problem that %s is an error of the problem, and no verdict', async (_, old, replacement, says) => {
+])('a problem that %s is refused', async (_, old, replacement, says) => {
   await expect(check(LAMPORT, changed(PROBLEM, old, replacement))).rejects.toThrow(says);
 }); // prettier-ignore

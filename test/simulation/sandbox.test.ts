@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { ALGORITHMS } from '../../src/catalogue/built-ins';
+import { ELECTION_NAMES } from '../../src/catalogue/built-ins';
 import { HOSTILE_LINE, scriptThat } from '../support/hostile-scripts';
 import { patched } from '../support/sources';
 import { checkScript, perform, simulateScript } from '../support/tasks';
@@ -17,7 +17,7 @@ async function logsOf(deed, { before = '', seed = 1 } = {}) {
 }
 
 describe("a built-in's source under another name", () => {
-  it.each(ALGORITHMS)('gives the trace of $name, through a crash and a split', async ({ name }) => {
+  it.each(ELECTION_NAMES)('gives the trace of %s, through a crash and a split', async (name) => {
     const file = {
       nodes: [7, 30, 4, 112, 9, 58],
       initiators: [4, 9],

@@ -1,9 +1,9 @@
-import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { inCheckout } from '../../build/paths.js';
+import { isReserved } from '../../src/catalogue/built-ins';
 import { MOVING_MODELS } from '../../src/scenario/mobility';
 import { readScenario } from '../../src/scenario/scenario';
 import { sim, traceOf } from '../support/simulate';
+import { EXAMPLES } from '../support/sources';
 
 describe('a bad scenario is refused with the field and the cause', () => {
   it.each([
@@ -188,10 +188,10 @@ describe('a simulation', () => {
     );
   });
 
-  it.each(readdirSync(inCheckout('docs/examples')).filter((name) => name.endsWith('.json')))(
+  it.each(EXAMPLES.filter(([, { algorithm }]) => isReserved(algorithm)))(
     'ends with every node decided in the example %s',
-    (name) => {
-      const outcome = sim(JSON.parse(readFileSync(inCheckout(`docs/examples/${name}`), 'utf8')));
+    (_, file) => {
+      const outcome = sim(file);
       expect(outcome.stopped).toBeUndefined();
       expect(Object.values(outcome.leaders)).not.toContain(null);
     },

@@ -1,21 +1,6 @@
 // Mistakes that students make outside elections, each as a small change to a right algorithm.
 import { patched } from './sources';
 
-/** By problem, a right algorithm. */
-export const SOLUTIONS = {
-  collection: 'echo',
-  mutex: 'ricart-agrawala',
-  'reliable-broadcast': 'reliable-broadcast',
-  'fifo-broadcast': 'fifo',
-  'causal-broadcast': 'causal-broadcast',
-  'total-order-broadcast': 'sequencer',
-  snapshot: 'chandy-lamport',
-  'atomic-commit': 'two-phase-commit',
-  consensus: 'paxos',
-  'quorum-election': 'raft-election',
-  kv: 'raft',
-};
-
 const mistakesIn = (algorithm, ...rows) =>
   rows.map(([name, property, ...changes]) => ({
     algorithm,
@@ -94,6 +79,12 @@ export const COURSE_MISTAKES = [
 ];
 
 const onBoot = (code) => ['onStart: awaitLeader', `onStart(node) { ${code}; awaitLeader(node); }`];
+
+/** These take a long search, so only `npm run soak` tries them. */
+export const isDeep = ({ algorithm, name }) =>
+  algorithm === 'raft'
+    ? !name.includes('cas')
+    : name.startsWith('forgets') && algorithm !== 'two-phase-commit';
 
 /** These need long searches. A mistake that breaks safety may show first as an error or as silence. */
 // prettier-ignore

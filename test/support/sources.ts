@@ -9,6 +9,14 @@ export const RIGHT_SCRIPTS = Object.fromEntries(
   readdirSync(RIGHT).map((file) => [parse(file).name, readFileSync(join(RIGHT, file), 'utf8')]),
 );
 
+/** The manual's scenarios, each with its name. */
+export const EXAMPLES = readdirSync(inCheckout('docs/examples'))
+  .filter((file) => file.endsWith('.json'))
+  .map((file) => [
+    parse(file).name,
+    JSON.parse(readFileSync(inCheckout(`docs/examples/${file}`), 'utf8')),
+  ]);
+
 function builtInSource(name) {
   const folder = inCheckout('src/algorithms');
   const file = readdirSync(folder, { recursive: true }).find(

@@ -21,7 +21,11 @@ export default {
   requests: (run, node) =>
     run.neighbours(node).map((to) => ({ type: 'tell', to, note: run.state.notes + 1 })),
   // A scenario may leave the number out, so it is set here.
-  accept: (run, _node, { to }) => ({ type: 'tell', to: Number(to), note: run.state.notes + 1 }),
+  accept(run, node, request) {
+    const to = run.neighbours(node).find((id) => id === request.to);
+    if (to === undefined) throw new Error('tell needs "to": the id of a neighbour');
+    return { type: 'tell', to, note: run.state.notes + 1 };
+  },
   onRequest({ state }, _node, { to }) {
     state.open[++state.notes] = { to };
   },

@@ -29,7 +29,7 @@ export default {
   problem: 'mutex',
   overlay: 'complete',
   tolerates: ['reordering'],
-  shows: ['mode', 'askedAt', 'deferred'],
+  shows: ['clock', 'askedAt', 'deferred'],
   init: () => ({ mode: 'idle', clock: 0, askedAt: 0, awaited: 0, deferred: [] }),
   onRequest(node, { type }) {
     const { state } = node;

@@ -31,7 +31,7 @@ export default {
   overlay: 'ring',
   tolerates: ['reordering'],
   params: { holdMs: 10 },
-  shows: ['mode', 'hasToken'],
+  shows: ['hasToken'],
   init: () => ({ mode: 'idle', hasToken: false }),
   onStart(node) {
     if (node.id === node.participants[0]) use(node);

@@ -37,8 +37,8 @@ describe('a script is an algorithm', () => {
   it('in check, which exits with 0 and shows its progress on a pass', () => {
     expect(ringleader('check', scratchFile('mine.ts', RIGHT), ...QUICK)).toMatchObject({
       status: 0,
-      stdout: expect.stringMatching(/mine\.ts: passed\n {2}Covered every layout/),
-      stderr: expect.stringContaining('mine: every schedule on'),
+      stdout: expect.stringMatching(/mine\.ts: passed\n {2}Assumed: .* Covered every layout/),
+      stderr: expect.stringMatching(/mine, part 1 of \d+: every schedule on/),
     });
   });
 

@@ -15,7 +15,7 @@ function side(diff, sign) {
 it('each step of the tutorial prints what the page shows', () => {
   const cwd = scratch();
   const script = join(cwd, 'my-ring.ts');
-  copyFileSync(inCheckout('renderer/editor/template.ts'), script);
+  copyFileSync(inCheckout('renderer/editor/templates/election.ts'), script);
   const page = readFileSync(inCheckout('docs/tutorial.md'), 'utf8');
   const printed = [];
 

@@ -20,7 +20,7 @@ import { scratch, scratchFile } from '../../support/scratch';
 
 const open = useBrowser();
 
-const TEMPLATE = readFileSync(inCheckout('renderer/editor/template.ts'), 'utf8');
+const TEMPLATE = readFileSync(inCheckout('renderer/editor/templates/election.ts'), 'utf8');
 const FIXED = readFileSync(inCheckout('src/algorithms/election/chang-roberts.ts'), 'utf8').replace(
   "name: 'chang-roberts'",
   "name: 'my-ring'",
@@ -49,7 +49,7 @@ it('goes from the template through a failure, its replay and a fix to a run on t
   const nodes = await loopbackLab(3, () => ['--ui-port', 0]);
   const page = await editorOf(nodes[0]);
   await button(page, 'Simulate').click();
-  await headline(page).toContain('leads in the end, after 5 messages');
+  await headline(page).toContain('Validity is broken: nodes 1, 2, 3, 4 and 5 chose 4');
 
   await button(page, 'Check').click();
   await headline(page).toMatch(/^Failed: validity.*chose 1, but the highest id is 2/);
@@ -154,7 +154,7 @@ it('keeps drafts over a restart, follows edits made elsewhere, and opens and sav
 
   await button(page, 'Simulator').click();
   await choose(page, 'Algorithm', 'my-ring.ts');
-  await headline(page).toContain('It ends with 8 leaders');
+  await headline(page).toContain('Agreement is broken: the nodes disagree');
   const scenario = await saved(page, () => button(page, 'Save scenario').click());
   expect(JSON.parse(scenario)).toMatchObject({ algorithm: 'my-ring.ts', source: TEMPLATE });
   await choose(page, 'Overlay', 'complete');
@@ -176,6 +176,7 @@ it('gives a new draft another name than a file that is too long to open', async 
   const node = await new NodeProcess([...ON_LOOPBACK, '--ui-port', 0], { dataDir }).ready();
   const page = await editorOf(node);
   await button(page, 'New').click();
+  await button(page, 'election').click();
   await expect.poll(() => readdirSync(folder)).toContain('my-ring-4.ts');
   for (const file of ['my-ring.ts', 'my-ring-3.ts'])
     expect(readFileSync(join(folder, file), 'utf8')).toBe(long);
@@ -188,6 +189,7 @@ it('asks before leaving text that could not be saved', async () => {
   const page = await editorOf(node);
   await expect.poll(() => readdirSync(folder)).toEqual(['my-ring.ts']);
   await button(page, 'New').click();
+  await button(page, 'election').click();
   await expect.poll(() => readdirSync(folder)).toContain('my-ring-2.ts');
   // Remove the folder, and make sure that it cannot be created again.
   renameSync(folder, `${folder}-moved`);
@@ -203,6 +205,7 @@ it('asks before leaving text that could not be saved', async () => {
   await text(code(page)).toBe('// precious');
   expect(await page.getByLabel('File', { exact: true }).inputValue()).toBe('my-ring-2.ts');
   await button(page, 'New').click();
+  await button(page, 'election').click();
   expect(await saved(page, () => button(page, 'Save a copy').click())).toBe('// precious');
   await text(code(page)).toContain('An election on a ring');
 

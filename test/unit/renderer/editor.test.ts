@@ -5,8 +5,8 @@ import { EditorState } from '@codemirror/state';
 import { expect, it } from 'vitest';
 import { builtInSource } from '../../../renderer/editor/built-in-sources';
 import { completeApi } from '../../../renderer/editor/completion';
-import template from '../../../renderer/editor/template.ts?raw';
-import { ELECTION_NAMES } from '../../../src/catalogue/built-ins';
+import template from '../../../renderer/editor/templates/election.ts?raw';
+import { ALGORITHM_NAMES } from '../../../src/catalogue/built-ins';
 
 /** What is offered when `typed` has been put on a line of its own before `place` in the template. */
 function offered(place, typed) {
@@ -25,7 +25,7 @@ it('completes the members of a node with their signatures and comments', () => {
     expect.objectContaining({
       label: 'decide',
       detail: '(leader: Id): void',
-      info: 'Names the leader.',
+      info: expect.stringMatching(/^Names the leader\./),
     }),
   );
   expect(options).toContainEqual(expect.objectContaining({ label: 'parent', detail: 'Id | null' }));
@@ -36,12 +36,14 @@ it("completes the fields of the script's own state", () => {
 });
 
 it('offers handlers in the exported object alone, and nothing in a comment', () => {
-  expect(labels('onMessage(', 'onT')).toEqual(expect.arrayContaining(['onTimer', 'dynamic']));
+  expect(labels('onMessage(', 'onT')).toEqual(
+    expect.arrayContaining(['onTimer', 'dynamic', 'onRequest']),
+  );
   expect(labels("type: 'COORDINATOR', id", 'onT')).toEqual([]);
   expect(labels('node.decide(node.id)', 'onT')).toEqual([]);
   expect(labels('node.decide(node.id)', '// node.')).toEqual([]);
 });
 
 it('has the source of every built-in', () => {
-  for (const name of ELECTION_NAMES) expect(builtInSource(name)).toContain(`name: '${name}'`);
+  for (const name of ALGORITHM_NAMES) expect(builtInSource(name)).toContain(`name: '${name}'`);
 });
