@@ -72,6 +72,8 @@ export default defineConfig(
       '@typescript-eslint/no-unused-vars': UNUSED,
     },
   },
+  // The rule asks for a Map, but an algorithm's state must be plain JSON.
+  { files: ['src/algorithms/**'], rules: { '@typescript-eslint/no-dynamic-delete': 'off' } },
   {
     files: ['renderer/**/*.svelte', 'renderer/**/*.svelte.ts'],
     extends: [svelte.configs.recommended],

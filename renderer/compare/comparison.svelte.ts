@@ -1,3 +1,4 @@
+import { PROBLEM_NAMES } from '../../src/catalogue/problems';
 import { isElection, problemOf } from '../../src/runtime/semantics';
 import { rangeChart, sizeChart, type Chart } from '../../src/sweeps/chart';
 import { RANGE_COLUMNS, SIZE_COLUMNS, type Column } from '../../src/sweeps/columns';
@@ -63,9 +64,8 @@ export class Comparison {
   /** The problems that have an algorithm to measure. */
   get problems(): string[] {
     const { library } = this;
-    return [
-      ...new Set(library.labels.flatMap((label) => library.traitsOf(label) ?? []).map(problemOf)),
-    ];
+    const solved = library.labels.flatMap((label) => library.traitsOf(label) ?? []).map(problemOf);
+    return PROBLEM_NAMES.filter((name) => solved.includes(name));
   }
 
   chooseProblem(problem: string): void {

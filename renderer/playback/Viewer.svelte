@@ -86,7 +86,7 @@
 
 <div class="footer">
   <PlaybackControls {player} />
-  <div class="bar row" class:wrap={Object.keys(panes).length > 2}>
+  <div class={['bar row', { wrap: Object.keys(panes).length > 2 }]}>
     {#each [DIAGRAM, ...Object.keys(panes)] as name (name)}
       <button
         aria-expanded={drawer === name}

@@ -103,10 +103,11 @@ class RecordedRun {
     else if (event.kind === 'duplicate') yield { kind: 'fault', fault: 'duplication' };
     else if (event.kind === 'request') {
       const request = this.monitor.accept(event.node, event.request);
-      if (request) return yield { ...event, request };
-      throw new UserError(
-        `node ${event.node} may not get the request ${event.request.type} at ${event.time} ms`,
-      );
+      if (request) yield { ...event, request };
+      else
+        throw new UserError(
+          `node ${event.node} may not get the request ${event.request.type} at ${event.time} ms`,
+        );
     } else if (event.kind === 'crash') {
       yield { kind: 'crash', node: event.node };
       this.network = this.network.after({ crash: event.node });

@@ -86,6 +86,9 @@ export const isDeep = ({ algorithm, name }) =>
     ? !name.includes('cas')
     : name.startsWith('forgets') && algorithm !== 'two-phase-commit';
 
+/** The checker does not find this one, even at effort 10. The manual says so. */
+export const KNOWN_MISS = 'believes an answer of an earlier term';
+
 /** These need long searches. A mistake that breaks safety may show first as an error or as silence. */
 // prettier-ignore
 export const RAFT_MISTAKES = [

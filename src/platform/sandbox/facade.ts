@@ -12,8 +12,8 @@ const FACTS = [
 ] as (keyof Node & keyof Facts)[];
 
 /** The JSON of an `Argument`. */
-function argument(value: unknown, longestText: number): string | number {
-  if (typeof value === 'number' && Number.isFinite(value)) return value;
+function argument(value: unknown, longestText: number): string {
+  if (typeof value === 'number' && Number.isFinite(value)) return String(value);
   return JSON.stringify(typeof value === 'string' ? value.slice(0, longestText) : [quote(value)]);
 }
 
@@ -53,7 +53,7 @@ export class GuestStep {
     if (typeof fact !== 'object' || fact === null) return fact;
     return ((this.#copies ??= {})[name] ??= Array.isArray(fact)
       ? fact.slice()
-      : { ...fact }) as Facts[Name];
+      : { ...(fact as object) }) as Facts[Name];
   }
 
   call(method: Call[0], first: unknown, second?: unknown): void {
