@@ -1,9 +1,6 @@
 import { defineConfig } from 'vitest/config';
 import { alias, root } from './paths.js';
 
-/** Tests that start processes compete for the clock, so they run last, one file at a time. */
-const WITH_PROCESSES = ['test/{e2e,golden}/**/*.test.ts'];
-
 const USUAL = [
   {
     name: 'pure',
@@ -11,11 +8,19 @@ const USUAL = [
     maxWorkers: '100%',
     sequence: { groupOrder: 1 },
   },
+  // These mostly wait. They begin when the cores are free, because they compete for the clock.
   {
     name: 'processes',
-    include: WITH_PROCESSES,
-    fileParallelism: false,
+    include: ['test/{e2e/cli,e2e/lan,e2e/window,golden}/**/*.test.ts'],
+    maxWorkers: 2,
     sequence: { groupOrder: 2 },
+  },
+  // These build and pack the program that the others run.
+  {
+    name: 'package',
+    include: ['test/e2e/package/*.test.ts'],
+    fileParallelism: false,
+    sequence: { groupOrder: 3 },
   },
 ];
 

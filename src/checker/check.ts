@@ -45,7 +45,7 @@ class Check {
 
   constructor(
     private readonly program: Program,
-    problem: Problem,
+    private readonly problem: Problem,
     private readonly options: CheckOptions,
   ) {
     this.#plan = planFor(program, options.effort);
@@ -97,10 +97,17 @@ class Check {
   #findings(incomplete: string | undefined): Findings {
     const { usedRandomness, usedTimers, inconclusive: unjudged } = this.#subject;
     const random = this.#sampler.covered;
+    const told = <L extends Level>(level: L): L =>
+      this.problem.requests ? level : { ...level, requests: undefined };
     return {
       failure: this.#failure,
+      hint: this.#failure && this.#subject.hint,
       incomplete,
-      bounds: { exhaustive: this.#searched, partial: this.#partial, random },
+      bounds: {
+        exhaustive: this.#searched.map(told),
+        partial: this.#partial && told(this.#partial),
+        random,
+      },
       runs: this.#runs + random.runs,
       states: this.#states,
       unjudged,
@@ -204,7 +211,8 @@ class Check {
     const shrunk = this.#replay(shrink(this.#subject, mode, found, property), 'audited');
     if (!shrunk || isCostly(shrunk.violation)) return;
     this.#failure = shrunk;
-    const { further = [], work } = this.#part;
+    // The part with the further search comes next, but will not be asked after this failure.
+    const { further = [], work } = this.#part.required ? must(this.#plan.parts[1]) : this.#part;
     const unsearched = further.filter((level) => !this.#searched.includes(level));
     this.#search(unsearched, work.search ?? 0, this.#plan.growth);
   }

@@ -29,6 +29,8 @@ export interface Bounds {
 /** What one part of a check has found. It is plain data, so that it can come from another thread. */
 export interface Findings {
   failure?: Counterexample;
+  /** A sentence that may explain the failure. */
+  hint?: string;
   /** Why it did less than a pass needs. */
   incomplete?: string;
   bounds: Bounds;

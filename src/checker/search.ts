@@ -114,7 +114,8 @@ export function search(
     if (depth >= (bounds.depth ?? Infinity)) return result(false);
     const next: typeof level = [];
     for (const [number, state] of level) {
-      const due = space.rules.due(state);
+      const urgent = space.requiredRequest(state, state.justBooted);
+      const due = urgent ? [urgent] : space.rules.due(state);
       if (due.length === 0) {
         graph.finalStates.push(number);
         if (isBroken(finish(space, state).violation)) return result(false, graph.pathTo(number));

@@ -1,3 +1,4 @@
+import { list, quote } from '../base/words';
 import { StateSpace } from '../model/state-space';
 import { audited, withStep, type Program } from '../runtime/program';
 import type { Step, StepRequest } from '../runtime/step';
@@ -6,6 +7,8 @@ import type { Problem, Violation } from '../sdk/problem';
 import type { Budget } from './budget';
 import type { Layout } from './layouts';
 import { TransitionCache } from './transition-cache';
+
+const MAX_OUTPUT_TYPES = 100;
 
 /** The work of a step, where a move of the search counts 1. A built-in's counts as a script's would. */
 const STEP_WORK = { fixed: 30, charactersPerUnit: 12, perUnitComputed: 200 };
@@ -28,6 +31,7 @@ export class Subject {
   /** The runs that the problem could not judge, and its first reason. */
   readonly inconclusive = { runs: 0, reason: '' };
   readonly #programs: Record<StepMode, Program>;
+  readonly #outputTypes = new Set<string>();
   /** Steps only add to this, because the budget throws, and that must not pass for a node's error. */
   #unpaidWork = 0;
 
@@ -67,6 +71,15 @@ export class Subject {
     });
   }
 
+  /** Points out an output that the problem ignores, if one that it judges was never made. */
+  get hint(): string | undefined {
+    const { name, outputs: known = [] } = this.problem;
+    const ignored = [...this.#outputTypes].find((type) => !known.includes(type));
+    const lacking = known.filter((type) => !this.#outputTypes.has(type));
+    if (ignored === undefined || lacking.length === 0) return undefined;
+    return `The problem ${name} ignores the output ${quote(ignored)}, and never got ${list(lacking.map(quote), 'or')}.`;
+  }
+
   unjudged({ message }: Violation): void {
     this.inconclusive.runs++;
     this.inconclusive.reason ||= message;
@@ -87,6 +100,9 @@ export class Subject {
         times * (STEP_WORK.fixed + characters / STEP_WORK.charactersPerUnit + computed);
       this.usedRandomness ||= step.memory.draws > 0;
       this.usedTimers ||= step.actions.some(({ kind }) => kind === 'timer');
+      for (const action of step.actions)
+        if (action.kind === 'output' && this.#outputTypes.size < MAX_OUTPUT_TYPES)
+          this.#outputTypes.add(action.output.type);
       this.steps++;
       return step;
     };

@@ -1,5 +1,5 @@
 import { getOrCreate } from '../base/get-or-create';
-import { TIMELY_MS } from '../model/faults';
+import { TIMELY_MS } from '../sdk/problem';
 import { jsonOf, type State } from '../model/state';
 import { inNanoseconds } from '../model/timing';
 import type { NodeContext } from '../runtime/context';

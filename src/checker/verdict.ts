@@ -47,12 +47,17 @@ export function verdictOf(traits: Traits, parts: readonly Findings[]): Report {
     claims: { problem: problemOf(traits), overlay, tolerates, elects, dynamic },
     assumed,
   });
-  const { failure, incomplete } = parts.at(-1) ?? {};
+  const { failure, incomplete, hint } = parts.at(-1) ?? {};
   if (failure) {
     const { property, message } = failure.violation;
     const story = explain(overlay, failure, message);
     const scenario = scenarioFileOf(algorithm, failure, story);
-    return { ...head('failed'), property, message: `${story} ${assumed}`, scenario };
+    return {
+      ...head('failed'),
+      property,
+      message: [story, hint, assumed].filter(Boolean).join(' '),
+      scenario,
+    };
   }
   const bounds = boundsOf(parts);
   const used = {

@@ -1,9 +1,9 @@
 // The sentences of a verdict: what was assumed, what was covered, and how a run failed.
 import { ascending } from '../base/id';
 import { count, list, nodes, quote, sentence, shorten } from '../base/words';
-import { TIMELY_MS } from '../model/faults';
+import { TIMELY_MS } from '../sdk/problem';
 import { semanticsOf } from '../runtime/semantics';
-import type { Move } from '../scenario/schedule';
+import { isTimed, type Move } from '../scenario/schedule';
 import type { FaultKind } from '../sdk/api';
 import type { Traits } from '../sdk/traits';
 import type { Level } from './plan';
@@ -11,6 +11,8 @@ import { splitInitiators, type Bounds, type TestCase } from './report';
 
 /** An explanation names this many events, and counts the rest. */
 const TOLD = 10;
+/** More timers than this are heartbeats, which would hide the rest. */
+const TOLD_TIMERS = 3;
 
 export function describeAssumptions(algorithm: Traits): string {
   const { faults, fixedParticipants, survivesAnySplit } = semanticsOf(algorithm);
@@ -54,13 +56,15 @@ export function describeBounds(
     (one) => !exhaustive.some((other) => other !== one && covers(other, one)),
   );
   const levels = widest.map((level) => describeLevel(level));
-  if (partial)
-    levels.push(
-      `of the first ${count(partial.moves, 'move')} ${describeLevel(partial, partial.nodes)}`,
-    );
   const what = fixedParticipants
     ? 'every order'
     : 'every layout, set of initiators, start time and schedule';
+  const searches = [
+    levels.length > 0 && `${what} ${list(levels)}`,
+    partial &&
+      partial.moves > 0 &&
+      `${what} of the first ${count(partial.moves, 'move')} ${describeLevel(partial, partial.nodes)}`,
+  ].filter((text) => typeof text === 'string');
   const notes = [
     used.usedRandomness ? ', for one seed' : '',
     fixedParticipants
@@ -73,7 +77,7 @@ export function describeBounds(
   const steps = fixedParticipants ? ` (${count(random.steps, 'step')})` : '';
   const faults = random.faults > 0 ? ` with up to ${count(random.faults, 'fault')}` : '';
   const parts = [
-    levels.length > 0 && `${what} ${list(levels)}${notes.join('')}`,
+    searches.length > 0 && `${searches.join(', and ')}${notes.join('')}`,
     random.runs > 0 &&
       `${count(random.runs, 'random run')}${steps} on up to ${count(random.nodes, 'node')}${faults}${racing}`,
   ];
@@ -95,7 +99,7 @@ function describeRequest({ node, type, id: _, ...fields }: NonNullable<Move['req
 }
 
 function describeMove(move: Move, at: number, schedule: Move[]): string[] {
-  const { start, request, drop, duplicate, deliver, suspect } = move;
+  const { start, request, drop, duplicate, deliver, suspect, timer } = move;
   if (start !== undefined) {
     const late = schedule.slice(0, at).some((earlier) => earlier.deliver?.[1] === start);
     return [`${start} starts${late ? ' after a message has reached it' : ''}`];
@@ -104,6 +108,8 @@ function describeMove(move: Move, at: number, schedule: Move[]): string[] {
   const message = drop ?? duplicate ?? (deliver?.[2] ? deliver : undefined);
   const fate = drop ? 'is lost' : duplicate ? 'is repeated' : 'overtakes another';
   if (message) return [`a message from ${message[0]} to ${message[1]} ${fate}`];
+  if (timer && isTimed(schedule) && schedule.filter((one) => one.timer).length <= TOLD_TIMERS)
+    return [`the timer ${quote(timer[1])} of ${timer[0]} expires`];
   if (suspect) return [`${suspect[1]} wrongly takes ${suspect[0]} for down`];
   return describeNetworkFault(move);
 }

@@ -1,12 +1,12 @@
-import { must, within } from '../base/errors';
-import { oneLine, sentence } from '../base/words';
+import { must, UserError, within } from '../base/errors';
+import { list, oneLine, sentence } from '../base/words';
 import { blame, readText, writeText } from '../config/files';
 import { referenceTo } from '../config/script-files';
+import type { YieldOf } from '../jobs/tasks';
 import { readHistory } from '../linearizability/history-file';
 import { judge } from '../linearizability/judge';
 import type { Operation } from '../linearizability/operation';
 import { barsAsSvg, barsAsText } from '../linearizability/picture';
-import type { Verdict } from '../model/trace-verdict';
 import { historyOf } from '../trace/history';
 import { MAX_TRACE_BYTES, TRACE_FORMAT } from '../trace/trace';
 import { readTrace } from '../trace/trace-file';
@@ -16,9 +16,13 @@ import { runWithProgress } from './run-job';
 type Flags = { json?: boolean; svg?: string; problem?: string };
 
 /** `who` is the word for the client of an operation in `conflict`. */
-type Finding = Verdict & { conflict: Operation[]; who: string };
+type Finding = YieldOf<'verify'> & { conflict: Operation[]; who: string };
 
 function verifyHistory(path: string, text: string): Finding {
+  if (text.includes('"algorithm"') && !text.includes('"process"'))
+    throw new UserError(
+      `${path}: this is neither a trace nor a history; "sim --trace" makes a trace from a scenario`,
+    );
   const { verdict, ...rest } = judge(
     within(path, () => readHistory(text)),
     'process',
@@ -38,7 +42,7 @@ async function verifyTrace(
 ): Promise<Finding> {
   const trace = within(path, () => readTrace(text));
   const input = { trace, problem: problem === undefined ? undefined : referenceTo(problem) };
-  let verdict: Verdict | undefined;
+  let verdict: YieldOf<'verify'> | undefined;
   await runWithProgress('verify', input, (result) => (verdict = result)).catch(blame(path));
   const isOfKv =
     must(verdict).property === 'linearizability' && (problem ?? trace.problem) === 'kv';
@@ -61,6 +65,10 @@ export async function runVerify(path: string, { json, svg, problem }: Flags): Pr
       oneLine(`${path}: ${verdict.verdict}${verdict.property ? ` (${verdict.property})` : ''}`),
     );
     print(`  ${sentence(oneLine(verdict.message))}`);
+    if (verdict.beyondClaims)
+      print(
+        `  That is beyond its claims: the algorithm does not tolerate this run's ${list(verdict.beyondClaims)}.`,
+      );
     if (conflict.length > 0) print(['', ...barsAsText(conflict, who)].join('\n  '));
   }
   if (svg !== undefined && conflict.length > 0) writeText(svg, barsAsSvg(conflict, who));

@@ -2,8 +2,11 @@ import { z } from 'zod';
 import { within } from '../base/errors';
 import { validate } from '../base/validate';
 import { algorithmNamed, isReserved } from '../catalogue/built-ins';
+import { unclaimedFaults } from '../model/faults';
 import { judgeTrace } from '../model/trace-verdict';
+import type { Program } from '../runtime/program';
 import { problemOf } from '../runtime/semantics';
+import { readScenario } from '../scenario/scenario';
 import { scenarioFileSchema } from '../scenario/scenario-file';
 import type { Traits } from '../sdk/traits';
 import { traceSchema, type Trace } from '../trace/trace';
@@ -17,12 +20,14 @@ export const verifyInputSchema = z.object({
 
 /** A lab's trace does not hold its script, which is then taken to have promised as little as it could. */
 async function claimsIn(
-  { algorithm: name }: Trace,
+  { algorithm: name, scenario }: Trace,
   source: string | undefined,
   context: JobContext,
-): Promise<Traits> {
+): Promise<Program | Traits> {
   if (source !== undefined) return programOf({ label: name, source }, context);
-  return isReserved(name) ? algorithmNamed(name) : { name, overlay: 'any', dynamic: true };
+  return (scenario ?? isReserved(name))
+    ? algorithmNamed(name)
+    : { name, overlay: 'any', dynamic: true };
 }
 
 export async function* verify(
@@ -35,9 +40,11 @@ export async function* verify(
   const own = source === undefined ? problemOf(trace) : { label: problemOf(trace), source };
   const problem = await problemFrom(given ?? own, context);
   const claims = await claimsIn(trace, file?.source, context);
-  yield judgeTrace(trace, {
-    algorithm: { ...claims, problem: problem.name },
-    problem,
-    seed: file?.seed ?? 1,
-  });
+  const algorithm = { ...claims, problem: problem.name };
+  const verdict = judgeTrace(trace, { algorithm, problem, seed: file?.seed ?? 1 });
+  const isExcusable = file && verdict.verdict === 'failed' && 'step' in claims;
+  const beyondClaims = isExcusable
+    ? unclaimedFaults(readScenario({ ...file, algorithm: claims.name }, [claims], problem))
+    : [];
+  yield { ...verdict, ...(beyondClaims.length > 0 && { beyondClaims }) };
 }

@@ -53,7 +53,7 @@ function resultOf(line: Line): Value {
   if (line.f === 'get') return valueIn(line, 'value');
   if (line.f !== 'cas') return null;
   // Jepsen itself writes `ok` only for a swap that happened.
-  const swapped = line.value ?? true;
+  const swapped = line.value === undefined ? true : line.value;
   if (typeof swapped === 'boolean') return swapped;
   throw new UserError('value: a cas answers true or false');
 }

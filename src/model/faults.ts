@@ -4,14 +4,12 @@ import { semanticsOf } from '../runtime/semantics';
 import type { Scenario } from '../scenario/scenario';
 import type { Move } from '../scenario/schedule';
 import type { FaultKind } from '../sdk/api';
+import { TIMELY_MS } from '../sdk/problem';
 import { joins, type Overlay, type Pair } from '../topology/overlay';
 import { componentsOf } from '../topology/places';
 import { graph } from '../topology/shapes';
 import type { Network } from './network';
 import type { State } from './state';
-
-/** The delays that an algorithm may count on, unless it tolerates `delay`. */
-export const TIMELY_MS = 10;
 
 /** A fault must change something. */
 function changesNetwork(network: Network, { crash, restart, cut, link, partition }: Move): boolean {

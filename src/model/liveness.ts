@@ -16,9 +16,9 @@ export class LivenessClock {
     private readonly faultsStoppedAt: number,
   ) {}
 
-  update(now: number, owed: Violation | undefined): void {
+  update(now: number, owed: Violation | undefined, isBusy = false): void {
     this.owed = owed;
-    this.#reachedAt = owed ? undefined : (this.#reachedAt ?? now);
+    this.#reachedAt = (owed ?? isBusy) ? undefined : (this.#reachedAt ?? now);
   }
 
   /** A request was made, so the goal has to be reached anew. */

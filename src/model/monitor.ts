@@ -81,6 +81,10 @@ export class Monitor implements Run {
     return this.#problem.goal(this) ?? undefined;
   }
 
+  isBusy(): boolean {
+    return this.#problem.isBusy?.(this) ?? false;
+  }
+
   /** The requests that a node may get now, with the one that it must get. */
   offered(node: Id): Data[] {
     const required = this.required(node);

@@ -1,5 +1,5 @@
 import { count } from '../base/words';
-import { isTimed, type Move } from '../scenario/schedule';
+import { isNetworkFault, isTimed, type Move } from '../scenario/schedule';
 import { LivenessClock } from './liveness';
 import type { RunViolation } from './monitor';
 import type { State } from './state';
@@ -59,12 +59,25 @@ export function playOut(space: StateSpace, scheduler: Scheduler): Playout {
 function play(space: StateSpace, scheduler: Scheduler): Playout {
   const chosen: Move[] = [];
   let state = space.beginRun(scheduler.timed);
+  const make = (move: Move) => {
+    chosen.push(move);
+    state = space.apply(state, move);
+  };
   while (!state.violation && !isFlooded(space, state)) {
     const move = scheduler.next(state);
     if (!move) break;
-    chosen.push(move);
-    state = space.apply(state, move);
+    const before = chosen.length;
+    if (!move.request && !isNetworkFault(move))
+      for (const id of state.justBooted) {
+        const request = space.requiredRequest(state, [id]);
+        if (request) make(request);
+      }
+    if (chosen.length === before || space.isEnabled(state, move)) make(move);
   }
+  // These would happen anyway, but the story of a failure should tell them.
+  if (space.semantics.fixedParticipants)
+    for (const recovery of space.rules.faults.recoveries(state))
+      if (!state.violation) make(recovery);
   const ending = finish(space, state, chosen.length);
   // The schedule must say that it is timed, even if none of its moves needs that.
   if (state.timed && !space.semantics.fixedParticipants && !isTimed(chosen))
@@ -105,7 +118,7 @@ function runToGoal(space: StateSpace, from: State, stepsBefore: number): Ending 
       const message = `after ${count(steps, 'step')}, ${whoIsBusy(state)}`;
       return { ...ending, endless: true, violation: { property: 'liveness', message } };
     }
-    let move = state.problem === judged ? undefined : requiredRequest(space, state);
+    let move = state.problem === judged ? undefined : space.requiredRequest(state);
     if (move) clock.restart();
     else {
       if (state.problem !== judged) clock.update(state.now, space.monitorAt(state).goal());
@@ -116,15 +129,6 @@ function runToGoal(space: StateSpace, from: State, stepsBefore: number): Ending 
     if (!move) return { ...ending, violation: clock.owed };
     state = space.apply(state, move);
   }
-}
-
-function requiredRequest(space: StateSpace, state: State): Move | undefined {
-  for (const node of space.ids) {
-    const request = space.monitorAt(state).required(node);
-    const move = request && { request: { ...request, node } };
-    if (move && space.isEnabled(state, move)) return move;
-  }
-  return undefined;
 }
 
 /** Fair order: the move that has been due for longest goes first. */

@@ -30,6 +30,7 @@ export class StateSpace {
   readonly ids: readonly Id[];
   readonly rules: MoveRules;
   readonly semantics: Semantics;
+  readonly #asksAtBoot: boolean;
   readonly #store: SnapshotStore;
   readonly #system: System;
   /** A network computes much on first use, so the same fault must give the same object again. */
@@ -54,6 +55,7 @@ export class StateSpace {
       moves: 0,
       faults: 0,
       requests: 0,
+      justBooted: EMPTY,
       network: Network.of(scenario),
       gone: scenario.down,
       problem: { value: null },
@@ -63,6 +65,7 @@ export class StateSpace {
     this.#system = new System(scenario, this.#store, options);
     this.semantics = this.#system.semantics;
     this.rules = new MoveRules(scenario, this.#store);
+    this.#asksAtBoot = this.semantics.fixedParticipants && !this.semantics.faults.has('delay');
   }
 
   /** The time of the latest move, for a trace. If it is untimed, each but a timer is given 1 ms. */
@@ -81,6 +84,7 @@ export class StateSpace {
   initial(timed = false): State {
     const state = this.#store.beginMove(this.#store.blank);
     state.timed = timed || this.semantics.fixedParticipants;
+    state.justBooted = this.#asksAtBoot ? this.ids : EMPTY;
     this.#system.begin([]);
     this.options.spend?.(0);
     return state;
@@ -106,6 +110,16 @@ export class StateSpace {
     return !state.violation && this.monitorAt(state).accept(node, request) !== undefined;
   }
 
+  /** The first request that the problem requires for one of these nodes. */
+  requiredRequest(state: State, ids = this.ids): Move | undefined {
+    for (const node of ids) {
+      const request = this.monitorAt(state).required(node);
+      const move = request && { request: { ...request, node } };
+      if (move && this.isEnabled(state, move)) return move;
+    }
+    return undefined;
+  }
+
   /** The move must be enabled. */
   apply(before: State, move: Move): State {
     const work = 1 + (before.inFlight + before.channels.length / 4) / 16;
@@ -113,6 +127,9 @@ export class StateSpace {
     if (state.timed) this.#advanceTo(must(this.rules.timeOf(state, move)));
     else if (!move.timer) state.moves++;
     if (isFault(move)) state.faults++;
+    if (move.restart !== undefined && this.#asksAtBoot)
+      state.justBooted = [...state.justBooted, move.restart];
+    else if (!move.request && !isNetworkFault(move)) state.justBooted = EMPTY;
     this.#perform(move);
     this.options.spend?.(work);
     return state;

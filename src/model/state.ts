@@ -46,6 +46,8 @@ export interface State {
   moves: number;
   faults: number;
   requests: number;
+  /** The nodes that have booted, and may be owed a request before anything else happens. */
+  justBooted: readonly Id[];
   network: Network;
   /** Crashed nodes that have lost a message. Only a crash for good does that, so they stay down. */
   gone: readonly Id[];

@@ -38,6 +38,8 @@ export function judgeTrace(
   const run = new RecordedRun(trace, subject);
   const violation = run.firstViolation();
   if (violation) return verdictOn(violation);
+  if (stopped !== undefined && trace.isError)
+    return verdictOn({ property: 'fault', message: stopped });
   if (truncated)
     return inconclusive('nothing failed, but the trace lacks the last events of the run');
   if (stopped !== undefined) return inconclusive(`the run was stopped: ${stopped}`);

@@ -2,6 +2,7 @@
 // Commit needs a yes from every node. Abort needs a no, a fault, or a message or vote that is late.
 import type { Problem, RequestOf, Run, Violation } from 'ringleader';
 import { nodes, quote } from '../base/words';
+import { TIMELY_MS } from '../sdk/problem';
 import {
   decide,
   dueProposal,
@@ -14,9 +15,6 @@ import {
 import { typeOf } from './requests';
 
 type State = Agreement<boolean> & { mayAbort: boolean };
-
-/** A node cannot tell a vote that is made after this time from a message that is late. */
-const VOTES_DUE_MS = 10;
 
 /** About two runs in three get only yes votes, however many nodes there are. */
 const votesYes = (run: Run<State>, node: number) =>
@@ -35,6 +33,7 @@ function judgeAbort({ state, participants }: Run<State>): Violation | undefined 
 
 export default {
   name: 'atomic-commit',
+  outputs: ['decide'],
   properties: {
     agreement: 'all nodes must commit, or all must abort',
     validity: 'commit needs every vote to be yes, and abort needs a no or a fault',
@@ -53,7 +52,8 @@ export default {
   },
   onRequest(run, node, { commit }) {
     propose(run.state, node, commit);
-    run.state.mayAbort ||= run.now > VOTES_DUE_MS;
+    // The others cannot tell a late vote from a late message.
+    run.state.mayAbort ||= run.now > TIMELY_MS;
     return judgeAbort(run);
   },
   onOutput(run, node, { type, commit }) {

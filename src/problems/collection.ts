@@ -17,6 +17,7 @@ function rightSums(run: Run<State>, mayLack: readonly Id[]): Set<unknown> {
 
 export default {
   name: 'collection',
+  outputs: ['collected'],
   properties: {
     validity: "an answer must be the sum of all nodes' values",
     liveness: 'every node that is asked must answer',

@@ -14,6 +14,7 @@ import { isValue, typeOf, valueIn } from './requests';
 
 export default {
   name: 'consensus',
+  outputs: ['decide'],
   properties: {
     agreement: 'all nodes must decide the same value',
     validity: 'that value must have been proposed',

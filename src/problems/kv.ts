@@ -12,7 +12,8 @@ type State = {
   clock: number;
   /** By id, in the order of the requests. */
   operations: Record<string, Operation>;
-  /** The ids of the open requests that no fault has come after. Only these must be answered. */
+  /** The ids of the requests that can still be answered. Those that no fault has come after must be. */
+  open: string[];
   owed: string[];
   /** By node, how many of the closing requests it has had. */
   closed: Record<Id, number | undefined>;
@@ -65,6 +66,7 @@ function judgeResult(
     );
 
   Object.assign(operation, { returnedAt: ++state.clock, result: value });
+  state.open = state.open.filter((name) => name !== nameOf(id));
   state.owed = state.owed.filter((name) => name !== nameOf(id));
   // A write that has just returned can be ordered last, so only a read can spoil a history.
   if (!isRead(operation)) return;
@@ -75,6 +77,7 @@ function judgeResult(
 
 export default {
   name: 'kv',
+  outputs: ['result'],
   properties: {
     linearizability:
       'each operation must seem to happen at one moment between its request and its result',
@@ -82,7 +85,7 @@ export default {
   },
   // An answer cannot be taken back.
   settleMs: 20,
-  init: () => ({ clock: 0, operations: {}, owed: [], closed: {} }),
+  init: () => ({ clock: 0, operations: {}, open: [], owed: [], closed: {} }),
   requests({ state }) {
     const id = unusedId(state);
     const key = KEYS[id % 5 === 0 ? 1 : 0];
@@ -115,11 +118,15 @@ export default {
   },
   onRequest({ state, closing }, client, { id, ...command }) {
     state.operations[nameOf(id)] = { ...command, client, calledAt: ++state.clock };
+    state.open.push(nameOf(id));
     state.owed.push(nameOf(id));
     if (closing) state.closed[client] = (state.closed[client] ?? 0) + 1;
   },
   onOutput: (run, node, output) =>
     output.type === 'result' ? judgeResult(run, node, output) : undefined,
+  onCrash({ state }, node) {
+    state.open = state.open.filter((name) => state.operations[name]?.client !== node);
+  },
   onFault({ state }) {
     state.owed = [];
   },
@@ -131,4 +138,5 @@ export default {
       message: `node ${operation.client} never answered ${describeCommand(operation)}`,
     };
   },
+  isBusy: ({ state }) => state.open.length > 0,
 } satisfies Problem<State, KvRequest>;

@@ -13,6 +13,7 @@ function thatAre(phase: 'waiting' | 'inside', run: Run<State>): Id[] {
 
 export default {
   name: 'mutex',
+  outputs: ['enter'],
   properties: {
     exclusion: 'at most one node may be in the critical section',
     validity: 'a node may enter only once for each acquire',

@@ -13,6 +13,7 @@ type State = {
 
 export default {
   name: 'quorum-election',
+  outputs: ['lead'],
   properties: {
     uniqueness: 'at most one node may lead in each term',
     liveness: 'all nodes must settle on one live leader',

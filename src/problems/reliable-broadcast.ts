@@ -28,6 +28,7 @@ function unusedValue({ broadcasts }: State): string {
 
 const reliableBroadcast = {
   name: 'reliable-broadcast',
+  outputs: ['deliver'],
   properties: {
     integrity: 'a node may deliver a value only once, and only if it was broadcast',
     delivery: 'what one correct node broadcasts or delivers, all correct nodes must deliver',

@@ -86,6 +86,7 @@ function judgeChannel(run: Bank, from: Id, to: Id): Violation | undefined {
 
 export default {
   name: 'snapshot',
+  outputs: ['credit', 'record', 'channel'],
   properties: {
     consistency: 'the snapshot must count all money exactly once',
     liveness: 'every transfer must arrive, and the snapshot must be completed',

@@ -1,6 +1,9 @@
 import type { Data, FaultKind, Id } from './api';
 import type { Traits } from './traits';
 
+/** A message that takes longer than this is late. */
+export const TIMELY_MS = 10;
+
 /** A property that a run has broken. */
 export interface Violation {
   property: string;
@@ -41,6 +44,8 @@ export interface Problem<State = unknown, Request = Data> {
   name: string;
   /** By name, what each property asks for. */
   properties: Record<string, string>;
+  /** The types of the outputs that it judges. They help to explain a failure. */
+  outputs?: readonly string[];
   /** How long the goal must hold before a run that is not quiet may end. Default: 250. */
   settleMs?: number;
 
@@ -48,7 +53,10 @@ export interface Problem<State = unknown, Request = Data> {
 
   /** The requests that a live node may get now. The simulator and the checker choose among them. */
   requests?(run: Run<State>, node: Id): Request[];
-  /** A request that a live node must get sooner or later, such as `release` after it has entered. */
+  /**
+   * A request that a live node must get sooner or later, such as `release` after it has entered.
+   * One that is required when the node boots is made at once, unless the algorithm tolerates `delay`.
+   */
   required?(run: Run<State>, node: Id): Request | undefined;
   /**
    * Every request passes through this, also one from a scenario. It returns the request, with any
@@ -69,4 +77,6 @@ export interface Problem<State = unknown, Request = Data> {
 
   /** Liveness: what is still owed, if anything. It is asked once the faults have stopped. */
   goal(run: Run<State>): Violation | void;
+  /** Whether an answer that is not owed may still come. A simulation then waits, up to the deadline. */
+  isBusy?(run: Run<State>): boolean;
 }

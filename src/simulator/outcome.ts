@@ -109,7 +109,8 @@ export function traceOf(
   { algorithm, problem, mobility }: Scenario,
   overlay: Overlay,
   recorder: TraceRecorder,
-  { unfinished, stopped, goalDue }: Pick<Trace, 'unfinished' | 'stopped' | 'goalDue'>,
+  { stopped, violation }: Outcome,
+  { unfinished, goalDue }: Pick<Trace, 'unfinished' | 'goalDue'>,
 ): Trace {
   return {
     format: TRACE_FORMAT,
@@ -124,7 +125,7 @@ export function traceOf(
     missing: [],
     truncated: recorder.truncated,
     unfinished: recorder.truncated || unfinished,
-    ...(stopped !== undefined && { stopped }),
+    ...(stopped !== undefined && { stopped, isError: violation?.property === 'fault' }),
     ...(!isElection(algorithm) && { goalDue }),
     events: recorder.events(),
   };

@@ -27,10 +27,9 @@ export function replay(scenario: Scenario): Simulated {
     }),
     ...(violation && (endless || violation.property === 'fault') && { stopped: violation.message }),
   };
-  const { stopped } = outcome;
-  const unfinished = stopped !== undefined || state.inFlight > 0;
+  const unfinished = outcome.stopped !== undefined || state.inFlight > 0;
   const goalDue = !state.violation && !endless;
-  const trace = traceOf(scenario, overlay, recorder, { unfinished, stopped, goalDue });
+  const trace = traceOf(scenario, overlay, recorder, outcome, { unfinished, goalDue });
   const requests = Object.fromEntries(statistics.requests);
   return { outcome, initiators: statistics.initiators, requests, trace };
 }

@@ -93,8 +93,9 @@ class Simulation {
       ...(this.#workload?.waiting.size && { unmade: [...this.#workload.waiting] }),
     };
     const unfinished = (stopped ?? scheduler.violation) !== undefined || scheduler.cutShort;
-    const ending = { unfinished, stopped, goalDue };
-    const trace = recorder && overlay ? traceOf(scenario, overlay, recorder, ending) : null;
+    const ending = { unfinished, goalDue };
+    const trace =
+      recorder && overlay ? traceOf(scenario, overlay, recorder, outcome, ending) : null;
     return { outcome, initiators, requests: Object.fromEntries(statistics.requests), trace };
   }
 

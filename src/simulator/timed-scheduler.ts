@@ -1,7 +1,7 @@
 import type { Id } from '../base/id';
 import { Random } from '../base/random';
 import { count } from '../base/words';
-import { TIMELY_MS } from '../model/faults';
+import { TIMELY_MS } from '../sdk/problem';
 import type { RunViolation } from '../model/monitor';
 import type { Network } from '../model/network';
 import { System, type Notice, type Store, type SystemOptions } from '../model/system';
@@ -57,6 +57,8 @@ export class TimedScheduler implements Store {
   endsAt: number;
   /** The scenario's `network` applies until this time. */
   unreliableUntil: number;
+  /** Is lowered when the network must become timely. */
+  longestDelayMs = Infinity;
   /** Whether the run reached `endsAt` with something left to do. */
   cutShort = false;
   readonly #events = new EventQueue<TimedEvent>();
@@ -143,7 +145,7 @@ export class TimedScheduler implements Store {
 
   /** A message that is held back leaves the order of its channel. */
   #carry(to: Id, receiver: Receiver, input: Delivery, isHeld: boolean): void {
-    const usual = this.now + this.#delay();
+    const usual = this.now + Math.min(this.#delay(), this.longestDelayMs);
     const at = isHeld
       ? usual + this.#faults.integer(1, Math.ceil(HOLD_FACTOR * this.scenario.delay[1]) || 1)
       : receiver.arrival(input.from, usual);

@@ -4,6 +4,7 @@ import { LivenessClock } from '../model/liveness';
 import type { Scenario } from '../scenario/scenario';
 import type { ScenarioEvent } from '../scenario/scenario-file';
 import type { Data } from '../sdk/api';
+import { TIMELY_MS } from '../sdk/problem';
 import type { TimedScheduler } from './timed-scheduler';
 
 type NodeRequest = NonNullable<ScenarioEvent['request']>;
@@ -14,7 +15,7 @@ const REACTION_MS = [1, 10] as const;
 /** The problem's own requests are this far apart on average, and go on this long after the last event. */
 const OWN = { gapMs: 20, afterEventsMs: 300 };
 
-/** A partition or an unreliable network lasts this long after the last event or request. */
+/** A partition, or a slow or unreliable network, lasts this long after the last event or request. */
 const LINGER_MS = 2000;
 
 /** Makes the requests of a simulation with fixed participants, and ends it by the rule for liveness. */
@@ -124,14 +125,15 @@ export class Workload {
       if (required && (!isPlanned || isStuck)) this.#make(node, required);
     }
     if (!this.#clock) return;
-    this.#clock.update(scheduler.now, monitor.goal());
+    this.#clock.update(scheduler.now, monitor.goal(), monitor.isBusy());
     scheduler.endsAt = scenario.until ?? this.#clock.endsAt(scheduler.requests);
   }
 
   /** With `until`, a partition or an unreliable network lasts to the end, so no goal is owed. */
   #afterLastEvent(): void {
     const { scheduler, scenario } = this;
-    const lingers = scheduler.network.mends.length > 0 || scheduler.unreliableUntil > 0;
+    const isSlow = scenario.delay[1] > TIMELY_MS;
+    const lingers = scheduler.network.mends.length > 0 || scheduler.unreliableUntil > 0 || isSlow;
     if (!lingers) this.#close();
     else if (scenario.until === null) scheduler.at(scheduler.now + LINGER_MS, () => this.#close());
   }
@@ -140,6 +142,7 @@ export class Workload {
     const { scheduler, scenario } = this;
     for (const mend of scheduler.network.mends) scheduler.system.applyFault(mend);
     scheduler.unreliableUntil = scheduler.now;
+    scheduler.longestDelayMs = TIMELY_MS;
     scheduler.closing = scenario.requests !== null;
     this.#clock = new LivenessClock(scenario.problem, scheduler.now);
     this.#react();

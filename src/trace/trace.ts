@@ -106,8 +106,9 @@ export const traceSchema = z.object({
   truncated: z.boolean(),
   /** Whether the run was still going, so that a message not yet received need not be lost. */
   unfinished: z.boolean(),
-  /** Why a simulation was ended early, such as an error in the algorithm. */
+  /** Why a simulation was ended early, and whether that was an error in the algorithm. */
   stopped: z.string().optional(),
+  isError: z.boolean().optional(),
   /** Outside elections: the faults had stopped for so long that liveness is owed at the end. */
   goalDue: z.boolean().optional(),
   /** In order of time, and no message is received before it is sent. */

@@ -197,3 +197,63 @@ describe('a trace', () => {
     });
   });
 });
+
+describe('a simulated store', () => {
+  const put = { at: 990, request: { node: 2, type: 'put', key: 'x', value: 1 } };
+  const SILENT =
+    "export default { name: 'mine', problem: 'kv', overlay: 'complete', init: () => ({}), onMessage() {}, onStart: (node) => node.setTimer('t', 0), onTimer(node) { node.broadcast({ type: 'PING' }); node.setTimer('t', 50); } }";
+
+  it.each([
+    ['on a slow network', { delay: [20, 40], events: [put] }],
+    ['after a fault', { events: [put, { at: 991, crash: 1 }, { at: 991, restart: 3 }] }],
+  ])('gets time to answer %s', async (_, file) => {
+    expect(outputsOf(await simulate({ algorithm: 'raft', nodes: 3, ...file }))).toMatchObject([
+      { node: 2, type: 'result' },
+    ]);
+  });
+
+  it('must answer in the end, because a slow network becomes timely', async () => {
+    const { outcome } = await simulateScript(SILENT, { nodes: 3, delay: [20, 40] });
+    expect(outcome.violation.property).toBe('liveness');
+  });
+});
+
+describe('consensus in timed rounds from the start', () => {
+  const rounds = (tolerates) => `export default {
+    name: 'mine', problem: 'consensus', overlay: 'complete', tolerates: ['${tolerates}'],
+    init: () => ({ round: 0, values: [] }),
+    onStart: (node) => node.setTimer('round', 20),
+    onRequest: (node, { value }) => node.state.values.push(value),
+    onMessage(node, from, { values }) { node.state.values = [...new Set([...node.state.values, ...values])]; },
+    onTimer(node) {
+      const { values } = node.state;
+      if (node.state.round++ === node.size) return node.output({ type: 'decide', value: values.sort()[0] });
+      node.broadcast({ type: 'VALUES', values });
+      node.setTimer('round', 20);
+    },
+  }`;
+
+  it.each([
+    ['crash', 'passed'],
+    ['delay', 'failed'],
+  ])('under %s has %s', async (fault, verdict) => {
+    expect(await checkScript(rounds(fault), { effort: 0.03 })).toMatchObject({ verdict });
+  });
+});
+
+it('a failure points out an output that is misspelt', async () => {
+  const { message } = await checkScript(patched('ricart-agrawala', ["'enter'", "'entered'"]));
+  expect(message).toContain('ignores the output "entered", and never got "enter"');
+});
+
+it("a script's error fails its trace too", async () => {
+  const { trace } = await simulateScript(
+    patched('echo', ['known.awaited--', 'known.no.such']),
+    { nodes: 3 },
+    true,
+  );
+  expect(await perform('verify', { trace })).toMatchObject({
+    verdict: 'failed',
+    property: 'fault',
+  });
+});

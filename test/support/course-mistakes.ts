@@ -82,9 +82,9 @@ const onBoot = (code) => ['onStart: awaitLeader', `onStart(node) { ${code}; awai
 
 /** These take a long search, so only `npm run soak` tries them. */
 export const isDeep = ({ algorithm, name }) =>
-  algorithm === 'raft'
-    ? !name.includes('cas')
-    : name.startsWith('forgets') && algorithm !== 'two-phase-commit';
+  /^(raft (reads|applies|commits)|raft-election votes|(paxos|raft-election) forgets)/.test(
+    `${algorithm} ${name}`,
+  );
 
 /** The checker does not find this one, even at effort 10. The manual says so. */
 export const KNOWN_MISS = 'believes an answer of an earlier term';

@@ -24,6 +24,7 @@ const declaredSchema = z.object({
   properties: z.record(z.string().max(64), z.string().max(MAX_MESSAGE), {
     error: 'must say, by name, what each property asks for',
   }),
+  outputs: z.array(z.string().max(64), { error: 'must be a list of types' }).max(100).optional(),
   settleMs: numberBetween(0, 60_000).optional(),
 });
 
@@ -47,6 +48,7 @@ function resultSchemas(
     requests: z.array(request, { error: 'it must return a list of requests' }).max(MAX_OFFERED),
     required: request.nullable(),
     accept: request.nullable(),
+    isBusy: z.boolean({ error: 'it must return true or false' }),
     other: violation.nullable(),
   };
 }

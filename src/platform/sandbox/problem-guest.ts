@@ -4,7 +4,7 @@ import type { Id } from '../../sdk/api';
 import type { Run } from '../../sdk/problem';
 
 export const PROBLEM_HANDLERS = [
-  ...(['init', 'requests', 'required', 'accept', 'goal'] as const),
+  ...(['init', 'requests', 'required', 'accept', 'goal', 'isBusy'] as const),
   ...(['onRequest', 'onOutput', 'onDecide', 'onBoot', 'onCrash', 'onFault'] as const),
 ];
 
@@ -30,8 +30,8 @@ export function inspectProblem(problem: Record<string, unknown>): object {
   const handlers = PROBLEM_HANDLERS.filter((name) => problem[name] !== undefined);
   const wrong = handlers.find((name) => typeof problem[name] !== 'function');
   if (wrong) throw new Error(`${wrong} must be a function`);
-  const { name, properties, settleMs } = problem;
-  return { declared: { name, properties, settleMs }, fields: Object.keys(problem) };
+  const { name, properties, outputs, settleMs } = problem;
+  return { declared: { name, properties, outputs, settleMs }, fields: Object.keys(problem) };
 }
 
 export function callProblem(problem: Record<string, unknown>, call: ProblemCall): object {

@@ -86,7 +86,7 @@ describe('verify', () => {
       stderr: expect.stringContaining('beyond its claims'),
     });
     expect(ringleader('verify', trace, '--json').json()).toMatchObject([
-      { verdict: 'failed', property: 'liveness' },
+      { verdict: 'failed', property: 'liveness', beyondClaims: ['crash'] },
     ]);
   });
 });

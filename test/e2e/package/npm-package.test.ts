@@ -1,5 +1,5 @@
 import { execSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
@@ -53,10 +53,14 @@ it('exports the functions on graphs', () => {
 it.each(['nodenext', 'preserve'])('gives types to a project whose module is %s', (module) => {
   write('right.ts', SCRIPT);
   write('wrong.ts', SCRIPT.replace('node.next', 'node.successor'));
+  const mutex = readFileSync(inCheckout('src/algorithms/mutex/ricart-agrawala.ts'), 'utf8');
+  write('right-mutex.ts', mutex);
+  write('wrong-request.ts', mutex.replace("type === 'acquire'", "type === 'propose'"));
   const compilerOptions = { module, strict: true, noEmit: true, lib: ['es2022'] };
   write('tsconfig.json', JSON.stringify({ compilerOptions }));
   const { stdout } = run(inCheckout('node_modules/typescript/lib/tsc.js'));
   expect(stdout.trim().split('\n')).toEqual([
+    expect.stringMatching(/^wrong-request\.ts.*"propose".*no overlap/),
     expect.stringMatching(/^wrong\.ts.*'successor' does not exist/),
   ]);
 });
