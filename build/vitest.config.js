@@ -8,26 +8,22 @@ const USUAL = [
     maxWorkers: '100%',
     sequence: { groupOrder: 1 },
   },
-  // These mostly wait. They begin when the cores are free, because they compete for the clock.
+  // Tests that start processes compete for the clock, so they run last, one file at a time.
   {
     name: 'processes',
-    include: ['test/{e2e/cli,e2e/lan,e2e/window,golden}/**/*.test.ts'],
-    maxWorkers: 2,
-    sequence: { groupOrder: 2 },
-  },
-  // These build and pack the program that the others run.
-  {
-    name: 'package',
-    include: ['test/e2e/package/*.test.ts'],
+    include: ['test/{e2e,golden}/**/*.test.ts'],
     fileParallelism: false,
-    sequence: { groupOrder: 3 },
+    sequence: { groupOrder: 2 },
   },
 ];
 
 /** The long searches, and the tests that try only some of their cases in a usual run. */
 const SOAK = {
   name: 'soak',
-  include: ['test/soak/*.test.ts', 'test/simulation/**/{convergence,promises}.test.ts'],
+  include: [
+    'test/soak/*.test.ts',
+    'test/simulation/**/{checker,convergence,course,firewalls,promises,properties}.test.ts',
+  ],
   maxWorkers: '100%',
   testTimeout: 3_600_000,
 };

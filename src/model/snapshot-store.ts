@@ -131,7 +131,9 @@ export class SnapshotStore implements Store {
 
   addNotice(to: Id, notice: Notice): void {
     const { state, now: sentAt } = this;
-    if (state.timed) state.notices = [...state.notices, { to, notice, sentAt }];
+    const earlier = () =>
+      notice.changes.flatMap(({ id }) => must(state.channels[this.channelOf(id, to)]));
+    if (state.timed) state.notices = [...state.notices, { to, notice, sentAt, earlier: earlier() }];
     // A notice that calls no handler arrives at once, so that it adds no states to a search.
     else if (notice.changes.length === 0) this.system().notify(must(this.process(to)), notice);
     else

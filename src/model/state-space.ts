@@ -12,7 +12,7 @@ import type { Monitor } from './monitor';
 import { MoveRules } from './move-rules';
 import { Network } from './network';
 import { SnapshotStore } from './snapshot-store';
-import type { Channel, InFlight, State } from './state';
+import type { Channel, InFlight, PendingNotice, State } from './state';
 import { System, type SystemOptions } from './system';
 import { isAfter } from './timing';
 
@@ -215,11 +215,21 @@ export class StateSpace {
     if (state.timed) {
       const oldest = must(state.notices.find((notice) => notice.to === to));
       state.notices = state.notices.filter((notice) => notice !== oldest);
+      if (!this.semantics.fixedParticipants) this.#closeLinks(oldest);
       return this.#system.notify(this.#process(to), oldest.notice);
     }
     const change = this.#take([from, to], 'neighbour');
     if (change.kind === 'neighbour')
       this.#system.notify(this.#process(to), { place: network.placeOf(to), changes: [change] });
+  }
+
+  /** As on a real lab, a node of an election gets no earlier message from a neighbour that it saw go down. */
+  #closeLinks({ to, notice, earlier }: PendingNotice): void {
+    for (const { id, up } of notice.changes)
+      if (!up)
+        this.#store.editChannel(id, to, (channel) =>
+          channel.filter((one) => !earlier.includes(one)),
+        );
   }
 
   #fire([id, name]: [Id, string]): void {

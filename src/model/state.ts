@@ -17,6 +17,8 @@ export type Channel = readonly InFlight[];
 export interface PendingNotice {
   readonly to: Id;
   readonly notice: Notice;
+  /** The messages that were on their way from the neighbours in it, when the network changed. */
+  readonly earlier: readonly InFlight[];
   readonly sentAt: number;
 }
 

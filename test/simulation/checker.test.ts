@@ -30,17 +30,27 @@ describe('a right algorithm passes', () => {
 });
 
 describe('a wrong algorithm fails in its smallest layout, and sim repeats that', () => {
-  it.each(MISTAKES)('$name', async ({ source, property, nodes, says }) => {
-    const report = await checkScript(source);
-    expect(report).toMatchObject({ verdict: 'failed', property });
-    expect(report.message).toContain(says);
-    expect(report.scenario.nodes).toHaveLength(nodes);
-    expect(report.scenario.schedule.length).toBeLessThan(20);
+  /** These take long to find or to shrink, so only `npm run soak` tries them. */
+  const SLOW = [
+    'counts from 0 after a restart',
+    'gives up after ten hops',
+    'accepts every COORDINATOR',
+  ];
 
-    const { violation } = (await simulateScript(source, report.scenario)).outcome;
-    expect(violation.property).toBe(property);
-    expect(report.message).toContain(violation.message);
-  });
+  it.each(MISTAKES.filter(({ name }) => process.env.SOAK ?? !SLOW.includes(name)))(
+    '$name',
+    async ({ source, property, nodes, says }) => {
+      const report = await checkScript(source);
+      expect(report).toMatchObject({ verdict: 'failed', property });
+      expect(report.message).toContain(says);
+      expect(report.scenario.nodes).toHaveLength(nodes);
+      expect(report.scenario.schedule.length).toBeLessThan(20);
+
+      const { violation } = (await simulateScript(source, report.scenario)).outcome;
+      expect(violation.property).toBe(property);
+      expect(report.message).toContain(violation.message);
+    },
+  );
 });
 
 it('timers that differ only by rounding expire in either order', async () => {

@@ -1,3 +1,4 @@
+import { group } from 'd3-array';
 import { describe, expect, it } from 'vitest';
 import { templateFor } from '../../renderer/editor/template-for';
 import { ALGORITHM_NAMES, isReserved } from '../../src/catalogue/built-ins';
@@ -156,13 +157,18 @@ describe.each(PROBLEMS)('the problem %s', (problem) => {
   });
 });
 
-it.each(COURSE_MISTAKES.filter((mistake) => !isDeep(mistake)))(
-  '$algorithm fails if it $name',
-  async (mistake) => {
-    const { scenario } = await expectSmallFailure(mistake, 0.25);
-    expect(scenario.schedule.length).toBeLessThanOrEqual(30);
-  },
-);
+/** A usual run tries two mistakes in each algorithm, and `npm run soak` tries all. */
+const MISTAKES = [
+  ...group(
+    COURSE_MISTAKES.filter((one) => !isDeep(one)),
+    ({ algorithm }) => algorithm,
+  ).values(),
+].flatMap((all) => (process.env.SOAK ? all : all.slice(0, 2)));
+
+it.each(MISTAKES)('$algorithm fails if it $name', async (mistake) => {
+  const { scenario } = await expectSmallFailure(mistake, 0.25);
+  expect(scenario.schedule.length).toBeLessThanOrEqual(30);
+});
 
 it("a script may have a newer built-in's name, and is then the one that runs", async () => {
   const source = patched('chang-roberts', ["'mine'", "'echo'"]);

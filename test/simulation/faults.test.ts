@@ -5,7 +5,7 @@ import { openSandbox } from '../../src/platform/sandbox/sandbox';
 import { readScenario } from '../../src/scenario/scenario';
 import { replay } from '../../src/simulator/replay';
 import { simulate } from '../../src/simulator/simulation';
-import { checkScript, simulateScript } from '../support/tasks';
+import { checkScript, perform, simulateScript } from '../support/tasks';
 
 const script = (fields) => `export default {
   name: 'mine', problem: 'mutex', overlay: 'complete', init: () => ({}), onMessage() {}, ${fields}
@@ -141,6 +141,14 @@ describe('requests of a scenario', () => {
 });
 
 describe('an election', () => {
+  it('gets no message from a neighbour after the news that it is down', async () => {
+    const schedule = [{ deliver: [1, 2] }, { crash: 2 }, { notice: [2, 1] }, { wait: 0 }];
+    const file = { algorithm: 'bully', nodes: 2, initiators: [1], schedule };
+    expect((await perform('simulate', { file, trace: false })).outcome).toMatchObject({
+      leader: 1,
+    });
+  });
+
   const election = (fields) => script(`problem: undefined, ${fields}`);
 
   it('may not read the participants', async () => {

@@ -1,6 +1,6 @@
 import { range } from 'd3-array';
 import { describe, expect, it } from 'vitest';
-import { ALGORITHM_NAMES, isReserved } from '../../src/catalogue/built-ins';
+import { ALGORITHM_NAMES } from '../../src/catalogue/built-ins';
 import { COURSE_MISTAKES, isDeep } from '../support/course-mistakes';
 import { expectSmallFailure } from '../support/expect-mistake';
 import { RIGHT_SCRIPTS } from '../support/sources';
@@ -9,7 +9,7 @@ import { checkScript, perform } from '../support/tasks';
 describe.each(range(1, 21))('with the seed %i', (seed) => {
   const options = { seed, effort: 0.1 };
 
-  it.each(ALGORITHM_NAMES.filter((name) => !isReserved(name)))('%s passes', async (algorithm) => {
+  it.each(ALGORITHM_NAMES)('%s passes', async (algorithm) => {
     expect(await perform('check', { algorithm, ...options })).toMatchObject({ verdict: 'passed' });
   });
 

@@ -24,3 +24,6 @@ export function parsedOrEmpty(bytes) {
     return {};
   }
 }
+
+/** Those of a list of slow cases that this run tries: all in `npm run soak`, and otherwise the first. */
+export const firstOrAll = (cases) => (process.env.SOAK ? cases : cases.slice(0, 1));

@@ -26,7 +26,8 @@ describe('the console', () => {
     const node = await alone();
     for (const [line, cause] of [
       ['elcet', 'did you mean "elect"?'],
-      ['elect paxos', 'unknown algorithm "paxos"'],
+      ['elect zab', 'unknown algorithm "zab"'],
+      ['elect paxos', 'paxos solves consensus'],
       ['pace', 'usage: pace MS'],
       ['pace -1', 'from 0 to 10000'],
       ['value 1e999', 'is not a number'],

@@ -66,7 +66,7 @@ it('goes from the template through a failure, its replay and a fix to a run on t
   await pasteOver(page, FIXED);
   await headline(page).toContain('my-ring.ts has changed since');
   await button(page, 'Check').click();
-  await headline(page).toMatch(/^my-ring: /);
+  await headline(page).toMatch(/^my-ring, part \d of 4: /);
   await button(page, 'Stop').click();
   await choose(page, 'Effort', 'quick');
   await button(page, 'Check').click();

@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { Random } from '../../../src/base/random';
 import { readScenario } from '../../../src/scenario/scenario';
 import { predict } from '../../../src/simulator/theory';
+import { casesOf } from '../../support/fuzz';
 import { components, kruskal, winner } from '../../support/oracles';
 import { forAll, randomGraph, seeds, sim, someIds } from '../../support/simulate';
 import { upTo } from '../../support/virtual-lab';
@@ -50,7 +51,7 @@ describe('under any ids, initiators and schedule', () => {
   it.each(Object.keys(CLOSED_FORMS))(
     '%s elects the highest id at the cost of its closed form',
     (algorithm) => {
-      forAll(cases(24), 300, ({ file, random }) => {
+      forAll(cases(24), casesOf(300), ({ file, random }) => {
         const { nodes } = file;
         const edges =
           algorithm === 'tree'
@@ -70,7 +71,7 @@ describe('under any ids, initiators and schedule', () => {
   it.each(['bully', 'bully-descending'])(
     '%s elects the highest live id as the theory says',
     (algorithm) => {
-      forAll(cases(12), 400, ({ file, random }) => {
+      forAll(cases(12), casesOf(400), ({ file, random }) => {
         const down = file.nodes.filter(
           (id) => !file.initiators.includes(id) && random.fraction() < 0.4,
         );
@@ -85,7 +86,7 @@ describe('under any ids, initiators and schedule', () => {
   );
 
   it("ghs marks Kruskal's tree in each piece with an initiator, within its bound", () => {
-    forAll(cases(20), 500, ({ file, random }) => {
+    forAll(cases(20), casesOf(500), ({ file, random }) => {
       const edges = randomGraph(random, file.nodes, random.pick([0.1, 0.3, 0.9]));
       const { leaders, marked, messages } = sim({ ...file, algorithm: 'ghs', edges });
       const pieces = components(file.nodes, edges);
@@ -99,7 +100,7 @@ describe('under any ids, initiators and schedule', () => {
   });
 
   it.each(['topology-aware', 'cel'])('%s elects the centre of each piece', (algorithm) => {
-    forAll(cases(14), 200, ({ file, random }) => {
+    forAll(cases(14), casesOf(200), ({ file, random }) => {
       const edges = randomGraph(random, file.nodes, random.pick([0.15, 0.3, 0.7]));
       const { leaders } = sim({ ...file, algorithm, edges });
       for (const piece of components(file.nodes, edges))
@@ -144,7 +145,7 @@ describe('after random churn', () => {
   it.each(['bully', 'bully-descending', 'topology-aware', 'cel', 'ghs'])(
     '%s goes quiet with the right leader in each piece',
     (algorithm) => {
-      forAll(cases(9), 2000, ({ file, random }) => {
+      forAll(cases(9), casesOf(2000), ({ file, random }) => {
         const { edges, events, alive, left } = churn(
           random,
           file.nodes,

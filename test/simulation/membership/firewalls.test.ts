@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { diagnose } from '../../../src/diagnosis/network';
 import { listEntry } from '../../../src/protocol/datagrams';
 import { FirewallTraversal } from '../../../src/transport/firewall-traversal';
+import { firstOrAll } from '../../support/fuzz';
 import { LINUX, WINDOWS } from '../../support/host-profile';
 import { hostOf, upTo, VirtualLab } from '../../support/virtual-lab';
 
@@ -152,16 +153,21 @@ describe.each(['stateful', 'strict'])('behind a %s firewall', (kind) => {
     expect(departures(lab)).toEqual([]);
   });
 
-  it.each([
-    ['Linux', LINUX, 2],
-    ['Linux', LINUX, 4],
-    ['Windows', WINDOWS, 3],
-  ])('20%% loss through a relay evicts nobody in three minutes, on %s (%#)', (_, profile, seed) => {
-    const lab = labBehind(allBut([1], 6), 6, seed, profile);
-    lab.lan.weather.loss = 0.2;
-    lab.run(180_000);
-    expect(departures(lab)).toEqual([]);
-  });
+  it.each(
+    firstOrAll([
+      ['Windows', WINDOWS, 3],
+      ['Linux', LINUX, 2],
+      ['Linux', LINUX, 4],
+    ]),
+  )(
+    'a loss of one in five through a relay evicts nobody in three minutes, on %s (%#)',
+    (_, profile, seed) => {
+      const lab = labBehind(allBut([1], 6), 6, seed, profile);
+      lab.lan.weather.loss = 0.2;
+      lab.run(180_000);
+      expect(departures(lab)).toEqual([]);
+    },
+  );
 
   it("a follower's pulled cable is noticed within 2.5 s, also if there are two relays", () => {
     const lab = labBehind(allBut([1, 2], 8), 8);
