@@ -1,32 +1,36 @@
 import { defineConfig } from 'vitest/config';
 import { alias, root } from './paths.js';
 
+/** With these, a usual run would take too long, so `npm run soak` runs them. */
+const SLOW = [
+  'test/e2e/cli/{intruders,large-lab}.test.ts',
+  'test/e2e/lan/{classroom,shared-home}.test.ts',
+  'test/e2e/package/{classroom,rebuild}.test.ts',
+  'test/e2e/window/services.test.ts',
+];
+
+const PURE = { name: 'pure', maxWorkers: '100%', sequence: { groupOrder: 1 } };
+
+/** Tests that start processes compete for the clock, so they run last, one file at a time. */
+const PROCESSES = { name: 'processes', fileParallelism: false, sequence: { groupOrder: 2 } };
+
 const USUAL = [
-  {
-    name: 'pure',
-    include: ['test/{unit,simulation}/**/*.test.ts'],
-    maxWorkers: '100%',
-    sequence: { groupOrder: 1 },
-  },
-  // Tests that start processes compete for the clock, so they run last, one file at a time.
-  {
-    name: 'processes',
-    include: ['test/{e2e,golden}/**/*.test.ts'],
-    fileParallelism: false,
-    sequence: { groupOrder: 2 },
-  },
+  { ...PURE, include: ['test/{unit,simulation}/**/*.test.ts'] },
+  { ...PROCESSES, include: ['test/{e2e,golden}/**/*.test.ts'], exclude: SLOW },
 ];
 
 /** The long searches, and the tests that try only some of their cases in a usual run. */
-const SOAK = {
-  name: 'soak',
-  include: [
-    'test/soak/*.test.ts',
-    'test/simulation/**/{checker,convergence,course,firewalls,promises,properties}.test.ts',
-  ],
-  maxWorkers: '100%',
-  testTimeout: 3_600_000,
-};
+const SOAK = [
+  {
+    ...PURE,
+    include: [
+      'test/soak/*.test.ts',
+      'test/simulation/**/{checker,convergence,course,firewalls,promises,properties}.test.ts',
+    ],
+    testTimeout: 3_600_000,
+  },
+  { ...PROCESSES, include: SLOW },
+];
 
 export default defineConfig({
   root,
@@ -35,6 +39,6 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     expect: { poll: { timeout: 20_000, interval: 20 } },
-    projects: (process.env.SOAK ? [SOAK] : USUAL).map((test) => ({ extends: true, test })),
+    projects: (process.env.SOAK ? SOAK : USUAL).map((test) => ({ extends: true, test })),
   },
 });

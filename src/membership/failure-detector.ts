@@ -4,6 +4,7 @@ import { Signal } from '../base/signal';
 import type { DatagramOf } from '../protocol/datagrams';
 import { DelaySpike, type Lag } from '../transport/round-trip';
 import type { Router } from '../transport/router';
+import { ARRIVAL_MS } from '../transport/tcp-evidence';
 import type { DatagramSender, NodeState } from './datagram-sender';
 import type { FaultFilter } from './fault-filter';
 import type { MemberList, Peer } from './member-list';
@@ -70,6 +71,8 @@ class Check {
   busy = false;
   /** Another member has reported that the process stopped. */
   reportedStopped = false;
+  /** A probe was refused, but that may have been a firewall which is not known yet. */
+  mayBeFirewalled = false;
 
   constructor(
     readonly peer: Peer,
@@ -86,7 +89,7 @@ class Check {
 
   /** A firewall answers TCP probes instead of the kernel. Only a broken connection is evidence. */
   get behindFirewall(): boolean {
-    return this.peer.profile.firewalled && this.reason !== 'broken';
+    return (this.peer.profile.firewalled || this.mayBeFirewalled) && this.reason !== 'broken';
   }
 }
 
@@ -292,10 +295,16 @@ export class FailureDetector {
     const { incarnation } = check.peer;
     const cancel = this.router.probeTcp(incarnation, (open) => {
       if (this.faults.blocks(incarnation)) return;
+      check.mayBeFirewalled ||= !open && !check.reportedStopped && this.#isUntested(check.peer);
       if (open) check.busy = true;
       else if (!check.behindFirewall) this.#declareDead(check, 'stopped', { refused: true });
     });
     check.tcpProbes.push(cancel);
+  }
+
+  /** A new member needs some time to find out that a firewall or a NAT refuses every dial to it. */
+  #isUntested({ since, incarnation }: Peer): boolean {
+    return this.clock.now() - since < 2 * ARRIVAL_MS && !this.router.isKnownOpen(incarnation);
   }
 
   /** The members that are not suspected, in the order in which their ids follow the suspect's. */

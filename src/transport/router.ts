@@ -3,7 +3,7 @@ import { Signal } from '../base/signal';
 import type { Datagram } from '../protocol/datagrams';
 import type { Frame, FrameOf } from '../protocol/frames';
 import type { Connection, Host } from '../protocol/host';
-import type { Address, Incarnation } from '../protocol/profile';
+import { isLoopback, type Address, type Incarnation } from '../protocol/profile';
 import type { FirewallTraversal } from './firewall-traversal';
 import { isRelayed, isSameAddress, type Path } from './path';
 import { Relay } from './relay';
@@ -91,6 +91,12 @@ export class Router {
   isTunnelled(peer: Incarnation): boolean {
     const { address, relay } = this.#routeTo(peer);
     return this.traversal.tunnels.leadsTo(relay ?? address);
+  }
+
+  /** Whether no firewall stands before this peer's port, because it is on this PC or has been dialled. */
+  isKnownOpen(peer: Incarnation): boolean {
+    const { address } = this.#routeTo(peer);
+    return isLoopback(address) || this.traversal.tcp.hasDialled(address);
   }
 
   /** When a datagram of any kind last came from this peer, also one for this node to forward. */

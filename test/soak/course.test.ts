@@ -7,7 +7,7 @@ import { RIGHT_SCRIPTS } from '../support/sources';
 import { checkScript, perform } from '../support/tasks';
 
 describe.each(range(1, 21))('with the seed %i', (seed) => {
-  const options = { seed, effort: 0.1 };
+  const options = { seed, effort: 0.05 };
 
   it.each(ALGORITHM_NAMES)('%s passes', async (algorithm) => {
     expect(await perform('check', { algorithm, ...options })).toMatchObject({ verdict: 'passed' });

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 
 export const SEED = Number(process.env.SEED ?? 2026);
 
-/** How many of a long search's cases to try: all in `npm run soak`, and a sixth in `npm test`. */
-export const casesOf = (all) => (process.env.SOAK ? all : Math.ceil(all / 6));
+/** How many of a long search's cases to try: all in `npm run soak`, and a tenth in `npm test`. */
+export const casesOf = (all) => (process.env.SOAK ? all : Math.ceil(all / 10));
 
 /** These bytes, cut short or with one byte changed or doubled. */
 export function mutated(bytes) {

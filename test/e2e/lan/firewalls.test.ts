@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { findProgram, whyNoNamespaces } from '../../support/machine.js';
 import { needs } from '../../support/needs';
@@ -116,6 +117,13 @@ it('two virtual machines behind NAT, with the same private address, are in one l
   for (const decision of await elect(guests[0], [open, ...guests], 'chang-roberts'))
     expect(decision.leader).toBe(3);
   expect(await guests[0].ask('collect', 'collected')).toMatchObject({ leader: 3, missing: [] });
+
+  // The NAT refuses every probe, and that must not pass for a stopped process while this one is busy.
+  guests[1].child.kill('SIGSTOP');
+  await setTimeout(500);
+  guests[1].child.kill('SIGCONT');
+  await guests[1].status();
+  expect(open.all('left')).toEqual([]);
 });
 
 it('two PCs with one address are named, and the healthy PCs stay together', async () => {

@@ -70,7 +70,7 @@ it('goes from the template through a failure, its replay and a fix to a run on t
   await button(page, 'Stop').click();
   await choose(page, 'Effort', 'quick');
   await button(page, 'Check').click();
-  await headline(page).toMatch(/^Passed Covered every layout/);
+  await headline(page).toMatch(/^Passed Assumed: .* Covered every layout/);
 
   await choose(page, 'File', 'bully');
   await headline(page).toBe('');
