@@ -4,6 +4,9 @@ import { createInterface } from 'node:readline';
 
 const LAST_WORDS_LENGTH = 500;
 
+/** With this variable set, Node 20 parses every certificate before it starts a program. */
+const ENVIRONMENT = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+
 /** One PC, the contender's process on it, and what that process last said that it believes. */
 export class Host extends EventEmitter {
   /** How often it dropped a member, and how often it stopped naming the leader that it had. */
@@ -23,7 +26,7 @@ export class Host extends EventEmitter {
   start() {
     Object.assign(this, { id: undefined, leader: null, members: [] });
     const [program, ...args] = [...this.pc.prefix, ...this.command];
-    const child = (this.#child = spawn(program, args));
+    const child = (this.#child = spawn(program, args, { env: ENVIRONMENT }));
     this.#closed = once(child, 'close');
     createInterface({ input: child[this.contender.output] }).on('line', (line) => this.#hear(line));
 

@@ -8,9 +8,15 @@ export type ProbeSize = 'small' | 'large';
  * A test sends pairs of probes, a large one and a small one, until a large one is answered. With
  * 20% loss each way, 16 large ones in a row go unanswered about once in ten million tests.
  */
-const TEST = { mostPairs: 32, gapMs: 20, smallAnswers: 16 };
+const TEST = { mostPairs: 32, smallAnswers: 16 };
 
-/** A black hole is tested again this often, so that its repair is noticed. */
+/**
+ * The gap after a pair doubles while nothing is answered, and the test ends at the longest. A host
+ * that is behind with its work looks like that, and more probes would only put it further behind.
+ */
+const GAP_MS = { first: 20, longest: 1280 };
+
+/** A result holds this long. Then a black hole is tested again, so that its repair is noticed. */
 const RETEST_MS = 10_000;
 
 const MAX_HOSTS = 512;
@@ -25,6 +31,8 @@ export class PathMtu {
   readonly #tests = new Map<string, Record<ProbeSize, number> & { done: Promise<void> }>();
   /** Each has the timer of its next test. */
   readonly #blackHoles = new BoundedMap<string, NodeJS.Timeout>(MAX_HOSTS, clearTimeout);
+  /** When each host last answered a large probe, perhaps after its test had ended. */
+  readonly #passedAt = new BoundedMap<string, number>(MAX_HOSTS);
   #closed = false;
 
   constructor(private readonly sendProbe: (to: Address, size: ProbeSize) => void) {}
@@ -44,6 +52,7 @@ export class PathMtu {
   answered(host: string, size: ProbeSize): void {
     const test = this.#tests.get(host);
     if (test) test[size]++;
+    if (size === 'large') this.#passedAt.set(host, performance.now());
   }
 
   /** Afterwards, `isBlackHole` has the result. A host that answers nothing is not a black hole. */
@@ -66,14 +75,18 @@ export class PathMtu {
   }
 
   async #probe(host: string, answers: Record<ProbeSize, number>): Promise<boolean> {
-    for (let pair = 0; pair < TEST.mostPairs; pair++) {
+    if (performance.now() - (this.#passedAt.get(host) ?? -Infinity) < RETEST_MS) return false;
+    let gapMs = GAP_MS.first;
+    for (let pair = 0; pair < TEST.mostPairs && gapMs <= GAP_MS.longest; pair++) {
       const port = this.#ports.get(host);
       if (port === undefined || this.#closed) break;
+      const smallBefore = answers.small;
       this.sendProbe({ host, port }, 'large');
       this.sendProbe({ host, port }, 'small');
-      await sleep(TEST.gapMs);
+      await sleep(gapMs);
       if (answers.large > 0) return false;
       if (answers.small >= TEST.smallAnswers) return true;
+      gapMs = answers.small > smallBefore ? GAP_MS.first : 2 * gapMs;
     }
     // Too few answers prove nothing, so the last result stands while the host answers at all.
     return answers.small > 0 && this.isBlackHole(host);
