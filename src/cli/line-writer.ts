@@ -21,6 +21,16 @@ export class LineWriter {
 
   write(line: string): void {
     if (this.#dropped > 0 || this.stream.writableLength >= MAX_UNREAD) this.#dropped++;
-    else this.stream.write(`${line}\n`);
+    else this.#gathering().write(`${line}\n`);
+  }
+
+  /** The lines of one tick leave together, since each system call also wakes the reader. */
+  #gathering(): Writable {
+    const { stream } = this;
+    if (stream.writableCorked === 0) {
+      stream.cork();
+      process.nextTick(() => stream.uncork());
+    }
+    return stream;
   }
 }

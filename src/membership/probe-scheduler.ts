@@ -59,7 +59,7 @@ export class ProbeScheduler {
   }
 
   round(round: number, congested: boolean): void {
-    this.detector.timerResolution.measure();
+    this.detector.timerResolution.measure(round);
     this.#checkMonitored();
     // Checking the others in turn finds a fault between just two nodes, and keeps firewalls open.
     const others = this.memberList.answering.filter((peer) => peer !== this.#monitored);

@@ -7,6 +7,9 @@ const COARSEST_MS = 16;
 /** More samples would hide more outliers, but would follow a real change later. */
 const SAMPLES = 5;
 
+/** Once it has all its samples, it takes one in so many rounds: each wakes the process twice. */
+const ROUNDS_PER_SAMPLE = 8;
+
 /** An answer to a ping wakes the process between two ticks, so a measurement waits this long. */
 const QUIET_AFTER_MS = 50;
 
@@ -20,8 +23,9 @@ export class TimerResolution {
     return Math.min(this.#samples.quantile(1 / 2) ?? 0, COARSEST_MS);
   }
 
-  /** Call this regularly. The first timer ends on a tick, so the second lasts a whole tick. */
-  measure(): void {
+  /** Call this each round. The first timer ends on a tick, so the second lasts a whole tick. */
+  measure(round: number): void {
+    if (round >= SAMPLES && round % ROUNDS_PER_SAMPLE !== 0) return;
     const { clock } = this;
     clock.after(QUIET_AFTER_MS, () => {
       const began = clock.now();
