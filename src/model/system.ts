@@ -154,7 +154,7 @@ export class System implements Environment {
   }
 
   notify(process: Process, { place, changes }: Notice): void {
-    process.move(place);
+    if (!this.semantics.fixedParticipants) process.move(place);
     for (const change of changes) this.handle(process, change);
   }
 

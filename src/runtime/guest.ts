@@ -79,11 +79,29 @@ export const METHODS = {
 } satisfies Record<string, Method>;
 
 const knownFacts = new WeakMap<NodeContext, Facts>();
+const knownLinks = new WeakMap<Place, Pick<Facts, 'neighbours' | 'weights'>>();
 
-function factsOf(context: NodeContext): Facts {
-  const { place, ...rest } = context;
-  const [neighbours, weights] = [[...place.weights.keys()], [...place.weights.values()]];
-  return { ...place, ...rest, neighbours, weights, buffer: BUFFER };
+/** A field that has not changed keeps its object, so that a guest need not be sent it again. */
+function factsOf({
+  place,
+  params,
+  down,
+  late,
+  boot,
+  seed,
+  participants,
+  value,
+}: NodeContext): Facts {
+  const { id, size, next, previous, parent, children, address, across } = place;
+  const { neighbours, weights } = getOrCreate(knownLinks, place, () => ({
+    neighbours: [...place.weights.keys()],
+    weights: [...place.weights.values()],
+  }));
+  // prettier-ignore
+  return {
+    id, size, next, previous, parent, children, address, across, neighbours, weights,
+    params, down, late, boot, seed, participants, value, buffer: BUFFER,
+  };
 }
 
 /** Takes one step in a guest. What the script does wrong is thrown as a `ScriptError`. */

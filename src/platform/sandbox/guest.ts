@@ -23,13 +23,13 @@ export type Request = { ask: 'traits' | 'reset' | 'problem' } | { ask: 'judge'; 
 /** One for each kind of step that a `Program` has. */
 export type StepMode = 'step' | 'afresh' | 'inPlace';
 
-/** A `GuestRequest` in few characters. `facts` is left out if unchanged, and `true` stands for `IN_PLACE`. */
+/** A `GuestRequest` in few characters. `facts` has only what changed, and `true` stands for `IN_PLACE`. */
 export type StepCall = [
   mode: StepMode,
   id: Id,
   handler: HandlerCall,
   memory: Memory | true | null,
-  rest?: Partial<Pick<GuestRequest, 'facts' | 'durable' | 'refusals'>>,
+  rest?: Pick<GuestRequest, 'durable' | 'refusals'> & { facts?: Partial<Facts> },
 ];
 
 const HANDLERS = ['init', 'onStart', 'onRequest', 'onMessage', 'onReply', 'onTimer', 'onNeighbour'];
@@ -95,12 +95,12 @@ function serve(script: Module): (request: string) => string {
   freeze(script);
   const copies = new Map<Id, Handlers>();
   const residents = new Residents();
-  const knownFacts = new Map<Id, Facts | undefined>();
+  const knownFacts = new Map<Id, Partial<Facts>>();
 
   function takeStep(call: StepCall): string {
     // Indices, because taking an array apart is slow here.
     const { 0: mode, 1: id, 2: handler, 3: given, 4: rest } = call;
-    if (rest?.facts) knownFacts.set(id, rest.facts);
+    if (rest?.facts) knownFacts.set(id, Object.assign(knownFacts.get(id) ?? {}, rest.facts));
     const memory = given === true ? IN_PLACE : given;
     const facts = knownFacts.get(id) as Facts;
     const request = { facts, memory, handler, durable: rest?.durable, refusals: rest?.refusals };

@@ -53,6 +53,16 @@ const DEFERRED = 'it left work to a promise, but a handler must finish at once; 
 /** Runs an action under the watchdog, because a script could make it endless. */
 export type Guard = <T>(action: () => T) => T;
 
+/** The fields that are not those of `known`. Nothing if it is the same object. */
+function changesIn(facts: Facts, known: Facts | undefined): Partial<Facts> | undefined {
+  if (facts === known) return undefined;
+  if (!known) return facts;
+  const changes: Record<string, unknown> = {};
+  for (const name of Object.keys(facts) as (keyof Facts)[])
+    if (facts[name] !== known[name]) changes[name] = facts[name];
+  return changes;
+}
+
 /** One script in a QuickJS of its own, which has no files, network, process or clock. */
 class Sandbox {
   /** In the latest call. */
@@ -81,10 +91,10 @@ class Sandbox {
 
   step(mode: StepMode, { facts, memory, handler, durable, refusals }: GuestRequest): GuestResponse {
     // The guest is slow to read JSON, so it is sent only what it does not have.
-    const news = this.#facts.get(facts.id) === facts ? null : facts;
+    const news = changesIn(facts, this.#facts.get(facts.id));
     if (news) this.#facts.set(facts.id, facts);
     const request: StepCall = [mode, facts.id, handler, memory === IN_PLACE ? true : memory];
-    if (news ?? durable ?? refusals) request[4] = { facts: news ?? undefined, durable, refusals };
+    if (news ?? durable ?? refusals) request[4] = { facts: news, durable, refusals };
     const { answer, failure } = this.ask(request);
     try {
       const step = readStep(answer);
