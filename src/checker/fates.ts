@@ -4,7 +4,8 @@ import type { Id } from '../base/id';
 import type { Random } from '../base/random';
 import type { InFlight, PendingNotice, State } from '../model/state';
 import type { StateSpace } from '../model/state-space';
-import type { Mix } from './mix';
+import { joins } from '../topology/overlay';
+import type { Churn, Mix } from './mix';
 
 /** What will happen to a message or a notice, and when. */
 export interface Fate {
@@ -18,6 +19,9 @@ interface Disturbance {
   until: number;
   heldUntil: number | null;
 }
+
+/** How long a link that has failed in a churning network holds its messages. */
+const CHURN_HOLD_MS = { least: 100, most: 1500 };
 
 /** Draws the fate of each message in a timed random run. */
 export class Fates {
@@ -64,9 +68,21 @@ export class Fates {
     const isHit = (from: Id, to: Id) =>
       (way !== 'in' && from === node && others.includes(to)) ||
       (way !== 'out' && to === node && others.includes(from));
-    for (const channel of this.#channels(isHit)) {
-      this.#disturbances.set(channel, { until, heldUntil });
-      for (const fate of this.#on(state, channel)) disturbed(fate, heldUntil);
+    this.#disturbAll(state, isHit, { until, heldUntil });
+  }
+
+  /** Mends every link, and then lets each fail with the same chance, in both directions. */
+  redrawLinks(state: State, { share, linkFaults }: Churn): void {
+    const { random } = this;
+    this.#disturbances.clear();
+    for (const [a, b] of this.space.rules.ends) {
+      if (a >= b || !random.chance(share)) continue;
+      const heldUntil =
+        random.pick(linkFaults) === 'hold'
+          ? state.now + random.integer(CHURN_HOLD_MS.least, CHURN_HOLD_MS.most)
+          : null;
+      const isHit = (from: Id, to: Id) => joins([a, b], [from, to]);
+      this.#disturbAll(state, isHit, { until: heldUntil ?? Infinity, heldUntil });
     }
   }
 
@@ -78,11 +94,20 @@ export class Fates {
           fate.at = state.now;
   }
 
+  #disturbAll(state: State, isHit: (from: Id, to: Id) => boolean, how: Disturbance): void {
+    for (const channel of this.#channels(isHit)) {
+      this.#disturbances.set(channel, how);
+      for (const fate of this.#on(state, channel)) disturbed(fate, how.heldUntil);
+    }
+  }
+
   /** A node's channel to itself is never among them. */
   #channels(isWanted: (from: Id, to: Id) => boolean): number[] {
-    return this.space.rules.ends.flatMap(([from, to], at) =>
-      from !== to && isWanted(from, to) ? at : [],
-    );
+    const wanted: number[] = [];
+    this.space.rules.ends.forEach(([from, to], at) => {
+      if (from !== to && isWanted(from, to)) wanted.push(at);
+    });
+    return wanted;
   }
 
   #on({ channels }: State, channel: number): Fate[] {

@@ -3,6 +3,19 @@
 import type { Random } from '../base/random';
 import type { FaultKind } from '../sdk/api';
 
+/** A network whose links keep changing, so that some nodes see each other only through a third. */
+export interface Churn {
+  /** The chance that the links are drawn anew after a rare step. */
+  chanceIfRare: number;
+  /** They are also drawn anew after so many moves for each node, if none of them was rare. */
+  dullMoves: number;
+  /** The share of links that fail, and what each of those may do with its messages. */
+  share: number;
+  linkFaults: LinkFault[];
+}
+
+export type LinkFault = 'lose' | 'hold';
+
 export interface Mix {
   /** For each storm, and for the calm after it, how many moves it lasts. Faults begin only in a storm. */
   phases: number[];
@@ -19,7 +32,8 @@ export interface Mix {
   outageChance: number;
   outageChanceIfRare: number;
   /** What a disturbed link may do with all its messages. */
-  linkFaults: ('lose' | 'hold')[];
+  linkFaults: LinkFault[];
+  churn?: Churn;
   /** The longest that one of those faults lasts, and the share of crashes that end at once. */
   outageMs: number;
   briefCrashes: number;
@@ -35,6 +49,34 @@ export interface Mix {
 }
 
 export function drawMix(claimed: ReadonlySet<FaultKind>, random: Random): Mix {
+  const mix = anyMix(claimed, random);
+  const linkFaults: LinkFault[] = [
+    ...(claimed.has('loss') ? (['lose'] as const) : []),
+    ...(claimed.has('delay') ? (['hold'] as const) : []),
+  ];
+  if (linkFaults.length === 0 || random.chance(0.45)) return mix;
+  // Churn makes rival leaders. Long outages would stop them before they can do harm.
+  return {
+    ...mix,
+    churn: {
+      chanceIfRare: random.pick([0.03, 0.1, 0.3]),
+      dullMoves: random.pick([1.5, 3, 8]),
+      share: random.pick([0.5, 0.65, 0.8]),
+      linkFaults: random.chance(0.5) ? linkFaults : [random.pick(linkFaults)],
+    },
+    loss: 0,
+    duplication: claimed.has('duplication') ? random.pick([0, 0.1, 0.3]) : 0,
+    linkFaults: [],
+    outages: claimed.has('restart') ? ['crash'] : [],
+    outageChance: 0,
+    outageChanceIfRare: random.pick([0, 0.1, 0.3]),
+    briefCrashes: 1,
+    requests: random.pick([8, 16, 32]),
+    requestChance: random.pick([0.01, 0.03, 0.08]),
+  };
+}
+
+function anyMix(claimed: ReadonlySet<FaultKind>, random: Random): Mix {
   const share = random.pick([0.4, 0.7, 0.7, 0.9]);
   const has = (...kinds: FaultKind[]) =>
     kinds.some((kind) => claimed.has(kind)) && random.chance(share);

@@ -103,7 +103,11 @@ function planForFixedParticipants(traits: Traits, effort: number): Plan {
   return {
     parts: [...runs, search],
     growth: 0,
-    random: { nodes: 7, faults: Infinity, smallSizes: [2, 4, 5, 5, ...Array<number>(12).fill(3)] },
+    random: {
+      nodes: 7,
+      faults: Infinity,
+      smallSizes: [2, 4, 5, 5, 5, 5, ...Array<number>(11).fill(3)],
+    },
     ceiling: Infinity,
   };
 }

@@ -39,6 +39,8 @@ export class TimedRandomScheduler implements Scheduler {
   #phase = 0;
   #movesInPhase = 0;
   #requests = 0;
+  /** The moves since the latest rare step or change of links. */
+  #dullMoves = Infinity;
 
   constructor(
     private readonly space: StateSpace,
@@ -75,6 +77,7 @@ export class TimedRandomScheduler implements Scheduler {
     if (rareAt !== undefined && this.random.chance(this.#mix.releaseChanceIfRare))
       this.#fates.release(state, rareAt);
     this.#disturbLinks(state, rareAt);
+    this.#churn(state, rareAt !== undefined);
     const soonest = this.#soonest(state);
     const action = this.#action(state, rareAt, soonest === undefined);
     if (action) {
@@ -174,6 +177,17 @@ export class TimedRandomScheduler implements Scheduler {
       this.#fates.disturb(state, rareAt ?? this.#victim());
   }
 
+  /** The links change in step with the protocol, so that little of a run goes to heartbeats. */
+  #churn(state: State, isRare: boolean): void {
+    const { churn } = this.#mix;
+    if (!churn || !this.#fates.isStormy) return;
+    const isDue = isRare
+      ? this.random.chance(churn.chanceIfRare)
+      : ++this.#dullMoves > churn.dullMoves * this.space.ids.length;
+    if (isDue || isRare) this.#dullMoves = 0;
+    if (isDue) this.#fates.redrawLinks(state, churn);
+  }
+
   /** A fault or a request. If nothing else is left to happen, it tries hard to find one. */
   #action(state: State, rareAt: Id | undefined, isIdle: boolean): Move | undefined {
     const [mix, random, { ids }] = [this.#mix, this.random, this.space];
@@ -241,19 +255,20 @@ export class TimedRandomScheduler implements Scheduler {
     const mayLast =
       semantics.survivesAnySplit ||
       (crash !== undefined && rules.faults.mayStayDown([...state.network.down, crash]));
+    const isBrief = crash !== undefined && random.chance(this.#mix.briefCrashes);
     const isForGood =
       mayLast &&
-      (random.chance(0.2) || (crash !== undefined && !rules.faults.tolerates('restart')));
+      ((!isBrief && random.chance(0.2)) ||
+        (crash !== undefined && !rules.faults.tolerates('restart')));
     if (
       crash !== undefined &&
-      (isForGood || rules.faults.tolerates('loss')) &&
+      (isForGood || (!isBrief && rules.faults.tolerates('loss'))) &&
       semantics.fixedParticipants
     )
       this.#fates.loseSomeFrom(state, crash);
     if (isForGood) return;
     const move: Move =
       crash !== undefined ? { restart: crash } : cut ? { link: cut } : { heal: true };
-    const isBrief = crash !== undefined && random.chance(this.#mix.briefCrashes);
     this.#agenda.push({
       at: state.now + (isBrief ? 0 : random.integer(0, this.#mix.outageMs)),
       move,

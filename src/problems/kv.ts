@@ -88,14 +88,15 @@ export default {
   init: () => ({ clock: 0, operations: {}, open: [], owed: [], closed: {} }),
   requests({ state }) {
     const id = unusedId(state);
-    const key = KEYS[id % 5 === 0 ? 1 : 0];
     // Every value differs from all others, so a result shows exactly which writes it has seen.
     const [get, append] = [
-      { type: 'get', id, key },
-      { type: 'append', id, key, value: `a${id}.` },
+      { type: 'get', id, key: KEYS[id % 3 === 0 ? 1 : 0] },
+      { type: 'append', id, key: KEYS[id % 10 === 0 ? 1 : 0], value: `a${id}.` },
     ] as const;
+    // Only the second key is overwritten, so the first shows a lost write until the end of the run.
+    const key = KEYS[1];
     return [
-      ...[get, get, append, append, append],
+      ...[get, get, append, append, append, append, append],
       { type: 'put', id, key, value: `p${id}.` },
       { type: 'cas', id, key, from: likelyValue(state, key), to: `c${id}.` },
     ];
