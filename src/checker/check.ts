@@ -211,9 +211,8 @@ class Check {
     const shrunk = this.#replay(shrink(this.#subject, mode, found, property), 'audited');
     if (!shrunk || isCostly(shrunk.violation)) return;
     this.#failure = shrunk;
-    // The part with the further search comes next, but will not be asked after this failure.
-    const { further = [], work } = this.#part.required ? must(this.#plan.parts[1]) : this.#part;
-    const unsearched = further.filter((level) => !this.#searched.includes(level));
-    this.#search(unsearched, work.search ?? 0, this.#plan.growth);
+    const { smaller, further = [], work } = this.#part;
+    const unsearched = (smaller?.levels ?? further).filter((one) => !this.#searched.includes(one));
+    this.#search(unsearched, smaller?.work ?? work.search ?? 0, this.#plan.growth);
   }
 }

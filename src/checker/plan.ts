@@ -24,6 +24,8 @@ export interface Part {
   /** A pass needs so many random runs, or random runs with so many steps. */
   quota?: { runs: number; steps: number };
   further?: Level[];
+  /** After a failure it searches these levels for a smaller case, with that much work. */
+  smaller?: { levels: Level[]; work: number };
   /** For the further levels, and for more random runs on small layouts and on any. */
   work: { search?: number; small?: number; any?: number };
   /** How long it takes, compared with the other parts. */
@@ -59,20 +61,22 @@ function planForElection(traits: Traits, effort: number): Plan {
   // Dense overlays get fewer nodes: a textbook bully may take 2^n messages, and is right.
   const largest = traits.overlay === 'complete' ? 10 : traits.overlay === 'any' ? 14 : 20;
   const nodes = survivesAnySplit ? 7 : largest;
-  const first = {
-    required: survivesAnySplit
-      ? levels([1, 0], [2, 0], [2, 1], [2, 2])
-      : levels([1, 0], [2, 0], [3, 0]),
-    quota: { runs: Math.max(nodes, 100 * Math.min(1, effort)), steps: Infinity },
-    work: {},
-    weight: 1,
-  };
   const search = {
     further: survivesAnySplit
       ? levels([3, 0], [3, 1], [3, 2], [4, 0], [4, 1])
       : levels([4, 0], [5, 0], [6, 0]),
     work: { search: 1_200_000 * effort, small: 150_000 * effort },
     weight: 3 * effort,
+  };
+  const first = {
+    required: survivesAnySplit
+      ? levels([1, 0], [2, 0], [2, 1], [2, 2])
+      : levels([1, 0], [2, 0], [3, 0]),
+    quota: { runs: Math.max(nodes, 100 * Math.min(1, effort)), steps: Infinity },
+    // The search comes next, but is not asked after a failure here.
+    smaller: { levels: search.further, work: search.work.search },
+    work: {},
+    weight: 1,
   };
   const runs = shares(effort, 0.5).map((share) => ({
     work: { any: 900_000 * share },

@@ -1,4 +1,5 @@
-// Makes a failing schedule short, by delta debugging (Zeller and Hildebrandt 2002).
+// Makes a failing schedule short.
+import { partsToLeaveOut } from '../base/leave-out';
 import { isFault, type Move } from '../scenario/schedule';
 
 /** Plays a schedule. If it still fails, this returns the moves of it that were made. */
@@ -33,17 +34,13 @@ export function prune(whole: Move[], attempt: Attempt, workLeft: () => number): 
     return true;
   }
 
-  /** Leaves out halves of the moves of one kind, then quarters, and so on down to single ones. */
   function leaveOut(isOfKind: (move: Move) => boolean): void {
     const positions = () =>
       [...schedule.entries()].flatMap(([at, move]) => (isOfKind(move) ? at : []));
-    for (let span = 2 ** Math.floor(Math.log2(positions().length)); span >= 1; span /= 2) {
-      for (let end = positions().length; end > 0 && workLeft() > 0;) {
-        const from = Math.max(0, end - span);
-        const gone = new Set(positions().slice(from, end));
-        improve(schedule.filter((_, at) => !gone.has(at)));
-        end = Math.min(from, positions().length);
-      }
+    for (const [from, end] of partsToLeaveOut(() => positions().length)) {
+      if (workLeft() <= 0) return;
+      const gone = new Set(positions().slice(from, end));
+      improve(schedule.filter((_, at) => !gone.has(at)));
     }
   }
 

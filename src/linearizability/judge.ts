@@ -1,6 +1,7 @@
 // Decides whether a history is linearizable, and says why not. Keys are independent, so each is
 // judged by itself (Herlihy and Wing 1990; Horn and Kroening 2015).
 import { group, max } from 'd3-array';
+import { partsToLeaveOut } from '../base/leave-out';
 import { count, quote } from '../base/words';
 import { describeOperation, isFailedCas, type Operation } from './operation';
 import { isLinearizable } from './search';
@@ -69,18 +70,16 @@ function conflictIn(history: readonly Operation[]): Operation[] | 'unknown' | un
   return answer === undefined ? 'unknown' : answer ? undefined : shrunk(returned, history);
 }
 
-/** Leaves out halves, then quarters, and so on down to single operations, while the rest still conflict. */
+/** Leaves out operations while the rest still conflict. */
 function shrunk(conflict: Operation[], history: readonly Operation[]): Operation[] {
   let kept = conflict.toSorted((a, b) => a.calledAt - b.calledAt);
   let left = WORK.shrinking;
-  for (let span = 2 ** Math.floor(Math.log2(kept.length)); span >= 1; span /= 2) {
-    for (let end = kept.length; end > 0 && left > 0; end -= span) {
-      const from = Math.max(0, end - span);
-      const rest = kept.toSpliced(from, end - from);
-      const work = { left: WORK.attempt };
-      if (isLinearizable(knowingOnly(rest, history), work) === false) kept = rest;
-      left -= WORK.attempt - work.left;
-    }
+  for (const [from, end] of partsToLeaveOut(() => kept.length)) {
+    if (left <= 0) break;
+    const rest = kept.toSpliced(from, end - from);
+    const work = { left: WORK.attempt };
+    if (isLinearizable(knowingOnly(rest, history), work) === false) kept = rest;
+    left -= WORK.attempt - work.left;
   }
   return kept;
 }

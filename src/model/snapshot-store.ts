@@ -5,7 +5,7 @@ import type { Process } from '../runtime/process';
 import type { RunViolation } from './monitor';
 import type { Network } from './network';
 import { jsonOf, type Channel, type State } from './state';
-import type { Notice, Store, System } from './system';
+import type { Notice, SystemStore, System } from './system';
 
 function copyOf(state: State): State {
   // A spread that also sets fields is several times slower.
@@ -16,7 +16,7 @@ function copyOf(state: State): State {
 }
 
 /** A store that makes a new `State` for each move, and copies only what the move changes. */
-export class SnapshotStore implements Store {
+export class SnapshotStore implements SystemStore {
   /** The state that is being made. */
   state: State;
   #before: State;

@@ -33,7 +33,7 @@ export interface Notice {
  * Holds the state of a system and all that is pending in it. A scheduler owns the store, and
  * chooses what happens next. The store has no rules: those are in `System`.
  */
-export interface Store extends World {
+export interface SystemStore extends World {
   network: Network;
   /** Once this is set, no node takes another step. */
   violation: RunViolation | undefined;
@@ -69,7 +69,7 @@ export class System implements Environment {
 
   constructor(
     private readonly scenario: Scenario,
-    private readonly store: Store,
+    private readonly store: SystemStore,
     private readonly options: SystemOptions,
   ) {
     this.program = scenario.algorithm;

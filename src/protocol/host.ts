@@ -25,7 +25,7 @@ export interface Dial extends Connection {
   readonly opened: Signal;
 }
 
-export interface Network {
+export interface Lan {
   readonly packets: Signal<{ packet: Packet; source: Address }>;
   readonly connections: Signal<Connection>;
   /** This node's best address at present. */
@@ -69,7 +69,7 @@ export interface Host {
   readonly slices: TimeSlices;
   readonly clock: Clock;
   readonly random: Random;
-  readonly network: Network;
+  readonly network: Lan;
   readonly store: Store;
   readonly scripts: ScriptHost;
   /** Milliseconds since 1970, by a clock that may be wrong and may jump. */

@@ -136,6 +136,14 @@ interface Solution<State, M, Param extends string, Self, Name, Request> extends 
   onRequest?(node: Self, request: Request): void;
 }
 
+/** An election alone. It is an object type, so an interface can extend it and a class implement it. */
+export type ElectionAlgorithm<
+  State = unknown,
+  M extends Message = Message,
+  Param extends string = string,
+  Durable = Record<string, unknown>,
+> = Election<State, M, Param, Node<State, M, Param, Durable>>;
+
 /** An algorithm, as a state machine. The types of its requests and outputs follow from `problem`. */
 export type Algorithm<
   State = unknown,
@@ -143,7 +151,7 @@ export type Algorithm<
   Param extends string = string,
   Durable = Record<string, unknown>,
 > =
-  | Election<State, M, Param, Node<State, M, Param, Durable>>
+  | ElectionAlgorithm<State, M, Param, Durable>
   | {
       [Name in ProblemName]: Solution<
         State,

@@ -4,7 +4,7 @@ import { count } from '../base/words';
 import { TIMELY_MS } from '../sdk/problem';
 import type { RunViolation } from '../model/monitor';
 import type { Network } from '../model/network';
-import { System, type Notice, type Store, type SystemOptions } from '../model/system';
+import { System, type Notice, type SystemStore, type SystemOptions } from '../model/system';
 import type { Delivery, Timer } from '../runtime/input';
 import type { Process } from '../runtime/process';
 import type { Scenario } from '../scenario/scenario';
@@ -45,7 +45,7 @@ class Receiver {
 }
 
 /** Runs a system on virtual time, with a random delay for each message. It changes its state in place. */
-export class TimedScheduler implements Store {
+export class TimedScheduler implements SystemStore {
   readonly system: System;
   now = 0;
   violation: RunViolation | undefined;

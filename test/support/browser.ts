@@ -4,6 +4,7 @@ import { chromium } from 'playwright-core';
 import { afterAll, expect, onTestFinished } from 'vitest';
 import { findBrowser, whyNoBrowser } from './machine.js';
 import { needs } from './needs';
+import { loopbackLab } from './processes';
 
 /** The browser may reach loopback and nothing else. */
 const OFFLINE = [
@@ -101,4 +102,12 @@ export async function expectAccessible(page) {
   await page.emulateMedia({ colorScheme: 'dark' });
   expect(await violations(page, { runOnly: ['color-contrast', 'link-in-text-block'] })).toEqual([]);
   await page.emulateMedia({ colorScheme: 'light' });
+}
+
+/** Starts a lab of one node, and goes to one of its window's screens. */
+export async function openScreen(open, name) {
+  const [node] = await loopbackLab(1, () => ['--ui-port', 0]);
+  const page = await open(node.ui);
+  await button(page, name).click();
+  return page;
 }

@@ -1,7 +1,7 @@
 // The ways in which operating systems differ, as far as a failure detector can tell.
 import type { Clock } from '../../src/base/clock';
 import { Signal } from '../../src/base/signal';
-import type { Dial, Network } from '../../src/protocol/host';
+import type { Dial, Lan } from '../../src/protocol/host';
 import { WINDOWS_TICK_MS } from './timer-ticks';
 
 export interface HostProfile {
@@ -18,7 +18,7 @@ export const WINDOWS: HostProfile = { tickMs: WINDOWS_TICK_MS, silentClosedPorts
 const DIAL_MS = 3000;
 
 /** Makes a closed port look like a PC that does not answer. */
-export function hideRefusals(network: Network, clock: Clock): void {
+export function hideRefusals(network: Lan, clock: Clock): void {
   const probeTcp = network.probeTcp.bind(network);
   network.probeTcp = (to, answered) =>
     probeTcp(to, (open) => {

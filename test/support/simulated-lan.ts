@@ -3,7 +3,7 @@ import type { Random } from '../../src/base/random';
 import { Signal } from '../../src/base/signal';
 import type { Packet } from '../../src/protocol/datagrams';
 import type { Frame } from '../../src/protocol/frames';
-import type { Connection, Dial, Network } from '../../src/protocol/host';
+import type { Connection, Dial, Lan } from '../../src/protocol/host';
 import type { Address } from '../../src/protocol/profile';
 
 const PORT = 27450;
@@ -27,8 +27,8 @@ interface Conditions {
 }
 
 /** A process on the simulated LAN. It handles packets on its own clock, which may be frozen. */
-export class Station implements Network {
-  readonly packets: Network['packets'] = new Signal();
+export class Station implements Lan {
+  readonly packets: Lan['packets'] = new Signal();
   readonly connections = new Signal<Connection>();
   readonly ends = new Set<End>();
   readonly #wroteTo = new Map<string, number>();

@@ -6,7 +6,7 @@ import type { Cancel } from '../../base/clock';
 import { errorCode, UserError } from '../../base/errors';
 import { Signal } from '../../base/signal';
 import type { Packet } from '../../protocol/datagrams';
-import type { Connection, Dial, Network } from '../../protocol/host';
+import type { Connection, Dial, Lan } from '../../protocol/host';
 import type { Stranger } from '../../protocol/mismatch';
 import { isLoopback, type Address } from '../../protocol/profile';
 import type { Adapters } from './adapters';
@@ -50,8 +50,8 @@ export interface SocketOptions extends PortChoice {
 }
 
 /** The real network: a UDP socket and a TCP listener, on one port number. */
-export class Sockets implements Network {
-  readonly packets: Network['packets'];
+export class Sockets implements Lan {
+  readonly packets: Lan['packets'];
   readonly connections = new Signal<Connection>();
   readonly strangers: Signal<Stranger>;
   readonly paths = new PathMtu((to, size) => {

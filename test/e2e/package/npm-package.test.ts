@@ -56,6 +56,11 @@ it.each(['nodenext', 'preserve'])('gives types to a project whose module is %s',
   const mutex = readFileSync(inCheckout('src/algorithms/mutex/ricart-agrawala.ts'), 'utf8');
   write('right-mutex.ts', mutex);
   write('wrong-request.ts', mutex.replace("type === 'acquire'", "type === 'propose'"));
+  write(
+    'right-extension.ts',
+    `import type { ElectionAlgorithm } from 'ringleader';
+     export interface Signed extends ElectionAlgorithm<{ awake: boolean }> { author: string }`,
+  );
   const compilerOptions = { module, strict: true, noEmit: true, lib: ['es2022'] };
   write('tsconfig.json', JSON.stringify({ compilerOptions }));
   const { stdout } = run(inCheckout('node_modules/typescript/lib/tsc.js'));

@@ -5,20 +5,14 @@ import {
   fill,
   headline,
   nodeMark,
+  openScreen,
   tab,
   text,
   useBrowser,
 } from '../../support/browser';
-import { loopbackLab } from '../../support/processes';
 
 const open = useBrowser();
-
-async function screen(name) {
-  const [node] = await loopbackLab(1, () => ['--ui-port', 0]);
-  const page = await open(node.ui);
-  await button(page, name).click();
-  return page;
-}
+const screen = (name) => openScreen(open, name);
 
 const rows = (page) => page.getByRole('table', { name: 'The nodes' }).locator('tbody tr');
 

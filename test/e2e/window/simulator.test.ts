@@ -9,22 +9,16 @@ import {
   nodeMark,
   openFile,
   saved,
+  openScreen,
   tab,
   text,
   useBrowser,
 } from '../../support/browser';
-import { loopbackLab } from '../../support/processes';
 import { scratchFile } from '../../support/scratch';
 import { sim, traceOf } from '../../support/simulate';
 
 const open = useBrowser();
-
-async function screen(name) {
-  const [node] = await loopbackLab(1, () => ['--ui-port', 0]);
-  const page = await open(node.ui);
-  await button(page, name).click();
-  return page;
-}
+const screen = (name) => openScreen(open, name);
 
 it('simulates what is picked, takes a crash, and saves a scenario that repeats it', async () => {
   const page = await screen('Simulator');
