@@ -17,6 +17,7 @@ export const PURE_LAYERS = [
   ['api'],
   ['settings'],
   ['runs'],
+  ['experiments'],
   ['node'],
 ];
 

@@ -7,6 +7,7 @@ import type { Connectivity } from '../diagnosis/peers';
 import { MAX_NAME_LENGTH } from '../protocol/limits';
 import { sourceSchema } from '../runtime/script';
 import { command } from './command';
+import { whichExperiment } from './experiment-contract';
 
 const labSchema = z
   .string()
@@ -31,6 +32,9 @@ export const APPLICATION_COMMANDS = [
   command('join', { lab: labSchema, passphrase: passphraseSchema.optional() }),
   command('add-local', {}),
   command('remove-local', { id: idSchema }),
+  /** From now on, commands, events and the snapshot are those of this node of the PC. */
+  command('act-as', { id: idSchema }),
+  command('verdict', whichExperiment),
 ] as const;
 
 export type ApplicationCommand = z.infer<(typeof APPLICATION_COMMANDS)[number]>;
@@ -53,4 +57,5 @@ export interface ApplicationSnapshot {
   clientUrl: string | null;
   /** The nodes that this application runs besides its main node. */
   locals: Id[];
+  mainId: Id;
 }

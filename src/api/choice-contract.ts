@@ -19,7 +19,12 @@ const configurableSchema = choicesSchema
     paceMs: true,
     paused: true,
   })
-  .extend({ algorithm: name, overlay: name, params: z.record(name, z.number()) })
+  .extend({
+    algorithm: name,
+    overlay: name,
+    params: z.record(name, z.number()),
+    onlyAddedBy: idSchema.nullable(),
+  })
   .partial();
 
 export const CHOICE_COMMANDS = [

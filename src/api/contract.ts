@@ -20,6 +20,13 @@ import {
 import { CHOICE_COMMANDS } from './choice-contract';
 import { command } from './command';
 import {
+  EXPERIMENT_COMMANDS,
+  type ExperimentEvent,
+  type ExperimentResults,
+  type MessageCount,
+  type RoomSnapshot,
+} from './experiment-contract';
+import {
   SERVICE_COMMANDS,
   type ServiceEvent,
   type ServiceResults,
@@ -38,6 +45,7 @@ export const commandSchema = z.discriminatedUnion('type', [
   command('prefer', { algorithm: name.optional() }),
   command('collect', {}),
   command('status', {}),
+  command('count-messages', {}),
   command('step', {}),
   command('value', { value: valueSchema }),
 
@@ -57,6 +65,7 @@ export const commandSchema = z.discriminatedUnion('type', [
 
   ...CHOICE_COMMANDS,
   ...SERVICE_COMMANDS,
+  ...EXPERIMENT_COMMANDS,
   ...APPLICATION_COMMANDS,
 ]);
 
@@ -84,9 +93,15 @@ export interface Status {
   ring: { coordinator: Id | null; order: Id[] };
 }
 
+/** For the latest run of the lab's election, and for this node's experiment. */
+export interface MessageCounts extends MessageCount {
+  experiment: (MessageCount & { algorithm: string; participants: Id[]; running: boolean }) | null;
+}
+
 /** What commands answer with. All other commands only succeed or are refused. */
-interface Results extends ServiceResults {
+interface Results extends ServiceResults, ExperimentResults {
   status: Status;
+  'count-messages': MessageCounts;
   load: { name: string };
   source: string;
   trace: Trace;
@@ -106,11 +121,13 @@ export type NodeEvent =
   /** The nodes disagree, or the election has stopped without a result, or they agree again. */
   | ({ event: 'agreement' } & Agreement)
   | ({ event: 'collected' } & Collected)
-  | ({ event: 'status' } & Status)
+  | ({ event: 'status' } & Status & MessageCounts)
+  | { event: 'acting'; id: Id }
   | ({ event: 'settings'; changed: string[]; pace: number } & ShownSettings)
   | { event: 'faults'; off: Id[]; apart: Id[] }
   | { event: 'value'; value: number }
   | ServiceEvent
+  | ExperimentEvent
   | { event: 'loaded' | 'withdrawn'; name: string }
   | { event: 'accepting'; scripts: boolean }
   | { event: 'lock'; holder: Id | null }
@@ -154,7 +171,7 @@ export interface ScriptSummary extends Traits {
   digest: string;
 }
 
-export interface NodeSnapshot extends ServiceSnapshot {
+export interface NodeSnapshot extends ServiceSnapshot, RoomSnapshot {
   status: Status;
   value: number;
   /** The members, and the nodes that left recently. */

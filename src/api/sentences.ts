@@ -1,8 +1,12 @@
 import type { Id } from '../base/id';
-import { capitalise, count, duration, list, nodes } from '../base/words';
+import { capitalise, count, duration, list, nodes, quote, shorten } from '../base/words';
 import type { Agreement } from '../diagnosis/agreement';
+import type { Verdict } from '../model/trace-verdict';
+import type { Controls } from '../protocol/experiments';
 import type { ShownSettings } from '../protocol/settings';
+import type { Data } from '../sdk/api';
 import type { EventOf, NodeEvent } from './contract';
+import type { MessageCount } from './experiment-contract';
 
 /** A sentence names this many nodes or leaders, and gives only a count if there are more. */
 const MAX_NAMED = { nodes: 6, leaders: 3 };
@@ -65,6 +69,22 @@ export function sentence(event: NodeEvent): string | null {
       return event.holder === null
         ? 'The lab is not locked.'
         : `Node ${event.holder} has locked the lab's settings, faults and scripts.`;
+    case 'acting':
+      return `You now act as node ${event.id}.`;
+    case 'run':
+      return `${event.algorithm} is running on ${nodes(event.participants)}, to solve ${event.problem}.`;
+    case 'requested':
+      return `Requested: ${dataText(event.request)}.`;
+    case 'output':
+      return `Output: ${dataText(event.output)}.`;
+    case 'controls':
+      return controlsSentence(event);
+    case 'verdict':
+      return verdictSentence(event);
+    case 'stopped':
+      return `The experiment with ${event.algorithm} has stopped.`;
+    case 'groups':
+      return groups(event);
     case 'network':
       return (
         event.findings.map(({ message, remedy }) => `${message} ${remedy}`).join(' ') ||
@@ -75,7 +95,7 @@ export function sentence(event: NodeEvent): string | null {
     case 'help':
       return [
         'Commands:',
-        ...event.commands.map(({ usage, does }) => `  ${usage.padEnd(26)}${does}`),
+        ...event.commands.map(({ usage, does }) => `  ${usage.padEnd(31)}${does}`),
       ].join('\n');
     case 'warning':
     case 'error':
@@ -116,7 +136,52 @@ function status(event: EventOf<'status'>): string {
     `Algorithm: ${event.algorithm}, on the ${event.overlay} overlay.`,
     `Neighbours: ${some(event.neighbours)}.`,
     `Sent in the latest run: ${count(event.sent, 'message')}.`,
+    `All nodes together: ${total(event)}.`,
+    ...(event.experiment
+      ? [
+          `Experiment: ${event.experiment.algorithm} on ${nodes(event.experiment.participants)}, ${event.experiment.running ? 'running' : 'stopped'}, ${total(event.experiment)}.`,
+        ]
+      : []),
   ].join(' ');
+}
+
+function total({ messages, uncounted }: MessageCount): string {
+  return count(messages, 'message') + (uncounted.length > 0 ? `, without ${nodes(uncounted)}` : '');
+}
+
+function dataText({ type, ...fields }: Data): string {
+  const details = Object.entries(fields).map(([name, value]) => `${name} ${quote(value)}`);
+  return shorten(details.length > 0 ? `${type} (${details.join(', ')})` : type, 300);
+}
+
+export function verdictSentence({ verdict, property, message }: Verdict): string {
+  return `${capitalise(verdict)}${property === null ? '' : ` (${property})`}: ${message}.`;
+}
+
+/** What is unusual about an experiment, as phrases. */
+export function controlPhrases(controls: Controls): string[] {
+  const { paused, paceMs, auto, delayMs, off, apart } = controls;
+  const shares = (['loss', 'duplication', 'reordering'] as const).map(
+    (fault) => controls[fault] > 0 && `${Math.round(1000 * controls[fault]) / 10}% ${fault}`,
+  );
+  return [
+    paused && 'paused',
+    paceMs > 0 && `${duration(paceMs)} a message`,
+    auto && 'the problem makes requests',
+    ...shares,
+    delayMs > 0 && `delays of up to ${duration(delayMs)}`,
+    off.length > 0 && `${nodes(off)} crashed`,
+    apart.length > 0 && `${nodes(apart)} split from the rest`,
+  ].filter((phrase) => phrase !== false);
+}
+
+function controlsSentence(controls: Controls): string {
+  return `The experiment: ${controlPhrases(controls).join('; ') || 'full speed, and no injected fault'}.`;
+}
+
+function groups(event: EventOf<'groups'>): string {
+  const each = Object.entries(event.groups).map(([name, ids]) => `${name} has ${nodes(ids)}`);
+  return each.length > 0 ? `Groups: ${each.join('; ')}.` : 'There are no groups.';
 }
 
 function faults({ off, apart }: EventOf<'faults'>): string {
@@ -147,5 +212,9 @@ function settingSentences(settings: ShownSettings): Record<string, string> {
       paceMs > 0 ? `Each message takes ${duration(paceMs)}.` : 'Messages travel at full speed.',
     paused: settings.paused ? 'The lab is paused.' : 'The lab runs again.',
     steps: 'The lab took one step.',
+    onlyAddedBy:
+      settings.onlyAddedBy === null
+        ? "Added nodes take part in the lab's election."
+        : `Added nodes only watch the lab's election, apart from those of node ${settings.onlyAddedBy}.`,
   } satisfies Record<keyof ShownSettings, string>;
 }

@@ -5,6 +5,7 @@ import { validate } from '../base/validate';
 import type { ResolvedOptions } from '../config/option-sources';
 import { contactSchema } from '../config/options';
 import { LabFiles } from '../live-config/lab-files';
+import type { LabNode } from '../node/lab-node';
 import { credentialsOf, isSameLab } from '../platform/net/envelope';
 import { readScript } from '../platform/sandbox/run-in-worker';
 import type { Script } from '../runtime/script';
@@ -13,10 +14,16 @@ import { CurrentLab } from './current-lab';
 import { EventLog } from './event-log';
 import { monitorNetwork } from './network-monitor';
 import { openPc } from './pc';
+import { Verdicts } from './verdicts';
+
+/** The PC's main node, or the node that the user acts as. */
+type Who = 'main' | 'acting';
 
 /** These only read, or concern the PC. Any other command fails if the PC changes lab first. */
 const IN_ANY_LAB = new Set<Command['type']>([
   'status',
+  'count-messages',
+  'experiment-trace',
   'board',
   'board-page',
   'received-posts',
@@ -36,11 +43,20 @@ export class Application {
   readonly changed = new Signal();
   /** The lab has rejected this node, for this reason. */
   readonly rejected = new Signal<string>();
-  /** A command has succeeded. */
+  /** A command of the main node has succeeded. */
   readonly executed = new Signal<Command>();
   readonly log = new EventLog();
   readonly files: LabFiles;
   readonly lab: CurrentLab;
+  /** For the user's files and for phones. They mean the main node, whichever node the user acts as. */
+  readonly #main = {
+    events: this.events,
+    executed: this.executed,
+    execute: <C extends Command>(command: C) => this.execute(command, 'main'),
+    snapshot: () => this.snapshot('main'),
+    load: (script: Script, savedAt?: number) => this.load(script, savedAt),
+  };
+  readonly #verdicts = new Verdicts();
   readonly #pc;
   /** These wait until the node has started, so that the first event is always `ready`. */
   readonly #earlyWarnings: NodeEvent[] = [];
@@ -54,7 +70,7 @@ export class Application {
       else this.#earlyWarnings.push({ event: 'warning', message });
     });
     this.lab = new CurrentLab(this.#pc);
-    this.files = new LabFiles(this, options);
+    this.files = new LabFiles(this.#main, options);
     this.events.on((event) => this.log.add(event));
   }
 
@@ -63,7 +79,7 @@ export class Application {
     const options = await this.files.prepare();
     if (options.clientPort !== undefined) {
       const { serveClients } = await import('../server/client-server');
-      this.#clients = await serveClients(this, options.clientPort, this.#pc.adapters.bind);
+      this.#clients = await serveClients(this.#main, options.clientPort, this.#pc.adapters.bind);
     }
     this.#windowUrl = windowUrl;
     this.options = { ...options, clientPort: this.#clients?.port };
@@ -90,13 +106,14 @@ export class Application {
     this.#pc.scripts.close();
   }
 
-  async execute<C extends Command>(command: C): Promise<ResultOf<C>> {
+  async execute<C extends Command>(command: C, who: Who = 'acting'): Promise<ResultOf<C>> {
     const { key } = this.lab;
     if (this.lab.moving) await this.lab.queue.idle;
     if (!IN_ANY_LAB.has(command.type))
       this.lab.requireKey(('labKey' in command ? command.labKey : undefined) ?? key);
-    const result = await this.#execute(command);
-    this.executed.emit(command);
+    const node = this.#node(who);
+    const result = await this.#execute(command, node);
+    if (node === this.#node('main') || command.type === 'join') this.executed.emit(command);
     return result as ResultOf<C>;
   }
 
@@ -105,19 +122,25 @@ export class Application {
     this.lab.session.main.node.load(script, savedAt);
   }
 
-  snapshot(): Snapshot {
+  snapshot(who: Who = 'acting'): Snapshot {
     const { session, key } = this.lab;
     return {
-      ...session.main.node.snapshot(),
+      ...this.#node(who).snapshot(),
       lab: session.lab.name,
       labKey: key,
       network: session.report(),
       clientUrl: this.#clientUrl(),
       locals: session.locals.map(({ id }) => id),
+      mainId: session.main.node.id,
     };
   }
 
-  async #execute(command: Command): Promise<unknown> {
+  #node(who: Who): LabNode {
+    const { acting, main } = this.lab.session;
+    return who === 'main' ? main.node : acting;
+  }
+
+  async #execute(command: Command, node: LabNode): Promise<unknown> {
     const { lab } = this;
     switch (command.type) {
       case 'load':
@@ -140,9 +163,19 @@ export class Application {
       case 'remove-local':
         lab.session.main.node.requireMayRestartRun();
         await lab.queue.run(() => lab.session.removeLocal(command.id));
+        if (node !== lab.session.acting)
+          this.events.emit({ event: 'acting', id: lab.session.acting.id });
         break;
+      case 'act-as':
+        lab.session.actAs(command.id);
+        this.events.emit({ event: 'acting', id: command.id });
+        break;
+      case 'verdict': {
+        const request = { ...command, type: 'experiment-trace', part: 'history' } as const;
+        return this.#verdicts.on(await lab.session.execute(node, request));
+      }
       default:
-        return lab.session.execute(command);
+        return lab.session.execute(node, command);
     }
     return this.changed.emit();
   }
@@ -168,9 +201,18 @@ export class Application {
 
   /** Forwards the signals of a node that has just started, and begins to look for its peers. */
   #connectNode(): void {
-    const { main, discovery } = this.lab.session;
-    main.node.events.on((event) => this.events.emit(event));
-    main.node.changed.on(() => this.changed.emit());
+    const { session } = this.lab;
+    const { main, discovery } = session;
+    const forward = (node: LabNode) => {
+      node.events.on((event) => {
+        // Scripts are always loaded by the main node.
+        const speaker = event.event === 'loaded' ? main.node : session.acting;
+        if (node === speaker) this.events.emit(event);
+      });
+      node.changed.on(() => node === session.acting && this.changed.emit());
+    };
+    forward(main.node);
+    session.added.on(forward);
     main.node.rejected.on((reason) => this.rejected.emit(reason));
     this.#emitReady();
     this.events.emit({ event: 'members', ids: [main.node.id] });

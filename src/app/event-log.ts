@@ -9,7 +9,7 @@ export class EventLog {
 
   add(event: NodeEvent): void {
     const text = sentence(event);
-    if (text === null || ['help', 'status', 'network'].includes(event.event)) return;
+    if (text === null || ['help', 'status', 'network', 'verdict'].includes(event.event)) return;
     const kind = event.event === 'warning' && event.kind ? 'network' : event.event;
     const entry = { at: Date.now(), kind, text };
     this.entries = [...this.entries.slice(1 - MAX_LOG_ENTRIES), entry];

@@ -1,10 +1,11 @@
 import { hostname } from 'node:os';
 import type { NetworkReport } from '../api/application-contract';
-import type { NodeCommand } from '../api/contract';
+import type { NodeCommand, ResultOf } from '../api/contract';
 import type { Cancel } from '../base/clock';
 import { Conflict, UserError } from '../base/errors';
 import { MAX_ID, type Id } from '../base/id';
-import { oneLine, shorten } from '../base/words';
+import { Signal } from '../base/signal';
+import { nodes, oneLine, shorten } from '../base/words';
 import { MAX_LOCAL_NODES, type Options } from '../config/options';
 import { diagnose } from '../diagnosis/network';
 import type { LabNode } from '../node/lab-node';
@@ -19,6 +20,10 @@ import { startRealNode, type RealNode } from './real-node';
 /** The application's time in one lab: its main node, any added nodes, and the search for peers. */
 export class LabSession {
   readonly discovery: PeerDiscovery;
+  /** A node has been added on this PC. */
+  readonly added = new Signal<LabNode>();
+  /** The node that the console and the windows act as. */
+  acting: LabNode;
   readonly #locals = new Set<RealNode>();
   /** Rejects each command that waits for its result, which a stopped node would never give. */
   readonly #pending = new Set<(error: Error) => void>();
@@ -31,6 +36,7 @@ export class LabSession {
     readonly main: RealNode,
   ) {
     const { adapters, contacts } = pc;
+    this.acting = main.node;
     const mdns = options.mdns !== false;
     this.discovery = new PeerDiscovery(lab, main.sockets, adapters, contacts, mdns);
     this.discovery.found.on(({ address, lasting }) =>
@@ -55,8 +61,18 @@ export class LabSession {
     return [...this.#locals].map(({ node }) => node);
   }
 
-  execute(command: NodeCommand): Promise<unknown> {
-    const result = this.main.node.execute(command);
+  actAs(id: Id): void {
+    const all = [this.main.node, ...this.locals];
+    const node = all.find((one) => one.id === id);
+    if (!node)
+      throw new UserError(
+        `node ${id} is not on this PC, which has ${nodes(all.map((one) => one.id))}`,
+      );
+    this.acting = node;
+  }
+
+  execute<C extends NodeCommand>(node: LabNode, command: C): Promise<ResultOf<C>> {
+    const result = node.execute(command);
     return new Promise((resolve, reject) => {
       this.#pending.add(reject);
       void result.then(resolve, reject).finally(() => this.#pending.delete(reject));
@@ -119,10 +135,13 @@ export class LabSession {
       name: nameOf(options, slot),
       suggestedId,
       follows: true,
+      addedBy: main.node.id,
       drop: options.drop,
       scripts: options.scripts,
     }));
     this.#locals.add(local);
+    this.added.emit(local.node);
+    main.node.shareGroupWith(local.node.id);
     return local.node;
   }
 
@@ -130,6 +149,7 @@ export class LabSession {
     const local = [...this.#locals].find(({ node }) => node.id === id);
     if (!local) throw new UserError(`node ${id} is not one that was added here`);
     this.#locals.delete(local);
+    if (this.acting === local.node) this.acting = this.main.node;
     await local.stop();
   }
 

@@ -68,8 +68,7 @@ export async function startRealNode(
     const system = { clock, slices, random, wallTime: Date.now, load: () => load.read() };
     const node = new LabNode({ ...system, network, store, scripts }, describe(slot));
     undo.push(() => {
-      node.membership.sayGoodbye();
-      for (const run of node.runTable.byName.values()) run.end();
+      node.close();
       clock.stop();
     });
     return { node, folder, sockets: network, stop };

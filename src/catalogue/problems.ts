@@ -37,7 +37,7 @@ export function problemNamed(name: string): Problem {
   if (found) return found;
   if (/[./\\]/.test(name))
     throw new UserError(
-      `the problem is in the file ${name}, which only the commands check and sim can read`,
+      `the problem is in the file ${name}, which only the commands check, sim and verify can read`,
     );
   throw new UserError(unknown('problem', name, PROBLEM_NAMES));
 }

@@ -1,20 +1,13 @@
 import { commandSchema, type NodeEvent } from '../api/contract';
 import type { Application } from '../app/application';
 import { messageOf, must, UserError } from '../base/errors';
-import { canonical, shorten, unknown } from '../base/words';
+import { shorten } from '../base/words';
 import { MAX_LINE_LENGTH } from './lines';
+import { findUsage, requireCount, verbOf } from './usage';
 import { VERBS, type Invocation, type Template } from './verbs';
 
 /** At most this many entries and posts are under way at once. Then reading waits for them. */
 const MAX_CONCURRENT = 100;
-
-const verbOf = (usage: string) => usage.replace(/ .*/, '');
-
-function acceptsCount(usage: string, words: number): boolean {
-  const slots = usage.split(' ').slice(1);
-  const required = slots.filter((slot) => !slot.startsWith('[')).length;
-  return words >= required && (words <= slots.length || /(\.\.\.|FILE|TEXT\]?)$/.test(usage));
-}
 
 function fill(template: Template, [...words]: string[]): object {
   const read = (field: unknown) =>
@@ -40,12 +33,10 @@ export class Console {
     if (line === null) throw new UserError(`a line may have at most ${MAX_LINE_LENGTH} characters`);
     const [, name = '', rest = ''] = /^(\S*)\s*(.*)$/s.exec(line.trim()) ?? [];
     if (name === '') return;
-    const usages = Object.keys(VERBS);
-    const verb = canonical(name);
-    const usage = usages.find((candidate) => verbOf(candidate) === verb);
-    if (!usage) throw new UserError(unknown('command', name, usages.map(verbOf)));
+    const [usage] = findUsage(VERBS, 'command', name);
+    const verb = verbOf(usage);
     const words = rest.split(/[\s,]+/).filter(Boolean);
-    if (!acceptsCount(usage, words.length)) throw new UserError(`usage: ${usage}`);
+    requireCount(usage, words.length);
     const run = () =>
       this.#run(usage, { application: this.application, words, rest, quit: this.quit });
 

@@ -7,6 +7,7 @@ import { canonical, unknown } from '../base/words';
 import { PARAMS } from '../catalogue/built-ins';
 import { writeText } from '../config/files';
 import { writeTrace } from '../trace/trace-file';
+import { findUsage, requireCount, verbOf } from './usage';
 
 export interface Invocation {
   application: Application;
@@ -41,11 +42,14 @@ function checked<Type extends Command['type']>(type: Type, fields: object): Comm
   return validate(commandSchema, { type, ...fields }) as CommandOf<Type>;
 }
 
-const SETTINGS: Record<string, (word: string) => object> = {
+const SETTINGS: Record<string, (word: string, application: Application) => object> = {
   manual: (word) => ({ manual: onOff(word) }),
   order: (word) => ({ ringOrder: canonical(word) }),
   columns: (word) => ({ meshColumns: numberOrAuto(word) }),
   patience: (word) => ({ patience: number(word) }),
+  'added-nodes': (word, application) => ({
+    onlyAddedBy: onOff(word) ? null : application.snapshot().mainId,
+  }),
 };
 
 const set: Handler = ({ application, words: [name = '', value = ''] }) => {
@@ -53,7 +57,10 @@ const set: Handler = ({ application, words: [name = '', value = ''] }) => {
   const names = [...Object.keys(SETTINGS), ...params];
   const key = names.find((candidate) => canonical(candidate) === canonical(name));
   if (key === undefined) throw new UserError(unknown('setting', name, names));
-  return { type: 'configure', ...(SETTINGS[key]?.(value) ?? { params: { [key]: number(value) } }) };
+  return {
+    type: 'configure',
+    ...(SETTINGS[key]?.(value, application) ?? { params: { [key]: number(value) } }),
+  };
 };
 
 const board: Handler = async ({ application, rest }) => {
@@ -77,16 +84,58 @@ const receive: Handler = async ({ application, words: [to] }) => ({
   post: await application.execute(checked('receive-post', { to })),
 });
 
+const EXPERIMENT_TRACE = { type: 'experiment-trace', part: 'all' } as const;
+
 const trace: Handler = async ({ application, rest }) => {
   const file = unquoted(rest);
-  writeText(file, writeTrace(await application.execute({ type: 'trace' })));
+  const { ownExperiment, experiments } = application.snapshot();
+  const isRunning = experiments.some(({ name, isRunning }) => name === ownExperiment && isRunning);
+  const command = isRunning ? EXPERIMENT_TRACE : ({ type: 'trace' } as const);
+  writeText(file, writeTrace(await application.execute(command)));
   return { event: 'saved', file };
 };
 
-const status: Handler = async ({ application }) => ({
-  event: 'status',
-  ...(await application.execute({ type: 'status' })),
+const status: Handler = async ({ application }) => {
+  const counts = await application.execute({ type: 'count-messages' });
+  return { event: 'status', ...(await application.execute({ type: 'status' })), ...counts };
+};
+
+const run: Handler = ({ words: [algorithm, on, ...ids] }) => {
+  if (on !== undefined && (on.toLowerCase() !== 'on' || ids.length === 0))
+    throw new UserError('usage: run NAME [on ID...]');
+  return { type: 'run', algorithm, ...(on && { on: ids.map(number) }) };
+};
+
+const verdict: Handler = async ({ application }) => ({
+  event: 'verdict',
+  ...(await application.execute({ type: 'verdict' })),
 });
+
+/** A share is written as 0.2 or as 20%. */
+const share = (word = '') => (word.endsWith('%') ? number(word.slice(0, -1)) / 100 : number(word));
+
+/** By usage, what may follow `experiment`. */
+const CONTROLS: Record<string, (words: string[]) => object> = {
+  'auto on|off': ([word]) => ({ auto: onOff(word) }),
+  'pace MS': ([word]) => ({ paceMs: number(word) }),
+  pause: () => ({ paused: true }),
+  step: () => ({ step: true }),
+  resume: () => ({ paused: false }),
+  'loss SHARE': ([word]) => ({ loss: share(word) }),
+  'duplication SHARE': ([word]) => ({ duplication: share(word) }),
+  'reordering SHARE': ([word]) => ({ reordering: share(word) }),
+  'delay MS': ([word]) => ({ delayMs: number(word) }),
+  'crash ID': ([word]) => ({ crash: number(word) }),
+  'restart ID': ([word]) => ({ restart: number(word) }),
+  'split ID...': (words) => ({ apart: words.map(number) }),
+  heal: () => ({ apart: [] }),
+};
+
+const experiment: Handler = ({ words: [name = '', ...words] }) => {
+  const [usage, read] = findUsage(CONTROLS, 'control', name);
+  requireCount(usage, words.length, 'experiment ');
+  return { type: 'control', ...read(words) };
+};
 
 const help: Handler = () => ({
   event: 'help',
@@ -137,6 +186,23 @@ export const VERBS: Record<string, [does: string, action: Template | Handler]> =
     'have a node watch without taking part',
     { type: 'edit-node', id: number, observer: onOff },
   ],
+  'run NAME [on ID...]': ["start an experiment on this node's group, or the whole lab", run],
+  'request TEXT': [
+    'give this node a request, in words or as JSON',
+    ({ rest }) => ({ type: 'request', request: rest }),
+  ],
+  'experiment CONTROL [VALUE...]': [
+    `change it: ${Object.keys(CONTROLS).map(verbOf).join(', ')}`,
+    experiment,
+  ],
+  verdict: ['judge the experiment so far', verdict],
+  stop: ['end the experiment', { type: 'stop' }],
+  'group [NAME]': [
+    'put this PC in a group, or in none',
+    { type: 'group', name: (word?: string) => word ?? null },
+  ],
+  'groups N': ['deal the lab into groups of about N; 0 ends them', { type: 'deal', size: number }],
+  'as ID': ['act as another node of this PC', { type: 'act-as', id: number }],
   add: ['add a node on this PC', { type: 'add-local' }],
   'remove ID': ['stop a node that was added here', { type: 'remove-local', id: number }],
   'board [TEXT]': ['add an entry to the board, or show it', board],
@@ -160,7 +226,7 @@ export const VERBS: Record<string, [does: string, action: Template | Handler]> =
   ],
   'join LAB...': ['leave this lab for another', join],
   network: ['say what is wrong with the network, if anything', network],
-  'trace FILE': ['save the latest run, from all members', trace],
+  'trace FILE': ['save the running experiment, or else the latest election', trace],
   help: ['list these commands', help],
   quit: ['say goodbye to the lab and stop', ({ quit }) => quit()],
 };

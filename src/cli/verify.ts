@@ -65,7 +65,7 @@ export async function runVerify(path: string, { json, svg, problem }: Flags): Pr
       oneLine(`${path}: ${verdict.verdict}${verdict.property ? ` (${verdict.property})` : ''}`),
     );
     print(`  ${sentence(oneLine(verdict.message))}`);
-    if (verdict.beyondClaims)
+    if (verdict.beyondClaims && verdict.verdict === 'failed')
       print(
         `  That is beyond its claims: the algorithm does not tolerate this run's ${list(verdict.beyondClaims)}.`,
       );

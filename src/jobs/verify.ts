@@ -2,9 +2,11 @@ import { z } from 'zod';
 import { within } from '../base/errors';
 import { validate } from '../base/validate';
 import { algorithmNamed, isReserved } from '../catalogue/built-ins';
+import { judgeExperiment } from '../model/experiment-verdict';
 import { unclaimedFaults } from '../model/faults';
-import { judgeTrace } from '../model/trace-verdict';
+import { judgeTrace, type Verdict } from '../model/trace-verdict';
 import type { Program } from '../runtime/program';
+import { traitsSchema } from '../runtime/script';
 import { problemOf } from '../runtime/semantics';
 import { readScenario } from '../scenario/scenario';
 import { scenarioFileSchema } from '../scenario/scenario-file';
@@ -33,7 +35,18 @@ async function claimsIn(
 export async function* verify(
   { trace, problem: given }: z.output<typeof verifyInputSchema>,
   context: JobContext,
-) {
+): AsyncGenerator<Verdict> {
+  if (trace.experiment) {
+    const { claims, seed } = trace.experiment;
+    const traits = within('experiment.claims', () => validate(traitsSchema, claims));
+    const problem = await problemFrom(given ?? problemOf(traits), context);
+    yield judgeExperiment(trace, {
+      algorithm: { ...traits, problem: problem.name },
+      problem,
+      seed,
+    });
+    return;
+  }
   const file =
     trace.scenario && within('scenario', () => validate(scenarioFileSchema, trace.scenario));
   const source = file?.problemSource;

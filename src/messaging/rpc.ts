@@ -1,4 +1,5 @@
-import type { Clock } from '../base/clock';
+import type { Cancel, Clock } from '../base/clock';
+import type { Id } from '../base/id';
 import type { MemberList, Peer } from '../membership/member-list';
 import type { RpcRequest, RpcResponse, RpcResponseTo } from '../protocol/frames';
 import type { Links } from './links';
@@ -20,7 +21,7 @@ export class Rpc {
 
   constructor(
     private readonly clock: Clock,
-    memberList: MemberList,
+    private readonly memberList: MemberList,
     private readonly links: Links,
   ) {
     links.frames.on(({ peer, frame }) => {
@@ -63,6 +64,33 @@ export class Rpc {
     if (this.#pending.size >= MAX_PENDING) return;
     this.#pending.set(serial, { peer, settle });
     this.links.send(peer, { type: 'request', serial, request }, 'bulk');
+  }
+
+  /** Asks a member by its id, or this node itself. */
+  async askNode<Q extends RpcRequest>(
+    id: Id,
+    request: Q,
+  ): Promise<RpcResponseTo<Q['about']> | undefined> {
+    if (id === this.memberList.self.id) return this.answer(request);
+    const peer = this.memberList.member(id);
+    return peer && new Promise((resolve) => this.ask(peer, request, resolve));
+  }
+
+  /** The answers of those of these nodes that answer within this time, in the order of `ids`. */
+  async askEach<Q extends RpcRequest>(
+    ids: readonly Id[],
+    request: Q,
+    waitMs = TIMEOUT_MS,
+  ): Promise<Map<Id, RpcResponseTo<Q['about']>>> {
+    let cancel: Cancel | undefined;
+    const timeUp = new Promise<undefined>((resolve) => {
+      cancel = this.clock.after(waitMs, () => resolve(undefined));
+    });
+    const answers = await Promise.all(
+      ids.map((id) => Promise.race([this.askNode(id, request), timeUp])),
+    );
+    cancel?.();
+    return new Map(ids.flatMap((id, at) => (answers[at] ? [[id, answers[at]]] : [])));
   }
 
   /** The callbacks run later, when the rest of the node has also learned of the loss. */

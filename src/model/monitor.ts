@@ -29,6 +29,9 @@ export interface World {
   readonly network: Network;
   /** See `Run.closing`. */
   readonly closing: boolean;
+  /** See `Run.isRecorded` and `Run.label`. */
+  readonly isRecorded?: boolean;
+  label?(count: number): string;
   problemState: unknown;
   /** Is called before a handler that may change that state. */
   problemStateChanges?(): void;
@@ -74,6 +77,11 @@ export class Monitor implements Run {
     if (!problem[HANDLERS[event.kind]]) return undefined;
     this.world.problemStateChanges?.();
     return this.#call(event) ?? undefined;
+  }
+
+  /** The last check of safety in a recorded run. */
+  end(): Violation | undefined {
+    return this.#problem.onEnd?.(this) ?? undefined;
   }
 
   /** What is still owed. */
@@ -128,6 +136,10 @@ export class Monitor implements Run {
     return this.world.closing;
   }
 
+  get isRecorded(): boolean {
+    return this.world.isRecorded ?? false;
+  }
+
   get components(): readonly Id[][] {
     return this.#networkInUse.components;
   }
@@ -146,6 +158,10 @@ export class Monitor implements Run {
 
   nodeValue(id: Id): number {
     return valueOf(id, this.#seed);
+  }
+
+  label(count: number): number | string {
+    return this.world.label?.(count) ?? count;
   }
 
   get #networkInUse(): Network {

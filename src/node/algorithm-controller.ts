@@ -3,6 +3,7 @@ import type { CommandOf, NodeEvent } from '../api/contract';
 import { digest } from '../base/digest';
 import { UserError } from '../base/errors';
 import { canonical, shorten } from '../base/words';
+import type { Room } from '../experiments/room';
 import {
   MAX_FAILURE_LENGTH,
   USUAL_SELECTION,
@@ -13,7 +14,7 @@ import type { ElectionParts } from '../runs/election-parts';
 import type { Elections } from '../runs/elections';
 import type { Run } from '../runs/run';
 import type { Script } from '../runtime/script';
-import type { ScriptLibrary } from '../services/script-library';
+import { requireFreeName, type ScriptLibrary } from '../services/script-library';
 import type { Lock } from '../settings/lock';
 import { recordsOf } from '../settings/records';
 import { choose } from '../settings/reducer';
@@ -25,6 +26,7 @@ interface Parts extends ElectionParts {
   elections: Elections;
   library: ScriptLibrary;
   lock: Lock;
+  room: Room;
   emit: (event: NodeEvent) => void;
 }
 
@@ -93,10 +95,23 @@ export class AlgorithmController {
     else this.#apply(chosen, initiators);
   }
 
-  /** A new version of the script that the lab is running takes its place at once. */
+  /**
+   * A new version of the script that the lab is running takes its place at once. Under the lock, a
+   * script is only kept as its author's, for the experiments of that node's group.
+   */
   load(script: Script, savedAt?: number): void {
-    const { membership, library, settings, lock } = this.parts;
-    lock.require();
+    const { membership, library, settings, lock, room, emit } = this.parts;
+    const author = membership.memberList.self.id;
+    if (room.groupOf(author) === null) lock.require();
+    requireFreeName(script);
+    const isLockedOut = lock.holder !== undefined && !lock.isHeldHere;
+    if (!isLockedOut) library.requireRoomFor(script);
+    const known = room.scripts.find(
+      (one) => one.author === author && one.script.name === script.name,
+    );
+    if (known?.script.source !== script.source)
+      room.write([{ kind: 'script', author, called: script.name, script }]);
+    if (isLockedOut) return emit({ event: 'loaded', name: script.name });
     this.#own.set(script.name, script.source);
     if (!library.load(script, membership.memberList.self.id, savedAt)) return;
     membership.sendGossip(membership.memberList.living);
@@ -107,8 +122,13 @@ export class AlgorithmController {
   }
 
   withdraw(name: string): void {
-    const { membership, library, elections } = this.parts;
+    const { membership, library, elections, room } = this.parts;
     const script = library.named(name);
+    const copies = room.scripts.filter((one) => one.script.source === script.source);
+    if (copies.length > 0)
+      room.write(
+        copies.map(({ author }) => ({ kind: 'script', author, called: script.name, script: null })),
+      );
     library.withdraw(script, membership.memberList.self.id);
     this.#own.delete(script.name);
     membership.sendGossip(membership.memberList.living);

@@ -1,11 +1,16 @@
-import type { NodeCommand } from '../api/contract';
+import type { MessageCounts, NodeCommand } from '../api/contract';
+import { isExperimentCommand } from '../api/experiment-contract';
 import { isServiceCommand } from '../api/service-contract';
 import { UserError } from '../base/errors';
 import type { Id } from '../base/id';
+import { progressOf } from '../experiments/experiment-trace';
 import type { Membership } from '../membership/membership';
 import type { Incarnation } from '../protocol/profile';
 import { statusOf } from './snapshot';
 import type { NodeParts } from './wiring';
+
+/** A count of messages waits only this long for a member, so that `status` answers at once. */
+const COUNTING_MS = 300;
 
 /** The commands that every node may use in a locked lab, besides the board and the posts. */
 const ALWAYS_ALLOWED = new Set<NodeCommand['type']>([
@@ -13,6 +18,7 @@ const ALWAYS_ALLOWED = new Set<NodeCommand['type']>([
   'prefer',
   'collect',
   'status',
+  'count-messages',
   'value',
   'inspect',
   'trace',
@@ -23,6 +29,7 @@ const ALWAYS_ALLOWED = new Set<NodeCommand['type']>([
 /** Passes a command to the part of the node that carries it out. */
 export function execute(parts: NodeParts, command: NodeCommand): unknown {
   const { membership, lock, controller, observation, services } = parts;
+  if (isExperimentCommand(command)) return parts.experimentController.execute(command);
   if (!ALWAYS_ALLOWED.has(command.type) && !isServiceCommand(command)) lock.require();
   const { members } = parts.elections.settle();
   if (isServiceCommand(command)) return services.execute(command);
@@ -36,6 +43,8 @@ export function execute(parts: NodeParts, command: NodeCommand): unknown {
       return services.collection.collect();
     case 'status':
       return statusOf(parts);
+    case 'count-messages':
+      return countMessages(parts);
     case 'value':
       parts.own.value = command.value;
       return parts.emit({ event: 'value', value: command.value });
@@ -73,6 +82,22 @@ export function execute(parts: NodeParts, command: NodeCommand): unknown {
     default:
       return controller.choose(command);
   }
+}
+
+async function countMessages(parts: NodeParts): Promise<MessageCounts> {
+  const { own } = parts.experiments;
+  const [election, progress] = await Promise.all([
+    parts.observation.countMessages(COUNTING_MS),
+    own && progressOf(parts, own, COUNTING_MS),
+  ]);
+  if (!own || !progress) return { ...election, experiment: null };
+  const { algorithm, participants } = own;
+  const uncounted = participants.filter((id) => !progress.nodes.includes(id));
+  const running = parts.room.isRunning(own);
+  return {
+    ...election,
+    experiment: { algorithm, participants, running, messages: progress.messages, uncounted },
+  };
 }
 
 function switchNode(membership: Membership, id: Id, on: boolean): void {

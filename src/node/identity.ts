@@ -14,6 +14,8 @@ export interface Identity {
   name: string;
   parent?: Id;
   observer?: boolean;
+  /** For an added node, the id of its PC's main node. */
+  addedBy?: Id;
   clientPort?: number;
   /** Starts with the instructor's lock. */
   lock?: boolean;
@@ -31,6 +33,7 @@ export function firstProfile(host: Host, identity: Identity): Profile {
     address: host.network.address(),
     parent: identity.parent ?? null,
     observer: identity.observer ?? false,
+    addedBy: identity.addedBy ?? null,
     runsOnly: null,
     lockedAt: identity.lock ? 0 : null,
     firewalled: false,

@@ -46,12 +46,27 @@ export class LabNode {
       monitor.changed,
       library.changed,
       services.changed,
+      this.#parts.experiments.changed,
     ])
       signal.on(() => this.changed.emit());
   }
 
   get id(): Id {
     return this.#parts.membership.memberList.self.id;
+  }
+
+  /** Says goodbye to the lab, and ends this node's runs. */
+  close(): void {
+    this.#parts.experiments.close();
+    this.membership.sayGoodbye();
+    for (const run of this.runTable.byName.values()) run.end();
+  }
+
+  /** A node that is added on this PC joins the PC's group, unless it has one from an earlier start. */
+  shareGroupWith(node: Id): void {
+    const { room } = this.#parts;
+    const group = room.groupOf(this.id);
+    if (group !== null && room.groupOf(node) === null) room.write([{ kind: 'group', node, group }]);
   }
 
   connectivity(): Connectivity {

@@ -1,4 +1,6 @@
+import { sum } from 'd3-array';
 import type { CommandOf } from '../api/contract';
+import type { MessageCount } from '../api/experiment-contract';
 import { UserError } from '../base/errors';
 import { ascending, type Id } from '../base/id';
 import { MAX_RECORD_EVENTS, type RpcRequest, type RpcResponseTo } from '../protocol/frames';
@@ -39,6 +41,7 @@ export class Observation {
         received: run?.received.byType ?? {},
       };
     });
+    rpc.serve('sent', ({ run }) => ({ messages: runTable.byName.get(run)?.sent.total ?? 0 }));
     rpc.serve('edit', ({ edit }) => {
       membership.edit(edit);
       return {};
@@ -48,14 +51,24 @@ export class Observation {
   async ask<Q extends RpcRequest>(id: Id, request: Q): Promise<RpcResponseTo<Q['about']>> {
     const { membership, rpc } = this.parts;
     const { memberList } = membership;
-    if (id === memberList.self.id) return rpc.answer(request);
-    const peer = memberList.member(id);
-    if (!peer) throw new UserError(`node ${id} is not a member`);
-    const response = await new Promise<RpcResponseTo<Q['about']> | undefined>((resolve) =>
-      rpc.ask(peer, request, resolve),
-    );
+    if (id !== memberList.self.id && !memberList.member(id))
+      throw new UserError(`node ${id} is not a member`);
+    const response = await rpc.askNode(id, request);
     if (!response) throw new UserError(`node ${id} did not answer`);
     return response;
+  }
+
+  /** The messages of all members in the latest run of the lab's election. */
+  async countMessages(waitMs: number): Promise<MessageCount> {
+    const { elections, rpc } = this.parts;
+    const [run] = elections.runs.history;
+    if (!run) return { messages: 0, uncounted: [] };
+    const ids = ascending(run.members.keys());
+    const answers = await rpc.askEach(ids, { about: 'sent', run: run.name }, waitMs);
+    return {
+      messages: sum(answers.values(), ({ messages }) => messages),
+      uncounted: ids.filter((id) => !answers.has(id)),
+    };
   }
 
   async trace({ run: name }: CommandOf<'trace'>): Promise<Trace> {

@@ -35,6 +35,7 @@ export function snapshotOf(parts: NodeParts, collected: Collected | null): NodeS
     collecting: services.collection.busy,
     collected,
     ...services.snapshot(),
+    ...parts.experiments.snapshot(),
     runs: elections.runs.history.map(({ name, program, semantics, ageMs, decision, activity }) => ({
       name,
       algorithm: program.name,

@@ -1,4 +1,6 @@
 import type { NodeEvent } from '../api/contract';
+import { Experiments } from '../experiments/experiments';
+import { Room } from '../experiments/room';
 import { Membership } from '../membership/membership';
 import { Links } from '../messaging/links';
 import { Rpc } from '../messaging/rpc';
@@ -14,6 +16,7 @@ import { Lock } from '../settings/lock';
 import { SharedSettings, type Preferences } from '../settings/shared-settings';
 import { AgreementMonitor } from './agreement-monitor';
 import { AlgorithmController } from './algorithm-controller';
+import { ExperimentController } from './experiment-controller';
 import { firstProfile, type Identity } from './identity';
 import { Observation } from './observation';
 import { reportElections, reportMembership } from './reporting';
@@ -39,6 +42,7 @@ export function wireNode(host: Host, options: NodeOptions, emit: (event: NodeEve
       ring: ring.current.version,
       ...services.gossip(),
       scripts: library.digest,
+      room: room.digest,
     }),
     leader: () => elections.leader,
     patience: () => settings.current.patience,
@@ -53,7 +57,8 @@ export function wireNode(host: Host, options: NodeOptions, emit: (event: NodeEve
   const lock = new Lock(host, membership);
   const epochs = new Epochs();
   const runTable = new RunTable(host, links);
-  const base = { host, membership, links, rpc, ring, library, lock, epochs, runTable, emit };
+  const room: Room = new Room({ host, membership, links, rpc, emit });
+  const base = { host, membership, links, rpc, room, ring, library, lock, epochs, runTable, emit };
   const settings = new SharedSettings(base, options, library.scripts);
   // This subscribes before the election does, so that a death is reported before its effects.
   reportMembership(membership, emit);
@@ -73,6 +78,11 @@ export function wireNode(host: Host, options: NodeOptions, emit: (event: NodeEve
   const controller = new AlgorithmController(parts, { ...options });
   const observation = new Observation(parts);
   const services = new Services(parts);
+  const experiments = new Experiments(parts, ({ script, author }) => {
+    const { id, addedBy } = memberList.self;
+    return !script || controller.acceptsScripts || author === (addedBy ?? id);
+  });
+  const experimentController = new ExperimentController({ ...parts, experiments });
 
   membership.gossip.on(({ peer, gossip }) => {
     // In a locked lab, scripts are fetched only from the holder of the lock.
@@ -82,5 +92,14 @@ export function wireNode(host: Host, options: NodeOptions, emit: (event: NodeEve
   lock.changed.on(() => emit({ event: 'lock', holder: lock.holder?.id ?? null }));
   monitor.announced.on((agreement) => emit({ event: 'agreement', ...agreement }));
   services.collection.failed.on((message) => emit({ event: 'error', message }));
-  return { ...parts, own, monitor, controller, observation, services };
+  return {
+    ...parts,
+    own,
+    monitor,
+    controller,
+    observation,
+    services,
+    experiments,
+    experimentController,
+  };
 }

@@ -33,8 +33,8 @@ export default {
   onRequest: ({ state }, node, { value }) => propose(state, node, value),
   onOutput({ state }, node, { type, value }) {
     if (type !== 'decide') return;
-    if (isValue(value) && Object.values(state.proposals).includes(value))
-      return decide(state, node, value);
+    const disagreement = isValue(value) ? decide(state, node, value) : undefined;
+    if (isValue(value) && Object.values(state.proposals).includes(value)) return disagreement;
     return {
       property: 'validity',
       message: `node ${node} decided ${quote(value)}, which nobody had proposed`,

@@ -45,8 +45,14 @@ function closingRequest(run: Run<State>, node: Id): KvRequest | undefined {
   if (done === 2) return { type: 'append', id, key: KEYS[0], value: `a${id}.` };
 }
 
+function judgeHistory(history: Operation[]): Violation | undefined {
+  const { verdict, message } = judge(history, 'node');
+  if (verdict === 'passed') return undefined;
+  return { property: 'linearizability', message, inconclusive: verdict === 'inconclusive' };
+}
+
 function judgeResult(
-  { state }: Run<State>,
+  { state, isRecorded }: Run<State>,
   node: Id,
   { id, value = null }: Data,
 ): Violation | undefined {
@@ -69,10 +75,8 @@ function judgeResult(
   state.open = state.open.filter((name) => name !== nameOf(id));
   state.owed = state.owed.filter((name) => name !== nameOf(id));
   // A write that has just returned can be ordered last, so only a read can spoil a history.
-  if (!isRead(operation)) return;
-  const history = Object.values(state.operations).filter(({ key }) => key === operation.key);
-  const { verdict, message } = judge(history, 'node');
-  if (verdict !== 'passed') return { ...wrong(message), inconclusive: verdict === 'inconclusive' };
+  if (!isRead(operation) || isRecorded) return;
+  return judgeHistory(Object.values(state.operations).filter(({ key }) => key === operation.key));
 }
 
 export default {
@@ -86,12 +90,14 @@ export default {
   // An answer cannot be taken back.
   settleMs: 20,
   init: () => ({ clock: 0, operations: {}, open: [], owed: [], closed: {} }),
-  requests({ state }) {
-    const id = unusedId(state);
+  requests(run) {
+    const { state } = run;
+    const count = unusedId(state);
+    const id = run.label(count);
     // Every value differs from all others, so a result shows exactly which writes it has seen.
     const [get, append] = [
-      { type: 'get', id, key: KEYS[id % 3 === 0 ? 1 : 0] },
-      { type: 'append', id, key: KEYS[id % 10 === 0 ? 1 : 0], value: `a${id}.` },
+      { type: 'get', id, key: KEYS[count % 3 === 0 ? 1 : 0] },
+      { type: 'append', id, key: KEYS[count % 10 === 0 ? 1 : 0], value: `a${id}.` },
     ] as const;
     // Only the second key is overwritten, so the first shows a lost write until the end of the run.
     const key = KEYS[1];
@@ -131,6 +137,7 @@ export default {
   onFault({ state }) {
     state.owed = [];
   },
+  onEnd: ({ state }) => judgeHistory(Object.values(state.operations)),
   goal({ state }) {
     if (state.owed[0] === undefined) return;
     const operation = must(state.operations[state.owed[0]]);

@@ -20,10 +20,11 @@ export const show = (name: string): string => quote(JSON.parse(name));
 
 export const deliveredBy = (state: State, node: Id): string[] => state.delivered[node] ?? [];
 
-function unusedValue({ broadcasts }: State): string {
+function unusedValue(run: Run<State>): string {
+  const { broadcasts } = run.state;
   let number = Object.keys(broadcasts).length + 1;
-  while (nameOf(`m${number}`) in broadcasts) number++;
-  return `m${number}`;
+  while (nameOf(`m${run.label(number)}`) in broadcasts) number++;
+  return `m${run.label(number)}`;
 }
 
 const reliableBroadcast = {
@@ -34,11 +35,12 @@ const reliableBroadcast = {
     delivery: 'what one correct node broadcasts or delivers, all correct nodes must deliver',
   },
   init: () => ({ broadcasts: {}, delivered: {}, faulty: [] }),
-  requests: ({ state }) => [{ type: 'broadcast', value: unusedValue(state) }],
-  accept({ state }, _node, request) {
+  requests: (run) => [{ type: 'broadcast', value: unusedValue(run) }],
+  accept(run, node, request) {
+    const { state } = run;
     const type = typeOf(request, 'broadcast');
-    const value = 'value' in request ? valueIn(request, 'value') : unusedValue(state);
-    if (nameOf(value) in state.broadcasts)
+    const value = 'value' in request ? valueIn(request, 'value') : unusedValue(run);
+    if (nameOf(value) in state.broadcasts || deliveredBy(state, node).includes(nameOf(value)))
       throw new Error(`${quote(value)} has been broadcast already, and values must differ`);
     return { type, value };
   },
@@ -49,10 +51,10 @@ const reliableBroadcast = {
     if (type !== 'deliver') return;
     const [name, delivered] = [nameOf(value), (state.delivered[node] ??= [])];
     const what = `node ${node} delivered ${quote(value)}`;
-    if (!(name in state.broadcasts))
-      return { property: 'integrity', message: `${what}, which nobody broadcast` };
     if (delivered.includes(name)) return { property: 'integrity', message: `${what} twice` };
     delivered.push(name);
+    if (!(name in state.broadcasts))
+      return { property: 'integrity', message: `${what}, which nobody broadcast` };
   },
   onCrash({ state }, node) {
     if (!state.faulty.includes(node)) state.faulty.push(node);

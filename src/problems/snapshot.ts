@@ -39,9 +39,9 @@ function credit(run: Bank, node: Id, { from, amount }: Data): Violation | undefi
     (one) => one.to === node && one.from === from && one.amount === amount,
   );
   const what = `node ${node} credited ${quote(amount)} from node ${quote(from)}`;
+  if (typeof amount === 'number') balances[node] = balanceOf(run, node) + amount;
   if (!transfer) return inconsistent(`${what}, but no such transfer was on its way`);
   open.splice(open.indexOf(transfer), 1);
-  balances[node] = balanceOf(run, node) + transfer.amount;
   if (recorded.includes(node)) return;
   channelOf(run, transfer.from, node).inTransit -= transfer.amount;
   if (transfer.afterRecord)
@@ -52,13 +52,13 @@ function credit(run: Bank, node: Id, { from, amount }: Data): Violation | undefi
 
 function record(run: Bank, node: Id, { balance }: Data): Violation | undefined {
   const { isCalled, recorded } = run.state;
-  if (!isCalled) return inconsistent(`node ${node} recorded before any call for a snapshot`);
   if (recorded.includes(node)) return inconsistent(`node ${node} recorded twice`);
+  recorded.push(node);
+  if (!isCalled) return inconsistent(`node ${node} recorded before any call for a snapshot`);
   if (balance !== balanceOf(run, node))
     return inconsistent(
       `node ${node} recorded ${quote(balance)}, but its balance was ${balanceOf(run, node)}`,
     );
-  recorded.push(node);
   for (const other of run.neighbours(node)) {
     const wrong = judgeChannel(run, other, node) ?? judgeChannel(run, node, other);
     if (wrong) return wrong;

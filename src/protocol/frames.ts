@@ -4,6 +4,14 @@ import { numberBetween } from '../base/validate';
 import { MAX_MEMBERS } from '../topology/plan';
 import { messageSchema, traceEventSchema } from '../trace/trace';
 import { CONNECTION_FRAMES } from './connection-frames';
+import {
+  clockSchema,
+  experimentNameSchema,
+  journalEntrySchema,
+  MAX_JOURNAL_PAGE,
+  MAX_ROOM_RECORDS,
+  roomRecordSchema,
+} from './experiments';
 import { epochSchema } from './gossip';
 import { MAX_NAME_LENGTH } from './limits';
 import {
@@ -71,6 +79,22 @@ const requestSchema = z.discriminatedUnion('about', [
     about: z.literal('scripts'),
     have: z.array(scriptVersionSchema.pick({ name: true, version: true })).max(MAX_SCRIPT_NAMES),
   }),
+  z.object({
+    about: z.literal('room'),
+    have: z.array(roomRecordSchema.pick({ name: true, version: true })).max(MAX_ROOM_RECORDS),
+  }),
+  z.object({ about: z.literal('progress'), experiment: experimentNameSchema }),
+  // A page of the journal, and at most `recent` of the events after `since`. A negative `from`
+  // counts from the journal's end. Nothing later than `until` is wanted.
+  z.object({
+    about: z.literal('journal'),
+    experiment: experimentNameSchema,
+    from: z.int(),
+    recent: z.int().min(0).max(MAX_RECORD_EVENTS),
+    since: clockSchema,
+    until: clockSchema,
+  }),
+  z.object({ about: z.literal('sent'), run: runName }),
 ]);
 export type RpcRequest = z.infer<typeof requestSchema>;
 
@@ -94,6 +118,20 @@ const responseSchema = z.discriminatedUnion('about', [
   z.object({ about: z.literal('copy'), saved: z.boolean() }),
   z.object({ about: z.literal('pull'), records: z.array(recordSchema), next: z.int() }),
   z.object({ about: z.literal('scripts'), newer: z.array(scriptVersionSchema).max(MAX_BATCH) }),
+  z.object({ about: z.literal('room'), newer: z.array(roomRecordSchema).max(MAX_BATCH) }),
+  // The clock is null if the node has no record of that experiment.
+  z.object({ about: z.literal('progress'), clock: clockSchema.nullable(), sent: z.int() }),
+  z.object({
+    about: z.literal('journal'),
+    entries: z.array(journalEntrySchema).max(MAX_JOURNAL_PAGE),
+    /** Where the next page begins, if there is one. */
+    next: z.int().nullable(),
+    isComplete: z.boolean(),
+    recent: z.array(traceEventSchema).max(2 * MAX_RECORD_EVENTS),
+    /** Whether `recent` lacks earlier events. */
+    truncated: z.boolean(),
+  }),
+  z.object({ about: z.literal('sent'), messages: z.int() }),
 ]);
 export type RpcResponse = z.infer<typeof responseSchema>;
 export type RpcResponseTo<About extends RpcResponse['about']> = Extract<
@@ -132,6 +170,29 @@ export const frameSchema = z.discriminatedUnion('type', [
   }),
   // From a leader to the observers, which do not run the algorithm.
   z.object({ type: z.literal('leading'), run: runName }),
+
+  z.object({ type: z.literal('room'), records: z.array(roomRecordSchema).max(MAX_MEMBERS) }),
+  z.object({
+    type: z.literal('experiment-message'),
+    experiment: experimentNameSchema,
+    clock: clockSchema,
+    /** The length of the longest chain of requests that led to this message. */
+    requests: z.int().min(0),
+    envelope: envelopeSchema,
+  }),
+  // Two participants compare their clocks. The answer repeats `askedAt`.
+  z.object({
+    type: z.literal('experiment-clock'),
+    experiment: experimentNameSchema,
+    isAnswer: z.boolean(),
+    askedAt: z.number(),
+    clock: clockSchema,
+    slack: clockSchema,
+    /** The sender's boot and when it began, and the highest boot of the recipient that it knows. */
+    boot: z.int().min(0),
+    bootedAt: clockSchema.nullable(),
+    yourBoot: z.int().min(0),
+  }),
 
   z.object({ type: z.literal('DataRequest'), requestId, toLeader: z.boolean() }),
   z.object({ type: z.literal('DataChunk'), requestId, chunk: chunkSchema }),

@@ -21,5 +21,6 @@ export const gossipSchema = z.object({
   posts: z.int(),
   top: z.int(),
   scripts: digestSchema,
+  room: digestSchema,
 });
 export type Gossip = z.infer<typeof gossipSchema>;

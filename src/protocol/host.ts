@@ -5,6 +5,7 @@ import type { Signal } from '../base/signal';
 import type { TimeSlices } from '../base/time-slices';
 import type { ScriptHost } from '../runtime/program';
 import type { Packet } from './datagrams';
+import type { Checkpoint, JournalEntry, RoomRecord } from './experiments';
 import type { Frame } from './frames';
 import type { Address } from './profile';
 import type { LabRecord, Ring, ScriptVersion, SetName } from './records';
@@ -46,7 +47,20 @@ export interface Stored {
   acceptsScripts: boolean;
 }
 
+/** A node keeps the journal of one experiment: the latest in which it took part. */
+export interface JournalStore {
+  readCheckpoint(): Checkpoint | undefined;
+  /** At most `limit` entries, from this position on. */
+  readEntries(from: number, limit: number): JournalEntry[];
+  /**
+   * Adds the last entries that the checkpoint counts, and deletes those of any other experiment.
+   * Returns once all is on disk. Throws if it cannot be, and then nothing has changed.
+   */
+  append(entries: readonly JournalEntry[], checkpoint: Checkpoint): void;
+}
+
 export interface Store {
+  readonly journal: JournalStore;
   read<Key extends keyof Stored>(key: Key): Stored[Key] | undefined;
   write<Key extends keyof Stored>(key: Key, value: Stored[Key]): void;
   readRing(): Ring | undefined;
@@ -54,6 +68,8 @@ export interface Store {
   readScripts(): ScriptVersion[];
   writeScript(script: ScriptVersion): void;
   deleteScript(name: string): void;
+  readRoom(): RoomRecord[];
+  writeRoom(written: readonly RoomRecord[], deleted: readonly string[]): void;
   records(replica: SetName): LabRecord[];
   /** Returns once all are on disk. Throws if they cannot be, and then none is. */
   save(replica: SetName, records: readonly LabRecord[]): void;

@@ -41,6 +41,8 @@ export const profileSchema = z.object({
   clientPort: portSchema.nullable(),
   parent: idSchema.nullable(),
   observer: z.boolean(),
+  /** For a node that was added on a PC, the id of that PC's main node. */
+  addedBy: idSchema.nullable(),
   /** Null if it accepts every script. Otherwise the digest of the one it accepts, if any. */
   runsOnly: z.string().max(16).nullable(),
   /** Its age when it locked the lab. It is not a time of day, since PCs' clocks differ. */

@@ -37,6 +37,8 @@ export const choicesSchema = planSchema.extend({
   patience: wholeNumber(PATIENCE.least, PATIENCE.most),
   paceMs: wholeNumber(0, MAX_PACE_MS),
   paused: z.boolean(),
+  /** If set, the nodes that any other node has added on its PC only watch the lab's election. */
+  onlyAddedBy: idSchema.nullable().default(null),
 });
 
 const sourcesSchema = z.object({
@@ -95,6 +97,7 @@ export const DEFAULT_SETTINGS: Settings = {
   patience: PATIENCE.usual,
   paceMs: 0,
   paused: false,
+  onlyAddedBy: null,
   steps: 0,
   run: null,
 };

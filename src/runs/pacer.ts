@@ -56,7 +56,7 @@ export class Pacer {
 
   push(input: Input | null): void {
     // Starting at once puts the first messages on the wire, where a paused lab can see them.
-    if (!input || input.kind === 'start') this.#urgent.push(input);
+    if (!input || input.kind === 'start' || input.kind === 'request') this.#urgent.push(input);
     else this.#held.push({ input, arrivedAt: this.clock.now() });
     this.#release();
   }

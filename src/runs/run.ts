@@ -3,6 +3,7 @@ import { MAX_RECORD_EVENTS, type Envelope, type FrameOf } from '../protocol/fram
 import type { Host } from '../protocol/host';
 import type { Profile } from '../protocol/profile';
 import type { Settings } from '../protocol/settings';
+import type { NodeContext } from '../runtime/context';
 import type { Delivery, Input } from '../runtime/input';
 import { MessageCounts } from '../runtime/message-counts';
 import { Process, type Environment, type ProcessFailure } from '../runtime/process';
@@ -10,11 +11,17 @@ import type { Runnable } from '../runtime/program';
 import { ScriptError } from '../runtime/script';
 import { semanticsOf, type Semantics } from '../runtime/semantics';
 import type { StepRequest } from '../runtime/step';
+import type { Data } from '../sdk/api';
 import type { View } from '../settings/view';
 import { TraceRecorder } from '../trace/recorder';
 import { Pacer } from './pacer';
 
-const MAX_RECORD_SIZE = 1024 * 1024;
+/** A real node keeps the last events of a run. */
+export const RECORD_LIMITS = {
+  events: MAX_RECORD_EVENTS,
+  size: 1024 * 1024,
+  keep: 'last',
+} as const;
 
 /** What a run is opened with. Nothing here has to match the lab's own election. */
 export interface RunSpec extends Omit<View, 'settings' | 'planned' | 'lowestIds' | 'digest'> {
@@ -22,13 +29,21 @@ export interface RunSpec extends Omit<View, 'settings' | 'planned' | 'lowestIds'
   /** Whether this node joins after the run has begun. */
   late: boolean;
   boot: number;
+  /** For an experiment: what its process begins with, and what its last boot left in `durable`. */
+  context?: Pick<NodeContext, 'down' | 'seed' | 'participants' | 'value'>;
+  durable?: string;
 }
 
 /** Whoever opened a run. It sends the run's frames, and may follow what happens in it. */
 export interface RunOwner {
   send(to: Id, frame: FrameOf<'run-message'>): void;
   decided?(id: Id, isFirst: boolean): void;
+  output?(output: Data): void;
   failed?(message: string): void;
+  stepTaken?(process: Process): void;
+  requestsMade?(): number;
+  /** A record that takes the place of the run's own, because it outlives the run. */
+  recorder?: TraceRecorder;
   /** Something was added to the record. */
   progressed?(): void;
 }
@@ -66,11 +81,9 @@ export class Run implements Environment {
     this.program = spec.algorithm;
     this.semantics = semanticsOf(spec.algorithm);
     this.startedAt = this.activeAt = host.clock.now();
-    this.recorder = new TraceRecorder(() => Math.round(this.ageMs * 1000) / 1000, {
-      events: MAX_RECORD_EVENTS,
-      size: MAX_RECORD_SIZE,
-      keep: 'last',
-    });
+    this.recorder =
+      owner.recorder ??
+      new TraceRecorder(() => Math.round(this.ageMs * 1000) / 1000, RECORD_LIMITS);
     this.pacer = new Pacer(host.clock, host.slices, spec.settings, {
       timers: () => this.process?.timers ?? [],
       handle: (input) => this.#handle(input),
@@ -78,7 +91,8 @@ export class Run implements Environment {
     this.members = new Map(spec.members.map((member) => [member.id, member]));
     const { place, params, late, boot } = spec;
     const seed = host.random.integer(0, 2 ** 31 - 1);
-    this.process = place && new Process(this, { place, params, late, boot, down: [], seed });
+    const context = place && { place, params, late, boot, down: [], seed, ...spec.context };
+    this.process = context && new Process(this, context, spec.durable);
     this.pacer.push(null);
   }
 
@@ -123,12 +137,12 @@ export class Run implements Environment {
   }
 
   requestsMade(): number {
-    return 0;
+    return this.owner.requestsMade?.() ?? 0;
   }
 
-  /** A live node cannot tell an id that never existed from one whose node died before it joined. */
-  mayHaveNode(): boolean {
-    return true;
+  /** In an election, a node cannot tell an id that never existed from one whose node died early. */
+  mayHaveNode(id: Id): boolean {
+    return this.spec.context?.participants?.includes(id) ?? true;
   }
 
   newRef(): string {
@@ -163,6 +177,10 @@ export class Run implements Environment {
     this.owner.decided?.(id, isFirst);
   }
 
+  output(_: Process, output: Data): void {
+    this.owner.output?.(JSON.parse(JSON.stringify(output)) as Data);
+  }
+
   failed({ message }: ProcessFailure): void {
     this.end();
     this.owner.failed?.(message);
@@ -179,6 +197,7 @@ export class Run implements Environment {
 
   #stepTaken(): void {
     this.activeAt = this.host.clock.now();
+    if (this.process && !this.ended) this.owner.stepTaken?.(this.process);
     this.#progress();
   }
 

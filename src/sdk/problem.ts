@@ -25,6 +25,8 @@ export interface Run<State = unknown> {
   readonly now: number;
   /** The faults have stopped, and the problem may make the last requests of its own. */
   readonly closing: boolean;
+  /** The run has already happened, so a costly check of safety can wait for `onEnd`. */
+  readonly isRecorded: boolean;
   /** The nodes that are up, in groups that can reach each other. */
   readonly components: readonly (readonly Id[])[];
   isUp(id: Id): boolean;
@@ -34,11 +36,16 @@ export interface Run<State = unknown> {
   liveNeighbours(id: Id): readonly Id[];
   /** Its `node.value`. */
   nodeValue(id: Id): number;
+  /** Makes a count into a label for a request. On real PCs, no other node's count gives the same. */
+  label(count: number): number | string;
 }
 
 /**
  * What an algorithm must solve: the requests that it gets, and the properties that it must keep.
  * A handler that returns a violation ends the run. Only `init` and the `on` handlers may change the state.
+ *
+ * On real PCs, each node also runs the problem on its own events alone, to offer and accept its
+ * requests. Violations are ignored there, so a handler should note an output before it judges it.
  */
 export interface Problem<State = unknown, Request = Data> {
   name: string;
@@ -74,6 +81,9 @@ export interface Problem<State = unknown, Request = Data> {
   onCrash?(run: Run<State>, node: Id): Violation | void;
   /** Any fault has happened or ended. `delay` means that a message is late. */
   onFault?(run: Run<State>, kind: FaultKind): Violation | void;
+
+  /** The last check of safety in a recorded run. */
+  onEnd?(run: Run<State>): Violation | void;
 
   /** Liveness: what is still owed, if anything. It is asked once the faults have stopped. */
   goal(run: Run<State>): Violation | void;

@@ -12,7 +12,7 @@ import { algorithmOf } from './selection';
 
 /** The lab as one node sees it at one moment. */
 export interface View {
-  /** Here and in `members`, a node that refuses the lab's script is marked as an observer. */
+  /** Here and in `members`, a node that refuses the lab's script, or is kept out, is marked as an observer. */
   self: Profile;
   members: Profile[];
   settings: Settings;
@@ -39,8 +39,12 @@ export function viewOf(
 ): View {
   const algorithm = algorithmOf(settings);
   const script = settings.script && digest(settings.script.source);
-  const inRole = (profile: Profile) =>
-    script && (profile.runsOnly ?? script) !== script ? { ...profile, observer: true } : profile;
+  const { onlyAddedBy } = settings;
+  const inRole = (profile: Profile) => {
+    const refuses = script && (profile.runsOnly ?? script) !== script;
+    const isKeptOut = onlyAddedBy !== null && (profile.addedBy ?? onlyAddedBy) !== onlyAddedBy;
+    return refuses || isKeptOut ? { ...profile, observer: true } : profile;
+  };
   const [self, members] = [inRole(own), profiles.map(inRole)];
   const params = { ...algorithm.params, ...overridesOf(settings) };
   const planned = plannedOverlay(

@@ -82,6 +82,8 @@ export function describe(event: TraceEvent, label = exportedLabel): string {
       return `is asked: ${label(event.request)}`;
     case 'output':
       return `outputs ${label(event.output)}`;
+    case 'fault':
+      return `meets the fault ${event.fault}`;
     case 'start':
       return 'starts';
     case 'timer':

@@ -27,6 +27,8 @@ export class TraceRecorder {
   constructor(
     private readonly now: () => number,
     private readonly limits: RecorderLimits,
+    /** Is given each event's kind and JSON, whether or not it is kept here. */
+    private readonly added?: (kind: TraceEvent['kind'], json: string) => void,
   ) {}
 
   get full(): boolean {
@@ -36,6 +38,7 @@ export class TraceRecorder {
   add(event: Untimed<TraceEvent>): void {
     if (this.full) return;
     const line = JSON.stringify({ time: this.now(), ...event });
+    this.added?.(event.kind, line);
     const { events, size, keep } = this.limits;
     if (this.#lines.length >= events || this.#size + line.length > size) {
       this.truncated = true;
@@ -71,8 +74,15 @@ export class TraceRecorder {
     this.add({ node, kind: 'state', state, durable: durable && (JSON.parse(durable) as unknown) });
   }
 
-  events(): TraceEvent[] {
-    return this.#lines.map((line) => JSON.parse(line) as TraceEvent);
+  get length(): number {
+    return this.#lines.length;
+  }
+
+  /** All the events, or so many of the last. */
+  events(most = Infinity): TraceEvent[] {
+    return this.#lines
+      .slice(Math.max(0, this.length - most))
+      .map((line) => JSON.parse(line) as TraceEvent);
   }
 
   #dropOlderHalf(): void {
@@ -87,4 +97,4 @@ export class TraceRecorder {
   }
 }
 
-type Untimed<Event> = Event extends unknown ? Omit<Event, 'time'> : never;
+export type Untimed<Event> = Event extends unknown ? Omit<Event, 'time'> : never;

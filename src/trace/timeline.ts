@@ -70,6 +70,7 @@ function logicalTimes(events: readonly TraceEvent[]): number[] {
   let burst = { kind: 'start', time: 0 };
   return events.map((event) => {
     const { kind, time } = event;
+    if (kind === 'fault') return furthest;
     // These happen to a message on its way, and are no step of its sender.
     if (event.kind === 'drop' || event.kind === 'late') return sentAt.get(event.ref) ?? floor;
     if (event.kind === 'duplicate') {

@@ -20,6 +20,19 @@ export const RING_MAINTENANCE_REF = 'ring.';
 const time = z.number().min(0).max(1e12);
 const onNode = { time, node: idSchema };
 
+/** In an experiment, the event may have happened this much later, since the PCs' clocks differ. */
+const slack = time.optional();
+
+const faultKind = z.enum([
+  'loss',
+  'duplication',
+  'reordering',
+  'delay',
+  'crash',
+  'restart',
+  'partition',
+]);
+
 export const pointSchema = z.tuple([z.number(), z.number()]);
 export type Point = z.infer<typeof pointSchema>;
 
@@ -42,8 +55,8 @@ export const traceEventSchema = z.discriminatedUnion('kind', [
     of: ref,
     message: messageSchema,
   }),
-  z.object({ ...onNode, kind: z.literal('request'), request: messageSchema }),
-  z.object({ ...onNode, kind: z.literal('output'), output: messageSchema }),
+  z.object({ ...onNode, kind: z.literal('request'), request: messageSchema, slack }),
+  z.object({ ...onNode, kind: z.literal('output'), output: messageSchema, slack }),
   z.object({ ...onNode, kind: z.literal('start') }),
   z.object({ ...onNode, kind: z.literal('timer'), name: z.string() }),
   z.object({ ...onNode, kind: z.literal('neighbour'), id: idSchema, up: z.boolean() }),
@@ -58,6 +71,8 @@ export const traceEventSchema = z.discriminatedUnion('kind', [
   }),
   z.object({ ...onNode, kind: z.literal('crash') }),
   z.object({ ...onNode, kind: z.literal('restart') }),
+  // In an experiment, `node` has met this kind of fault. Later ones of the kind may go unrecorded.
+  z.object({ ...onNode, kind: z.literal('fault'), fault: faultKind }),
   // `afresh` is true if the algorithm restarts on the new overlay.
   z.object({ time, kind: z.literal('overlay'), overlay, afresh: z.boolean() }),
   z.object({
@@ -106,11 +121,21 @@ export const traceSchema = z.object({
   truncated: z.boolean(),
   /** Whether the run was still going, so that a message not yet received need not be lost. */
   unfinished: z.boolean(),
-  /** Why a simulation was ended early, and whether that was an error in the algorithm. */
+  /** Why a run was ended early, and whether that was an error in the algorithm. */
   stopped: z.string().optional(),
   isError: z.boolean().optional(),
   /** Outside elections: the faults had stopped for so long that liveness is owed at the end. */
   goalDue: z.boolean().optional(),
+  /** Only for an experiment. */
+  experiment: z
+    .object({
+      /** What the algorithm declares about itself. */
+      claims: z.record(z.string(), z.unknown()),
+      seed: z.int().min(0),
+      /** Unless this says why not, every request, output and fault is there, even if `truncated`. */
+      gap: z.string().max(500).optional(),
+    })
+    .optional(),
   /** In order of time, and no message is received before it is sent. */
   events: failFast(z.array(traceEventSchema).max(MAX_TRACE_EVENTS)),
 });

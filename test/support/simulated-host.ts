@@ -2,7 +2,8 @@ import type { Cancel, Clock } from '../../src/base/clock';
 import { must } from '../../src/base/errors';
 import type { Random } from '../../src/base/random';
 import { TimeSlices } from '../../src/base/time-slices';
-import type { Host, Store, Stored } from '../../src/protocol/host';
+import type { Checkpoint, JournalEntry, RoomRecord } from '../../src/protocol/experiments';
+import type { Host, JournalStore, Store, Stored } from '../../src/protocol/host';
 import type { LabRecord, Ring, ScriptVersion, SetName } from '../../src/protocol/records';
 import type { Program, ScriptHost } from '../../src/runtime/program';
 import type { ScriptError, ScriptFailure } from '../../src/runtime/script';
@@ -20,7 +21,29 @@ export class MemoryStore implements Store {
   readonly #values: Partial<Stored> = {};
   readonly #replicas = { board: new Map<string, LabRecord>(), posts: new Map<string, LabRecord>() };
   readonly #scripts = new Map<string, ScriptVersion>();
+  readonly #room = new Map<string, RoomRecord>();
   #ring: Ring | undefined;
+  #checkpoint: Checkpoint | undefined;
+  readonly #entries: JournalEntry[] = [];
+
+  readonly journal: JournalStore = {
+    readCheckpoint: () => this.#checkpoint,
+    readEntries: (from, limit) => this.#entries.slice(from, from + limit),
+    append: (entries, checkpoint) => {
+      if (this.full) throw new Error('it is full');
+      this.#entries.splice(checkpoint.entries - entries.length, Infinity, ...entries);
+      this.#checkpoint = { ...checkpoint };
+    },
+  };
+
+  readRoom(): RoomRecord[] {
+    return [...this.#room.values()];
+  }
+
+  writeRoom(written: readonly RoomRecord[], deleted: readonly string[]): void {
+    for (const record of written) this.#room.set(record.name, record);
+    for (const name of deleted) this.#room.delete(name);
+  }
 
   read<Key extends keyof Stored>(key: Key): Stored[Key] | undefined {
     return this.#values[key];
@@ -90,8 +113,9 @@ export class SimulatedHost implements Host {
     /** The scripts that it can run, by source. Opening one takes real time. */
     private readonly sandboxes: ReadonlyMap<string, Program>,
     { tickMs, silentClosedPorts }: HostProfile = LINUX,
+    { aheadMs, drift } = { aheadMs: 0, drift: 0 },
   ) {
-    const now = () => lan.clock.now();
+    const now = () => aheadMs + lan.clock.now() * (1 + drift);
     // Two PCs do not tick at the same moments. A wait of 0 is no timer, so it needs no tick.
     const phaseMs = tickMs && random.between(0, tickMs);
     const lengthOf = (ms: number) =>

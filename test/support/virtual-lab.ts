@@ -30,8 +30,8 @@ export class VirtualLab {
     return lab;
   }
 
-  /** The options are the node's own, and `mdns` and `hostProfile`. */
-  start(pc, { hostProfile = LINUX, ...options } = {}) {
+  /** The options are the node's own, and `mdns`, `hostProfile` and `clock`. */
+  start(pc, { hostProfile = LINUX, clock, ...options } = {}) {
     if (!this.stores.has(pc)) this.stores.set(pc, new MemoryStore());
     const host = new SimulatedHost(
       this.lan,
@@ -40,6 +40,7 @@ export class VirtualLab {
       this.stores.get(pc),
       this.sandboxes,
       hostProfile,
+      clock,
     );
     const node = new LabNode(host, { id: pc, suggestedId: pc, name: `pc-${pc}`, ...options });
     const events = [];

@@ -54,7 +54,7 @@ function resultSchemas(
 }
 
 function factsOf(run: Run): Pick<ProblemCall, 'run' | 'nodes'> {
-  const { state, algorithm, participants, now, closing, components } = run;
+  const { state, algorithm, participants, now, closing, isRecorded, components } = run;
   if (participants.length > MAX_NODES)
     throw new UserError(`a problem from a file can judge at most ${count(MAX_NODES, 'node')}`);
   const nodeFacts = (id: number) => ({
@@ -64,7 +64,7 @@ function factsOf(run: Run): Pick<ProblemCall, 'run' | 'nodes'> {
     nodeValue: run.nodeValue(id),
   });
   return {
-    run: { state, algorithm, participants, now, closing, components },
+    run: { state, algorithm, participants, now, closing, isRecorded, components },
     nodes: Object.fromEntries(participants.map((id) => [id, nodeFacts(id)])),
   };
 }

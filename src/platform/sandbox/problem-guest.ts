@@ -5,7 +5,7 @@ import type { Run } from '../../sdk/problem';
 
 export const PROBLEM_HANDLERS = [
   ...(['init', 'requests', 'required', 'accept', 'goal', 'isBusy'] as const),
-  ...(['onRequest', 'onOutput', 'onDecide', 'onBoot', 'onCrash', 'onFault'] as const),
+  ...(['onRequest', 'onOutput', 'onDecide', 'onBoot', 'onCrash', 'onFault', 'onEnd'] as const),
 ];
 
 export type ProblemHandler = (typeof PROBLEM_HANDLERS)[number];
@@ -20,7 +20,7 @@ interface NodeFacts {
 export interface ProblemCall {
   handler: ProblemHandler;
   args: unknown[];
-  run: Omit<Run, keyof NodeFacts>;
+  run: Omit<Run, keyof NodeFacts | 'label'>;
   nodes: Record<Id, NodeFacts | undefined>;
 }
 
@@ -48,6 +48,8 @@ export function callProblem(problem: Record<string, unknown>, call: ProblemCall)
     neighbours: asking('neighbours'),
     liveNeighbours: asking('liveNeighbours'),
     nodeValue: asking('nodeValue'),
+    // Such a problem always sees the whole run, so its counts differ already.
+    label: (count) => count,
   };
   const handler = problem[call.handler] as (run: Run, ...args: unknown[]) => unknown;
   const result = handler.call(problem, run, ...call.args);

@@ -1,7 +1,7 @@
 import type { Cancel } from '../../base/clock';
 import { UserError } from '../../base/errors';
 import type { Job, JobEvent } from '../../jobs/job';
-import type { YieldOf } from '../../jobs/tasks';
+import type { InputOf, Task, YieldOf } from '../../jobs/tasks';
 import { ScriptError, type Script } from '../../runtime/script';
 import { ScriptThread } from './thread';
 
@@ -31,15 +31,19 @@ export function runInWorker(job: Job, emit: (event: JobEvent) => void): Cancel {
   return () => thread.end();
 }
 
-/** Loads a script to read what it declares. What is wrong with it is thrown as a `ScriptError`. */
-export function readScript(source: string): Promise<Script> {
+/** Runs a job that has one result. */
+export function resultOf<T extends Task>(task: T, input: InputOf<T>): Promise<YieldOf<T>> {
   return new Promise((resolve, reject) => {
-    runInWorker({ task: 'read', input: { source } }, (event) => {
+    runInWorker({ task, input }, (event) => {
       if (event.type === 'failed') reject(new UserError(event.message));
-      if (event.type !== 'result') return;
-      const reading = JSON.parse(event.json) as YieldOf<'read'>;
-      if (reading.script) resolve(reading.script);
-      else reject(new ScriptError(reading.fault));
+      if (event.type === 'result') resolve(JSON.parse(event.json) as YieldOf<T>);
     });
   });
+}
+
+/** Loads a script to read what it declares. What is wrong with it is thrown as a `ScriptError`. */
+export async function readScript(source: string): Promise<Script> {
+  const reading = await resultOf('read', { source });
+  if (!reading.script) throw new ScriptError(reading.fault);
+  return reading.script;
 }

@@ -2,9 +2,10 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
+import { BoundedMap } from '../../base/bounded-map';
 import { messageOf } from '../../base/errors';
 import type { Program } from '../../runtime/program';
-import { ScriptError, type Script, type ScriptFailure } from '../../runtime/script';
+import { ScriptError, type ScriptFailure } from '../../runtime/script';
 import type { Step, StepRequest } from '../../runtime/step';
 import { runInWorker } from './run-in-worker';
 import { openSandbox, type Guard } from './sandbox';
@@ -25,16 +26,19 @@ const guard: Guard = (action) => {
   }
 };
 
-/** A lab runs one script at a time. */
-let current: (Program & Script) | undefined;
+/** The lab's election has one script, and so may each experiment of this PC's nodes. */
+const MAX_OPEN_SCRIPTS = 8;
+const programs = new BoundedMap<string, Program>(MAX_OPEN_SCRIPTS);
 
 async function step(source: string, request: StepRequest): Promise<Step | ScriptFailure> {
   try {
-    if (current?.source !== source) current = await openSandbox(source, guard);
-    return current.step(request);
+    const program = programs.get(source) ?? (await openSandbox(source, guard));
+    // Setting it again marks it as recently used.
+    programs.set(source, program);
+    return program.step(request);
   } catch (error) {
     const failure = error instanceof ScriptError ? error.failure : { cause: messageOf(error) };
-    if (failure.kind === 'limit') current = undefined;
+    if (failure.kind === 'limit') programs.delete(source);
     return failure;
   }
 }

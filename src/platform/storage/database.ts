@@ -22,6 +22,8 @@ const MIGRATIONS = [
      only INTEGER PRIMARY KEY DEFAULT 1 CHECK (only = 1)
    ) STRICT`,
   'CREATE TABLE scripts (name TEXT PRIMARY KEY, json TEXT NOT NULL) STRICT',
+  `CREATE TABLE room (name TEXT PRIMARY KEY, json TEXT NOT NULL) STRICT;
+   CREATE TABLE journal (position INTEGER PRIMARY KEY, json TEXT NOT NULL) STRICT`,
 ];
 
 const DAMAGE = /malformed|not a database|corrupt/i;

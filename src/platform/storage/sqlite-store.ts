@@ -1,8 +1,16 @@
 import type { Database } from 'node-sqlite3-wasm';
 import { z } from 'zod';
+import { BoundedMap } from '../../base/bounded-map';
 import { messageOf } from '../../base/errors';
 import { idSchema } from '../../base/id';
-import type { Store, Stored } from '../../protocol/host';
+import {
+  checkpointSchema,
+  journalEntrySchema,
+  MAX_ROOM_RECORDS,
+  roomRecordSchema,
+  type RoomRecord,
+} from '../../protocol/experiments';
+import type { JournalStore, Store, Stored } from '../../protocol/host';
 import {
   recordSchema,
   ringSchema,
@@ -22,10 +30,33 @@ const SCHEMAS: { [Key in keyof Stored]: z.ZodType<Stored[Key]> } = {
   acceptsScripts: z.boolean(),
 };
 
-/** What a node keeps, in SQLite. Elections need none of it, so only writing records throws. */
+/** What a node keeps, in SQLite. Elections need none of it, so only records and the journal throw. */
 export class SqliteStore implements Store {
+  readonly journal: JournalStore = {
+    readCheckpoint: () => this.#readFact('checkpoint', checkpointSchema),
+    readEntries: (from, limit) =>
+      this.database
+        .all('SELECT json FROM journal WHERE position >= ? ORDER BY position LIMIT ?', [
+          from,
+          limit,
+        ])
+        .map(({ json }) => journalEntrySchema.parse(JSON.parse(json as string))),
+    append: (entries, checkpoint) =>
+      this.#atomically(() => {
+        const first = checkpoint.entries - entries.length;
+        if (first === 0) this.database.exec('DELETE FROM journal');
+        for (const [at, entry] of entries.entries())
+          this.database.run('INSERT INTO journal VALUES (?, ?)', [
+            first + at,
+            JSON.stringify(entry),
+          ]);
+        this.#writeFact('checkpoint', checkpoint);
+      }),
+  };
   /** The latest write of each fact, script or ring that the disk has refused. */
   readonly #failed = new Map<string, () => void>();
+  /** By name, the room's records that are not on disk yet. Null stands for a deletion. */
+  readonly #unwrittenRoom = new BoundedMap<string, RoomRecord | null>(2 * MAX_ROOM_RECORDS);
 
   constructor(
     private readonly database: Database,
@@ -35,16 +66,11 @@ export class SqliteStore implements Store {
   ) {}
 
   read<Key extends keyof Stored>(key: Key): Stored[Key] | undefined {
-    return this.#reading(key, () => {
-      const json = this.database.get('SELECT json FROM facts WHERE key = ?', key)?.json;
-      return typeof json === 'string' ? SCHEMAS[key].parse(JSON.parse(json)) : undefined;
-    });
+    return this.#readFact(key, SCHEMAS[key]);
   }
 
   write<Key extends keyof Stored>(key: Key, value: Stored[Key]): void {
-    this.#writing(key, () =>
-      this.database.run('INSERT OR REPLACE INTO facts VALUES (?, ?)', [key, JSON.stringify(value)]),
-    );
+    this.#writing(key, () => this.#writeFact(key, value));
   }
 
   records(replica: SetName): LabRecord[] {
@@ -120,7 +146,38 @@ export class SqliteStore implements Store {
     );
   }
 
-  #rows<T>(table: SetName | 'scripts', schema: z.ZodType<T>): T[] {
+  readRoom(): RoomRecord[] {
+    return this.#rows('room', roomRecordSchema);
+  }
+
+  writeRoom(written: readonly RoomRecord[], deleted: readonly string[]): void {
+    for (const record of written) this.#unwrittenRoom.set(record.name, record);
+    for (const name of deleted) this.#unwrittenRoom.set(name, null);
+    const isWritten = this.#writing('list of groups and experiments', () => {
+      for (const [name, record] of this.#unwrittenRoom) {
+        if (!record) this.database.run('DELETE FROM room WHERE name = ?', name);
+        else
+          this.database.run('INSERT OR REPLACE INTO room VALUES (?, ?)', [
+            name,
+            JSON.stringify(record),
+          ]);
+      }
+    });
+    if (isWritten) this.#unwrittenRoom.clear();
+  }
+
+  #readFact<T>(key: string, schema: z.ZodType<T>): T | undefined {
+    return this.#reading(key, () => {
+      const json = this.database.get('SELECT json FROM facts WHERE key = ?', key)?.json;
+      return typeof json === 'string' ? schema.parse(JSON.parse(json)) : undefined;
+    });
+  }
+
+  #writeFact(key: string, value: unknown): void {
+    this.database.run('INSERT OR REPLACE INTO facts VALUES (?, ?)', [key, JSON.stringify(value)]);
+  }
+
+  #rows<T>(table: SetName | 'scripts' | 'room', schema: z.ZodType<T>): T[] {
     return this.database
       .all(`SELECT json FROM ${table} ORDER BY rowid`)
       .flatMap(

@@ -1,0 +1,154 @@
+import type { ExperimentSummary, RoomSnapshot } from '../api/experiment-contract';
+import { digest } from '../base/digest';
+import type { Id } from '../base/id';
+import { Signal } from '../base/signal';
+import type { Experiment, RoomFact } from '../protocol/experiments';
+import { traitsOf } from '../runtime/script';
+import { algorithmIn } from './layout';
+import { OwnRecord } from './own-record';
+import { Participant } from './participant';
+import type { ExperimentParts } from './parts';
+
+/** Makes this node take part in the latest experiment that names it, and answers for its record. */
+export class Experiments {
+  readonly changed = new Signal();
+  /** Null unless that experiment is running here. */
+  participant: Participant | null = null;
+  #current: { name: string; node: Id; record: OwnRecord | null; sent: number } | undefined;
+  #announcedGroups = digest({});
+
+  constructor(
+    private readonly parts: ExperimentParts,
+    private readonly willRun: (experiment: Experiment) => boolean,
+  ) {
+    const { room, rpc, membership } = parts;
+    const { memberList } = membership;
+    room.changed.on((facts) => {
+      this.#follow();
+      this.#announce(facts);
+      this.changed.emit();
+    });
+    for (const signal of [memberList.joined, memberList.left]) signal.on(() => this.#announce([]));
+    memberList.edited.on(() => this.#follow());
+    rpc.serve('progress', ({ experiment }) => ({
+      clock: this.#recordOf(experiment)?.clock.now() ?? null,
+      sent: this.participant?.sent ?? this.#current?.sent ?? 0,
+    }));
+    rpc.serve(
+      'journal',
+      (request) =>
+        this.#recordOf(request.experiment)?.read(request) ?? {
+          ...{ entries: [], next: null, isComplete: false },
+          ...{ recent: [], truncated: true },
+        },
+    );
+    this.#follow();
+  }
+
+  /** The experiment that this node's commands mean: one that it takes part in, or else has started. */
+  get own(): Experiment | undefined {
+    const { room } = this.parts;
+    const isOwn = ({ participants, owner }: Experiment) =>
+      [owner, ...participants].includes(this.#id);
+    const all = room.experiments.filter(isOwn);
+    const running = all.filter((one) => room.isRunning(one));
+    return (
+      running.find(({ name }) => name === this.participant?.experiment.name) ?? running[0] ?? all[0]
+    );
+  }
+
+  /** For a node that stops. It has left no experiment, and rejoins when it starts again. */
+  close(): void {
+    this.participant?.end();
+  }
+
+  snapshot(): RoomSnapshot {
+    const { room, membership } = this.parts;
+    const { own, participant } = this;
+    const summary = (experiment: Experiment): ExperimentSummary => {
+      const { name, participants, owner, group, author } = experiment;
+      const [algorithm, controls] = [
+        traitsOf(algorithmIn(experiment)),
+        room.controlsOf(experiment),
+      ];
+      return {
+        name,
+        participants,
+        owner,
+        group,
+        author,
+        algorithm,
+        controls,
+        isRunning: room.isRunning(experiment),
+      };
+    };
+    return {
+      groups: [...room.groups].map(([name, members]) => ({ name, members })),
+      experiments: room.experiments
+        .filter((one) => one === own || room.isRunning(one))
+        .map(summary),
+      ownExperiment: own?.name ?? null,
+      offered: participant?.isUp
+        ? [...new Set(participant.client.offered.map(({ type }) => type))]
+        : null,
+      authored: room.scripts.map(({ author, script }) => ({ ...traitsOf(script), author })),
+      checks: membership.memberList.members().flatMap(({ id }) => {
+        const result = room.checkOf(id);
+        return result ? { node: id, ...result } : [];
+      }),
+    };
+  }
+
+  get #id(): Id {
+    return this.parts.membership.memberList.self.id;
+  }
+
+  #recordOf(name: string): OwnRecord | null {
+    return this.#current?.name === name ? this.#current.record : null;
+  }
+
+  #follow(): void {
+    const { host, room, emit } = this.parts;
+    const node = this.#id;
+    const latest = room.experiments.find(({ participants }) => participants.includes(node));
+    const isSame = latest?.name === this.#current?.name && node === this.#current?.node;
+    const isRunning = latest !== undefined && room.isRunning(latest);
+    if (!isSame || !isRunning) this.#leave();
+    if (!latest) return void (this.#current = undefined);
+    if (isSame) return this.participant?.control(room.controlsOf(latest));
+
+    const isRefused = !this.willRun(latest);
+    const record = new OwnRecord(host, latest, node);
+    const hasRecord = record.journal.checkpoint.boot > 0 || (isRunning && !isRefused);
+    this.#current = { name: latest.name, node, record: hasRecord ? record : null, sent: 0 };
+    if (!isRunning) return;
+    if (isRefused) {
+      const message = `this node refuses others' scripts, so it takes no part in ${latest.algorithm}`;
+      return emit({ event: 'warning', message });
+    }
+    if (latest.script) host.scripts.prepare();
+    this.participant = new Participant(this.parts, latest, record);
+  }
+
+  #leave(): void {
+    const { participant } = this;
+    if (!participant || !this.#current) return;
+    this.participant = null;
+    participant.end();
+    this.#current.sent = participant.sent;
+    this.parts.emit({ event: 'stopped', algorithm: participant.experiment.algorithm });
+  }
+
+  /** A choice of group is always confirmed, also if it changes nothing. */
+  #announce(facts: readonly RoomFact[]): void {
+    const { room, emit } = this.parts;
+    for (const fact of facts)
+      if (fact.kind === 'controls' && fact.of === this.own?.name)
+        emit({ event: 'controls', ...fact.controls });
+    const groups = Object.fromEntries(room.groups);
+    if (digest(groups) === this.#announcedGroups && !facts.some(({ kind }) => kind === 'group'))
+      return;
+    this.#announcedGroups = digest(groups);
+    emit({ event: 'groups', groups });
+  }
+}

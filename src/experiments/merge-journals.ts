@@ -1,0 +1,77 @@
+// Makes one list of events from the records of an experiment's participants.
+import { max } from 'd3-array';
+import type { Id } from '../base/id';
+import type { JournalEntry } from '../protocol/experiments';
+import type { TraceEvent } from '../trace/trace';
+
+export interface FetchedRecord {
+  node: Id;
+  entries: JournalEntry[];
+  isComplete: boolean;
+  recent: TraceEvent[];
+  truncated: boolean;
+}
+
+/** When the others last heard this node, in one boot of it or in any. */
+function lastHeard(records: readonly FetchedRecord[], node: Id, boot?: number): number | undefined {
+  return max(
+    records.flatMap(({ entries }) => entries),
+    (entry) =>
+      entry.kind === 'lost' && entry.id === node && entry.boot === (boot ?? entry.boot)
+        ? entry.time
+        : undefined,
+  );
+}
+
+/** A process that is killed records nothing, so its crash is put at its last sign of life. */
+function eventsOf(
+  { node, entries, recent }: FetchedRecord,
+  all: readonly FetchedRecord[],
+): TraceEvent[] {
+  const events: TraceEvent[] = [];
+  let [latest, isUp] = [0, true];
+  for (const entry of entries) {
+    const { time } = entry;
+    if (entry.kind === 'lost') continue;
+    if (entry.kind === 'failure') events.push({ kind: 'log', time, node, text: entry.message });
+    else if (entry.kind !== 'boot') events.push(entry);
+    else if (entry.boot > 1) {
+      const crashedAt = Math.min(time, Math.max(latest, lastHeard(all, node, entry.boot - 1) ?? 0));
+      if (isUp) events.push({ kind: 'crash', time: crashedAt, node });
+      events.push({ kind: 'restart', time, node });
+    }
+    latest = Math.max(latest, time);
+    if (entry.kind === 'boot' || entry.kind === 'crash') isUp = entry.kind === 'boot';
+  }
+  // No two events of a node have the same time, so this finds those that are in both lists.
+  const times = new Set(events.map(({ time }) => time));
+  return [...events, ...recent.filter(({ time }) => !times.has(time) && times.add(time))];
+}
+
+/** In the order of the shared clock, in which a cause always comes before its effect. */
+export function mergeJournals(
+  records: readonly FetchedRecord[],
+  missing: readonly Id[],
+): TraceEvent[] {
+  const silences = missing.flatMap((node): TraceEvent[] => {
+    const time = lastHeard(records, node);
+    return time === undefined ? [] : [{ kind: 'crash', time, node }];
+  });
+  // Every participant records the same splits.
+  const isOwn = (at: number) => (event: TraceEvent) => at === 0 || event.kind !== 'overlay';
+  return [
+    ...records.flatMap((record, at) => eventsOf(record, records).filter(isOwn(at))),
+    ...silences,
+  ].sort((a, b) => a.time - b.time);
+}
+
+/** Why these whole journals do not tell all that a verdict needs, if they do not. */
+export function gapIn(records: readonly FetchedRecord[]): string | undefined {
+  for (const { node, entries, isComplete } of records) {
+    if (!isComplete) return `the journal of node ${node} is full, or could not be written`;
+    const boots = entries.flatMap((entry) => (entry.kind === 'boot' ? entry.boot : []));
+    if (boots.some((boot, at) => boot !== at + 1))
+      return `node ${node} started again without its data folder, so its earlier events are lost`;
+  }
+  return undefined;
+}

@@ -1,0 +1,42 @@
+import { TIMELY_MS } from '../sdk/problem';
+import { componentsOf } from '../topology/places';
+import type { Trace, TraceEvent } from '../trace/trace';
+import { SCENARIO_LIMITS, type ScenarioEvent, type ScenarioFile } from './scenario-file';
+
+function actionOf(event: TraceEvent): Omit<ScenarioEvent, 'at'> | undefined {
+  if (event.kind === 'request') return { request: { ...event.request, node: event.node } };
+  if (event.kind === 'crash') return { crash: event.node };
+  if (event.kind === 'restart') return { restart: event.node };
+  if (event.kind !== 'overlay') return undefined;
+  const sides = componentsOf(event.overlay);
+  return sides.length > 1 ? { partition: sides } : { heal: true };
+}
+
+/**
+ * A scenario with the requests, crashes and injected splits of a run on real PCs, at their times.
+ * The messages take other times there, so the simulated run may go another way.
+ */
+export function scenarioOfRecord(
+  { algorithm, problem, overlay, events: recorded, experiment }: Trace,
+  { source, network, delayMs }: Pick<ScenarioFile, 'source' | 'network'> & { delayMs: number },
+): ScenarioFile {
+  const events = recorded
+    .flatMap((event) => {
+      const action = actionOf(event);
+      return action ? { at: Math.ceil(event.time), ...action } : [];
+    })
+    .filter(({ at }) => at <= SCENARIO_LIMITS.timeMs)
+    .slice(0, SCENARIO_LIMITS.events);
+  const starters = recorded.flatMap((event) => (event.kind === 'start' ? event.node : []));
+  return {
+    algorithm,
+    source,
+    nodes: overlay.order,
+    seed: experiment?.seed,
+    events,
+    ...(problem === undefined && starters.length > 0 && { initiators: [...new Set(starters)] }),
+    ...(problem !== undefined && !events.some(({ request }) => request) && { requests: 0 }),
+    ...(Object.values(network ?? {}).some(Boolean) && { network }),
+    ...(delayMs > 0 && { delay: [delayMs / 2, delayMs + TIMELY_MS] }),
+  };
+}
