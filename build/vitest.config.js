@@ -4,7 +4,7 @@ import { alias, root } from './paths.js';
 /** With these, a usual run would take too long, so `npm run soak` runs them. */
 const SLOW = [
   'test/e2e/cli/{intruders,large-lab}.test.ts',
-  'test/e2e/lan/{classroom,shared-home}.test.ts',
+  'test/e2e/lan/{classroom,raft,shared-home}.test.ts',
   'test/e2e/package/{classroom,rebuild}.test.ts',
   'test/e2e/window/services.test.ts',
 ];

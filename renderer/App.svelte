@@ -1,14 +1,17 @@
 <script lang="ts">
   import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
   import { untrack } from 'svelte';
-  import type { ScenarioFile } from '../src/scenario/scenario-file';
+  import type { Id } from '../src/base/id';
   import type { LabStore } from './bridge/lab-store.svelte';
+  import ClassScreen from './class/ClassScreen.svelte';
   import CompareScreen from './compare/CompareScreen.svelte';
   import { Comparison } from './compare/comparison.svelte';
   import LockSwitch from './components/LockSwitch.svelte';
   import Notice from './components/Notice.svelte';
+  import Select from './components/Select.svelte';
   import { EditorSession } from './editor/editor-session.svelte';
   import EditorScreen from './editor/EditorScreen.svelte';
+  import ExperimentScreen from './experiment/ExperimentScreen.svelte';
   import icon from './icon.svg';
   import { AlgorithmLibrary } from './jobs/algorithm-library';
   import LabScreen from './lab/LabScreen.svelte';
@@ -25,6 +28,7 @@
 
   const SCREENS = [
     'Lab',
+    'Class',
     'Board and posts',
     'Editor',
     'Simulator',
@@ -50,8 +54,19 @@
   const hasNetworkProblem = $derived(lab.snapshot?.network.findings.some(({ serious }) => serious));
   /** Each lab has its own runs and board, so its screens are recreated when this changes. */
   const labKey = $derived(lab.snapshot?.labKey);
+  const addedId = $derived(lab.snapshot?.locals.find((id) => id === lab.snapshot?.status.id));
 
-  async function explore(scenario: ScenarioFile) {
+  const experiment = $derived(
+    lab.snapshot?.experiments.find(({ name }) => name === lab.snapshot?.ownExperiment),
+  );
+  const running = $derived(experiment?.isRunning ? experiment.name : null);
+  /** The Lab screen shows this experiment, in place of the lab's election. */
+  let shown = $state<string | null>(null);
+  $effect(() => {
+    if (running !== null) shown = running;
+  });
+
+  async function explore(scenario: unknown) {
     await simulator.open(scenario);
     screen = 'Simulator';
   }
@@ -78,6 +93,16 @@
     </p>
   {:else if lab.snapshot}
     <p class="hint">Lab “{lab.snapshot.lab}”</p>
+    {#if lab.snapshot.locals.length > 0}
+      <Select
+        bare
+        label="Act as"
+        value={lab.snapshot.status.id}
+        options={[lab.snapshot.mainId, ...lab.snapshot.locals]}
+        text={(id: Id) => `As node ${id}`}
+        onchange={(id: Id) => lab.send({ type: 'act-as', id })}
+      />
+    {/if}
     <LockSwitch {lab} snapshot={lab.snapshot} />
   {/if}
 </header>
@@ -101,12 +126,27 @@
       onexplore={explore}
       onrun={() => (screen = 'Lab')}
     />
+  {:else if lab.snapshot && screen === 'Class'}
+    <ClassScreen {lab} snapshot={lab.snapshot} onexplore={explore} />
+  {:else if lab.snapshot && experiment && experiment.name === shown}
+    {#key shown}
+      <ExperimentScreen
+        {lab}
+        snapshot={lab.snapshot}
+        {experiment}
+        back={{ label: 'To the election', go: () => (shown = null) }}
+        onexplore={explore}
+      />
+    {/key}
   {:else if lab.snapshot}
-    {#key labKey}<LabScreen
+    {#key `${labKey} ${addedId}`}
+      <LabScreen
         {lab}
         snapshot={lab.snapshot}
         onnetwork={() => (screen = 'Network')}
-      />{/key}
+        onexperiment={running === null ? undefined : () => (shown = running)}
+      />
+    {/key}
   {:else}
     <p class="empty">
       Connecting to the node. If this takes long, open the address that Ringleader printed.

@@ -66,7 +66,8 @@
       options={Object.keys(EFFORTS) as Effort[]}
     />
     <button
-      disabled={lab.lockedOut}
+      disabled={lab.lockedOut &&
+        !snapshot.groups.some(({ members }) => members.includes(snapshot.mainId))}
       onclick={() => attempt((open) => editor.runOnLab(open).then(onrun))}
     >
       <Network />Run on the lab

@@ -1,5 +1,6 @@
 <script lang="ts">
   import type { Snapshot } from '../../src/api/contract';
+  import { list } from '../../src/base/words';
   import type { LabStore } from '../bridge/lab-store.svelte';
   import Checkbox from '../components/Checkbox.svelte';
 
@@ -11,6 +12,11 @@
 
   const { lab, snapshot, onread }: Props = $props();
   const { scripts, settings, acceptsScripts } = $derived(snapshot);
+  const others = $derived(
+    snapshot.authored.filter(
+      (one) => !scripts.some(({ name, by }) => name === one.name && by === one.author),
+    ),
+  );
 </script>
 
 <div class="stack">
@@ -41,6 +47,11 @@
         {/each}
       </tbody>
     </table>
+  {/if}
+  {#if others.length > 0}
+    <p class="hint">
+      For experiments only: {list(others.map(({ name, author }) => `${name} from node ${author}`))}.
+    </p>
   {/if}
   <Checkbox
     label="Run other PCs’ scripts on this one"

@@ -5,6 +5,7 @@ import { count } from '../../src/base/words';
 import type { Report } from '../../src/checker/report';
 import type { Reference } from '../../src/jobs/context';
 import { MAX_SOURCE_LENGTH, type ScriptFailure } from '../../src/runtime/script';
+import { isElection } from '../../src/runtime/semantics';
 import type { ScenarioFile } from '../../src/scenario/scenario-file';
 import type { LabStore } from '../bridge/lab-store.svelte';
 import type { AlgorithmLibrary } from '../jobs/algorithm-library';
@@ -109,22 +110,35 @@ export class EditorSession {
     );
     const [report] = reports;
     if (!report) return;
+    this.#tellClass(report);
     const lastRun = { label, source: sourceOf(algorithm), report };
     if (report.scenario) await this.#show({ ...report.scenario, algorithm: label }, lastRun);
     else this.lastRun = lastRun;
   }
 
+  /** An election becomes the lab's own, unless that is locked. Anything else runs as an experiment. */
   async runOnLab(label: string): Promise<void> {
-    const source = this.lab.drafts.sources.get(label);
-    const { name } =
-      source === undefined ? { name: label } : await this.lab.request({ type: 'load', source });
-    await this.lab.request({ type: 'elect', algorithm: name });
+    const { lab } = this;
+    const source = lab.drafts.sources.get(label);
+    const { name, problem } =
+      source === undefined
+        ? must(this.library.traitsOf(label))
+        : await lab.request({ type: 'load', source });
+    const type = isElection({ problem }) && !lab.lockedOut ? 'elect' : 'run';
+    await lab.request({ type, algorithm: name });
   }
 
   stop(): void {
     this.checker.stop();
     this.simulator.runner.stop();
     this.simulator.player.pause();
+  }
+
+  /** The result is on the screen whether or not the Class screen gets it. */
+  #tellClass({ algorithm, verdict, property }: Report): void {
+    this.lab
+      .request({ type: 'report-check', algorithm, verdict, property: property ?? null })
+      .catch(() => null);
   }
 
   async #show(scenario: ScenarioFile, lastRun: TestRun): Promise<void> {

@@ -11,6 +11,7 @@
   import Select from '../components/Select.svelte';
   import Stat from '../components/Stat.svelte';
   import Tabs from '../components/Tabs.svelte';
+  import RunPanel from '../experiment/RunPanel.svelte';
   import LiveInspector from '../inspector/LiveInspector.svelte';
   import Picture from '../picture/Picture.svelte';
   import { largestOverlay, liveScene, replayScene, withLiveState } from '../picture/scene';
@@ -30,11 +31,13 @@
     snapshot: Snapshot;
     /** Goes to the Network screen. */
     onnetwork: () => void;
+    /** Shows this node's experiment, if one is running. */
+    onexperiment?: () => void;
   }
 
-  const { lab, snapshot, onnetwork }: Props = $props();
+  const { lab, snapshot, onnetwork, onexperiment }: Props = $props();
 
-  const TABS = ['Lab', 'Slow', 'Faults', 'Edit', 'Inspect'] as const;
+  const TABS = ['Lab', 'Slow', 'Faults', 'Edit', 'Inspect', 'Run'] as const;
   /** Shown under this node's leader while the lab has not agreed on it. */
   const CAVEATS: Partial<Record<AgreementState, string>> = {
     electing: 'for now',
@@ -127,6 +130,7 @@
         <span class="badge">Replay</span>
         <button class="small" onclick={() => replays.backToLive()}>Back to live</button>
       {/if}
+      {#if onexperiment}<button class="small" onclick={onexperiment}>To the experiment</button>{/if}
     {/snippet}
     {#snippet tools()}
       <Select
@@ -170,16 +174,11 @@
         <Lockable {lab}><FaultsPanel {lab} {snapshot} /></Lockable>
       {:else if tab === 'Edit'}
         <Lockable {lab}><EditPanel {lab} {snapshot} bind:selected bind:drawing /></Lockable>
+      {:else if tab === 'Run'}
+        <RunPanel {lab} {snapshot} />
       {:else}
         <LiveInspector {lab} {snapshot} bind:selected />
       {/if}
     </Tabs>
   {/snippet}
 </Screen>
-
-<style>
-  .main {
-    min-height: 3.1rem;
-    font-size: var(--large);
-  }
-</style>

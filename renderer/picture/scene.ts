@@ -132,7 +132,7 @@ function mutexLook(timeline: Timeline, id: Id, x: number) {
   return { note: phase, inside: phase === 'inside' };
 }
 
-export function replayScene(timeline: Timeline, runState: RunState, x: number): Scene {
+export function replayScene(timeline: Timeline, runState: RunState, x: number, self?: Id): Scene {
   const { trace, types } = timeline;
   const { overlay, positions } = runState;
   const described = new Map(trace.nodes.map((node) => [node.id, node]));
@@ -155,7 +155,7 @@ export function replayScene(timeline: Timeline, runState: RunState, x: number): 
       address: shortAddress(described.get(id)?.address ?? ''),
       ...(trace.problem === 'mutex' ? mutexLook(timeline, id, x) : { note: stateLabel(state) }),
       health: down ? 'dead' : 'alive',
-      self: false,
+      self: id === self,
       leader: leaders.has(id),
       unrecorded: trace.missing.includes(id) && !down,
     })),

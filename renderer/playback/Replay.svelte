@@ -13,12 +13,15 @@
     player: Player;
     headline?: string;
     selected: Id | null;
+    /** In an experiment, the node that this window acts as. */
+    self?: Id;
+    badge?: Snippet;
     onmove?: (id: Id, to: Point) => void;
     /** Further contents for the drawer, by name. */
     panes?: Record<string, Snippet>;
   }
 
-  let { player, headline, selected = $bindable(), onmove, panes }: Props = $props();
+  let { player, headline, selected = $bindable(), self, badge, onmove, panes }: Props = $props();
 
   const focusNode = $derived(
     player.timeline?.lanes.find((id) => id === selected) ?? player.timeline?.lanes[0],
@@ -46,18 +49,19 @@
 <Viewer
   {player}
   {headline}
+  {badge}
   panes={{ ...ownPanes, ...panes }}
   bind:drawer
   focusNode={focusNode === undefined ? null : { id: focusNode, name: `node ${focusNode}` }}
 >
   {#if player.timeline && player.runState}
     <Picture
-      scene={replayScene(player.timeline, player.runState, player.x)}
+      scene={replayScene(player.timeline, player.runState, player.x, self)}
       {selected}
       onselect={(id: Id) => (selected = id)}
       {onmove}
     />
   {:else}
-    <p class="empty">The picture appears when the run has been simulated.</p>
+    <p class="empty">The picture appears in a moment.</p>
   {/if}
 </Viewer>

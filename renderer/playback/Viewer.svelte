@@ -60,7 +60,7 @@
     const absent = missing.length > 6 ? count(missing.length, 'node') : nodes(missing);
     return [
       missing.length > 0 && `No record from ${absent}.`,
-      truncated && 'Only part of this long run is kept.',
+      truncated && !player.fetchWhole && 'Only part of this long run is kept.',
     ]
       .filter(Boolean)
       .join(' ');
@@ -105,7 +105,7 @@
       text={viewName}
       onchange={(viewpoint: Id | null) => player.setView({ viewpoint })}
     />
-    <SaveTrace trace={player.trace} />
+    <SaveTrace {player} />
   </div>
   {#if drawer !== null}
     <Drawer label={drawer} {wanted} spare={pictureHeight - MIN_PICTURE_PX}>

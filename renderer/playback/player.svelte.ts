@@ -25,6 +25,9 @@ export class Player {
   span = $state.raw<{ from: number; length: number } | null>(null);
   #animation = 0;
 
+  /** `fetchWhole` is for a player whose trace is only the latest part of a run. */
+  constructor(readonly fetchWhole?: () => Promise<Trace>) {}
+
   readonly timeline = $derived(
     this.trace &&
       new Timeline(

@@ -23,6 +23,7 @@ import {
   EXPERIMENT_COMMANDS,
   type ExperimentEvent,
   type ExperimentResults,
+  type ExperimentStatus,
   type MessageCount,
   type RoomSnapshot,
 } from './experiment-contract';
@@ -95,14 +96,14 @@ export interface Status {
 
 /** For the latest run of the lab's election, and for this node's experiment. */
 export interface MessageCounts extends MessageCount {
-  experiment: (MessageCount & { algorithm: string; participants: Id[]; running: boolean }) | null;
+  experiment: ExperimentStatus | null;
 }
 
 /** What commands answer with. All other commands only succeed or are refused. */
 interface Results extends ServiceResults, ExperimentResults {
   status: Status;
   'count-messages': MessageCounts;
-  load: { name: string };
+  load: { name: string; problem: string };
   source: string;
   trace: Trace;
   inspect: Inspection;

@@ -29,8 +29,8 @@ export type TracePart = z.infer<typeof tracePartSchema>;
 export const EXPERIMENT_COMMANDS = [
   command('run', {
     algorithm: z.string().max(64),
-    /** Picks one of several scripts of that name. */
-    author: idSchema.optional(),
+    /** Picks one of several scripts of that name. Null picks the built-in. */
+    author: idSchema.nullable().optional(),
     on: z.array(idSchema).min(1).max(MAX_MEMBERS).optional(),
   }),
   /** Text is read as on the console. */
@@ -69,6 +69,14 @@ export interface MessageCount {
   uncounted: Id[];
 }
 
+export interface ExperimentStatus extends MessageCount {
+  algorithm: string;
+  participants: Id[];
+  running: boolean;
+  /** This node's latest `node.decide`. */
+  leader: Id | null;
+}
+
 export type ExperimentEvent =
   | { event: 'run'; algorithm: string; problem: string; participants: Id[] }
   | { event: 'requested'; request: Data }
@@ -89,7 +97,7 @@ export interface ExperimentSummary extends Pick<
 
 export interface RoomSnapshot {
   groups: { name: string; members: Id[] }[];
-  /** Those that are running, and this node's own. The latest first. */
+  /** Those that are running, this node's own, and each group's last. The latest first. */
   experiments: ExperimentSummary[];
   ownExperiment: string | null;
   /** The types of request that this node may get now. Null unless its process is running. */

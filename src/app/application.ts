@@ -9,6 +9,7 @@ import type { LabNode } from '../node/lab-node';
 import { credentialsOf, isSameLab } from '../platform/net/envelope';
 import { readScript } from '../platform/sandbox/run-in-worker';
 import type { Script } from '../runtime/script';
+import { problemOf } from '../runtime/semantics';
 import type { Listening } from '../server/listen';
 import { CurrentLab } from './current-lab';
 import { EventLog } from './event-log';
@@ -180,13 +181,13 @@ export class Application {
     return this.changed.emit();
   }
 
-  async #loadSource(source: string): Promise<{ name: string }> {
+  async #loadSource(source: string): Promise<ResultOf<CommandOf<'load'>>> {
     const { key } = this.lab;
     const script = await readScript(source);
     await this.lab.queue.idle;
     this.lab.requireKey(key);
     this.load(script);
-    return { name: script.name };
+    return { name: script.name, problem: problemOf(script) };
   }
 
   async #join({ lab, passphrase }: CommandOf<'join'>): Promise<void> {

@@ -23,7 +23,7 @@ export interface Pairing {
 export function requireElection(algorithm: Traits): void {
   if (!isElection(algorithm))
     throw new UserError(
-      `${algorithm.name} solves ${problemOf(algorithm)}, so it cannot elect the lab's leader; try it in the simulator`,
+      `${algorithm.name} solves ${problemOf(algorithm)}, so it cannot elect the lab's leader; run it as an experiment`,
     );
 }
 

@@ -82,11 +82,15 @@ export class Experiments {
         isRunning: room.isRunning(experiment),
       };
     };
+    const { groups } = room;
+    const latest = [...groups.keys()].map((name) =>
+      room.experiments.find(({ group }) => group === name),
+    );
+    const isOfInterest = (one: Experiment) =>
+      one === own || latest.includes(one) || room.isRunning(one);
     return {
-      groups: [...room.groups].map(([name, members]) => ({ name, members })),
-      experiments: room.experiments
-        .filter((one) => one === own || room.isRunning(one))
-        .map(summary),
+      groups: [...groups].map(([name, members]) => ({ name, members })),
+      experiments: room.experiments.filter(isOfInterest).map(summary),
       ownExperiment: own?.name ?? null,
       offered: participant?.isUp
         ? [...new Set(participant.client.offered.map(({ type }) => type))]

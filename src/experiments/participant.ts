@@ -36,6 +36,7 @@ export class Participant {
   /** The messages of the boots that have ended. */
   #sentBefore = 0;
   #run: Run | null = null;
+  /** Why its process has stopped for good, if it has. */
   #failure: string | null = null;
   #controls: Controls;
   /** Null once the first boot is no longer awaited. */
@@ -101,9 +102,9 @@ export class Participant {
     return this.#run !== null;
   }
 
-  /** Why its process has stopped for good, if it has. */
-  get failure(): string | null {
-    return this.#failure;
+  /** Its process's latest `node.decide`. */
+  get decision(): Id | null {
+    return this.#run?.decision ?? null;
   }
 
   request(given: Data): Data {

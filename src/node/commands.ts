@@ -85,7 +85,7 @@ export function execute(parts: NodeParts, command: NodeCommand): unknown {
 }
 
 async function countMessages(parts: NodeParts): Promise<MessageCounts> {
-  const { own } = parts.experiments;
+  const { own, participant } = parts.experiments;
   const [election, progress] = await Promise.all([
     parts.observation.countMessages(COUNTING_MS),
     own && progressOf(parts, own, COUNTING_MS),
@@ -93,10 +93,11 @@ async function countMessages(parts: NodeParts): Promise<MessageCounts> {
   if (!own || !progress) return { ...election, experiment: null };
   const { algorithm, participants } = own;
   const uncounted = participants.filter((id) => !progress.nodes.includes(id));
-  const running = parts.room.isRunning(own);
+  const [running, leader] = [parts.room.isRunning(own), participant?.decision ?? null];
+  const { messages } = progress;
   return {
     ...election,
-    experiment: { algorithm, participants, running, messages: progress.messages, uncounted },
+    experiment: { algorithm, participants, running, leader, messages, uncounted },
   };
 }
 

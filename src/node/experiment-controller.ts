@@ -61,12 +61,8 @@ export class ExperimentController {
     const group = room.groupOf(this.#id);
     if (group === null) lock.require('this PC is in no group');
     const found = this.#scriptNamed(name, author);
-    const algorithm =
-      found?.script ??
-      algorithmNamed(
-        name,
-        this.#scripts().map(({ script }) => script),
-      );
+    const known = author === null ? [] : this.#scripts().map(({ script }) => script);
+    const algorithm = found?.script ?? algorithmNamed(name, known);
     const participants = this.#participants(group, on, found);
     const replaced = room.experiments.filter(
       (one) => room.isRunning(one) && one.participants.some((id) => participants.includes(id)),
@@ -106,9 +102,10 @@ export class ExperimentController {
     ];
   }
 
-  #scriptNamed(name: string, author: Id | undefined): AuthoredScript | undefined {
+  #scriptNamed(name: string, author: Id | null | undefined): AuthoredScript | undefined {
     const { room, lock } = this.parts;
     const isNamed = ({ script }: AuthoredScript) => script.name === canonical(name);
+    if (author === null) return undefined;
     if (author === undefined) return this.#scripts().find(isNamed);
     const allowed =
       lock.holder && !lock.isHeldHere ? this.#scripts() : [...room.scripts, ...this.#scripts()];

@@ -13,7 +13,7 @@ const ELECTION_LIMIT_MS = 20_000;
 
 const proc = (pid, file) => readFileSync(`/proc/${pid}/${file}`, 'utf8');
 const packetsSent = (pid) => Number(/eth0:(?:\s*\d+){9}\s+(\d+)/.exec(proc(pid, 'net/dev'))[1]);
-const residentMb = (pid) => Number(/VmRSS:\s+(\d+)/.exec(proc(pid, 'status'))[1]) / 1024;
+export const residentMb = (pid) => Number(/VmRSS:\s+(\d+)/.exec(proc(pid, 'status'))[1]) / 1024;
 
 /** The scheduler counts nanoseconds, where `stat` counts ticks of 10 ms. */
 const cpuMs = (pid) =>

@@ -1,7 +1,8 @@
 import { checkRaft, checkRing } from './checker.js';
-import { ETCD_TUNED, RINGLEADER } from './contenders.js';
+import { ETCD, ETCD_TUNED, RINGLEADER } from './contenders.js';
 import { idle, manyElections, simulator, watchIdle } from './cost.js';
 import { START_UP_MS, withLabs } from './lab.js';
+import { raftFailover, raftGroups, raftWrites } from './raft.js';
 import { LEADER_FIREWALLED, ON_WINDOWS, RELAYED } from './rooms.js';
 import { coldStart, failover, loseFollower } from './speed.js';
 import { busy, freezes, loss } from './steadiness.js';
@@ -37,6 +38,9 @@ const ALONE = {
   'idle-5': idle,
   'idle-64': (run) => withLabs([RINGLEADER], 64, (labs) => watchIdle(run, labs)),
   'cable-64': only(RINGLEADER, failover('cable', 64)),
+  'raft-cable': raftFailover,
+  'raft-write': raftWrites(ETCD),
+  'raft-groups': raftGroups,
   simulator,
   'check-ring': checkRing,
   'check-raft': checkRaft,

@@ -53,6 +53,7 @@ export class Host extends EventEmitter {
   }
 
   #hear(line) {
+    this.emit('line', line);
     const news = this.contender.read(line);
     if (!news) return;
     const { leader = this.leader, members = this.members } = news;

@@ -2,6 +2,7 @@
 import { BUILT_IN, RELEASE } from './checker.js';
 import { ETCD, ETCD_TUNED, NODE_DISCOVER, RINGLEADER } from './contenders.js';
 import { BARE_LOOP, BARE_NODE, WARMED_UP } from './cost.js';
+import { AFTER_1000 } from './raft.js';
 
 /** Targets for Ringleader's median, as a multiple of another median. */
 const atMost = (factor, contender, quantity) => ({ most: factor, contender, quantity });
@@ -60,6 +61,15 @@ export const MEASURES = [
   }),
   measure('memory', 'Idle memory, MB', atMost(2.5, BARE_NODE), idle('memory')),
   measure('elections', 'Memory in the last quarter of many elections, MB', atMost(1.1, WARMED_UP)),
+  measure('raft-cable', "Raft: leader's cable pulled, until a write, ms", atMost(0.7, ETCD_TUNED)),
+  measure('raft-write', "Raft: one client's write, ms", atMost(2, ETCD)),
+  measure('raft-late', 'Raft: a write after 10,000 writes, ms', atMost(1.2, AFTER_1000), {
+    experiments: ['raft-write'],
+  }),
+  measure('raft-memory', 'Raft: memory after 10,000 writes, MB', atMost(1.2, AFTER_1000), {
+    experiments: ['raft-write'],
+  }),
+  measure('raft-groups', 'False alarms with six groups of four running Raft', never(0)),
   measure('simulator', 'Simulator, messages a second', atLeast(0.25, BARE_LOOP)),
   measure('check-ring', 'Checking a ring script, s', atMost(0.33, RELEASE)),
   measure('check-raft', 'Checking a Raft script, s', never(60)),

@@ -5,7 +5,7 @@ import { commonLeader, withIdleLabs, withLabs } from './lab.js';
 /** Contenders take turns this far apart, so that the quick ones have the processors alone. */
 const TURN_MS = 500;
 /** Keeps a fault from always falling at the same point between two heartbeats. */
-const JITTER_MS = 100;
+export const JITTER_MS = 100;
 /** The length of an outage decides when TCP next tries, so the rounds spread over this range. */
 const OUTAGE_MS = { least: 3000, most: 5000 };
 

@@ -8,7 +8,7 @@ import { withLabs } from './lab.js';
 const FREEZE_MS = 1000;
 const THAW_MS = 2000;
 
-const upsetsIn = ({ hosts }) =>
+export const upsetsIn = ({ hosts }) =>
   hosts.reduce((sum, { upsets }) => sum + upsets.evictions + upsets.leaderChanges, 0);
 
 function countUpsets({ name, contenders, samples }, trouble) {
