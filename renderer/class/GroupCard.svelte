@@ -30,7 +30,7 @@
 <section class="stack tight" aria-label={title}>
   <header class="row">
     <h2>{title}</h2>
-    <p title={doing}>{doing}</p>
+    <p>{doing}</p>
     {#if experiment}
       <button class="small" aria-label="Watch {title}" onclick={() => onopen(experiment.name)}>
         Watch
@@ -87,11 +87,14 @@
   strong {
     min-width: 1.5rem;
   }
-  p,
   span {
     overflow: hidden;
     text-overflow: ellipsis;
     white-space: nowrap;
+  }
+  p {
+    line-height: 1.15;
+    overflow-wrap: anywhere;
   }
   p,
   .name {

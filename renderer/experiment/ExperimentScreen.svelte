@@ -5,6 +5,7 @@
   import type { ExperimentSummary } from '../../src/api/experiment-contract';
   import { controlPhrases, nodesThat } from '../../src/api/sentences';
   import type { Id } from '../../src/base/id';
+  import { sentence } from '../../src/base/words';
   import { problemOf } from '../../src/runtime/semantics';
   import type { LabStore } from '../bridge/lab-store.svelte';
   import Checkbox from '../components/Checkbox.svelte';
@@ -57,9 +58,9 @@
       ['ran', 'ran'],
     ] as const;
     const [singular, plural] = isRunning ? present : past;
-    const who = group === null ? `The experiment: ` : `Group ${group}: `;
     const what = `${nodesThat(participants, singular, plural)} ${algorithm.name}`;
-    return `${who}${[what, ...(isRunning ? controlPhrases(controls) : [])].join('; ')}.`;
+    const all = [what, ...(isRunning ? controlPhrases(controls) : [])].join('; ');
+    return sentence(group === null ? all : `group ${group}: ${all}`);
   });
 
   const control = (changes: Omit<CommandOf<'control'>, 'type'>) =>

@@ -32,8 +32,10 @@
     ...(hasNodesPane && { 'Side by side': nodes }),
     ...(problem === 'kv' && { Operations: operations }),
   });
+  /** With many nodes, the picture needs the space. */
+  const opensPane = $derived(problem !== undefined && (player.trace?.nodes.length ?? 0) <= 12);
   /** The user's choice lasts until the problem changes. */
-  let drawer = $derived(problem === undefined ? null : 'Side by side');
+  let drawer = $derived(problem !== undefined && opensPane ? 'Side by side' : null);
 </script>
 
 {#snippet nodes()}

@@ -49,6 +49,8 @@
     display: flex;
     flex-wrap: wrap;
     gap: 2px;
+    width: max-content;
+    max-width: 38vw;
     margin: 0;
     padding: 0;
     list-style: none;

@@ -27,7 +27,7 @@ it('one laptop rehearses Raft as each of its nodes, on either side of a split', 
   await leaderShown(page).toBe('3');
   await tab(page, 'Run');
   await button(page, 'Run the experiment').click();
-  await headline(page).toBe('The experiment: nodes 1, 2 and 3 run raft.');
+  await headline(page).toBe('Nodes 1, 2 and 3 run raft.');
   await page.getByLabel('Value').fill('<b>tea</b>');
   await button(page, 'Put').click();
   await answer(page).toBe('Output: result (id "1.1.1", value null).');
