@@ -25,6 +25,9 @@ const WORK = {
 /** A smaller layout seldom fails by the larger one's schedule, so random schedules are tried too. */
 const TRIES = { schedules: 20, faults: 300, seeds: 100 };
 
+/** Most mistakes need no more nodes than this, even if a larger run met them first. */
+const FEW = { nodes: 3, work: 1_500_000 };
+
 const faultsIn = (schedule: Move[]) => schedule.filter(isFault).length;
 
 function renamed({ layout, schedule }: TestCase, name: (id: Id) => Id): TestCase {
@@ -123,6 +126,18 @@ export function shrink(
     return undefined;
   }
 
+  /** Taking out one node at a time often fails, because an even number of nodes has other majorities. */
+  function onFewNodes({ layout: large }: TestCase, left: () => number): TestCase | undefined {
+    if (large.nodes.length <= FEW.nodes) return undefined;
+    const layout = large.nodes.slice(FEW.nodes).reduce(withoutNode, large);
+    const space = spaceOf(layout);
+    while (left() > 0) {
+      const schedule = failing(space, someScheduler(space, Infinity));
+      if (schedule) return { layout, schedule };
+    }
+    return undefined;
+  }
+
   function simplestLayout(failure: TestCase, left: () => number): TestCase {
     const { layout, schedule } = failure;
     const faults = faultsIn(schedule);
@@ -167,7 +182,9 @@ export function shrink(
   }
 
   const work = fixedParticipants ? WORK.other : WORK.election;
-  const first = fixedParticipants ? withShortSchedule(found) : found;
+  const first = fixedParticipants
+    ? withShortSchedule(onFewNodes(found, budget.allot(FEW.work)) ?? found)
+    : found;
   const small = simplestLayout(first, budget.allot(work.layout));
   const schedule = shortestBySearch(small, budget.allot(work.search));
   const isUnchanged = fixedParticipants && schedule === first.schedule;

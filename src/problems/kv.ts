@@ -22,6 +22,12 @@ type State = {
 /** Few keys, so that requests meet. */
 const KEYS = ['x', 'y'] as const;
 
+/**
+ * For so many requests the first key is never overwritten, so that it still shows a lost write at the
+ * end of a checker's run. In a longer run its value must not grow for ever.
+ */
+const APPEND_ONLY_REQUESTS = 64;
+
 function unusedId({ operations }: State): number {
   let id = Object.keys(operations).length + 1;
   while (nameOf(id) in operations) id++;
@@ -99,8 +105,7 @@ export default {
       { type: 'get', id, key: KEYS[count % 3 === 0 ? 1 : 0] },
       { type: 'append', id, key: KEYS[count % 10 === 0 ? 1 : 0], value: `a${id}.` },
     ] as const;
-    // Only the second key is overwritten, so the first shows a lost write until the end of the run.
-    const key = KEYS[1];
+    const key = KEYS[count > APPEND_ONLY_REQUESTS && count % 2 === 0 ? 0 : 1];
     return [
       ...[get, get, append, append, append, append, append],
       { type: 'put', id, key, value: `p${id}.` },
