@@ -13,7 +13,7 @@
 <PaceControls
   what="the lab"
   pace={settings}
-  onchange={(changes) => lab.configure(changes)}
+  onchange={(changes: Partial<Pick<ShownSettings, 'paceMs' | 'paused'>>) => lab.configure(changes)}
   onstep={() => lab.send({ type: 'step' })}
 />
 <p class="hint">

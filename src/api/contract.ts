@@ -132,7 +132,7 @@ export type NodeEvent =
   | { event: 'loaded' | 'withdrawn'; name: string }
   | { event: 'accepting'; scripts: boolean }
   | { event: 'lock'; holder: Id | null }
-  | { event: 'saved'; file: string }
+  | { event: 'saved'; file: string; algorithm: string }
   | { event: 'help'; commands: { usage: string; does: string }[] }
   | ({ event: 'network' } & NetworkReport)
   /** A warning about the network also has a `kind`. */

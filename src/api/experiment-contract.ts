@@ -34,7 +34,7 @@ export const EXPERIMENT_COMMANDS = [
     on: z.array(idSchema).min(1).max(MAX_MEMBERS).optional(),
   }),
   /** Text is read as on the console. */
-  command('request', { request: z.union([z.string(), messageSchema]) }),
+  command('request', { request: z.union([z.string().max(65_536), messageSchema]) }),
   command('control', {
     ...whichExperiment,
     ...controlsSchema.omit({ steps: true, off: true }).partial().shape,

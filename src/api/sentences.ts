@@ -91,7 +91,7 @@ export function sentence(event: NodeEvent): string | null {
         'Nothing is wrong with the network.'
       );
     case 'saved':
-      return `The trace is saved in ${event.file}.`;
+      return `The trace of ${event.algorithm} is saved in ${event.file}.`;
     case 'help':
       return [
         'Commands:',

@@ -1,8 +1,11 @@
 // How people give a request: in words on the console, or in a form in the window.
-import { UserError } from '../base/errors';
-import { isRecord, parseJson } from '../base/json';
+import { UserError, within } from '../base/errors';
+import { parseJson } from '../base/json';
+import { validate } from '../base/validate';
+import { shorten } from '../base/words';
 import { isValue } from '../problems/requests';
 import type { Data } from '../sdk/api';
+import { messageSchema } from '../trace/trace';
 
 /** A `value` is a number, true, false or null if it looks like one, and otherwise text. */
 type FieldKind = 'text' | 'value' | 'yes or no';
@@ -52,11 +55,12 @@ export function readField(kind: FieldKind, word: string): unknown {
 export function parseRequest(problem: string, text: string): Data {
   if (text.startsWith('{')) {
     const request = parseJson(text);
-    if (isRecord(request) && typeof request.type === 'string') return request as Data;
-    throw new UserError('a request needs a "type", which is text');
+    return within('the request', () => validate(messageSchema, request));
   }
   const [first = '', ...words] = text.match(/"(?:[^"\\]|\\.)*"|\S+/g) ?? [];
-  const type = first.toLowerCase();
+  if (words.some((word) => word.startsWith('"') && !/."$/.test(word)))
+    throw new UserError('a quote is not closed');
+  const type = shorten(first.toLowerCase(), 64);
   const form = own(requestFormsOf(problem), type);
   // The problem itself names the types that it has.
   if (!form && (words.length === 0 || own(FORMS, problem))) return { type };

@@ -89,10 +89,15 @@ const EXPERIMENT_TRACE = { type: 'experiment-trace', part: 'all' } as const;
 const trace: Handler = async ({ application, rest }) => {
   const file = unquoted(rest);
   const { ownExperiment, experiments } = application.snapshot();
-  const isRunning = experiments.some(({ name, isRunning }) => name === ownExperiment && isRunning);
-  const command = isRunning ? EXPERIMENT_TRACE : ({ type: 'trace' } as const);
-  writeText(file, writeTrace(await application.execute(command)));
-  return { event: 'saved', file };
+  const isRunning = experiments.some((one) => one.name === ownExperiment && one.isRunning);
+  const last = application.log.entries.findLast(
+    ({ kind }) => kind === 'stopped' || kind === 'leader',
+  );
+  const saved = await application.execute(
+    isRunning || last?.kind === 'stopped' ? EXPERIMENT_TRACE : ({ type: 'trace' } as const),
+  );
+  writeText(file, writeTrace(saved));
+  return { event: 'saved', file, algorithm: saved.algorithm };
 };
 
 const status: Handler = async ({ application }) => {
@@ -131,7 +136,9 @@ const CONTROLS: Record<string, (words: string[]) => object> = {
   heal: () => ({ apart: [] }),
 };
 
-const experiment: Handler = ({ words: [name = '', ...words] }) => {
+const experiment: Handler = ({ words: [name, ...words] }) => {
+  if (name === undefined)
+    throw new UserError(`usage: experiment ${Object.keys(CONTROLS).join(' | ')}`);
   const [usage, read] = findUsage(CONTROLS, 'control', name);
   requireCount(usage, words.length, 'experiment ');
   return { type: 'control', ...read(words) };
@@ -191,7 +198,7 @@ export const VERBS: Record<string, [does: string, action: Template | Handler]> =
     'give this node a request, in words or as JSON',
     ({ rest }) => ({ type: 'request', request: rest }),
   ],
-  'experiment CONTROL [VALUE...]': [
+  'experiment [CONTROL...]': [
     `change it: ${Object.keys(CONTROLS).map(verbOf).join(', ')}`,
     experiment,
   ],
@@ -226,7 +233,7 @@ export const VERBS: Record<string, [does: string, action: Template | Handler]> =
   ],
   'join LAB...': ['leave this lab for another', join],
   network: ['say what is wrong with the network, if anything', network],
-  'trace FILE': ['save the running experiment, or else the latest election', trace],
+  'trace FILE': ['save the experiment, or the election if that came later', trace],
   help: ['list these commands', help],
   quit: ['say goodbye to the lab and stop', ({ quit }) => quit()],
 };

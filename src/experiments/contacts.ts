@@ -19,9 +19,9 @@ interface Contact {
   cutAt?: number;
 }
 
-/** One participant's real links to the others. It compares their clocks, and tells a cable from a restart. */
+/** One participant's real links to the others. It compares clocks, and finds out why contact was lost. */
 export class Contacts {
-  /** A participant can be reached, or no longer. With an id, frames to or from it may have been lost. */
+  /** A participant has come or gone. If frames to or from one may have been lost, this gives its id. */
   readonly changed = new Signal<Id | undefined>();
   readonly compared = new Signal();
   readonly received = new Signal<{ from: Id; frame: FrameOf<'experiment-message'> }>();

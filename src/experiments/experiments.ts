@@ -1,10 +1,11 @@
 import type { ExperimentSummary, RoomSnapshot } from '../api/experiment-contract';
 import { digest } from '../base/digest';
+import { must } from '../base/errors';
 import type { Id } from '../base/id';
 import { Signal } from '../base/signal';
 import type { Experiment, RoomFact } from '../protocol/experiments';
 import { traitsOf } from '../runtime/script';
-import { algorithmIn } from './layout';
+import { algorithmIn, belongsTo } from './layout';
 import { OwnRecord } from './own-record';
 import { Participant } from './participant';
 import type { ExperimentParts } from './parts';
@@ -48,9 +49,7 @@ export class Experiments {
   /** The experiment that this node's commands mean: one that it takes part in, or else has started. */
   get own(): Experiment | undefined {
     const { room } = this.parts;
-    const isOwn = ({ participants, owner }: Experiment) =>
-      [owner, ...participants].includes(this.#id);
-    const all = room.experiments.filter(isOwn);
+    const all = room.experiments.filter((one) => belongsTo(one, this.#id));
     const running = all.filter((one) => room.isRunning(one));
     return (
       running.find(({ name }) => name === this.participant?.experiment.name) ?? running[0] ?? all[0]
@@ -146,9 +145,8 @@ export class Experiments {
   /** A choice of group is always confirmed, also if it changes nothing. */
   #announce(facts: readonly RoomFact[]): void {
     const { room, emit } = this.parts;
-    for (const fact of facts)
-      if (fact.kind === 'controls' && fact.of === this.own?.name)
-        emit({ event: 'controls', ...fact.controls });
+    const isOfOwn = (fact: RoomFact) => fact.kind === 'control' && fact.of === this.own?.name;
+    if (facts.some(isOfOwn)) emit({ event: 'controls', ...room.controlsOf(must(this.own)) });
     const groups = Object.fromEntries(room.groups);
     if (digest(groups) === this.#announcedGroups && !facts.some(({ kind }) => kind === 'group'))
       return;

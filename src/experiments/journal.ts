@@ -16,7 +16,10 @@ const LIMITS = { entries: 300_000, size: 64 * 1024 * 1024 };
 /** A page stops growing at this size, so that it fits in a frame. */
 const PAGE_SIZE = 512 * 1024;
 
-/** Entries on which nothing depends wait this long for a write that is needed anyway. */
+/** A request or an output is on disk before anybody hears of it. So is a boot. */
+const URGENT = new Set<JournalEntry['kind']>(['boot', 'request', 'output']);
+
+/** Other entries may wait this long, in the hope of sharing a later write. */
 const LAZY_MS = 200;
 
 /**
@@ -24,7 +27,7 @@ const LAZY_MS = 200;
  * one tick share a write (group commit), and their messages and outputs wait for it.
  */
 export class Journal {
-  /** The disk has refused a write, for this reason. */
+  /** The journal could not be written or read, for this reason. */
   readonly failed = new Signal<string>();
   readonly #checkpoint: Checkpoint;
   readonly #saving: Timer;
@@ -35,7 +38,7 @@ export class Journal {
   #hasFailed = false;
 
   constructor(
-    private readonly host: Pick<Host, 'clock' | 'store'>,
+    private readonly host: Host,
     { name, participants }: Experiment,
     node: Id,
     private readonly now: () => number,
@@ -44,7 +47,16 @@ export class Journal {
     this.#checkpoint =
       stored?.experiment === name && stored.node === node
         ? { ...stored }
-        : { experiment: name, node, boot: 0, clock: 0, entries: 0, size: 0, isFull: false };
+        : {
+            experiment: name,
+            node,
+            boot: 0,
+            clock: 0,
+            wallTime: host.wallTime(),
+            entries: 0,
+            size: 0,
+            isFull: false,
+          };
     this.#share = 1 / participants.length;
     this.#saving = new Timer(host.clock, () => this.save());
   }
@@ -60,8 +72,7 @@ export class Journal {
   add(entry: JournalEntry): void {
     const checkpoint = this.#checkpoint;
     if (entry.kind === 'boot') checkpoint.boot = entry.boot;
-    // If a request were forgotten while its messages got out, it would seem to come from nowhere.
-    if (entry.kind === 'boot' || entry.kind === 'request') this.#saveSoon();
+    if (URGENT.has(entry.kind)) this.#saveSoon();
     const size = checkpoint.size + JSON.stringify(entry).length;
     checkpoint.isFull ||=
       checkpoint.entries >= LIMITS.entries * this.#share || size > LIMITS.size * this.#share;
@@ -79,31 +90,30 @@ export class Journal {
     else if (!this.#hasFailed) for (const effect of effects) effect();
   }
 
+  /** Writes at once. Even with nothing new, that shows how long the node was alive. */
   save(): void {
-    if (!this.#saving.pending && !this.#waiting && this.#unsaved.length === 0) return;
     const effects = this.#waiting ?? [];
     this.#waiting = null;
     this.#saving.clear();
     if (this.#hasFailed) return;
     try {
-      this.#checkpoint.clock = this.now();
+      Object.assign(this.#checkpoint, { clock: this.now(), wallTime: this.host.wallTime() });
       this.host.store.journal.append(this.#unsaved.splice(0), this.#checkpoint);
     } catch (error) {
-      this.#hasFailed = true;
-      return this.failed.emit(messageOf(error));
+      return this.#fail(error);
     }
     for (const effect of effects) effect();
   }
 
   /** A negative `from` counts from the end. */
   page(from: number): { entries: JournalEntry[]; next: number | null } {
-    this.save();
+    if (this.#saving.pending) this.save();
     const { entries: length } = this.#checkpoint;
     if (length === 0 || this.#hasFailed) return { entries: [], next: null };
     const first = from < 0 ? Math.max(0, length + from) : from;
     const entries: JournalEntry[] = [];
     let size = 0;
-    for (const entry of this.host.store.journal.readEntries(first, MAX_JOURNAL_PAGE)) {
+    for (const entry of this.#read(first)) {
       entries.push(entry);
       if ((size += JSON.stringify(entry).length) > PAGE_SIZE) break;
     }
@@ -117,6 +127,20 @@ export class Journal {
       yield* entries;
       from = next;
     }
+  }
+
+  #read(from: number): JournalEntry[] {
+    try {
+      return this.host.store.journal.readEntries(from, MAX_JOURNAL_PAGE);
+    } catch (error) {
+      this.#fail(error);
+      return [];
+    }
+  }
+
+  #fail(error: unknown): void {
+    this.#hasFailed = true;
+    this.failed.emit(messageOf(error));
   }
 
   #saveSoon(): void {

@@ -22,6 +22,11 @@ export function overlayOf(experiment: Experiment): Overlay {
   });
 }
 
+/** An experiment belongs to its participants, and to the node that started it. */
+export function belongsTo({ participants, owner }: Experiment, node: Id): boolean {
+  return node === owner || participants.includes(node);
+}
+
 export function areOnOneSide({ apart }: Controls, a: Id, b: Id): boolean {
   return apart.includes(a) === apart.includes(b);
 }

@@ -36,7 +36,10 @@ function eventsOf(
     if (entry.kind === 'failure') events.push({ kind: 'log', time, node, text: entry.message });
     else if (entry.kind !== 'boot') events.push(entry);
     else if (entry.boot > 1) {
-      const crashedAt = Math.min(time, Math.max(latest, lastHeard(all, node, entry.boot - 1) ?? 0));
+      const crashedAt = Math.min(
+        time,
+        Math.max(latest, entry.aliveAt, lastHeard(all, node, entry.boot - 1) ?? 0),
+      );
       if (isUp) events.push({ kind: 'crash', time: crashedAt, node });
       events.push({ kind: 'restart', time, node });
     }
@@ -57,15 +60,20 @@ export function mergeJournals(
     const time = lastHeard(records, node);
     return time === undefined ? [] : [{ kind: 'crash', time, node }];
   });
-  // Every participant records the same splits.
-  const isOwn = (at: number) => (event: TraceEvent) => at === 0 || event.kind !== 'overlay';
-  return [
-    ...records.flatMap((record, at) => eventsOf(record, records).filter(isOwn(at))),
-    ...silences,
-  ].sort((a, b) => a.time - b.time);
+  const events = [...records.flatMap((record) => eventsOf(record, records)), ...silences];
+  // Every participant records the same splits, so only the first report of each is kept.
+  let links: string | undefined;
+  return events
+    .sort((a, b) => a.time - b.time)
+    .filter((event) => {
+      if (event.kind !== 'overlay') return true;
+      const before = links;
+      links = event.overlay.links.join();
+      return links !== before;
+    });
 }
 
-/** Why these whole journals do not tell all that a verdict needs, if they do not. */
+/** If events are missing from these journals, this says why. */
 export function gapIn(records: readonly FetchedRecord[]): string | undefined {
   for (const { node, entries, isComplete } of records) {
     if (!isComplete) return `the journal of node ${node} is full, or could not be written`;

@@ -12,6 +12,9 @@ import { SharedClock } from './shared-clock';
 /** These decide a verdict, so they go to the journal. Messages and states are kept only in memory. */
 const JOURNALLED = new Set<TraceEvent['kind']>(['request', 'output', 'decide', 'crash', 'overlay']);
 
+/** After a restart, the time of day says how long the node was away. It may have jumped, so this is the limit. */
+const LONGEST_AWAY_MS = 3_600_000;
+
 /** All that one participant records of an experiment. It is kept after the experiment has stopped. */
 export class OwnRecord {
   readonly clock: SharedClock;
@@ -23,14 +26,16 @@ export class OwnRecord {
   #latestDecision: string | undefined;
 
   constructor(
-    host: Pick<Host, 'clock' | 'store'>,
+    host: Host,
     experiment: Experiment,
     private readonly node: Id,
   ) {
     const now = () => this.clock.now();
     const others = experiment.participants.filter((id) => id !== node);
     this.journal = new Journal(host, experiment, node, now);
-    this.clock = new SharedClock(host.clock, others, this.journal.checkpoint.clock);
+    const { clock, wallTime } = this.journal.checkpoint;
+    const awayMs = Math.min(Math.max(0, host.wallTime() - wallTime), LONGEST_AWAY_MS);
+    this.clock = new SharedClock(host.clock, others, clock + awayMs);
     this.recorder = new TraceRecorder(now, RECORD_LIMITS, (kind, json) => this.#added(kind, json));
     // The messages of its earlier boots were only in memory.
     this.recorder.truncated = this.journal.checkpoint.boot > 0;
@@ -51,6 +56,8 @@ export class OwnRecord {
   }: Extract<RpcRequest, { about: 'journal' }>): Omit<RpcResponseTo<'journal'>, 'about'> {
     // All that happens from now on is later than `until`, so the asker's cut is consistent.
     this.clock.hear(until);
+    // A later crash must not be dated before this moment, or it could undo the verdict.
+    if (from === 0 && this.journal.checkpoint.boot > 0) this.journal.save();
     const { entries, next } = this.journal.page(from);
     const kept = this.recorder.events(most);
     const recent = kept.filter(({ time }) => time > since && time <= until);

@@ -23,6 +23,9 @@ import type { ExperimentParts } from './parts';
 const GATHERING_MS = 1000;
 const MAX_EARLY_MESSAGES = 10_000;
 
+/** The journal is written this often even if nothing happens, so that a kill can be dated. */
+const ALIVE_MS = 1000;
+
 /** The problem's own requests are this far apart. After one that gets no output, it waits for longer. */
 const AUTO_MS = { least: 300, most: 900, unanswered: 5000 };
 
@@ -39,7 +42,7 @@ export class Participant {
   /** Why its process has stopped for good, if it has. */
   #failure: string | null = null;
   #controls: Controls;
-  /** Null once the first boot is no longer awaited. */
+  /** The messages that came before the first boot. Null after it. */
   #early: Arrival[] | null = [];
   #resolveBegun!: () => void;
   /** What the present step has sent and output. */
@@ -48,6 +51,8 @@ export class Participant {
   #requestChain = 0;
   #unansweredAt = -Infinity;
   readonly #id: Id;
+  readonly #aliveAt: number;
+  readonly #keepAlive: Timer;
   readonly #overlay;
   readonly #place;
   readonly #contacts: Contacts;
@@ -78,6 +83,11 @@ export class Participant {
       },
       met: (fault) => record.met(fault),
     });
+    this.#aliveAt = record.journal.checkpoint.clock;
+    this.#keepAlive = new Timer(host.clock, () => {
+      record.journal.save();
+      this.#keepAlive.set(ALIVE_MS);
+    });
     this.#auto = new Timer(host.clock, () => this.#makeOwnRequest());
     this.#gathering = new Timer(host.clock, () => this.#begin());
     this.#gathering.set(others.length > 0 ? GATHERING_MS : 0);
@@ -89,9 +99,7 @@ export class Participant {
     this.#contacts.changed.on((interrupted) => this.#updateNeighbours(interrupted));
     this.#contacts.partitioned.on((time) => record.met('partition', time));
     this.#contacts.lost.on((entry) => record.journal.add(entry));
-    record.journal.failed.on((cause) =>
-      this.#halt(`node ${id} could not write its disk: ${cause}`),
-    );
+    record.journal.failed.on((cause) => this.#halt(`node ${id} could not use its disk: ${cause}`));
   }
 
   get sent(): number {
@@ -135,7 +143,7 @@ export class Participant {
     this.#failure ??= 'the experiment has stopped';
     this.record.journal.save();
     this.#contacts.close();
-    for (const timer of [this.#gathering, this.#auto]) timer.clear();
+    for (const timer of [this.#gathering, this.#auto, this.#keepAlive]) timer.clear();
     this.#resolveBegun();
   }
 
@@ -144,6 +152,7 @@ export class Participant {
     const { algorithm, participants } = this.experiment;
     this.#early = null;
     this.#gathering.clear();
+    this.#keepAlive.set(ALIVE_MS);
     const problem = problemOf(algorithmIn(this.experiment));
     this.parts.emit({ event: 'run', algorithm, problem, participants });
     if (this.#controls.apart.length > 0) this.#noteSplit();
@@ -160,7 +169,7 @@ export class Participant {
     const { fixedParticipants, survivesFaults } = semanticsOf(algorithm);
     const boot = Math.max(record.journal.checkpoint.boot, this.#contacts.rememberedBoot) + 1;
     const time = record.clock.now();
-    record.journal.add({ kind: 'boot', time, boot });
+    record.journal.add({ kind: 'boot', time, boot, aliveAt: this.#aliveAt });
     this.#contacts.booted(boot, time);
     client.booted(boot);
     this.#up = this.#neighboursUp();
@@ -192,14 +201,14 @@ export class Participant {
     if (survivesFaults || algorithm.starts === 'all' || isStarter) run.feed({ kind: 'start' });
     // A proposal or a vote is repeated after a restart, until the node has decided.
     const repeated = client.requests > 0 && this.isUp ? client.required : undefined;
-    if (repeated) this.request(repeated);
+    if (repeated) this.#offer(repeated);
   }
 
   #owner(): RunOwner {
     const { experiment, record, client } = this;
     return {
       recorder: record.recorder,
-      // No more requests than this can have led to what the node is doing.
+      // The allowance grows with all requests of the run. A node can only estimate those from above.
       requestsMade: () => this.#requestChain * experiment.participants.length,
       send: (to, { envelope }) => {
         const stamp = { clock: record.clock.now(), requests: this.#requestChain };
@@ -257,12 +266,13 @@ export class Participant {
     const [before, after] = [this.#up, this.#neighboursUp()];
     const between = before.filter((id) => id !== interrupted);
     this.#up = after;
-    if (!this.#run?.semantics.survivesFaults) return;
+    const run = this.#run;
+    if (!run?.semantics.survivesFaults) return;
     for (const change of [
       ...neighbourChanges(before, between),
       ...neighbourChanges(between, after),
     ])
-      this.#run?.feed(change);
+      run.feed(change);
   }
 
   #noteSplit(): void {
@@ -287,7 +297,17 @@ export class Participant {
       required ?? (offered.length > 0 && !isPatient ? random.pick(offered) : undefined);
     if (!request) return;
     if (!required) this.#unansweredAt = clock.now();
-    this.request(request);
+    this.#offer(request);
+  }
+
+  /** Makes a request that no user is waiting for. It can still be refused, as when its id is taken. */
+  #offer(request: Data): void {
+    try {
+      this.request(request);
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      this.parts.emit({ event: 'warning', message: error.message });
+    }
   }
 
   #crash(): void {

@@ -25,7 +25,7 @@ export interface AuthoredScript {
 
 function nameOf(fact: RoomFact): string {
   if (fact.kind === 'experiment') return `experiment ${fact.experiment.name}`;
-  if (fact.kind === 'controls') return `controls ${fact.of}`;
+  if (fact.kind === 'control') return `control ${fact.of} ${Object.keys(fact.change).join()}`;
   return fact.kind === 'script'
     ? `script ${fact.author} ${fact.called}`
     : `${fact.kind} ${fact.node}`;
@@ -42,7 +42,8 @@ function isValid({ name, fact }: RoomRecord): boolean {
 
 /** What is in use is dropped last. */
 const isInUse = ({ fact }: RoomRecord) =>
-  fact.kind === 'group' || (fact.kind === 'experiment' && !fact.experiment.stopped);
+  (fact.kind === 'group' && fact.group !== null) ||
+  (fact.kind === 'experiment' && !fact.experiment.stopped);
 
 /** What every node knows of the class: the groups, their experiments, and each PC's scripts and check. */
 export class Room {
@@ -107,8 +108,11 @@ export class Room {
     return this.#fact('check', node)?.result ?? null;
   }
 
-  controlsOf({ name }: Experiment): Controls {
-    return this.#fact('controls', name)?.controls ?? USUAL_CONTROLS;
+  controlsOf(experiment: Experiment): Controls {
+    return this.#controlRecords(experiment).reduce(
+      (controls, { fact }) => ({ ...controls, ...(fact.kind === 'control' && fact.change) }),
+      USUAL_CONTROLS,
+    );
   }
 
   /** Two experiments may have begun on one node at the same moment. All nodes then end the earlier. */
@@ -130,11 +134,16 @@ export class Room {
   }
 
   /** Makes sure that the next frame to this member arrives after the experiment and its controls. */
-  inform(peer: Peer, { name }: Experiment): void {
-    const records = ['controls', 'experiment'].flatMap(
-      (kind) => this.#map.get(`${kind} ${name}`) ?? [],
-    );
+  inform(peer: Peer, experiment: Experiment): void {
+    const record = this.#map.get(`experiment ${experiment.name}`);
+    const records = [...this.#controlRecords(experiment), ...(record ? [record] : [])];
     this.parts.links.send(peer, { type: 'room', records });
+  }
+
+  #controlRecords({ name }: Experiment): RoomRecord[] {
+    return Object.keys(USUAL_CONTROLS).flatMap(
+      (key) => this.#map.get(`control ${name} ${key}`) ?? [],
+    );
   }
 
   #fact<Kind extends RoomFact['kind']>(kind: Kind, key: Id | string): FactOf<Kind> | undefined {

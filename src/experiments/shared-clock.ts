@@ -2,7 +2,7 @@ import { max, min } from 'd3-array';
 import type { Clock } from '../base/clock';
 import type { Id } from '../base/id';
 
-/** Two PCs' clocks drift apart by at most this share. Quartz is usually four times as good. */
+/** Two PCs' clocks drift apart by at most this share of the time. A quarter of it is usual. */
 const DRIFT = 0.0002;
 
 /** The slack of a clock that has not been compared with the others. */

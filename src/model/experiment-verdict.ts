@@ -4,7 +4,7 @@ import type { Id } from '../base/id';
 import { count, list, nodes } from '../base/words';
 import { semanticsOf } from '../runtime/semantics';
 import type { FaultKind } from '../sdk/api';
-import type { Violation } from '../sdk/problem';
+import { TIMELY_MS, type Violation } from '../sdk/problem';
 import type { Trace, TraceEvent } from '../trace/trace';
 import { ProblemError } from './monitor';
 import { RecordedRun, type Subject } from './recorded-run';
@@ -25,7 +25,7 @@ const FAULT_WORDS: Record<FaultKind, string> = {
   loss: 'loss',
   duplication: 'duplication',
   reordering: 'reordering',
-  delay: 'a delay of more than 10 ms',
+  delay: `a message that took more than ${TIMELY_MS} ms`,
   crash: 'a crash',
   restart: 'a restart',
   partition: 'a partition',
@@ -71,7 +71,9 @@ function violationIn(trace: Trace, events: TraceEvent[], subject: Subject): Viol
     // Once every node has decided for good, the whole of an election can be judged.
     const hasDecided = (id: Id) => order.some((one) => one.kind === 'decide' && one.node === id);
     const isOver =
-      !semanticsOf(subject.algorithm).mayDecideAgain && trace.overlay.order.every(hasDecided);
+      !semanticsOf(subject.algorithm).mayDecideAgain &&
+      trace.overlay.order.every(hasDecided) &&
+      !order.some(({ kind }) => kind === 'crash');
     return violation ?? (isOver ? run.monitor.goal() : undefined);
   };
   const violation = judge(events);
@@ -90,6 +92,8 @@ function judgeWhole(trace: Trace, subject: Subject): Verdict {
   const requests = count(events.filter(({ kind }) => kind === 'request').length, 'request');
   const outputs = count(events.filter(({ kind }) => kind === 'output').length, 'output');
   const passed = `nothing has broken the safety of ${problem.name} so far${problem.outputs ? `, in ${requests} and ${outputs}` : ''}`;
+  // A slow message is too common to be worth a warning.
+  if (!violation) unclaimed.delete('delay');
   if (unclaimed.size === 0)
     return violation
       ? verdictOn(violation)
@@ -108,6 +112,8 @@ function judgeWhole(trace: Trace, subject: Subject): Verdict {
     subject,
   );
   if (earlier && !earlier.inconclusive) return verdictOn(earlier);
+  const thrown = trace.events.find((event) => event.kind === 'log' && event.text === trace.stopped);
+  if (error && thrown && thrown.time < firstAt) return verdictOn(error);
   return { ...inconclusive(`${violation.message}; but ${excuse}`), beyondClaims };
 }
 

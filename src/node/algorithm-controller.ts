@@ -122,7 +122,17 @@ export class AlgorithmController {
   }
 
   withdraw(name: string): void {
-    const { membership, library, elections, room } = this.parts;
+    const { membership, library, elections, room, lock, emit } = this.parts;
+    const author = membership.memberList.self.id;
+    const called = canonical(name);
+    const isOwn = room.scripts.some((one) => one.author === author && one.script.name === called);
+    const isShared = library.scripts.some((one) => one.name === called);
+    // A script that was loaded under the lock is not in the library, and its author may take it back.
+    if (isOwn && !isShared) {
+      room.write([{ kind: 'script', author, called, script: null }]);
+      return emit({ event: 'withdrawn', name: called });
+    }
+    lock.require();
     const script = library.named(name);
     const copies = room.scripts.filter((one) => one.script.source === script.source);
     if (copies.length > 0)

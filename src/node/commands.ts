@@ -23,6 +23,8 @@ const ALWAYS_ALLOWED = new Set<NodeCommand['type']>([
   'inspect',
   'trace',
   'source',
+  // It checks the lock itself.
+  'withdraw',
   'accept-scripts',
 ]);
 

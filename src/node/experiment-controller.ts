@@ -8,10 +8,11 @@ import { parseRequest } from '../catalogue/requests';
 import { traceOf } from '../experiments/experiment-trace';
 import type { Experiments } from '../experiments/experiments';
 import { deal } from '../experiments/groups';
-import { algorithmIn } from '../experiments/layout';
+import { algorithmIn, belongsTo } from '../experiments/layout';
 import type { ExperimentParts } from '../experiments/parts';
 import type { AuthoredScript } from '../experiments/room';
 import type { Experiment } from '../protocol/experiments';
+import { mainNodeOf } from '../protocol/profile';
 import { randomName } from '../protocol/random-name';
 import { problemOf } from '../runtime/semantics';
 import type { Data } from '../sdk/api';
@@ -69,6 +70,7 @@ export class ExperimentController {
     );
     for (const one of replaced) this.#requireMayControl(one);
 
+    const groups = new Set(participants.map((id) => room.groupOf(id)));
     const experiment: Experiment = {
       name: randomName(host.random),
       algorithm: algorithm.name,
@@ -76,7 +78,7 @@ export class ExperimentController {
       author: found?.author ?? null,
       participants,
       owner: this.#id,
-      group: participants.every((id) => room.groupOf(id) === group) ? group : null,
+      group: groups.size === 1 ? ([...groups][0] ?? null) : null,
       seed: host.random.integer(0, 2 ** 31 - 1),
       order: Math.max(Math.round(host.wallTime()), (room.experiments[0]?.order ?? 0) + 1),
       stopped: false,
@@ -90,11 +92,11 @@ export class ExperimentController {
   /** The scripts that this node may run, in order of preference: its own, its group's, the lab's. */
   #scripts(): AuthoredScript[] {
     const { room, library, membership } = this.parts;
-    const { id, addedBy } = membership.memberList.self;
-    const group = room.groupOf(id);
+    const { self } = membership.memberList;
+    const group = room.groupOf(self.id);
     const authored = room.scripts;
     return [
-      ...authored.filter(({ author }) => author === (addedBy ?? id)),
+      ...authored.filter(({ author }) => author === mainNodeOf(self)),
       ...authored.filter(({ author }) => group !== null && room.groupOf(author) === group),
       ...library.versions.flatMap(({ script, version }) =>
         script ? { script, author: version[2] } : [],
@@ -117,8 +119,8 @@ export class ExperimentController {
   #participants(group: string | null, on: readonly Id[] | undefined, found?: AuthoredScript): Id[] {
     const { room, membership, lock } = this.parts;
     const members = membership.memberList.members();
-    const refusing = members.flatMap(({ id, addedBy, runsOnly }) =>
-      found && runsOnly !== null && found.author !== (addedBy ?? id) ? id : [],
+    const refusing = members.flatMap((one) =>
+      found && one.runsOnly !== null && found.author !== mainNodeOf(one) ? one.id : [],
     );
     const usual = members
       .map(({ id }) => id)
@@ -165,12 +167,25 @@ export class ExperimentController {
       throw new UserError('a split must leave a participant on the other side');
     if (step && !before.paused) throw new UserError('the experiment is not paused; pause it first');
     if (restart !== undefined && !before.off.includes(restart))
-      throw new UserError(`node ${restart} has not been crashed`);
+      throw new UserError(
+        `only a node that "experiment crash" has stopped can be restarted; after an error, use "run" again`,
+      );
     const off = participants.filter(
       (id) => id === crash || (before.off.includes(id) && id !== restart),
     );
-    const controls = { ...before, ...changes, off, steps: before.steps + Number(step ?? false) };
-    room.write([{ kind: 'controls', of: experiment.name, controls }]);
+    const all = {
+      ...changes,
+      ...((crash ?? restart) !== undefined && { off }),
+      ...(step && { steps: before.steps + 1 }),
+    };
+    const given = Object.entries<unknown>(all).filter(([, value]) => value !== undefined);
+    room.write(
+      given.map(([key, value]) => ({
+        kind: 'control',
+        of: experiment.name,
+        change: { [key]: value },
+      })),
+    );
   }
 
   #stop(experiment: Experiment): void {
@@ -215,12 +230,13 @@ export class ExperimentController {
     return experiment;
   }
 
-  /** An experiment belongs to its participants and its owner. The holder of the lock may control any. */
-  #requireMayControl({ algorithm, participants, owner, group }: Experiment): void {
+  /** The holder of the lock may control any experiment. */
+  #requireMayControl(experiment: Experiment): void {
+    const { algorithm, participants, group } = experiment;
     const { lock } = this.parts;
     if (lock.isHeldHere) return;
     if (group === null) lock.require(`${algorithm} is not the experiment of one group`);
-    if (![owner, ...participants].includes(this.#id))
+    if (!belongsTo(experiment, this.#id))
       throw new UserError(
         `${algorithm} is running on ${nodes(participants)}; only they can change or stop it`,
       );

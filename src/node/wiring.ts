@@ -6,7 +6,7 @@ import { Links } from '../messaging/links';
 import { Rpc } from '../messaging/rpc';
 import type { Chunk } from '../protocol/frames';
 import type { Host } from '../protocol/host';
-import { addressText } from '../protocol/profile';
+import { addressText, mainNodeOf } from '../protocol/profile';
 import { Elections } from '../runs/elections';
 import { Epochs } from '../runs/epochs';
 import { RunTable } from '../runs/run-table';
@@ -78,10 +78,11 @@ export function wireNode(host: Host, options: NodeOptions, emit: (event: NodeEve
   const controller = new AlgorithmController(parts, { ...options });
   const observation = new Observation(parts);
   const services = new Services(parts);
-  const experiments = new Experiments(parts, ({ script, author }) => {
-    const { id, addedBy } = memberList.self;
-    return !script || controller.acceptsScripts || author === (addedBy ?? id);
-  });
+  const experiments = new Experiments(
+    parts,
+    ({ script, author }) =>
+      !script || controller.acceptsScripts || author === mainNodeOf(memberList.self),
+  );
   const experimentController = new ExperimentController({ ...parts, experiments });
 
   membership.gossip.on(({ peer, gossip }) => {

@@ -30,7 +30,7 @@ const experimentSchema = z.object({
   author: idSchema.nullable(),
   /** Ascending. */
   participants: ids.min(1),
-  /** The node that started it, and that node's group if all participants were in that. */
+  /** The node that started it, and the group if all participants were in one. */
   owner: idSchema,
   group: groupNameSchema.nullable(),
   seed: z.int().min(0),
@@ -73,7 +73,12 @@ export type CheckResult = z.infer<typeof checkResultSchema>;
 const roomFactSchema = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('group'), node: idSchema, group: groupNameSchema.nullable() }),
   z.object({ kind: z.literal('experiment'), experiment: experimentSchema }),
-  z.object({ kind: z.literal('controls'), of: experimentNameSchema, controls: controlsSchema }),
+  // Each control has a record of its own, so that two users can change two of them at once.
+  z.object({
+    kind: z.literal('control'),
+    of: experimentNameSchema,
+    change: controlsSchema.partial().refine((change) => Object.keys(change).length === 1),
+  }),
   z.object({
     kind: z.literal('script'),
     author: idSchema,
@@ -97,7 +102,13 @@ export const clockSchema = z.number().min(0).max(1e12);
 
 export const journalEntrySchema = z.discriminatedUnion('kind', [
   ...traceEventSchema.options,
-  z.object({ kind: z.literal('boot'), time: clockSchema, boot: z.int().min(1) }),
+  // `aliveAt` is the last time that the node wrote to disk before this boot.
+  z.object({
+    kind: z.literal('boot'),
+    time: clockSchema,
+    boot: z.int().min(1),
+    aliveAt: clockSchema,
+  }),
   // Contact with a participant ended. `time` is when it was last heard, in this boot of it.
   z.object({ kind: z.literal('lost'), time: clockSchema, id: idSchema, boot: z.int().min(0) }),
   z.object({ kind: z.literal('failure'), time: clockSchema, message: z.string().max(500) }),
@@ -109,7 +120,9 @@ export const checkpointSchema = z.object({
   experiment: experimentNameSchema,
   node: idSchema,
   boot: z.int().min(0),
+  /** When it was written: by the experiment's clock, and by this PC's time of day. */
   clock: clockSchema,
+  wallTime: z.number(),
   /** The JSON of `node.durable`. */
   durable: z.string().optional(),
   /** The journal's length, in entries and in characters, and whether it has reached a limit. */

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { idSchema } from '../base/id';
+import { idSchema, type Id } from '../base/id';
 import { wholeNumber } from '../base/validate';
 import { MAX_NAME_LENGTH } from './limits';
 
@@ -61,6 +61,11 @@ export const profileSchema = z.object({
 
 /** A member's record, as it describes itself. */
 export type Profile = z.infer<typeof profileSchema>;
+
+/** The node that loads a PC's scripts, and so counts as their author. */
+export function mainNodeOf({ id, addedBy }: Profile): Id {
+  return addedBy ?? id;
+}
 
 export const introductionSchema = z.object({
   profile: profileSchema,

@@ -32,7 +32,7 @@ export class ReplicatedMap<Entry extends Versioned> {
   /** Sorted by name. */
   entries: readonly Entry[] = [];
   readonly #byName: Map<string, Entry>;
-  /** For each member, both digests at its last response, so that no request is repeated. */
+  /** For each member, its digest and ours when it last answered. We ask again only if one changes. */
   readonly #asked = new WeakMap<Peer, string>();
   #asking = false;
 

@@ -35,6 +35,7 @@ it('the console runs Raft, and `verify` and `sim` read its trace', async () => {
   second.type('stop');
   await Promise.all(stopped);
   expect(await first.ask('verdict', 'verdict')).toMatchObject({ verdict, message });
+  expect(await first.ask(`trace ${file}`, 'saved')).toMatchObject({ algorithm: 'raft' });
 });
 
 it('one console acts as each node of its PC, and all rejoin after kill -9', async () => {

@@ -8,6 +8,14 @@ import { upTo, VirtualLab } from '../../support/virtual-lab';
 
 const NO_EXCLUSION = patched('ricart-agrawala', ["state.mode !== 'idle' && goesFirst", 'false']);
 
+const NO_REPLICATION = `export default {
+  name: 'mine', problem: 'kv', overlay: 'complete', tolerates: ['restart'], init: () => ({}), onMessage() {},
+  onRequest(node, { type, id, key, value }) {
+    if (type === 'put') node.durable[key] = value;
+    node.output({ type: 'result', id, value: type === 'get' ? (node.durable[key] ?? null) : null });
+  },
+}`;
+
 /** Like `lab.do`, for a command that waits for other nodes several times. */
 async function ask(lab, pc, command) {
   let isSettled = false;
@@ -138,7 +146,7 @@ describe('an experiment', () => {
     await request(lab, 2, 'put x 1');
     await request(lab, 1, 'get x', 3000);
     expect(lab.events(2, 'error')).toMatchObject([
-      { message: 'node 2 could not write its disk: it is full' },
+      { message: 'node 2 could not use its disk: it is full' },
     ]);
     expect([outputs(lab, 2), outputs(lab, 1)]).toMatchObject([[], [{ value: null }]]);
     expect((await verdict(lab)).verdict).toBe('inconclusive');
@@ -179,7 +187,16 @@ describe('an experiment', () => {
     await expect(request(lab, 1, 'aquire')).rejects.toThrow(/unknown request "aquire".*acquire/);
     await expect(request(lab, 1, 'acquire now')).rejects.toThrow('usage: request acquire');
     await expect(request(lab, 1, '{"type": ')).rejects.toThrow(/line 1/);
+    await expect(request(lab, 1, 'acquire "a b')).rejects.toThrow('a quote is not closed');
     expect(lab.events(1, 'requested')).toEqual([]);
+  });
+
+  it('keeps both changes when two nodes change two controls at once', async () => {
+    const lab = await labRunning('raft');
+    void lab.node(1).execute({ type: 'control', crash: 3 });
+    await control(lab, 2, { loss: 0.1 });
+    for (const pc of lab.all())
+      expect(lab.events(pc, 'controls').at(-1)).toMatchObject({ off: [3], loss: 0.1 });
   });
 
   it('counts the messages of the whole run', async () => {
@@ -328,6 +345,34 @@ describe('the verdict', () => {
     });
   });
 
+  it('stays failed when all participants are killed at once', async () => {
+    const lab = await labRunning(NO_EXCLUSION, 2);
+    await request(lab, 1, 'acquire');
+    await request(lab, 2, 'acquire', 1500);
+    for (const pc of [1, 2]) lab.kill(pc);
+    for (const pc of [1, 2]) lab.start(pc);
+    lab.run(3000);
+    expect((await verdict(lab)).verdict).toBe('failed');
+  });
+
+  it('sees a stale read by a node that restarted alone, and was killed at its answer', async () => {
+    const lab = await labRunning(NO_REPLICATION, 2);
+    lab.kill(2);
+    lab.run(6000);
+    await request(lab, 1, 'put x 1');
+    lab.kill(1);
+    lab.start(2);
+    lab.run(2000);
+    lab.node(2).events.on(({ event }) => event === 'output' && lab.host(2).kill());
+    await request(lab, 2, 'get x');
+    expect(outputs(lab, 2)).toMatchObject([{ value: null }]);
+    lab.kill(2);
+    for (const pc of [1, 2]) lab.start(pc);
+    lab.run(3000);
+    // The two clocks were not compared meanwhile, so it cannot be sure. But it must not pass.
+    expect((await verdict(lab)).message).toContain('no order explains');
+  });
+
   it('is inconclusive after a PC has lost its disk', async () => {
     const lab = await labRunning('raft');
     await request(lab, 3, 'put x 1');
@@ -346,6 +391,7 @@ describe('the verdict', () => {
     const lab = await labRunning(patched('echo', ['sum: node.value', 'sum: nothing']));
     await request(lab, 2, 'collect');
     expect(lab.events(2, 'error')[0].message).toMatch(/mine failed on node 2: line \d+/);
+    await control(lab, 1, { apart: [3] });
     expect(await verdict(lab)).toMatchObject({ verdict: 'failed', property: 'fault' });
     expect(lab.status(2).algorithm).toBe('tree');
   });
@@ -480,6 +526,8 @@ describe('scripts of one name', () => {
     await expect(lab.do(4, { type: 'elect', algorithm: 'mine' })).rejects.toThrow(
       'unknown algorithm',
     );
+    await lab.do(1, { type: 'withdraw', name: 'mine' });
+    expect(lab.node(2).snapshot().authored).toEqual([]);
   });
 
   it('do not run on a node that refuses them', async () => {
