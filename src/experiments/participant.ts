@@ -16,6 +16,7 @@ import { Client } from './client';
 import { Contacts } from './contacts';
 import { FaultyLinks } from './faulty-links';
 import { algorithmIn, areOnOneSide, overlayOf } from './layout';
+import { LeaderWatch } from './leader-watch';
 import type { OwnRecord } from './own-record';
 import type { ExperimentParts } from './parts';
 
@@ -57,6 +58,7 @@ export class Participant {
   readonly #place;
   readonly #contacts: Contacts;
   readonly #links: FaultyLinks;
+  readonly #leaderWatch: LeaderWatch;
   readonly #gathering: Timer;
   readonly #auto: Timer;
 
@@ -83,6 +85,7 @@ export class Participant {
       },
       met: (fault) => record.met(fault),
     });
+    this.#leaderWatch = new LeaderWatch(host.clock, membership);
     this.#aliveAt = record.journal.checkpoint.clock;
     this.#keepAlive = new Timer(host.clock, () => {
       record.journal.save();
@@ -246,6 +249,7 @@ export class Participant {
     const { clock } = this.record;
     if (isSlowed(this.#controls) || clock.now() - frame.clock > TIMELY_MS) this.record.met('delay');
     this.#requestChain = Math.max(this.#requestChain, frame.requests);
+    if (from === this.#run.decision) this.#leaderWatch.heardFrom(from);
     this.#run.deliver(from, frame.envelope);
   }
 

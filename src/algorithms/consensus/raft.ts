@@ -304,6 +304,12 @@ export default {
     else if (name === 'heartbeat') replicateToAll(node);
     else submit(node);
   },
+  // A hint that the leader is down cuts the time-out short. The nodes take turns, to avoid a split vote.
+  onNeighbour(node, id, up) {
+    if (up || id !== node.state.leader) return;
+    const turn = node.neighbours.filter((other) => other < node.id && node.isUp(other)).length;
+    node.setTimer('election', (turn + 0.5) * node.params.heartbeatMs);
+  },
   onMessage(node, from, message) {
     if (message.term > node.durable.term) beginTerm(node, message.term);
     const [{ state }, { term }] = [node, node.durable];

@@ -191,6 +191,19 @@ describe('an experiment', () => {
     expect(lab.events(1, 'requested')).toEqual([]);
   });
 
+  it("of raft hears of its leader's pulled cable before its own time-out", async () => {
+    for (const seed of upTo(8)) {
+      const lab = await labRunning('raft', 5, seed);
+      const { leader } = (await ask(lab, 1, { type: 'count-messages' })).experiment;
+      const other = leader === 1 ? 2 : 1;
+      lab.partition([leader]);
+      // A heartbeat is due every 50 ms, and a check takes about 35 ms.
+      expect(lab.until(() => lab.events(other, 'left').length > 0)).toBeLessThan(110);
+      await request(lab, other, 'put x 1', 0);
+      expect(lab.until(() => outputs(lab, other).length > 0)).toBeLessThan(50);
+    }
+  });
+
   it('keeps both changes when two nodes change two controls at once', async () => {
     const lab = await labRunning('raft');
     void lab.node(1).execute({ type: 'control', crash: 3 });
