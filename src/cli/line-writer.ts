@@ -21,16 +21,6 @@ export class LineWriter {
 
   write(line: string): void {
     if (this.#dropped > 0 || this.stream.writableLength >= MAX_UNREAD) this.#dropped++;
-    else this.#gathering().write(`${line}\n`);
-  }
-
-  /** The lines of one tick leave together, since each system call also wakes the reader. */
-  #gathering(): Writable {
-    const { stream } = this;
-    if (stream.writableCorked === 0) {
-      stream.cork();
-      process.nextTick(() => stream.uncork());
-    }
-    return stream;
+    else this.stream.write(`${line}\n`);
   }
 }

@@ -53,7 +53,7 @@ it("the Editor checks a problem's template, and draws the operations that confli
     'cannot be put in one order',
   );
   await button(page, 'Run on the lab').click();
-  await text(page.getByRole('alert')).toContain('my-store solves kv');
+  await headline(page).toBe('Node 1 runs my-store.');
 });
 
 it('Compare measures the algorithms of one problem', async () => {
