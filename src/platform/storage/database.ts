@@ -79,7 +79,7 @@ function migrate(database: Database): void {
       `a newer Ringleader wrote it (schema ${version}); update, or choose another --data-dir`,
     );
   }
-  for (const [step, sql] of MIGRATIONS.entries()) {
-    if (step >= version) database.exec(`BEGIN; ${sql}; PRAGMA user_version = ${step + 1}; COMMIT`);
-  }
+  if (version === MIGRATIONS.length) return;
+  const steps = MIGRATIONS.slice(version).join('; ');
+  database.exec(`BEGIN; ${steps}; PRAGMA user_version = ${MIGRATIONS.length}; COMMIT`);
 }
