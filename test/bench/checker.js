@@ -57,7 +57,10 @@ export const checkRing = async ({ samples }) =>
     });
     execFileSync('tar', ['-x'], { cwd: release, input: archive });
     // Without its install scripts, npm does not download Electron.
-    execSync('npm ci --ignore-scripts && node build/build.js', { cwd: release, stdio: 'pipe' });
+    execSync('npm ci --include=dev --ignore-scripts && node build/build.js', {
+      cwd: release,
+      stdio: 'pipe',
+    });
     const script = asScript('election/chang-roberts.ts', folder);
     for (let round = 0; round < RING_ROUNDS; round++) {
       samples.add('check-ring', RINGLEADER, timedCheck(root, script).seconds);

@@ -62,7 +62,7 @@ it('another protocol version is said in words, on both sides', async () => {
   });
   for (const node of [first, second]) {
     expect(await node.warning('wrong-version')).toMatch(
-      /has protocol version 3, and this PC has version 2\. .*update this PC/,
+      /has protocol version 4, and this PC has version 3\. .*update this PC/,
     );
     expect(node.members).toEqual([node.id]);
   }
