@@ -99,7 +99,7 @@ it('nodes that share a configuration follow its edits, and write their own back'
   const nodes = await Promise.all([1, 2, 3, 4].map((id) => start(id, '--config', config)));
   const [first, second, third, fourth] = nodes;
   await agree([first, second, third], 2);
-  expect(fourth.members).toEqual([4]);
+  await expect.poll(() => fourth.members).toEqual([4]);
 
   const everyone = original.replaceAll('false', 'true');
   save(config, everyone);
