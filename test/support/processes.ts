@@ -87,7 +87,12 @@ export class NodeProcess {
   async next(name) {
     const from = this.events.length;
     const find = () => this.events.slice(from).find(({ event }) => event === name);
-    await expect.poll(() => (find() ? name : JSON.stringify(this.events.slice(from)))).toBe(name);
+    const instead = () => {
+      const { exitCode, signalCode } = this.child;
+      const state = `node ${this.id}, exit ${exitCode ?? signalCode}, ${this.stderr.slice(-500)}`;
+      return `${JSON.stringify(this.events.slice(from))} (${state})`;
+    };
+    await expect.poll(() => (find() ? name : instead())).toBe(name);
     return find();
   }
 
