@@ -1,8 +1,10 @@
 <script lang="ts">
   import type { CommandOf } from '../../src/api/contract';
   import type { ExperimentSummary } from '../../src/api/experiment-contract';
+  import { MESSAGE_FAULTS } from '../../src/api/sentences';
   import type { Id } from '../../src/base/id';
   import { capitalise } from '../../src/base/words';
+  import { MAX_DELAY_MS } from '../../src/protocol/limits';
   import NodeToggles from '../components/NodeToggles.svelte';
   import NumberField from '../components/NumberField.svelte';
 
@@ -13,12 +15,11 @@
 
   const { experiment, control }: Props = $props();
 
-  const SHARES = ['loss', 'duplication', 'reordering'] as const;
   const { controls, participants: ids } = $derived(experiment);
 </script>
 
 <div class="shares">
-  {#each SHARES as fault (fault)}
+  {#each MESSAGE_FAULTS as fault (fault)}
     <NumberField
       label="{capitalise(fault)}, %"
       value={Math.round(100 * controls[fault])}
@@ -31,7 +32,7 @@
     label="Delay, ms"
     value={controls.delayMs}
     min={0}
-    max={10_000}
+    max={MAX_DELAY_MS}
     onchange={(delayMs: number) => control({ delayMs })}
   />
 </div>

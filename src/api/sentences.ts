@@ -154,14 +154,17 @@ function dataText({ type, ...fields }: Data): string {
   return shorten(details.length > 0 ? `${type} (${details.join(', ')})` : type, 300);
 }
 
-export function verdictSentence({ verdict, property, message }: Verdict): string {
+function verdictSentence({ verdict, property, message }: Verdict): string {
   return `${capitalise(verdict)}${property === null ? '' : ` (${property})`}: ${message}.`;
 }
+
+/** The faults of an experiment that strike a share of its messages. */
+export const MESSAGE_FAULTS = ['loss', 'duplication', 'reordering'] as const;
 
 /** What is unusual about an experiment, as phrases. */
 export function controlPhrases(controls: Controls): string[] {
   const { paused, paceMs, auto, delayMs, off, apart } = controls;
-  const shares = (['loss', 'duplication', 'reordering'] as const).map(
+  const shares = MESSAGE_FAULTS.map(
     (fault) => controls[fault] > 0 && `${Math.round(1000 * controls[fault]) / 10}% ${fault}`,
   );
   return [

@@ -24,7 +24,7 @@ export class CurrentLab {
   }
 
   get nodes() {
-    return this.#session ? [this.#session.main.node, ...this.#session.locals] : [];
+    return this.#session?.nodes ?? [];
   }
 
   get key(): string {

@@ -61,12 +61,15 @@ export class LabSession {
     return [...this.#locals].map(({ node }) => node);
   }
 
+  get nodes(): LabNode[] {
+    return [this.main.node, ...this.locals];
+  }
+
   actAs(id: Id): void {
-    const all = [this.main.node, ...this.locals];
-    const node = all.find((one) => one.id === id);
+    const node = this.nodes.find((one) => one.id === id);
     if (!node)
       throw new UserError(
-        `node ${id} is not on this PC, which has ${nodes(all.map((one) => one.id))}`,
+        `node ${id} is not on this PC, which has ${nodes(this.nodes.map((one) => one.id))}`,
       );
     this.acting = node;
   }

@@ -48,12 +48,14 @@ export interface Mix {
   beginsWithRequests: boolean;
 }
 
+const linkFaultsFor = (has: (kind: FaultKind) => boolean): LinkFault[] => [
+  ...(has('loss') ? (['lose'] as const) : []),
+  ...(has('delay') ? (['hold'] as const) : []),
+];
+
 export function drawMix(claimed: ReadonlySet<FaultKind>, random: Random): Mix {
   const mix = anyMix(claimed, random);
-  const linkFaults: LinkFault[] = [
-    ...(claimed.has('loss') ? (['lose'] as const) : []),
-    ...(claimed.has('delay') ? (['hold'] as const) : []),
-  ];
+  const linkFaults = linkFaultsFor((kind) => claimed.has(kind));
   if (linkFaults.length === 0 || random.chance(0.45)) return mix;
   // Churn makes rival leaders. Long outages would stop them before they can do harm.
   return {
@@ -95,10 +97,7 @@ function anyMix(claimed: ReadonlySet<FaultKind>, random: Random): Mix {
     ],
     outageChance: random.pick([0.005, 0.02, 0.02, 0.06]),
     outageChanceIfRare: random.pick([0.03, 0.1, 0.3, 0.3, 0.6]),
-    linkFaults: [
-      ...(has('loss') ? (['lose'] as const) : []),
-      ...(has('delay') ? (['hold'] as const) : []),
-    ],
+    linkFaults: linkFaultsFor(has),
     outageMs: random.pick([50, 500, 500, 1500, 1500, 1500, 5000, 5000]),
     briefCrashes: random.pick([0, 0.3, 0.7]),
     releaseChanceIfRare: random.pick([0, 0.2, 0.6]),

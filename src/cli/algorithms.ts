@@ -2,7 +2,8 @@ import { group } from 'd3-array';
 import { ALGORITHMS } from '../catalogue/built-ins';
 import { FACTS } from '../catalogue/facts';
 import { PROBLEM_NAMES } from '../catalogue/problems';
-import { FAULT_KINDS, isElection, problemOf, semanticsOf } from '../runtime/semantics';
+import { isElection, problemOf, semanticsOf } from '../runtime/semantics';
+import { FAULT_KINDS } from '../trace/fault-kinds';
 import type { Traits } from '../sdk/traits';
 import { print, printJson, table } from './output';
 

@@ -12,7 +12,7 @@ export function findUsage<T>(byUsage: Record<string, T>, what: string, word: str
 }
 
 export function requireCount(usage: string, words: number, prefix = ''): void {
-  const slots = (usage: string) => usage.split(' ').length - 1;
+  const slots = (text: string) => text.split(' ').length - 1;
   const required = slots(usage.replace(/ \[.*/, ''));
   const isOpenEnded = /(\.\.\.|FILE|TEXT)\]?$/.test(usage);
   if (words < required || (words > slots(usage) && !isOpenEnded))

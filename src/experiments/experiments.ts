@@ -39,8 +39,11 @@ export class Experiments {
       'journal',
       (request) =>
         this.#recordOf(request.experiment)?.read(request) ?? {
-          ...{ entries: [], next: null, isComplete: false },
-          ...{ recent: [], truncated: true },
+          entries: [],
+          next: null,
+          isComplete: false,
+          recent: [],
+          truncated: true,
         },
     );
     this.#follow();
@@ -148,9 +151,9 @@ export class Experiments {
     const isOfOwn = (fact: RoomFact) => fact.kind === 'control' && fact.of === this.own?.name;
     if (facts.some(isOfOwn)) emit({ event: 'controls', ...room.controlsOf(must(this.own)) });
     const groups = Object.fromEntries(room.groups);
-    if (digest(groups) === this.#announcedGroups && !facts.some(({ kind }) => kind === 'group'))
-      return;
+    const announced = this.#announcedGroups;
     this.#announcedGroups = digest(groups);
+    if (this.#announcedGroups === announced && !facts.some(({ kind }) => kind === 'group')) return;
     emit({ event: 'groups', groups });
   }
 }

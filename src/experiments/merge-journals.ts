@@ -12,21 +12,19 @@ export interface FetchedRecord {
   truncated: boolean;
 }
 
+type LostContact = Extract<JournalEntry, { kind: 'lost' }>;
+
 /** When the others last heard this node, in one boot of it or in any. */
-function lastHeard(records: readonly FetchedRecord[], node: Id, boot?: number): number | undefined {
-  return max(
-    records.flatMap(({ entries }) => entries),
-    (entry) =>
-      entry.kind === 'lost' && entry.id === node && entry.boot === (boot ?? entry.boot)
-        ? entry.time
-        : undefined,
+function lastHeard(lost: readonly LostContact[], node: Id, boot?: number): number | undefined {
+  return max(lost, (entry) =>
+    entry.id === node && entry.boot === (boot ?? entry.boot) ? entry.time : undefined,
   );
 }
 
 /** A process that is killed records nothing, so its crash is put at its last sign of life. */
 function eventsOf(
   { node, entries, recent }: FetchedRecord,
-  all: readonly FetchedRecord[],
+  lost: readonly LostContact[],
 ): TraceEvent[] {
   const events: TraceEvent[] = [];
   let [latest, isUp] = [0, true];
@@ -38,7 +36,7 @@ function eventsOf(
     else if (entry.boot > 1) {
       const crashedAt = Math.min(
         time,
-        Math.max(latest, entry.aliveAt, lastHeard(all, node, entry.boot - 1) ?? 0),
+        Math.max(latest, entry.aliveAt, lastHeard(lost, node, entry.boot - 1) ?? 0),
       );
       if (isUp) events.push({ kind: 'crash', time: crashedAt, node });
       events.push({ kind: 'restart', time, node });
@@ -56,11 +54,12 @@ export function mergeJournals(
   records: readonly FetchedRecord[],
   missing: readonly Id[],
 ): TraceEvent[] {
+  const lost = records.flatMap(({ entries }) => entries.filter((entry) => entry.kind === 'lost'));
   const silences = missing.flatMap((node): TraceEvent[] => {
-    const time = lastHeard(records, node);
+    const time = lastHeard(lost, node);
     return time === undefined ? [] : [{ kind: 'crash', time, node }];
   });
-  const events = [...records.flatMap((record) => eventsOf(record, records)), ...silences];
+  const events = [...records.flatMap((record) => eventsOf(record, lost)), ...silences];
   // Every participant records the same splits, so only the first report of each is kept.
   let links: string | undefined;
   return events

@@ -40,6 +40,9 @@ function isValid({ name, fact }: RoomRecord): boolean {
   return isKnown && participants.every((id, at) => id > (participants[at - 1] ?? 0));
 }
 
+export const hasAnyOf = ({ participants }: Experiment, ids: readonly Id[]): boolean =>
+  participants.some((id) => ids.includes(id));
+
 /** What is in use is dropped last. */
 const isInUse = ({ fact }: RoomRecord) =>
   (fact.kind === 'group' && fact.group !== null) ||
@@ -104,6 +107,10 @@ export class Room {
     return this.#fact('group', node)?.group ?? null;
   }
 
+  scriptOf(author: Id, name: string): Script | null {
+    return this.#fact('script', `${author} ${name}`)?.script ?? null;
+  }
+
   checkOf(node: Id): CheckResult | null {
     return this.#fact('check', node)?.result ?? null;
   }
@@ -117,9 +124,8 @@ export class Room {
 
   /** Two experiments may have begun on one node at the same moment. All nodes then end the earlier. */
   isRunning(experiment: Experiment): boolean {
-    const shares = ({ participants }: Experiment) =>
-      participants.some((id) => experiment.participants.includes(id));
-    return !experiment.stopped && this.experiments.find(shares)?.name === experiment.name;
+    const latest = this.experiments.find((one) => hasAnyOf(one, experiment.participants));
+    return !experiment.stopped && latest?.name === experiment.name;
   }
 
   /** Writes the facts here and tells every member. One that misses this catches up by anti-entropy. */

@@ -6,7 +6,7 @@ import type { Id } from '../base/id';
 const DRIFT = 0.0002;
 
 /** The slack of a clock that has not been compared with the others. */
-export const UNKNOWN_SLACK_MS = 1e9;
+const UNKNOWN_SLACK_MS = 1e9;
 
 const TICK_MS = 0.001;
 
@@ -19,7 +19,7 @@ interface Comparison {
 /**
  * The time of an experiment, as a hybrid logical clock (Kulkarni et al. 2014). It runs like this PC's
  * monotonic clock, and jumps ahead to any later time that a message brings. So a cause always has an
- * earlier time than its effect, and no PC's time of day matters.
+ * earlier time than its effect, and two PCs' times of day are never compared.
  */
 export class SharedClock {
   #offsetMs: number;

@@ -104,16 +104,13 @@ export class AlgorithmController {
     const author = membership.memberList.self.id;
     if (room.groupOf(author) === null) lock.require();
     requireFreeName(script);
-    const isLockedOut = lock.holder !== undefined && !lock.isHeldHere;
+    const isLockedOut = lock.isHeldElsewhere;
     if (!isLockedOut) library.requireRoomFor(script);
-    const known = room.scripts.find(
-      (one) => one.author === author && one.script.name === script.name,
-    );
-    if (known?.script.source !== script.source)
+    if (room.scriptOf(author, script.name)?.source !== script.source)
       room.write([{ kind: 'script', author, called: script.name, script }]);
     if (isLockedOut) return emit({ event: 'loaded', name: script.name });
     this.#own.set(script.name, script.source);
-    if (!library.load(script, membership.memberList.self.id, savedAt)) return;
+    if (!library.load(script, author, savedAt)) return;
     membership.sendGossip(membership.memberList.living);
     this.#publishParticipation();
     const running = settings.current.script;
@@ -125,7 +122,7 @@ export class AlgorithmController {
     const { membership, library, elections, room, lock, emit } = this.parts;
     const author = membership.memberList.self.id;
     const called = canonical(name);
-    const isOwn = room.scripts.some((one) => one.author === author && one.script.name === called);
+    const isOwn = room.scriptOf(author, called) !== null;
     const isShared = library.scripts.some((one) => one.name === called);
     // A script that was loaded under the lock is not in the library, and its author may take it back.
     if (isOwn && !isShared) {
@@ -139,7 +136,7 @@ export class AlgorithmController {
       room.write(
         copies.map(({ author }) => ({ kind: 'script', author, called: script.name, script: null })),
       );
-    library.withdraw(script, membership.memberList.self.id);
+    library.withdraw(script, author);
     this.#own.delete(script.name);
     membership.sendGossip(membership.memberList.living);
     const { settings } = elections.settle();

@@ -10,7 +10,7 @@ import type { Experiments } from '../experiments/experiments';
 import { deal } from '../experiments/groups';
 import { algorithmIn, belongsTo } from '../experiments/layout';
 import type { ExperimentParts } from '../experiments/parts';
-import type { AuthoredScript } from '../experiments/room';
+import { hasAnyOf, type AuthoredScript } from '../experiments/room';
 import type { Experiment } from '../protocol/experiments';
 import { mainNodeOf } from '../protocol/profile';
 import { randomName } from '../protocol/random-name';
@@ -66,7 +66,7 @@ export class ExperimentController {
     const algorithm = found?.script ?? algorithmNamed(name, known);
     const participants = this.#participants(group, on, found);
     const replaced = room.experiments.filter(
-      (one) => room.isRunning(one) && one.participants.some((id) => participants.includes(id)),
+      (one) => room.isRunning(one) && hasAnyOf(one, participants),
     );
     for (const one of replaced) this.#requireMayControl(one);
 
@@ -109,8 +109,7 @@ export class ExperimentController {
     const isNamed = ({ script }: AuthoredScript) => script.name === canonical(name);
     if (author === null) return undefined;
     if (author === undefined) return this.#scripts().find(isNamed);
-    const allowed =
-      lock.holder && !lock.isHeldHere ? this.#scripts() : [...room.scripts, ...this.#scripts()];
+    const allowed = lock.isHeldElsewhere ? this.#scripts() : [...room.scripts, ...this.#scripts()];
     const found = allowed.find((one) => isNamed(one) && one.author === author);
     if (!found) throw new UserError(`this node may run no script ${name} from node ${author}`);
     return found;

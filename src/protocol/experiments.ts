@@ -5,13 +5,13 @@ import { numberBetween, wholeNumber } from '../base/validate';
 import { scriptSchema } from '../runtime/script';
 import { MAX_MEMBERS } from '../topology/plan';
 import { traceEventSchema } from '../trace/trace';
+import { MAX_DELAY_MS } from './limits';
 import { incarnationSchema } from './profile';
-import { choicesSchema } from './settings';
+import { choicesSchema, MAX_FAILURE_LENGTH } from './settings';
 import { versionSchema } from './version';
 
 export const MAX_ROOM_RECORDS = 512;
 export const MAX_JOURNAL_PAGE = 2000;
-const MAX_DELAY_MS = 10_000;
 
 export const groupNameSchema = z.string().regex(/^[\p{L}\d][\p{L}\p{M}\d-]{0,23}$/u, {
   error: 'must be a word of at most 24 letters, digits and dashes, such as "red"',
@@ -58,8 +58,16 @@ export const controlsSchema = choicesSchema.pick({ paceMs: true, paused: true })
 export type Controls = z.infer<typeof controlsSchema>;
 
 export const USUAL_CONTROLS: Controls = {
-  ...{ paceMs: 0, paused: false, steps: 0, auto: false },
-  ...{ loss: 0, duplication: 0, reordering: 0, delayMs: 0, off: [], apart: [] },
+  paceMs: 0,
+  paused: false,
+  steps: 0,
+  auto: false,
+  loss: 0,
+  duplication: 0,
+  reordering: 0,
+  delayMs: 0,
+  off: [],
+  apart: [],
 };
 
 /** The result of a PC's latest check. */
@@ -111,7 +119,11 @@ export const journalEntrySchema = z.discriminatedUnion('kind', [
   }),
   // Contact with a participant ended. `time` is when it was last heard, in this boot of it.
   z.object({ kind: z.literal('lost'), time: clockSchema, id: idSchema, boot: z.int().min(0) }),
-  z.object({ kind: z.literal('failure'), time: clockSchema, message: z.string().max(500) }),
+  z.object({
+    kind: z.literal('failure'),
+    time: clockSchema,
+    message: z.string().max(MAX_FAILURE_LENGTH),
+  }),
 ]);
 export type JournalEntry = z.infer<typeof journalEntrySchema>;
 

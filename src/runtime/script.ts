@@ -4,7 +4,8 @@ import { UserError } from '../base/errors';
 import { oneOf } from '../base/validate';
 import { canonical, list } from '../base/words';
 import type { Traits } from '../sdk/traits';
-import { FAULT_KINDS, isElection } from './semantics';
+import { FAULT_KINDS } from '../trace/fault-kinds';
+import { isElection } from './semantics';
 
 export const MAX_SOURCE_LENGTH = 64 * 1024;
 const MAX_PARAMS = 16;

@@ -1,11 +1,6 @@
 import type { FaultKind } from '../sdk/api';
 import type { Traits } from '../sdk/traits';
 
-export const FAULT_KINDS = [
-  ...(['loss', 'duplication', 'reordering', 'delay'] as const),
-  ...(['crash', 'restart', 'partition'] as const),
-] as const satisfies FaultKind[];
-
 /** How fast a node earns its allowance back: (perSecond + perRequest × requests) × (links + 1). */
 export interface Earning {
   perSecond: number;

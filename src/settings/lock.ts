@@ -75,6 +75,10 @@ export class Lock {
     return this.holder?.incarnation === this.membership.memberList.self.incarnation;
   }
 
+  get isHeldElsewhere(): boolean {
+    return this.holder !== undefined && !this.isHeldHere;
+  }
+
   /** Whether this node undoes what others change. */
   get isEnforcedHere(): boolean {
     return this.isHeldHere && this.#ageMs > ARRIVAL_MS;

@@ -97,4 +97,4 @@ export class TraceRecorder {
   }
 }
 
-export type Untimed<Event> = Event extends unknown ? Omit<Event, 'time'> : never;
+type Untimed<Event> = Event extends unknown ? Omit<Event, 'time'> : never;

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { idSchema } from '../base/id';
 import { failFast } from '../base/validate';
 import { overlaySchema } from '../topology/overlay';
+import { FAULT_KINDS } from './fault-kinds';
 
 export const TRACE_FORMAT = 'ringleader-trace';
 export const TRACE_VERSION = 1;
@@ -22,16 +23,6 @@ const onNode = { time, node: idSchema };
 
 /** In an experiment, the event may have happened this much later, since the PCs' clocks differ. */
 const slack = time.optional();
-
-const faultKind = z.enum([
-  'loss',
-  'duplication',
-  'reordering',
-  'delay',
-  'crash',
-  'restart',
-  'partition',
-]);
 
 export const pointSchema = z.tuple([z.number(), z.number()]);
 export type Point = z.infer<typeof pointSchema>;
@@ -72,7 +63,7 @@ export const traceEventSchema = z.discriminatedUnion('kind', [
   z.object({ ...onNode, kind: z.literal('crash') }),
   z.object({ ...onNode, kind: z.literal('restart') }),
   // In an experiment, `node` has met this kind of fault. Later ones of the kind may go unrecorded.
-  z.object({ ...onNode, kind: z.literal('fault'), fault: faultKind }),
+  z.object({ ...onNode, kind: z.literal('fault'), fault: z.enum(FAULT_KINDS) }),
   // `afresh` is true if the algorithm restarts on the new overlay.
   z.object({ time, kind: z.literal('overlay'), overlay, afresh: z.boolean() }),
   z.object({
